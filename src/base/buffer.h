@@ -1,0 +1,50 @@
+/* Growable bytes, and a view of bytes. A zeroed Buffer is empty; reuse one by setting size to 0. */
+#ifndef DEDUP_BASE_BUFFER_H
+#define DEDUP_BASE_BUFFER_H
+
+#include "base/memory.h"
+
+#include <string.h>
+
+typedef struct {
+    const char *data;
+    size_t size;
+} Slice;
+
+typedef struct {
+    char *data;
+    size_t size, capacity;
+} Buffer;
+
+static inline Slice slice_of(const char *string) {
+    return (Slice){string, strlen(string)};
+}
+
+/* Byte order, a prefix first. */
+int slice_compare(Slice a, Slice b);
+
+static inline Slice buffer_slice(const Buffer *buffer) {
+    return (Slice){buffer->data, buffer->size};
+}
+
+/* Makes room for `more` bytes past the size. Afterwards `data` is not NULL. */
+static inline bool buffer_reserve(Buffer *buffer, size_t more, Failure *failure) {
+    return RESERVE(buffer->data, buffer->capacity, buffer->size + more, failure);
+}
+
+static inline bool buffer_append(Buffer *buffer, const void *bytes, size_t size, Failure *failure) {
+    if (!buffer_reserve(buffer, size, failure))
+        return false;
+    if (size)
+        memcpy(buffer->data + buffer->size, bytes, size);
+    buffer->size += size;
+    return true;
+}
+
+/* Appends, and leaves a terminator past the size. */
+bool buffer_printf(Buffer *buffer, Failure *failure, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Leaves it empty and ready for use. */
+void buffer_free(Buffer *buffer);
+
+#endif

@@ -1,0 +1,49 @@
+/* The one seam for allocation. Release everything from here with free(). */
+#ifndef DEDUP_BASE_MEMORY_H
+#define DEDUP_BASE_MEMORY_H
+
+#include "base/failure.h"
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#define KIB ((size_t)1 << 10)
+#define MIB ((size_t)1 << 20)
+#define GIB ((size_t)1 << 30)
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Room for `count` items of `size` bytes. NULL always means failure, even for a count of 0. */
+void *memory_new(size_t count, size_t size, Failure *failure);
+void *memory_zeroed(size_t count, size_t size, Failure *failure);
+
+/* A terminated copy of `size` bytes. */
+char *memory_copy(const void *bytes, size_t size, Failure *failure);
+
+/* A new terminated string. */
+char *memory_printf(Failure *failure, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Makes the array that `pointer` points to hold at least `count` items, growing it geometrically.
+ * On failure the array is as it was. */
+bool memory_grow(void *pointer, size_t *capacity, size_t count, size_t size, Failure *failure);
+
+/* For an array with a capacity beside it: RESERVE(list->items, list->capacity, count, failure). */
+#define RESERVE(array, capacity, count, failure)                                                   \
+    (((count) <= (capacity) && (array) != NULL) ||                                                 \
+     memory_grow((void *)&(array), &(capacity), (count), sizeof *(array), (failure)))
+
+static inline uint64_t least(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+static inline uint64_t greatest(uint64_t a, uint64_t b) {
+    return a > b ? a : b;
+}
+
+/* The least power of two that is at least `value`. */
+static inline uint64_t power_of_two_above(uint64_t value) {
+    return value <= 1 ? 1 : (uint64_t)1 << (64 - __builtin_clzll(value - 1));
+}
+
+#endif

@@ -1,0 +1,80 @@
+#include "base/threads.h"
+
+#include "base/memory.h"
+
+#include <omp.h>
+#include <pthread.h>
+#include <signal.h>
+#include <time.h>
+
+typedef struct {
+    Task *task;
+    void *context;
+    const Cancel *cancel;
+    size_t count;
+    atomic_size_t next;
+    pthread_mutex_t lock; /* over the two below */
+    size_t failed_index;
+    Failure *failure;
+} Loop;
+
+static void run_tasks(Loop *loop, unsigned thread) {
+    Failure own;
+    for (size_t index; (index = atomic_fetch_add(&loop->next, 1)) < loop->count;) {
+        if (cancel_check(loop->cancel, &own) && loop->task(loop->context, index, thread, &own))
+            continue;
+        atomic_store(&loop->next, loop->count);
+        pthread_mutex_lock(&loop->lock);
+        if (index < loop->failed_index) {
+            loop->failed_index = index;
+            *loop->failure = own;
+        }
+        pthread_mutex_unlock(&loop->lock);
+    }
+}
+
+bool threads_for(Threads threads, size_t count, Task *task, void *context, Failure *failure) {
+    Loop loop = {task,     context, threads.cancel, count, 0, PTHREAD_MUTEX_INITIALIZER,
+                 SIZE_MAX, failure};
+    if (threads.count <= 1 || count <= 1) {
+        run_tasks(&loop, 0);
+    } else {
+#pragma omp parallel num_threads(threads.count)
+        run_tasks(&loop, (unsigned)omp_get_thread_num());
+    }
+    pthread_mutex_destroy(&loop.lock);
+    return loop.failed_index == SIZE_MAX;
+}
+
+typedef struct {
+    bool (*work)(void *, Failure *);
+    void *context;
+    Failure *failure;
+    bool succeeded;
+} Isolated;
+
+static void *run_isolated(void *argument) {
+    Isolated *call = argument;
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGPIPE);
+    sigaddset(&blocked, SIGXFSZ);
+    pthread_sigmask(SIG_BLOCK, &blocked, NULL);
+    call->succeeded = call->work(call->context, call->failure);
+    return NULL;
+}
+
+bool threads_isolate(bool (*work)(void *, Failure *), void *context, Failure *failure) {
+    Isolated call = {work, context, failure, false};
+    pthread_t thread;
+    int code = pthread_create(&thread, NULL, run_isolated, &call);
+    if (code == 0)
+        code = pthread_join(thread, NULL);
+    return code == 0 ? call.succeeded : fail_system(failure, code, "cannot start a thread");
+}
+
+double clock_seconds(void) {
+    struct timespec now = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}

@@ -1,0 +1,42 @@
+/* The one place that starts threads, and the clock and stop signal that they share. */
+#ifndef DEDUP_BASE_THREADS_H
+#define DEDUP_BASE_THREADS_H
+
+#include "base/failure.h"
+
+#include <stdatomic.h>
+#include <stddef.h>
+
+typedef struct {
+    atomic_bool requested;
+} Cancel;
+
+/* Fails once a stop is requested. NULL is never cancelled. */
+static inline bool cancel_check(const Cancel *cancel, Failure *failure) {
+    if (cancel && atomic_load_explicit(&cancel->requested, memory_order_relaxed))
+        return fail(failure, FAILURE_CANCELLED, "interrupted");
+    return true;
+}
+
+typedef struct {
+    unsigned count; /* at least 1 */
+    const Cancel *cancel;
+} Threads;
+
+/* `thread` is below the thread count, and picks scratch space that no other running task has. */
+typedef bool Task(void *context, size_t index, unsigned thread, Failure *failure);
+
+/* Runs the tasks 0 to count - 1, started in that order. After a failure no more start, and that of
+ * the lowest index is returned. OpenMP may grant fewer threads than asked, so a task must never
+ * wait for a later one. */
+bool threads_for(Threads threads, size_t count, Task *task, void *context, Failure *failure);
+
+/* Runs `work` on a new thread that has SIGPIPE blocked, and waits for it. OpenMP's pool ends with
+ * that thread, so a child forked later does not hang on workers that it lacks. */
+bool threads_isolate(bool (*work)(void *context, Failure *failure), void *context,
+                     Failure *failure);
+
+/* Seconds from an arbitrary start. */
+double clock_seconds(void);
+
+#endif

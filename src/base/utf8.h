@@ -1,0 +1,22 @@
+/* UTF-8 as every stage reads it: a byte that starts no valid sequence is a Windows-1252 character.
+ * Text therefore needs no pass of validation or repair before it is used. */
+#ifndef DEDUP_BASE_UTF8_H
+#define DEDUP_BASE_UTF8_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    uint32_t code;
+    uint8_t size;  /* bytes read, 1 to 4 */
+    bool is_stray; /* it was not UTF-8 */
+} Character;
+
+/* The character at `at`, which is before `end`. */
+Character utf8_read(const char *at, const char *end);
+
+/* Writes 1 to 4 bytes and returns how many. */
+size_t utf8_write(char *to, uint32_t code);
+
+#endif

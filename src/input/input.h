@@ -1,0 +1,123 @@
+/* Bytes to documents.
+ *
+ * The arguments are walked into a list of entries. A reader takes a run of entries and cuts it into
+ * batches of whole records, one call at a time; a batch is then parsed apart from its reader, so
+ * that threads parse while another reads. Readers of different runs share nothing. */
+#ifndef DEDUP_INPUT_INPUT_H
+#define DEDUP_INPUT_INPUT_H
+
+#include "base/buffer.h"
+#include "base/machine.h"
+#include "base/threads.h"
+
+typedef enum {
+    INPUT_AUTO,
+    INPUT_TEXT,
+    INPUT_LINES,
+    INPUT_JSONL,
+    INPUT_CSV,
+    INPUT_TSV,
+    INPUT_TAR,
+    INPUT_ZIP,
+    INPUT_HTML,
+    INPUT_WET,
+} InputFormat;
+
+typedef struct {
+    char **items;
+    size_t count, capacity;
+} Strings;
+
+/* Everything is borrowed, and NULL or empty where the user said nothing. */
+typedef struct {
+    InputFormat format;
+    Strings text_fields, include, exclude;
+    const char *id_field, *encoding;
+    const char *rank_field; /* of --keep max:FIELD or min:FIELD */
+    char delimiter;         /* of CSV; 0 to tell it from the header */
+    bool skip_damaged;      /* --on-error skip */
+    bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
+    size_t batch_bytes;     /* a batch ends at the first record boundary past this */
+    uint64_t memory_limit;  /* the most that one record or decompression window may take */
+    const char *temp_dir;
+    Kernel kernel;
+    const Cancel *cancel;
+    void (*warn)(void *context, const char *message); /* safe from any thread; drops repeats */
+    void *warn_context;
+} InputOptions;
+
+/* The public dedup_batch. */
+typedef struct dedup_batch InputBatch;
+typedef int InputSource(void *context, InputBatch *batch);
+
+/* A path ("-" is standard input), or else a source of documents in memory, whose name may be NULL.
+ */
+typedef struct {
+    char *name;
+    InputSource *source;
+    void *context;
+} InputArgument;
+
+typedef struct {
+    char *path;      /* as reached from its argument; for a source, its name or NULL */
+    size_t argument; /* which one it was reached from */
+    bool in_folder;
+    InputSource *source;
+    void *context;
+    struct InputTrace *trace; /* what the first pass leaves for the second, under will_rewrite */
+} InputEntry;
+
+/* A zeroed InputList is empty. */
+typedef struct {
+    InputEntry *entries;
+    size_t count, capacity;
+} InputList;
+
+/* Lists the files of the arguments in input order. Fails at once on a path that is missing. */
+bool input_list_build(InputList *list, const InputArgument *arguments, size_t count,
+                      const InputOptions *options, Failure *failure);
+void input_list_free(InputList *list);
+
+/* Slices last until the batch is read into again. Text is not validated: see base/utf8.h. */
+typedef struct {
+    Slice text, id;
+    Slice rank;    /* the value of rank_field as text; data is NULL if it has none */
+    Slice file;    /* for a record, its file or archive member; else data is NULL */
+    uint64_t line; /* for a record, its first line, from 1; else 0 */
+    size_t entry;  /* in the list */
+} InputDocument;
+
+/* What one batch held besides documents. They add up over a run. */
+typedef struct {
+    uint64_t bytes;    /* after decompression */
+    uint64_t damaged;  /* records skipped under skip_damaged */
+    uint64_t binary;   /* files and members skipped */
+    uint64_t plain;    /* .json and .csv files without a text field, read as one document each */
+    uint64_t by_lines; /* documents from a pipe of plain text that was taken for lines */
+} InputCounts;
+
+typedef struct {
+    const InputDocument *documents;
+    size_t count;
+    InputCounts counts;
+} InputParsed;
+
+/* `options` must outlive batches and readers. The free functions ignore NULL. */
+InputBatch *input_batch_new(const InputOptions *options, Failure *failure);
+void input_batch_free(InputBatch *batch);
+
+typedef struct InputReader InputReader;
+
+/* Reads `count` entries from `first`, with one file open at a time. */
+InputReader *input_reader_new(InputList *list, size_t first, size_t count,
+                              const InputOptions *options, Failure *failure);
+void input_reader_free(InputReader *reader);
+
+/* Fills the batch, or sets `ended` and leaves it unused when nothing is left. This is the serial
+ * part, so it only reads, decompresses and finds the last record boundary. */
+bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *failure);
+
+/* The batch's documents, in order; there may be none. Its reader may be gone by now. */
+bool input_parse(InputBatch *batch, InputParsed *parsed, Failure *failure);
+
+#endif

@@ -1,0 +1,45 @@
+/* Where output bytes go: standard output, a callback, or a file that appears whole or not at all
+ * and is compressed as its extension says.
+ *
+ * Writes are buffered and return nothing. The first failure is kept, later writes do nothing, and
+ * sink_check, sink_finish and sink_publish report it: check between records. */
+#ifndef DEDUP_OUTPUT_SINK_H
+#define DEDUP_OUTPUT_SINK_H
+
+#include "base/buffer.h"
+#include "base/threads.h"
+
+typedef struct Sink Sink;
+typedef int SinkCallback(void *context, const char *bytes, size_t size);
+
+/* "-" is standard output. Compression uses `threads`, and its bytes do not depend on how many. */
+Sink *sink_open(const char *path, Threads threads, Failure *failure);
+
+/* A NULL callback discards the bytes. One that returns non-zero cancels the run. */
+Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure);
+
+/* Appends to `buffer`, which is complete after sink_publish. */
+Sink *sink_open_buffer(Buffer *buffer, Failure *failure);
+
+void sink_write(Sink *sink, const void *bytes, size_t size);
+void sink_puts(Sink *sink, const char *string);
+void sink_printf(Sink *sink, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Whether it is a terminal, and NO_COLOR is unset. */
+bool sink_has_colour(const Sink *sink);
+
+bool sink_check(const Sink *sink, Failure *failure);
+
+/* Passes on what is buffered now, for a reader that waits on a pipe. */
+bool sink_flush(Sink *sink, Failure *failure);
+
+/* Ends the stream and frees its descriptor and buffers; a file does not appear yet. */
+bool sink_finish(Sink *sink, Failure *failure);
+
+/* Finishes if need be, and puts a file in place. */
+bool sink_publish(Sink *sink, Failure *failure);
+
+/* A file that was not published is removed. NULL is ignored. */
+void sink_free(Sink *sink);
+
+#endif
