@@ -4,11 +4,11 @@
 
 #include "base/ratio.h"
 #include "input/input.h"
+#include "match/judge.h"
 #include "output/escape.h"
 
 enum { MOST_HASHES = 16384, MOST_NGRAM = 64, MOST_THREADS = 1024 };
 
-typedef enum { VERIFY_EXACT, VERIFY_ESTIMATE, VERIFY_NONE } Verify;
 typedef enum { KEEP_FIRST, KEEP_LONGEST, KEEP_SHORTEST, KEEP_MAX, KEEP_MIN } KeepRule;
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
 

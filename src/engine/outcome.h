@@ -1,0 +1,39 @@
+/* Which documents stay and which go: matching, components by BFS, then the keep rule. */
+#ifndef DEDUP_ENGINE_OUTCOME_H
+#define DEDUP_ENGINE_OUTCOME_H
+
+#include "engine/results.h"
+#include "engine/run.h"
+
+/* By document number. A zeroed Outcome may be freed. */
+typedef struct {
+    uint64_t *kept; /* the document that stays in its place: itself, unless it is removed */
+    Score *scores;  /* of a removed document against that one */
+} Outcome;
+
+/* Matches the run's corpus, then decides as below. */
+bool outcome_find(Run *run, Outcome *outcome, Failure *failure);
+
+/* Decides under --keep and --linkage from edges that span the components, at run->plan.threshold.
+ * It sets no figure and gives no warning. */
+bool outcome_decide(Run *run, Edges *edges, Outcome *outcome, Failure *failure);
+
+/* Sets the job's figures, and warns of chains and of inputs that lose most of their documents.
+ * outcome_find does this itself. */
+bool outcome_assess(Run *run, const Outcome *outcome, Failure *failure);
+
+void outcome_free(Outcome *outcome);
+
+/* `position` counts the inputs' documents from 0, leaving references out. */
+static inline bool outcome_removes(const Run *run, const Outcome *outcome, uint64_t position) {
+    uint64_t number = run->corpus.references + position;
+    return outcome->kept[number] != number;
+}
+
+/* These add to the results, and do not publish them. Removals come in input order. */
+bool outcome_list_clusters(const Run *run, const Outcome *outcome, Results *results,
+                           Failure *failure);
+bool outcome_list_removals(const Run *run, const Outcome *outcome, Results *results,
+                           Failure *failure);
+
+#endif

@@ -1,0 +1,43 @@
+/* Every document of a run, by number: references first, then the inputs in input order.
+ *
+ * Sections stay in memory up to an allowance, those read most often being the last to give way.
+ * The rest go to temporary files that have no name. */
+#ifndef DEDUP_STORE_CORPUS_H
+#define DEDUP_STORE_CORPUS_H
+
+#include "store/block.h"
+
+typedef struct {
+    size_t bands;
+    /* From corpus_number: */
+    uint64_t count, references, blank;
+    Block *blocks;
+    size_t block_count, block_capacity;
+    size_t *directory; /* for each 2^shift documents, the block of the first */
+    unsigned shift;
+    struct Shelf *shelf; /* where new sections go */
+} Corpus;
+
+/* `temp_dir` is borrowed. A zeroed Corpus may be freed. */
+bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *temp_dir,
+                 Failure *failure);
+void corpus_free(Corpus *corpus);
+
+/* Stores the builder's documents as a block, and empties it. Threads may call this at once. */
+bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigned thread,
+                Failure *failure);
+
+/* Adds a block that lies in a file. */
+bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure);
+
+/* Sorts the blocks and numbers the documents. Call it again after adding more, which invalidates
+ * every Document. */
+bool corpus_number(Corpus *corpus, Failure *failure);
+
+bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, Failure *failure);
+
+/* Bytes held in memory, and written to temporary files. */
+uint64_t corpus_resident_bytes(const Corpus *corpus);
+uint64_t corpus_temp_bytes(const Corpus *corpus);
+
+#endif

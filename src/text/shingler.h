@@ -1,0 +1,28 @@
+/* Text to its set of shingles. */
+#ifndef DEDUP_TEXT_SHINGLER_H
+#define DEDUP_TEXT_SHINGLER_H
+
+#include "base/buffer.h"
+#include "base/machine.h"
+
+typedef enum { TOKENS_WORDS, TOKENS_CHARS, TOKENS_CODE } TokenMode;
+
+/* Distinct, in order of first appearance; none for a blank document. They last until the shingler
+ * runs again, and the caller may overwrite them. */
+typedef struct {
+    uint64_t *hashes;
+    size_t count;
+    bool has_stray_bytes; /* some of the text was not UTF-8 */
+} Shingles;
+
+/* One thread's scratch space. */
+typedef struct Shingler Shingler;
+
+Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *failure);
+void shingler_free(Shingler *shingler);
+bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *failure);
+
+/* Of the Unicode data that tokens depend on, such as "15.0.0". */
+const char *shingler_unicode_version(void);
+
+#endif
