@@ -1,0 +1,65 @@
+"""Runs each cmocka case as a test, and closes the run with one line of totals."""
+
+import functools
+import re
+import subprocess
+
+import pytest
+from support import BUILD, PATIENCE, ROOT
+
+CASE = re.compile(r"cmocka_unit_test\w*\(\s*(\w+)")
+VERDICT = re.compile(r"^\[ +(OK|FAILED|SKIPPED) +\] (\w+)$", re.MULTILINE)
+
+
+@functools.cache
+def run_program(name):
+    return subprocess.run(
+        [BUILD / "tests" / "unit" / name],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        timeout=PATIENCE,
+        check=False,
+    )
+
+
+class UnitCase(pytest.Item):
+    def runtest(self):
+        run = run_program(self.path.stem)
+        verdicts = {name: verdict for verdict, name in VERDICT.findall(run.stdout)}
+        # A leak, say, fails the program after every case has passed.
+        unexplained = run.returncode != 0 and "FAILED" not in verdicts.values()
+        verdict = "FAILED" if unexplained else verdicts.get(self.name)
+        if verdict == "SKIPPED" or (verdict is None and run.returncode == 0):
+            pytest.skip("not run in this build or on this machine")
+        if verdict != "OK":
+            pytest.fail(f"exit status {run.returncode}\n{run.stdout}", pytrace=False)
+
+    def reportinfo(self):
+        return self.path, 0, self.name
+
+
+class UnitProgram(pytest.File):
+    def collect(self):
+        names = dict.fromkeys(CASE.findall(self.path.read_text()))
+        assert names, f"{self.path} has no cmocka_unit_test"
+        return [UnitCase.from_parent(self, name=name) for name in names]
+
+
+def pytest_collect_file(file_path, parent):
+    if file_path.name.endswith("_test.c"):
+        return UnitProgram.from_parent(parent, path=file_path)
+    return None
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter is None:
+        return
+    passed, failed, errors, skipped = (
+        len(reporter.stats.get(outcome, [])) for outcome in ("passed", "failed", "error", "skipped")
+    )
+    line = f"{passed} passed, {failed + errors} failed"
+    reporter.write_line(f"{line}, {skipped} skipped" if skipped else line)

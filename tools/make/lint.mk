@@ -1,0 +1,44 @@
+# Formatting and static checks. C_FILES narrows them: make lint-tidy C_FILES='src/output/*.c'
+
+LINT_PACKAGES := clang-format clang-tidy libomp-dev shellcheck python3-venv libcmocka-dev
+LINT_TOOLS := $(BUILD)/lint-tools
+C_FILES ?= $(shell find include src tests tools -name '*.[ch]')
+TIDY_FILES = $(filter-out $(FOREIGN),$(filter %.c,$(wildcard $(C_FILES))))
+PYTHON_FILES = $(shell find src tools -name '*.py')
+
+LINT_STEPS += lint-includes lint-format lint-shell lint-python lint-tidy
+CI_PACKAGES += $(LINT_PACKAGES)
+
+.PHONY: lint lint-includes lint-format lint-shell lint-python lint-tidy format
+
+lint:
+	@tools/packages.sh $(BUILD_PACKAGES) $(LINT_PACKAGES)
+	@$(MAKE) $(JOBS) --keep-going $(LINT_STEPS)
+
+lint-includes:
+	tools/check_includes.sh
+
+lint-format:
+	@clang-format --dry-run --Werror $(C_FILES)
+
+lint-shell:
+	shellcheck $(wildcard .ci/run) $(shell find tests tools -name '*.sh')
+
+lint-python: $(LINT_TOOLS)/installed
+	$(LINT_TOOLS)/bin/ruff check .
+	$(LINT_TOOLS)/bin/ruff format --check .
+	$(if $(PYTHON_FILES),$(LINT_TOOLS)/bin/mypy $(PYTHON_FILES))
+
+lint-tidy: $(TIDY_FILES:%=tidy/%)
+
+tidy/%: % | $(GENERATED)
+	@clang-tidy --quiet $< -- $(FLAGS) $(call kernel_flags,$<) -fno-caret-diagnostics
+
+format: $(LINT_TOOLS)/installed
+	@clang-format -i $(C_FILES)
+	$(LINT_TOOLS)/bin/ruff format .
+
+$(LINT_TOOLS)/installed: tools/make/lint.mk
+	/usr/bin/python3 -m venv $(LINT_TOOLS)
+	$(LINT_TOOLS)/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0
+	@touch $@

@@ -1,0 +1,26 @@
+# Tests. TESTS picks them: make test TESTS='tests/cli -k gzip'
+
+TESTS ?= tests/unit tests/cli
+# The python3 on the path may not be the one that Debian's pytest is installed for.
+PYTHON ?= $(shell python3 -c 'import pytest' 2>/dev/null && echo python3 || echo /usr/bin/python3)
+PYTEST = DEDUP_BUILD=$(abspath $(BUILD)) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+.PHONY: test test-programs check sanitize
+
+# Libraries are looked for as make starts, so it starts again once they are installed.
+test:
+	@tools/packages.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	@$(MAKE) check
+
+# The tests, with nothing installed.
+check:
+	@$(MAKE) $(JOBS) test-programs
+	$(PYTEST) $(TESTS)
+
+.SECONDEXPANSION:
+test-programs: $$(TEST_PROGRAMS)
+
+sanitize:
+	@$(MAKE) check BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
