@@ -1,0 +1,226 @@
+#!/usr/bin/env python3
+"""Measure dedup's speed and memory against its targets, as medians of alternating runs."""
+
+import argparse
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bench_corpora import CLUSTER, DISTINCT, SHORT, TEMPLATE, Corpus, visible_files
+from bench_timing import (
+    MEGABYTE,
+    Command,
+    Target,
+    Timing,
+    alternate,
+    at_least,
+    at_most,
+    describe_machine,
+    describe_stages,
+    print_table,
+    print_targets,
+    processor_fact,
+    same_bytes,
+)
+
+LANGUAGES = {"Russian": "ru", "Hindi": "hi", "Chinese": "zh-cn"}
+MILLION = 1_000_000
+
+
+@dataclass(frozen=True)
+class Bench:
+    program: Path
+    corpus: Corpus
+    cache: Path
+    rounds: int
+
+    def find(self, *arguments: str | Path, threads: int = 2) -> Command:
+        options = f"--quiet --format jsonl --bands 20 --rows 5 --threads {threads}".split()
+        return Command([self.program, "find", *options, *arguments])
+
+    def time(self, commands: Mapping[str, Command], most_rounds: int = 1000) -> list[Timing]:
+        return list(alternate(commands, min(self.rounds, most_rounds)).values())
+
+
+def speed(bench: Bench) -> Iterator[Target]:
+    """The main job against the time that gzip needs to unpack the corpus."""
+    shards, packed_shards = bench.corpus.plain(), bench.corpus.packed()
+    if not bench.corpus.is_sharded:
+        bench.time({"the folder as given": bench.find(bench.corpus.folder)})
+    unpack, plain, packed, unchecked = bench.time(
+        {
+            "gzip -t": Command(["gzip", "-t", *visible_files(packed_shards)], has_stats=False),
+            "plain JSONL": bench.find(shards),
+            "gzip'd shards": bench.find(packed_shards),
+            "plain JSONL, --verify none": bench.find("--verify", "none", shards),
+        }
+    )
+    print(f"  stages of plain JSONL:\n{describe_stages(plain)}")
+    yield at_most("Plain JSONL against gzip -t", plain.seconds / unpack.seconds, 0.5)
+    yield at_most("Gzip'd shards against gzip -t", packed.seconds / unpack.seconds, 0.65)
+    yield at_most("--verify none against gzip -t", unchecked.seconds / unpack.seconds, 0.2)
+    yield at_most("Peak memory", max(plain.peak_bytes, packed.peak_bytes) / MEGABYTE, 256, "MB")
+
+
+def threads(bench: Bench) -> Iterator[Target]:
+    """Two threads against one, for each form of the corpus."""
+    forms: dict[str, tuple[str | Path, Path | None]] = {
+        "shards": (bench.corpus.plain(), None),
+        "one file": (bench.corpus.one_file(), None),
+        "one gzip pipe": ("-", bench.corpus.one_packed_file()),
+        "small files": (bench.corpus.small_files(), None),
+    }
+    for form, (path, piped) in forms.items():
+        one, two = bench.time(
+            {
+                f"{form}, -j {count}": replace(bench.find(path, threads=count), piped=piped)
+                for count in (1, 2)
+            }
+        )
+        yield at_least(f"Two threads against one: {form}", one.seconds / two.seconds, 1.7)
+        yield same_bytes(f"Output of one and two threads: {form}", (one, two))
+
+
+def kernels(bench: Bench) -> Iterator[Target]:
+    """The AVX2 and portable kernels against AVX-512."""
+    if "avx512_vbmi2" not in processor_fact("flags").split():
+        print("  skipped: this processor cannot run the AVX-512 kernels")
+        return
+    command = bench.find(bench.corpus.plain())
+    avx512, avx2, portable = bench.time(
+        {
+            name: replace(command, environment={"DEDUP_KERNEL": name})
+            for name in ("avx512", "avx2", "portable")
+        }
+    )
+    yield at_most("AVX2 against AVX-512", avx2.seconds / avx512.seconds, 1.6)
+    yield same_bytes("Output of each kernel", (avx512, avx2, portable))
+
+
+def languages(bench: Bench) -> Iterator[Target]:
+    """Bytes sketched a second in other scripts, against English."""
+    found = {"English": bench.corpus.language("en-us", drop_ascii=False)}
+    for name, code in LANGUAGES.items():
+        found[name] = bench.corpus.language(code, drop_ascii=False)
+        found[f"{name} (translated lines)"] = bench.corpus.language(code, drop_ascii=True)
+    paths = {name: path for name, path in found.items() if path}
+    if len(paths) < len(found):
+        print("  skipped: this corpus lacks the libreoffice-help shards of the Debian corpus")
+        return
+    timings = bench.time({name: bench.find("--verify", "none", paths[name]) for name in paths})
+    rates = {
+        name: path.stat().st_size / timing.seconds
+        for (name, path), timing in zip(paths.items(), timings, strict=True)
+    }
+    english = rates.pop("English")
+    for name, rate in rates.items():
+        yield at_least(f"{name} against English, bytes a second", rate / english, 1 / 3)
+
+
+def scaling(bench: Bench) -> Iterator[Target]:
+    """Ten times the documents, in the shapes that make buckets large."""
+    shapes = {"distinct": DISTINCT, "template at 0.63": TEMPLATE, "one cluster": CLUSTER}
+    for name, shape in shapes.items():
+        commands = {
+            f"{name}, {count:,}": bench.find(*shape.shards(count, bench.cache))
+            for count in (50_000, 500_000)
+        }
+        small, large = bench.time(commands, most_rounds=3)
+        print(describe_stages(large))
+        yield at_most(f"10 x the documents: {name}", large.seconds / small.seconds, 13)
+
+
+def short(bench: Bench) -> Iterator[Target]:
+    """Memory for each of ten million short documents."""
+    count = 10 * MILLION
+    command = bench.find(*SHORT.shards(count, bench.cache))
+    (timing,) = bench.time({"10 million short documents": command}, most_rounds=1)
+    print(describe_stages(timing))
+    yield at_most("Memory for each of 10 million documents", timing.peak_bytes / count, 400, "B")
+
+
+def report(bench: Bench) -> Iterator[Target]:
+    """The Jaccard report against find, each with its default bands."""
+    commands = {
+        name: Command([bench.program, name, "--quiet", "--threads", "2", bench.corpus.plain()])
+        for name in ("find", "report")
+    }
+    found, reported = bench.time(commands, most_rounds=3)
+    print(describe_stages(reported))
+    yield at_most("report against find", reported.seconds / found.seconds, 10)
+
+
+def cap(bench: Bench) -> Iterator[Target]:
+    """The corpus under --memory 64M against no cap."""
+    shards = bench.corpus.plain()
+    free, capped = bench.time(
+        {"no cap": bench.find(shards), "--memory 64M": bench.find("--memory", "64M", shards)}
+    )
+    print(describe_stages(capped))
+    yield at_most("--memory 64M against no cap", capped.seconds / free.seconds, 3)
+    yield at_most("--memory 64M: peak against the cap", capped.peak_bytes / (64 << 20), 1.15)
+    yield same_bytes("Output with and without the cap", (free, capped))
+
+
+def spill(bench: Bench) -> Iterator[Target]:
+    """Time, memory and temporary disk for each short document under --memory 1G."""
+    counts = (2 * MILLION, 20 * MILLION)
+    commands = {
+        f"{count:,} under --memory 1G": bench.find(
+            "--memory", "1G", *SHORT.shards(count, bench.cache)
+        )
+        for count in counts
+    }
+    timings = bench.time(commands, most_rounds=1)
+    print(describe_stages(timings[-1]))
+    rows = [
+        (
+            f"{count:,}",
+            f"{timing.seconds / count * 1e6:.2f} microseconds",
+            f"{timing.peak_bytes / count:.0f} B",
+            f"{timing.stats['temp_bytes'] / count:.0f} B",
+        )
+        for count, timing in zip(counts, timings, strict=True)
+    ]
+    print_table([("Documents", "Time each", "Memory each", "Temporary disk each"), *rows])
+    peak = timings[-1].peak_bytes / (1 << 30)
+    yield at_most("20 million documents under --memory 1G: peak against the cap", peak, 1.15)
+
+
+SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
+    section.__name__: section
+    for section in (speed, threads, kernels, languages, scaling, short, report, cap, spill)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="\n".join(f"{name:<11}{section.__doc__}" for name, section in SECTIONS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
+    parser.add_argument("--corpus", type=Path, required=True, help="a folder of JSONL or text")
+    parser.add_argument("--dedup", type=Path, default=Path("build/dedup"))
+    parser.add_argument("--cache", type=Path, default=Path("build/bench"), help="for made inputs")
+    parser.add_argument("--rounds", type=int, default=5)
+    options = parser.parse_args()
+    for name in set(options.sections) - set(SECTIONS):
+        parser.error(f"no section is called {name}: choose from {', '.join(SECTIONS)}")
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+
+    corpus = Corpus(options.corpus, options.cache)
+    bench = Bench(options.dedup.resolve(), corpus, options.cache, options.rounds)
+    print(f"{options.corpus} on {describe_machine()}")
+    targets: list[Target] = []
+    try:
+        for name in options.sections or SECTIONS:
+            print(f"\n{name}: {SECTIONS[name].__doc__}", flush=True)
+            targets.extend(SECTIONS[name](bench))
+    finally:
+        print_targets(targets)
+
+
+if __name__ == "__main__":
+    main()
