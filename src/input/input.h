@@ -6,9 +6,12 @@
 #ifndef DEDUP_INPUT_INPUT_H
 #define DEDUP_INPUT_INPUT_H
 
-#include "base/buffer.h"
+#include "base/file.h"
 #include "base/machine.h"
-#include "base/threads.h"
+
+/* Past these an input is refused. */
+#define INPUT_MOST_RECORD_BYTES GIB
+enum { INPUT_MOST_JSON_DEPTH = 1000, INPUT_MOST_ARCHIVE_DEPTH = 4 };
 
 typedef enum {
     INPUT_AUTO,
@@ -37,6 +40,8 @@ typedef struct {
     char delimiter;         /* of CSV; 0 to tell it from the header */
     bool skip_damaged;      /* --on-error skip */
     bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
+    bool is_writing;        /* batches hold every byte that filter passes on, binary files too */
+    bool is_eager;          /* a batch does not wait for a slow pipe or source to fill it */
     size_t batch_bytes;     /* a batch ends at the first record boundary past this */
     uint64_t memory_limit;  /* the most that one record or decompression window may take */
     const char *temp_dir;
@@ -58,13 +63,32 @@ typedef struct {
     void *context;
 } InputArgument;
 
+/* Records can share a stream if their forms are equal. A shape of 0 means that there are none. */
+typedef struct {
+    uint32_t shape, encoding; /* as in input/piece.h */
+    uint64_t header;          /* a hash of a table's column names and delimiter */
+} InputForm;
+
+/* What the first pass leaves for the second, under will_rewrite. It is plain data with no padding,
+ * and is complete once the entry has been read and all of its batches have been parsed. */
+typedef struct {
+    uint64_t size, checksum; /* of the bytes as they are stored */
+    uint64_t documents;
+    uint64_t shape;  /* of the file itself, which may be an archive */
+    InputForm first; /* of its first record */
+    InputForm other; /* of the first record that differs from that */
+} InputTrace;
+
 typedef struct {
     char *path;      /* as reached from its argument; for a source, its name or NULL */
     size_t argument; /* which one it was reached from */
+    size_t root;     /* the bytes of `path` that name the folder, or hold the file, it came from */
     bool in_folder;
+    bool is_pipe; /* standard input, or anything else that can be read only once */
     InputSource *source;
     void *context;
-    struct InputTrace *trace; /* what the first pass leaves for the second, under will_rewrite */
+    InputTrace trace;
+    File copy; /* of a pipe, under will_rewrite */
 } InputEntry;
 
 /* A zeroed InputList is empty. */
@@ -106,6 +130,11 @@ typedef struct {
 InputBatch *input_batch_new(const InputOptions *options, Failure *failure);
 void input_batch_free(InputBatch *batch);
 
+/* For a source, as dedup_batch_add: `id` and `rank` have NULL data where there is none. Returns
+ * FAILURE_NONE or the kind of the failure, which input_read reports once the source returns. */
+FailureKind input_batch_add(InputBatch *batch, Slice text, Slice id, Slice rank);
+bool input_batch_is_full(const InputBatch *batch);
+
 typedef struct InputReader InputReader;
 
 /* Reads `count` entries from `first`, with one file open at a time. */
@@ -113,8 +142,13 @@ InputReader *input_reader_new(InputList *list, size_t first, size_t count,
                               const InputOptions *options, Failure *failure);
 void input_reader_free(InputReader *reader);
 
+/* Turns a reader to another run of its list, keeping its buffers. */
+void input_reader_restart(InputReader *reader, size_t first, size_t count);
+
 /* Fills the batch, or sets `ended` and leaves it unused when nothing is left. This is the serial
- * part, so it only reads, decompresses and finds the last record boundary. */
+ * part, so it only reads, decompresses and finds where records end. The records before a fault are
+ * handed over first, and the next call fails. With both will_rewrite and is_writing this is the
+ * second pass, which fails on an entry that no longer matches its trace. */
 bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *failure);
 
 /* The batch's documents, in order; there may be none. Its reader may be gone by now. */

@@ -1,0 +1,360 @@
+/* Goes through entries and the members of their archives, and cuts each into a batch's records. */
+#include "input/batch.h"
+#include "input/members.h"
+#include "input/names.h"
+#include "input/opener.h"
+#include "input/scan.h"
+#include "input/stored.h"
+
+/* Reads are short enough to be cut while they are in the cache. The last of a batch is shorter
+ * still, since what follows its last record is copied to the next. */
+#define MOST_READ (256 * KIB)
+#define LEAST_READ (16 * KIB)
+
+/* An archive that is being read. */
+typedef struct {
+    Members *members;
+    Opened opened;
+    bool is_included; /* --include chose it, and so all that is in it */
+} Level;
+
+struct InputReader {
+    InputList *list;
+    size_t next, end; /* entries; `next` is the one being read until it is finished */
+    const InputOptions *options;
+    Opener opener;
+    Stored stored;
+    Layers layers[INPUT_MOST_ARCHIVE_DEPTH + 1];
+    Level levels[INPUT_MOST_ARCHIVE_DEPTH];
+    unsigned depth;
+
+    Opened opened; /* its stream is NULL between files */
+    bool has_begun;
+    uint64_t line;          /* of the next byte; for a source, the documents so far */
+    uint64_t document_line; /* of the last document */
+    uint32_t earlier;       /* documents before it on that line */
+
+    bool should_yield; /* the batch is to be handed over as it is */
+    Failure deferred;
+};
+
+InputReader *input_reader_new(InputList *list, size_t first, size_t count,
+                              const InputOptions *options, Failure *failure) {
+    InputReader *reader = memory_zeroed(1, sizeof *reader, failure);
+    if (!reader)
+        return NULL;
+    reader->list = list;
+    reader->options = options;
+    input_reader_restart(reader, first, count);
+    if (opener_init(&reader->opener, options, failure))
+        return reader;
+    input_reader_free(reader);
+    return NULL;
+}
+
+void input_reader_restart(InputReader *reader, size_t first, size_t count) {
+    while (reader->depth)
+        members_close(reader->levels[--reader->depth].members);
+    stored_close(&reader->stored);
+    reader->opened.stream = NULL;
+    reader->line = 0;
+    reader->deferred.kind = FAILURE_NONE;
+    reader->next = first;
+    reader->end = first + count;
+}
+
+void input_reader_free(InputReader *reader) {
+    if (!reader)
+        return;
+    input_reader_restart(reader, 0, 0);
+    for (size_t i = 0; i < COUNT_OF(reader->layers); i++)
+        layers_free(&reader->layers[i]);
+    buffer_free(&reader->stored.stream.ahead);
+    opener_free(&reader->opener);
+    free(reader);
+}
+
+static InputEntry *current_entry(const InputReader *reader) {
+    return &reader->list->entries[reader->next];
+}
+
+/* The trace to fill in, or NULL. */
+static InputTrace *new_trace(const InputReader *reader) {
+    const InputOptions *options = reader->options;
+    return options->will_rewrite && !is_second_pass(options) ? &current_entry(reader)->trace : NULL;
+}
+
+static void next_entry(InputReader *reader) {
+    reader->next++;
+    reader->line = 0;
+}
+
+/* Ends a file, a member or an archive. */
+static bool finish(InputReader *reader, Failure *failure) {
+    reader->opened.stream = NULL;
+    /* libarchive cannot be asked whether it would wait. */
+    reader->should_yield |= reader->options->is_eager && current_entry(reader)->is_pipe;
+    if (reader->depth)
+        return true;
+    if (!stored_finish(&reader->stored, failure))
+        return false;
+    next_entry(reader);
+    return true;
+}
+
+static bool add_archive_piece(InputBatch *batch, const Opened *opened, bool begins,
+                              Failure *failure) {
+    Piece *piece = batch_add_piece(batch, &opened->unit, opened->name, (Slice){0}, failure);
+    if (piece) {
+        piece->begins = begins;
+        piece->ends = !begins;
+    }
+    return piece != NULL;
+}
+
+static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
+    Opened opened = reader->opened;
+    reader->opened.stream = NULL;
+    if (reader->depth == INPUT_MOST_ARCHIVE_DEPTH)
+        return fail(failure, FAILURE_INPUT,
+                    "%s: archives are nested over the limit of %d deep; unpack the outer ones",
+                    opened.stream->title, INPUT_MOST_ARCHIVE_DEPTH);
+    bool is_file = opened.stream == &reader->stored.stream && !current_entry(reader)->is_pipe;
+    Members *members = members_open(opened.stream, is_file ? &reader->stored.file : NULL,
+                                    opened.unit.shape, reader->options, failure);
+    if (!members)
+        return false;
+    bool is_included = reader->depth || !reader->options->include.count ||
+                       name_matches_any(&reader->options->include, opened.name, root);
+    reader->levels[reader->depth++] = (Level){members, opened, is_included};
+    return add_archive_piece(batch, &opened, true, failure);
+}
+
+/* Goes on with what reader->opened has been found to be. */
+static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
+    Shape shape = reader->opened.unit.shape;
+    if (shape_is_archive(shape))
+        return enter_archive(reader, batch, root, failure);
+    batch->counts.plain += reader->opened.is_plain;
+    batch->counts.binary += shape == SHAPE_BINARY;
+    reader->has_begun = false;
+    reader->line = 1;
+    reader->document_line = 0;
+    return shape != SHAPE_BINARY || reader->options->is_writing || finish(reader, failure);
+}
+
+static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure) {
+    InputEntry *entry = current_entry(reader);
+    InputTrace *trace = new_trace(reader);
+    Reach reach = entry->in_folder ? REACH_FOUND : REACH_NAMED;
+    reader->opened = (Opened){.name = entry->path,
+                              .reach = entry->is_pipe ? REACH_PIPE : reach,
+                              .stream = &reader->stored.stream,
+                              .unit.entry = reader->next};
+    if (!stored_open(&reader->stored, entry, reader->options, failure) ||
+        !opener_open(&reader->opener, &reader->layers[0], &reader->opened, failure))
+        return false;
+    if (trace)
+        *trace = (InputTrace){.shape = reader->opened.unit.shape};
+    return begin(reader, batch, entry->root, failure);
+}
+
+/* Members are chosen as the files of a folder are. */
+static bool is_wanted(const InputReader *reader, const Level *level, const Member *member) {
+    const InputOptions *options = reader->options;
+    return name_is_reached(member->name, member->root, &options->exclude) &&
+           (level->is_included || name_matches_any(&options->include, member->name, member->root));
+}
+
+static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure) {
+    Level *level = &reader->levels[reader->depth - 1];
+    Member member;
+    if (!members_next(level->members, &member, failure))
+        return false;
+    if (!member.stream) {
+        members_close(level->members);
+        reader->depth--;
+        /* The checksum of a compressed tar file comes after its last member. */
+        return (level->opened.unit.shape == SHAPE_ZIP ||
+                stream_drain(level->opened.stream, failure)) &&
+               add_archive_piece(batch, &level->opened, false, failure) && finish(reader, failure);
+    }
+    if (!is_wanted(reader, level, &member))
+        return true;
+    Opened *opened = &reader->opened;
+    *opened = (Opened){.name = member.name,
+                       .reach = REACH_FOUND,
+                       .stream = member.stream,
+                       .unit = {.entry = reader->next, .depth = reader->depth}};
+    if (!opener_open(&reader->opener, &reader->layers[reader->depth], opened, failure))
+        return false;
+    opened->unit.mode = member.mode;
+    opened->unit.modified = member.modified;
+    return begin(reader, batch, member.root, failure);
+}
+
+static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure) {
+    const InputEntry *entry = current_entry(reader);
+    Unit unit = {.entry = reader->next, .shape = SHAPE_SOURCE};
+    if (!batch_add_piece(batch, &unit, entry->path ? entry->path : "", (Slice){0}, failure))
+        return false;
+    if (new_trace(reader) && reader->line == 0)
+        *new_trace(reader) = (InputTrace){.shape = SHAPE_SOURCE};
+    batch->position = reader->line;
+    int code = 0;
+    do {
+        reader->line = batch->position;
+        /* A source is not asked again for a second pass, in which it has nothing to write. */
+        code = is_second_pass(reader->options) ? 0 : entry->source(entry->context, batch);
+    } while (code == 0 && batch->position > reader->line && !input_batch_is_full(batch) &&
+             !reader->options->is_eager && cancel_check(reader->options->cancel, &batch->refusal));
+    if (batch->refusal.kind != FAILURE_NONE) {
+        *failure = batch->refusal;
+        return false;
+    }
+    if (code != 0)
+        return fail(failure, FAILURE_CANCELLED, "%s cancelled the run", entry_title(entry));
+    reader->should_yield = batch->position > reader->line;
+    reader->line = batch->position;
+    if (!reader->should_yield)
+        next_entry(reader);
+    return true;
+}
+
+static void note_form(InputTrace *trace, const Unit *unit) {
+    InputForm form = unit_form(unit);
+    if (trace->first.shape == SHAPE_NONE)
+        trace->first = form;
+    else if (trace->other.shape == SHAPE_NONE && !form_equals(form, trace->first))
+        trace->other = form;
+}
+
+static bool refuse_record(const InputReader *reader, Failure *failure) {
+    return record_refuse(reader->options, reader->opened.stream->title,
+                         shape_is_whole(reader->opened.unit.shape) ? 0 : reader->line, failure);
+}
+
+static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, const Cut *cut,
+                       Failure *failure) {
+    if (cut->size > record_limit(reader->options))
+        return refuse_record(reader, failure);
+    Record record = {offset,   reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size, 0,
+                     cut->kind};
+    reader->line += cut->lines;
+    if (cut->kind == RECORD_DOCUMENT) {
+        reader->earlier = record.line == reader->document_line ? reader->earlier + 1 : 0;
+        reader->document_line = record.line;
+        record.earlier = reader->earlier;
+    }
+    if (record_has_form(&record) && new_trace(reader))
+        note_form(new_trace(reader), &reader->opened.unit);
+    return batch_add_record(batch, &record, failure);
+}
+
+/* Reads on, by a quarter of an unfinished record at least, so that trying to cut it again and again
+ * takes linear time. `paused` says that a pipe has no more just now. */
+static bool read_more(InputReader *reader, Buffer *bytes, size_t unfinished, bool *paused,
+                      Failure *failure) {
+    Stream *stream = reader->opened.stream;
+    size_t target = reader->options->batch_bytes;
+    size_t wanted = least(target - least(target, bytes->size), MOST_READ);
+    wanted = greatest(greatest(wanted, least(target, LEAST_READ)), unfinished / 4 + 1);
+    if (!buffer_reserve(bytes, wanted + STREAM_LEAST_READ + SCAN_PADDING, failure))
+        return false;
+    bool ok = true;
+    *paused = false;
+    for (size_t end = bytes->size + wanted; ok && bytes->size < end && !*paused;) {
+        size_t got = 0;
+        ok = stream_read(stream, bytes->data + bytes->size,
+                         greatest(end - bytes->size, STREAM_LEAST_READ), &got, failure);
+        bytes->size += ok ? got : 0;
+        if (stream_has_ended(stream))
+            break;
+        *paused = got == 0;
+    }
+    memset(bytes->data + bytes->size, 0, SCAN_PADDING);
+    return ok;
+}
+
+/* Cuts records from `*start` on until the bytes run out, or else `is_full`. */
+static bool cut_records(InputReader *reader, InputBatch *batch, bool is_last, size_t *start,
+                        bool *is_full, Failure *failure) {
+    Cut cut;
+    while (cut_next(&reader->opened.cutter, slice_after(buffer_slice(&batch->bytes), *start),
+                    is_last, &cut)) {
+        if (!add_record(reader, batch, *start, &cut, failure))
+            return false;
+        *start += cut.size;
+        batch->counts.bytes += cut.size;
+        *is_full = batch_is_full_at(batch, *start);
+        if (*is_full)
+            return true;
+    }
+    return batch->bytes.size - *start <= record_limit(reader->options) ||
+           refuse_record(reader, failure);
+}
+
+/* Adds a piece of the open file: all the rest, or as much as the batch takes. */
+static bool read_piece(InputReader *reader, InputBatch *batch, Failure *failure) {
+    Opened *opened = &reader->opened;
+    Piece *piece =
+        batch_add_piece(batch, &opened->unit, opened->name, opened->cutter.header, failure);
+    if (!piece)
+        return false;
+    piece->begins = !reader->has_begun;
+    reader->has_begun = true;
+    size_t start = batch->bytes.size;
+    for (bool is_full = false, paused = false; !is_full && !(paused && batch->record_count);) {
+        if (!read_more(reader, &batch->bytes, batch->bytes.size - start, &paused, failure)) {
+            Failure later;
+            for (is_full = batch->bytes.data != NULL; is_full;) {
+                is_full = false;
+                (void)cut_records(reader, batch, false, &start, &is_full, &later);
+            }
+            return false;
+        }
+        bool is_last = stream_has_ended(opened->stream);
+        if (!cut_records(reader, batch, is_last, &start, &is_full, failure))
+            return false;
+        piece->ends = is_last && !is_full;
+        if (piece->ends)
+            return finish(reader, failure);
+    }
+    reader->should_yield = true;
+    Slice rest = slice_after(buffer_slice(&batch->bytes), start);
+    batch->bytes.size = start;
+    return stream_unread(opened->stream, rest, failure);
+}
+
+static bool advance(InputReader *reader, InputBatch *batch, Failure *failure) {
+    if (reader->opened.stream)
+        return read_piece(reader, batch, failure);
+    if (reader->depth)
+        return open_member(reader, batch, failure);
+    const InputEntry *entry = current_entry(reader);
+    if (reader->options->is_eager && batch->record_count && (entry->source || entry->is_pipe)) {
+        reader->should_yield = true;
+        return true;
+    }
+    return entry->source ? call_source(reader, batch, failure) : open_entry(reader, batch, failure);
+}
+
+bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *failure) {
+    Failure *deferred = &reader->deferred;
+    *ended = deferred->kind == FAILURE_NONE && reader->next == reader->end;
+    if (*ended)
+        return true;
+    batch_clear(batch);
+    batch->list = reader->list;
+    reader->should_yield = reader->stored.has_paused = false;
+    bool ok = deferred->kind == FAILURE_NONE && cancel_check(reader->options->cancel, deferred);
+    while (ok && reader->next < reader->end && !reader->should_yield) {
+        ok = advance(reader, batch, deferred);
+        reader->should_yield |=
+            !reader->opened.stream && batch_is_full_at(batch, batch->bytes.size);
+    }
+    if (ok || (batch->record_count && deferred->kind == FAILURE_INPUT))
+        return true;
+    *failure = *deferred;
+    return false;
+}

@@ -1,0 +1,38 @@
+/* The stream of an entry's bytes as they are stored. For filter it also sums them, keeps a copy of
+ * a pipe on the first pass, and reads that copy on the second. */
+#ifndef DEDUP_INPUT_STORED_H
+#define DEDUP_INPUT_STORED_H
+
+#include "input/piece.h"
+#include "input/stream.h"
+
+enum { CHECKSUM_BLOCK = 4096 };
+
+/* A zeroed Stored is closed. */
+typedef struct {
+    Stream stream;
+    const InputOptions *options;
+    InputEntry *entry;
+    File file;
+    bool is_borrowed;  /* the file is not ours to close */
+    bool has_paused;   /* clear it to be told of a pause again */
+    uint64_t size;     /* read so far */
+    uint64_t checksum; /* of the whole blocks among those, so that it ignores how they arrived */
+    char block[CHECKSUM_BLOCK];
+} Stored;
+
+static inline bool is_second_pass(const InputOptions *options) {
+    return options->will_rewrite && options->is_writing;
+}
+
+bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options, Failure *failure);
+
+/* Closes it. Under will_rewrite it first reads to the end, and sets or checks the trace. */
+bool stored_finish(Stored *stored, Failure *failure);
+
+void stored_close(Stored *stored);
+
+/* Fails, saying that the entry is not what the first pass read. */
+bool entry_has_changed(const InputEntry *entry, Failure *failure);
+
+#endif

@@ -1,0 +1,206 @@
+/* Arguments to entries. A folder is listed and closed before those in it are opened, and its files
+ * are not looked at one by one. */
+#include "hash/table.h"
+#include "input/charset.h"
+#include "input/names.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <sys/stat.h>
+
+/* A file or folder that is still to be taken. */
+typedef struct {
+    char *path;
+    bool is_folder;
+    uint64_t parent; /* the identity of its folder */
+} Pending;
+
+typedef struct {
+    InputList *list;
+    const InputOptions *options;
+    size_t argument, root;
+    Pending *pending; /* a stack, with the next in order on top */
+    size_t pending_count, pending_capacity;
+    bool may_repeat; /* there are several arguments */
+    Table seen;
+} Walk;
+
+static uint64_t identity_of(const struct stat *status) {
+    return hash_mix(hash_mix(status->st_dev) + status->st_ino);
+}
+
+/* A file is known by its folder and name, so that two hard links stay two documents. The value is a
+ * second hash, which makes 127 bits in all. */
+static bool check_new(Walk *walk, uint64_t parent, const char *name, bool *is_new,
+                      Failure *failure) {
+    *is_new = true;
+    if (!walk->may_repeat)
+        return true;
+    uint64_t *value = table_claim(&walk->seen, hash_bytes(name, strlen(name), parent), failure);
+    if (!value)
+        return false;
+    uint64_t second = hash_bytes(name, strlen(name), ~parent) >> 1;
+    *is_new = *value != second;
+    *value = second;
+    return true;
+}
+
+/* Takes over the entry's path, also on failure. */
+static bool add_entry(Walk *walk, InputEntry entry, Failure *failure) {
+    InputList *list = walk->list;
+    if (!RESERVE(list->entries, list->capacity, list->count + 1, failure)) {
+        free(entry.path);
+        return false;
+    }
+    entry.argument = walk->argument;
+    list->entries[list->count++] = entry;
+    return true;
+}
+
+/* Takes over the path, which is NULL after a failure. */
+static bool push(Walk *walk, Pending item, Failure *failure) {
+    if (!item.path ||
+        !RESERVE(walk->pending, walk->pending_capacity, walk->pending_count + 1, failure)) {
+        free(item.path);
+        return false;
+    }
+    walk->pending[walk->pending_count++] = item;
+    return true;
+}
+
+static bool push_child(Walk *walk, DIR *folder, const Pending *parent, const struct dirent *child,
+                       Failure *failure) {
+    unsigned char type = child->d_type;
+    const char *joint = parent->path[strlen(parent->path) - 1] == '/' ? "" : "/";
+    if (type == DT_UNKNOWN) {
+        struct stat status;
+        if (fstatat(dirfd(folder), child->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0)
+            return fail_system(failure, errno, "%s%s%s", parent->path, joint, child->d_name);
+        type = (unsigned char)IFTODT(status.st_mode);
+    }
+    if (type != DT_DIR && type != DT_REG)
+        return true;
+    size_t room = strlen(parent->path) + strlen(child->d_name) + 2;
+    Pending item = {memory_new(room, 1, failure), type == DT_DIR, parent->parent};
+    if (item.path)
+        (void)stpcpy(stpcpy(stpcpy(item.path, parent->path), joint), child->d_name);
+    return push(walk, item, failure);
+}
+
+static int compare_backwards(const void *a, const void *b) {
+    return strcmp(((const Pending *)b)->path, ((const Pending *)a)->path);
+}
+
+static bool push_children(Walk *walk, Pending item, Failure *failure) {
+    DIR *folder = opendir(item.path);
+    if (!folder)
+        return fail_system(failure, errno, "%s", item.path);
+    struct stat status = {0};
+    bool ok = fstat(dirfd(folder), &status) == 0 || fail_system(failure, errno, "%s", item.path);
+    item.parent = identity_of(&status);
+    size_t first = walk->pending_count;
+    while (ok) {
+        errno = 0;
+        const struct dirent *child = readdir(folder); // NOLINT(concurrency-mt-unsafe): own stream
+        if (!child) {
+            ok = errno == 0 || fail_system(failure, errno, "%s: cannot list", item.path);
+            break;
+        }
+        ok = child->d_name[0] == '.' || push_child(walk, folder, &item, child, failure);
+    }
+    (void)closedir(folder);
+    if (walk->pending_count > first)
+        qsort(walk->pending + first, walk->pending_count - first, sizeof item, compare_backwards);
+    return ok;
+}
+
+static bool take_pending(Walk *walk, Failure *failure) {
+    const Strings *include = &walk->options->include;
+    Pending item = walk->pending[--walk->pending_count];
+    bool is_wanted =
+        !name_is_excluded(&walk->options->exclude, item.path, walk->root, item.is_folder);
+    bool ok = cancel_check(walk->options->cancel, failure);
+    if (ok && is_wanted && item.is_folder) {
+        ok = push_children(walk, item, failure);
+    } else if (ok && is_wanted &&
+               (!include->count || name_matches_any(include, item.path, walk->root))) {
+        ok = check_new(walk, item.parent, strrchr(item.path, '/') + 1, &is_wanted, failure);
+        if (ok && is_wanted)
+            return add_entry(walk,
+                             (InputEntry){.path = item.path, .root = walk->root, .in_folder = true},
+                             failure);
+    }
+    free(item.path);
+    return ok;
+}
+
+static bool add_folder(Walk *walk, char *path, Failure *failure) {
+    size_t size = strlen(path);
+    walk->root = size + (path[size - 1] != '/');
+    bool ok = push_children(walk, (Pending){path, true, 0}, failure);
+    while (ok && walk->pending_count)
+        ok = take_pending(walk, failure);
+    return ok;
+}
+
+/* Follows symbolic links to the folder and name that a walk would meet the file by. */
+static bool check_new_file(Walk *walk, const char *path, const struct stat *status, bool *is_new,
+                           Failure *failure) {
+    char real[PATH_MAX];
+    if (!walk->may_repeat || !S_ISREG(status->st_mode) || !realpath(path, real))
+        return check_new(walk, identity_of(status), "", is_new, failure);
+    char *slash = strrchr(real, '/');
+    *slash = '\0';
+    struct stat folder;
+    if (stat(slash == real ? "/" : real, &folder) != 0)
+        return fail_system(failure, errno, "%s", path);
+    return check_new(walk, identity_of(&folder), slash + 1, is_new, failure);
+}
+
+static bool add_argument(Walk *walk, const InputArgument *argument, Failure *failure) {
+    const char *name = argument->name;
+    InputEntry entry = {.source = argument->source, .context = argument->context};
+    if (!argument->source) {
+        struct stat status = {0};
+        bool is_new = true;
+        if (strcmp(name, "-") != 0 && stat(name, &status) != 0)
+            return fail_system(failure, errno, "%s", name);
+        if (S_ISDIR(status.st_mode))
+            return add_folder(walk, argument->name, failure);
+        if (!check_new_file(walk, name, &status, &is_new, failure))
+            return false;
+        if (!is_new)
+            return true;
+        const char *slash = strrchr(name, '/');
+        entry.root = slash ? (size_t)(slash + 1 - name) : 0;
+        entry.is_pipe = !S_ISREG(status.st_mode);
+    }
+    entry.path = name ? memory_copy(name, strlen(name), failure) : NULL;
+    return (entry.path || !name) && add_entry(walk, entry, failure);
+}
+
+bool input_list_build(InputList *list, const InputArgument *arguments, size_t count,
+                      const InputOptions *options, Failure *failure) {
+    Charset charset; /* a mistyped encoding is bad usage even with nothing to read */
+    bool ok = charset_open(&charset, options->encoding, failure);
+    charset_close(&charset);
+    Walk walk = {.list = list, .options = options, .may_repeat = count > 1};
+    for (; ok && walk.argument < count; walk.argument++)
+        ok = add_argument(&walk, &arguments[walk.argument], failure);
+    while (walk.pending_count)
+        free(walk.pending[--walk.pending_count].path);
+    free(walk.pending);
+    table_free(&walk.seen);
+    return ok;
+}
+
+void input_list_free(InputList *list) {
+    for (size_t i = 0; i < list->count; i++) {
+        free(list->entries[i].path);
+        file_drop(&list->entries[i].copy);
+    }
+    free(list->entries);
+    *list = (InputList){0};
+}
