@@ -41,6 +41,11 @@ static inline uint64_t greatest(uint64_t a, uint64_t b) {
     return a > b ? a : b;
 }
 
+/* For qsort. */
+static inline int compare_numbers(uint64_t a, uint64_t b) {
+    return (a > b) - (a < b);
+}
+
 /* The least power of two that is at least `value`. */
 static inline uint64_t power_of_two_above(uint64_t value) {
     return value <= 1 ? 1 : (uint64_t)1 << (64 - __builtin_clzll(value - 1));

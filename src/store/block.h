@@ -36,7 +36,7 @@ typedef struct {
 typedef struct {
     BlockOrder order;
     uint64_t first; /* its first document's number */
-    size_t count, bands;
+    size_t count, blank, bands;
     Extent sections[SECTION_COUNT];
 } Block;
 

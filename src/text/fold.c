@@ -1,0 +1,251 @@
+/* Three speeds, one result. Runs of ASCII go through the kernel. Any other character that folds to
+ * one character, whatever its neighbours, is copied from a cache that utf8proc fills on first
+ * sight. The rest go through utf8proc, with as much of their surroundings as they can affect. */
+#include "text/fold.h"
+
+#include "base/bytes.h"
+#include "base/utf8.h"
+
+/* What the folded text ends in. */
+enum { IN_SOLO = 1, IN_TOKEN = 2, AFTER_STARTER = 4, NEVER = 8 };
+
+enum { GLYPHS = 1 << 16, LONGEST_CHARACTER = 4, MOST_FOLDED_BYTES = 8 };
+
+/* A cached character. In a state that has all of `needs`, it appends a space if the state has
+ * `splits`, then its bytes, and the state becomes (state & keeps) | gives. */
+typedef struct Glyph {
+    char bytes[MOST_FOLDED_BYTES - 1];
+    uint8_t size;
+    uint32_t tag; /* its UTF-8, first byte highest */
+    uint8_t needs, splits, keeps;
+    uint8_t gives : 7, is_boundary : 1;
+} Glyph;
+
+/* The code point, for valid UTF-8 of the BMP. The rest share slots, which the tag tells apart. */
+static inline size_t slot_of(uint32_t tag) {
+    return (tag & 0x7F) | (tag >> 2 & 0xFC0) | (tag >> 4 & 0xF000);
+}
+
+static inline uint32_t tag_of(const char *bytes, size_t size) {
+    return (uint32_t)((uint64_t)__builtin_bswap32(load32(bytes)) << (size * 8 & 63) >> 32);
+}
+
+/* The token rules, for one normalised character. */
+static Glyph describe(const Folder *folder, uint32_t code, unsigned state) {
+    CharacterClass class = folder->is_code && code == '_' ? CLASS_WORD : unicode_class(code);
+    if (class == CLASS_MARK && !(state & IN_TOKEN))
+        class = CLASS_OTHER;
+    if (class == CLASS_OTHER && !folder->is_code)
+        class = CLASS_SPACE;
+    Glyph glyph = {.bytes = "       "};
+    size_t size = class != CLASS_WORD && class != CLASS_MARK;
+    if (class != CLASS_SPACE)
+        size += utf8_write(glyph.bytes + size, code);
+    glyph.size = (uint8_t)(size + (class == CLASS_OTHER));
+    glyph.needs = class == CLASS_MARK ? IN_TOKEN : 0;
+    glyph.keeps = class == CLASS_MARK ? IN_TOKEN | IN_SOLO : 0;
+    glyph.splits = class == CLASS_WORD ? IN_SOLO : 0;
+    glyph.gives = class == CLASS_WORD ? IN_TOKEN : class == CLASS_SOLO ? IN_TOKEN | IN_SOLO : 0;
+    if (unicode_is_starter(code))
+        glyph.gives |= AFTER_STARTER;
+    return glyph;
+}
+
+static inline char *append(char *to, const Glyph *glyph, unsigned *state) {
+    *to = ' ';
+    to += *state & glyph->splits;
+    memcpy(to, glyph, MOST_FOLDED_BYTES);
+    *state = (*state & glyph->keeps) | glyph->gives;
+    return to + glyph->size;
+}
+
+static const Glyph *look_up(Folder *folder, uint32_t code, Failure *failure) {
+    char bytes[LONGEST_CHARACTER] = {0};
+    uint32_t tag = tag_of(bytes, utf8_write(bytes, code));
+    Glyph *glyph = &folder->glyphs[slot_of(tag)];
+    if (glyph->tag == tag && glyph->size)
+        return glyph;
+    Reach reach = REACH_COMPOSE;
+    if (!normalise_character(&folder->normaliser, code, &reach, failure))
+        return NULL;
+    if (reach == REACH_COMPOSE || folder->normaliser.count != 1) {
+        *glyph = (Glyph){.size = 1, .needs = NEVER};
+    } else {
+        *glyph = describe(folder, (uint32_t)folder->normaliser.codes[0], IN_TOKEN);
+        glyph->needs |= reach == REACH_ORDER ? AFTER_STARTER : 0;
+    }
+    glyph->tag = tag;
+    glyph->is_boundary = reach == REACH_NONE;
+    return glyph;
+}
+
+bool folder_init(Folder *folder, bool is_code, Kernel kernel, Failure *failure) {
+    *folder = (Folder){.kernel = text_kernel(kernel), .is_code = is_code};
+    folder->normaliser.keeps_case = is_code;
+    folder->glyphs = memory_zeroed(GLYPHS, sizeof *folder->glyphs, failure);
+    /* An unused slot has the tag of NUL, so NUL's own must not be unused. */
+    return folder->glyphs && look_up(folder, 0, failure);
+}
+
+void folder_free(Folder *folder) {
+    normaliser_free(&folder->normaliser);
+    free(folder->glyphs);
+    buffer_free(&folder->folded);
+}
+
+void folder_reset(Folder *folder) {
+    folder->folded.size = 0;
+    folder->state = 0;
+    folder->saw_stray_byte = false;
+}
+
+/* Moves `at`, the start of a character, on to the first boundary or the end. */
+static bool seek_boundary(Folder *folder, const char **at, const char *end, Failure *failure) {
+    while (*at < end) {
+        Character character = utf8_read(*at, end);
+        const Glyph *glyph = look_up(folder, character.code, failure);
+        if (!glyph)
+            return false;
+        if (glyph->is_boundary)
+            break;
+        folder->saw_stray_byte |= character.is_stray;
+        *at += character.size;
+    }
+    return true;
+}
+
+static inline bool is_continuation(char byte) {
+    return (uint8_t)byte >> 6 == 2;
+}
+
+bool folder_next_piece(Folder *folder, Slice *text, Slice *piece, Failure *failure) {
+    const char *end = text->data + text->size;
+    const char *cut = text->data + least(text->size, TEXT_WINDOW / 2);
+    /* After three continuation bytes, a fourth can only be a stray. */
+    for (int i = 1; i < LONGEST_CHARACTER && cut < end && is_continuation(*cut); i++)
+        cut++;
+    if (!seek_boundary(folder, &cut, end, failure))
+        return false;
+    *piece = (Slice){text->data, (size_t)(cut - text->data)};
+    *text = (Slice){cut, (size_t)(end - cut)};
+    return true;
+}
+
+/* Takes back the output of the characters from the last boundary to `at`, and moves `at` there.
+ * They were all copied from the cache or by the kernel, since a run for utf8proc ends at a
+ * boundary. A space that one of them put first stays, and is still wanted. */
+static bool take_back(Folder *folder, const char *start, const char **at, Failure *failure) {
+    for (const char *end = *at; *at > start;) {
+        do
+            --*at;
+        while (is_continuation(**at));
+        const Glyph *glyph = look_up(folder, utf8_read(*at, end).code, failure);
+        if (!glyph)
+            return false;
+        folder->folded.size -= glyph->size;
+        folder->state &= glyph->keeps;
+        if (glyph->is_boundary)
+            break;
+    }
+    return true;
+}
+
+/* Folds the character at `at`, which the cache could not, and whatever depends on it. */
+static bool fold_slowly(Folder *folder, const char *start, const char **at, const char *end,
+                        Failure *failure) {
+    Character character = utf8_read(*at, end);
+    const Glyph *glyph = look_up(folder, character.code, failure);
+    if (!glyph)
+        return false;
+    Buffer *folded = &folder->folded;
+    const char *from = *at;
+    *at += character.size;
+    if (!character.is_stray && !(glyph->needs & ~folder->state)) {
+        folded->size = (size_t)(append(folded->data + folded->size, glyph, &folder->state) -
+                                folded->data);
+        return true;
+    }
+    folder->saw_stray_byte |= character.is_stray;
+    Normaliser *normaliser = &folder->normaliser;
+    if ((!glyph->is_boundary && !take_back(folder, start, &from, failure)) ||
+        !seek_boundary(folder, at, end, failure) ||
+        !normalise(normaliser, (Slice){from, (size_t)(*at - from)}, failure) ||
+        !buffer_reserve(folded, normaliser->count * MOST_FOLDED_BYTES + TEXT_BLOCK, failure))
+        return false;
+    char *to = folded->data + folded->size;
+    for (size_t i = 0; i < normaliser->count; i++) {
+        Glyph each = describe(folder, (uint32_t)normaliser->codes[i], folder->state);
+        to = append(to, &each, &folder->state);
+    }
+    folded->size = (size_t)(to - folded->data);
+    return true;
+}
+
+/* Where each character of a block ends, up to a run of ASCII that is worth the kernel's while. */
+static uint64_t character_ends(const Folder *folder, const char *block, size_t size) {
+    ByteMasks masks = folder->kernel->classify(block);
+    uint64_t ends = ~masks.continuation & ~(uint64_t)1;
+    uint64_t ascii = folder->is_code ? 0 : ~masks.high;
+    for (unsigned run = 1; run < 8; run *= 2)
+        ascii &= ascii >> run;
+    if (size < TEXT_BLOCK)
+        ascii |= (uint64_t)1 << size;
+    return ends & (ascii ^ (ascii - 1));
+}
+
+/* Folds at most a block from the cache. Returns the bytes done, and whether it was stopped. */
+static size_t fold_cached(Folder *folder, const char *text, size_t size, bool *is_stuck) {
+    char padded[TEXT_BLOCK + LONGEST_CHARACTER];
+    if (size < sizeof padded) {
+        memset(padded, 0, sizeof padded);
+        text = memcpy(padded, text, size);
+    }
+    const Glyph *glyphs = folder->glyphs;
+    char *to = folder->folded.data + folder->folded.size;
+    unsigned state = folder->state;
+    size_t at = 0;
+    uint64_t ends = character_ends(folder, text, size);
+    for (; ends; ends &= ends - 1) {
+        size_t end = (size_t)__builtin_ctzll(ends);
+        uint32_t tag = tag_of(text + at, end - at);
+        const Glyph *glyph = &glyphs[slot_of(tag)];
+        if (glyph->tag != tag || (glyph->needs & ~state) || (end - at > 1 && text[at] == 0) ||
+            end - at > LONGEST_CHARACTER)
+            break;
+        to = append(to, glyph, &state);
+        at = end;
+    }
+    folder->folded.size = (size_t)(to - folder->folded.data);
+    folder->state = state;
+    *is_stuck = ends != 0 || at == 0;
+    return at;
+}
+
+static size_t fold_ascii(Folder *folder, const char *text, size_t size) {
+    if (folder->is_code || (uint8_t)*text >= 0x80)
+        return 0;
+    char *to = folder->folded.data + folder->folded.size;
+    *to = ' ';
+    to += folder->state & IN_SOLO;
+    size_t done = folder->kernel->fold_ascii(text, size, to);
+    folder->state = AFTER_STARTER | (to[done - 1] == ' ' ? 0 : IN_TOKEN);
+    folder->folded.size = (size_t)(to + done - folder->folded.data);
+    return done;
+}
+
+bool folder_add(Folder *folder, Slice piece, Failure *failure) {
+    const char *end = piece.data + piece.size;
+    for (const char *at = piece.data; at < end;) {
+        size_t window = least((size_t)(end - at), TEXT_WINDOW);
+        if (!buffer_reserve(&folder->folded, window + (size_t)2 * TEXT_BLOCK * MOST_FOLDED_BYTES,
+                            failure))
+            return false;
+        at += fold_ascii(folder, at, window);
+        bool is_stuck = false;
+        if (at < end)
+            at += fold_cached(folder, at, (size_t)(end - at), &is_stuck);
+        if (is_stuck && !fold_slowly(folder, piece.data, &at, end, failure))
+            return false;
+    }
+    return true;
+}
