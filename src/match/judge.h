@@ -22,7 +22,7 @@ typedef struct {
     Rule rule;
     HashSet focus;
     uint64_t focus_number; /* plus one; 0 for none */
-    Buffer sets[2], bitmaps[2];
+    Buffer set, bitmaps[2];
     uint64_t candidates, exact_checks;
 } Judge;
 

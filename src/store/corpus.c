@@ -122,12 +122,15 @@ bool corpus_number(Corpus *corpus, Failure *failure) {
     if (corpus->block_count > 1)
         qsort(corpus->blocks, corpus->block_count, sizeof *corpus->blocks, compare_blocks);
     corpus->count = corpus->references = corpus->blank = 0;
+    corpus->has_resident_bitmaps = true;
     for (size_t i = 0; i < corpus->block_count; i++) {
         Block *block = &corpus->blocks[i];
         block->first = corpus->count;
         corpus->count += block->count;
         corpus->references += block->order.is_reference ? block->count : 0;
         corpus->blank += block->order.is_reference ? 0 : block->blank;
+        const Extent *bitmaps = &block->sections[SECTION_BITMAPS];
+        corpus->has_resident_bitmaps &= bitmaps->memory || bitmaps->size == 0;
     }
     corpus->shift = 0;
     while (corpus->count >> corpus->shift > 4 * corpus->block_count)

@@ -11,6 +11,7 @@ typedef struct {
     size_t bands;
     /* From corpus_number: */
     uint64_t count, references, blank;
+    bool has_resident_bitmaps; /* all of them */
     Block *blocks;
     size_t block_count, block_capacity;
     size_t *directory; /* for each 2^shift documents, the block of the first */

@@ -185,12 +185,14 @@ static bool fold_slowly(Folder *folder, const char *start, const char **at, cons
 static uint64_t character_ends(const Folder *folder, const char *block, size_t size) {
     ByteMasks masks = folder->kernel->classify(block);
     uint64_t ends = ~masks.continuation & ~(uint64_t)1;
-    uint64_t ascii = folder->is_code ? 0 : ~masks.high;
+    uint64_t stops = folder->is_code ? 0 : ~masks.high;
     for (unsigned run = 1; run < 8; run *= 2)
-        ascii &= ascii >> run;
+        stops &= stops >> run;
+    uint64_t pairs = masks.continuation & masks.continuation >> 1;
+    stops |= pairs & pairs >> 2; /* too long for a character, and for a tag */
     if (size < TEXT_BLOCK)
-        ascii |= (uint64_t)1 << size;
-    return ends & (ascii ^ (ascii - 1));
+        stops |= (uint64_t)1 << size;
+    return ends & (stops ^ (stops - 1));
 }
 
 /* Folds at most a block from the cache. Returns the bytes done, and whether it was stopped. */
@@ -209,8 +211,7 @@ static size_t fold_cached(Folder *folder, const char *text, size_t size, bool *i
         size_t end = (size_t)__builtin_ctzll(ends);
         uint32_t tag = tag_of(text + at, end - at);
         const Glyph *glyph = &glyphs[slot_of(tag)];
-        if (glyph->tag != tag || (glyph->needs & ~state) || (end - at > 1 && text[at] == 0) ||
-            end - at > LONGEST_CHARACTER)
+        if (glyph->tag != tag || (glyph->needs & ~state))
             break;
         to = append(to, glyph, &state);
         at = end;

@@ -1,0 +1,17 @@
+/* Reads a list of inputs into a run's corpus, on every thread. */
+#ifndef DEDUP_ENGINE_INGEST_H
+#define DEDUP_ENGINE_INGEST_H
+
+#include "engine/run.h"
+
+typedef struct {
+    InputList *list;
+    size_t first, count; /* of its entries */
+    const InputOptions *options;
+    BlockOrder order; /* `run` is added to the position of a block's first entry */
+} Intake;
+
+/* Adds to `counts`, and to `ranked` the documents that have the field of --keep. */
+bool ingest(Run *run, Intake intake, InputCounts *counts, uint64_t *ranked, Failure *failure);
+
+#endif

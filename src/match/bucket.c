@@ -1,0 +1,227 @@
+#include "match/bucket.h"
+
+/* In units of one comparison of small bitmaps. A bucket gets FREE_WORK before it is judged. */
+enum { FREE_WORK = 1 << 16, EXACT_CHECK_WORK = 32, JOIN_WORK_PER_SHINGLE = 2 };
+
+typedef struct Member {
+    Profile profile;
+    uint64_t fingerprint;
+    uint64_t *keys; /* of the earlier bands, once read */
+    uint32_t run;   /* how many members just before it are known to be connected to it */
+    bool is_reference;
+} Member;
+
+typedef struct {
+    Linker *linker;
+    const Forest *forest;
+    Member *members;
+    size_t band;
+    uint64_t *spare_words;
+    uint64_t work, shingles;
+} Search;
+
+void bucket_scratch_free(BucketScratch *scratch) {
+    free(scratch->members);
+    free(scratch->words);
+    *scratch = (BucketScratch){0};
+}
+
+/* References first. Equal sets end up side by side. */
+static int compare_members(const void *left, const void *right) {
+    const Member *a = left;
+    const Member *b = right;
+    if (a->is_reference != b->is_reference)
+        return a->is_reference ? -1 : 1;
+    if (a->profile.size != b->profile.size)
+        return compare_numbers(a->profile.size, b->profile.size);
+    return a->fingerprint != b->fingerprint ? compare_numbers(a->fingerprint, b->fingerprint)
+                                            : compare_numbers(a->profile.number, b->profile.number);
+}
+
+static bool is_connected(const Forest *forest, const uint64_t *numbers, size_t count) {
+    uint64_t root = forest_root(forest, numbers[0]);
+    for (size_t i = 1; i < count; i++)
+        if (forest_root(forest, numbers[i]) != root)
+            return false;
+    return true;
+}
+
+/* With no check, each document is linked to the bucket's first. A reference, which cannot be linked
+ * to another, is linked to the first document that is not one. */
+static bool link_all(Linker *linker, const uint64_t *numbers, size_t count, Failure *failure) {
+    size_t references = 0;
+    while (numbers[references] < linker->matching->corpus->references)
+        references++;
+    for (size_t i = 1; i < count; i++)
+        if (!linker_add(linker, numbers[i < references ? references : 0], numbers[i], (Score){0, 0},
+                        failure))
+            return false;
+    return true;
+}
+
+static bool load_members(Search *search, BucketScratch *scratch, const uint64_t *numbers,
+                         size_t count, uint64_t allowance, bool *is_crowded, Failure *failure) {
+    const Corpus *corpus = search->linker->matching->corpus;
+    size_t words = search->forest ? 0 : count * search->band;
+    Document document;
+    for (size_t i = 0; !corpus->has_resident_bitmaps && i < count; i++) {
+        if (!corpus_document(corpus, numbers[i], &document, failure))
+            return false;
+        words += profile_room(&document);
+    }
+    /* Sorting takes a second array of members. */
+    *is_crowded = count > UINT32_MAX || 2 * count * sizeof(Member) + words * 8 > allowance;
+    if (*is_crowded)
+        return true;
+    if (!RESERVE(scratch->members, scratch->member_capacity, count, failure) ||
+        !RESERVE(scratch->words, scratch->word_capacity, words, failure))
+        return false;
+    search->members = scratch->members;
+    search->spare_words = scratch->words;
+    for (size_t i = 0; i < count; i++) {
+        Member *member = &search->members[i];
+        if (!corpus_document(corpus, numbers[i], &document, failure))
+            return false;
+        *member = (Member){.fingerprint = document.record.fingerprint,
+                           .is_reference = numbers[i] < corpus->references};
+        if (!profile_load(&member->profile, &document, &search->spare_words, failure))
+            return false;
+        search->shingles += document.record.size;
+    }
+    qsort(search->members, count, sizeof(Member), compare_members);
+    return true;
+}
+
+static bool load_keys(Search *search, Member *member, Failure *failure) {
+    if (member->keys)
+        return true;
+    member->keys = search->spare_words;
+    search->spare_words += search->band;
+    Document document;
+    return corpus_document(search->linker->matching->corpus, member->profile.number, &document,
+                           failure) &&
+           document_keys(&document, search->band, member->keys, failure);
+}
+
+/* Without a forest to remember them, a pair is checked only in the first band that it shares. */
+static bool list_edges(Search *search, Member *member, size_t from, size_t to, Failure *failure) {
+    for (Member *other = &search->members[from]; other < &search->members[to]; other++) {
+        search->work++;
+        if (!linker_admits(search->linker, &member->profile, &other->profile))
+            continue;
+        if (!load_keys(search, member, failure) || !load_keys(search, other, failure))
+            return false;
+        size_t band = 0;
+        while (band < search->band && member->keys[band] != other->keys[band])
+            band++;
+        if (band < search->band)
+            continue;
+        search->work--; /* a join would have to check it too */
+        if (!linker_check(search->linker, member->profile.number, other->profile.number, failure))
+            return false;
+    }
+    return true;
+}
+
+/* Jumps back from `at` over members of the root's component, and notes the jump for next time. */
+static size_t skip_connected(Search *search, size_t from, size_t at, uint64_t root) {
+    Member *members = search->members;
+    size_t top = at - 1;
+    do
+        at -= 1 + members[at - 1].run;
+    while (at > from && forest_root(search->forest, members[at - 1].profile.number) == root);
+    members[top].run = (uint32_t)(top - at);
+    return at;
+}
+
+/* Joins the member to each component that it has an edge to, trying the closest in size first. */
+static bool connect(Search *search, Member *member, size_t from, size_t to, Failure *failure) {
+    const Forest *forest = search->forest;
+    uint64_t root = forest_root(forest, member->profile.number);
+    for (size_t at = to; at > from;) {
+        const Profile *other = &search->members[at - 1].profile;
+        if (forest_root(forest, other->number) == root) {
+            at = skip_connected(search, from, at, root);
+            continue;
+        }
+        search->work++;
+        if (linker_admits(search->linker, &member->profile, other)) {
+            if (!linker_check(search->linker, member->profile.number, other->number, failure))
+                return false;
+            root = forest_root(forest, member->profile.number);
+            if (forest_root(forest, other->number) == root)
+                continue;
+            search->work += EXACT_CHECK_WORK;
+        }
+        at--;
+    }
+    return true;
+}
+
+/* A copy of the member before it has the same edges, so once they are connected it adds nothing. */
+static bool is_redundant(Search *search, const Member *member, const Member *before,
+                         bool *redundant, Failure *failure) {
+    uint64_t pair[2] = {before->profile.number, member->profile.number};
+    *redundant = false;
+    if (member->fingerprint != before->fingerprint || member->profile.size != before->profile.size)
+        return true;
+    if (!is_connected(search->forest, pair, 2) &&
+        !linker_check(search->linker, pair[0], pair[1], failure))
+        return false;
+    *redundant = is_connected(search->forest, pair, 2);
+    return true;
+}
+
+/* Work so far grows as the square of the members done, which foretells the whole. */
+static bool is_too_slow(const Search *search, size_t done, size_t count) {
+    if (search->work < FREE_WORK)
+        return false;
+    double share = (double)done / (double)count;
+    double left = (double)search->work * (1 / (share * share) - 1);
+    return left > (double)search->shingles * JOIN_WORK_PER_SHINGLE;
+}
+
+static bool compare_members_in_turn(Search *search, size_t count, bool *is_crowded,
+                                    Failure *failure) {
+    Member *members = search->members;
+    bool (*compare)(Search *, Member *, size_t, size_t, Failure *) =
+        search->forest ? connect : list_edges;
+    size_t references = 0;
+    while (members[references].is_reference)
+        references++;
+    size_t smallest = references;
+    for (size_t next = references, held = references; next < count && !*is_crowded; next++) {
+        bool redundant = false;
+        if (search->forest && held > references &&
+            !is_redundant(search, &members[next], &members[held - 1], &redundant, failure))
+            return false;
+        if (redundant)
+            continue;
+        Member *member = &members[held];
+        *member = members[next];
+        uint32_t least_size =
+            bound_least_size(&search->linker->judge.rule.bound, member->profile.size);
+        while (members[smallest].profile.size < least_size)
+            smallest++;
+        if (!compare(search, member, smallest, held, failure) ||
+            !compare(search, member, 0, references, failure))
+            return false;
+        held++;
+        *is_crowded = is_too_slow(search, next + 1, count);
+    }
+    return true;
+}
+
+bool bucket_search(Linker *linker, BucketScratch *scratch, const uint64_t *numbers, size_t count,
+                   size_t band, uint64_t allowance, bool *is_crowded, Failure *failure) {
+    const Matching *matching = linker->matching;
+    *is_crowded = false;
+    if (numbers[count - 1] < matching->corpus->references ||
+        (matching->forest && is_connected(matching->forest, numbers, count)))
+        return true;
+    if (matching->rule.verify == VERIFY_NONE)
+        return link_all(linker, numbers, count, failure);
+    Search search = {.linker = linker, .forest = matching->forest, .band = band};
+    return load_members(&search, scratch, numbers, count, allowance, is_crowded, failure) &&
+           (*is_crowded || compare_members_in_turn(&search, count, is_crowded, failure));
+}

@@ -1,0 +1,384 @@
+/* The prefix-filter join (Bayardo, Ma and Srikant; Xiao, Wang, Lin and Yu).
+ *
+ * With shingles in one order, sets x and y with |y| <= |x| and J >= t share a shingle among the first
+ * |x| - ceil(t |x|) + 1 of x and the first |y| - ceil(2t / (1 + t) |y|) + 1 of y. Documents are taken
+ * by size. Each is indexed under its short prefix, and looks up the earlier ones by its long one.
+ * With the rarest first, documents that share only a template never meet.
+ *
+ * The index covers as many documents at a time as memory allows: a tier. */
+#include "hash/postings.h"
+#include "match/rarity.h"
+#include "match/search.h"
+
+enum { TASK_ITEMS = 32, BYTES_PER_POSTING = 20, MOST_POSTINGS = 1 << 30, MOST_ITEMS = 1 << 30 };
+
+typedef struct {
+    uint64_t number;
+    uint32_t size, room; /* as in profile_room */
+} Item;
+
+typedef struct {
+    Buffer set, bitmap;
+    uint64_t *tokens;
+    size_t token_capacity;
+    uint32_t *seen_by; /* for each item of the tier, the last probe that met it */
+    uint32_t probes;
+    uint64_t *keys; /* the bands of the probing document, then of a candidate */
+    bool has_keys;
+    char apart[64];
+} Worker;
+
+typedef struct {
+    const Matching *matching;
+    Linker *linkers;
+    Worker *workers;
+    Item *items;
+    size_t count, capacity;
+    Rarity rarity;
+
+    size_t from, to; /* the tier's items */
+    size_t probe_to; /* the end of those that could match one of them */
+    Profile *profiles;
+    uint32_t *firsts;
+    uint64_t *tokens, *bitmaps;
+    Postings postings;
+    _Atomic uint32_t *runs; /* for each posting, how many before it are known to be connected */
+} Join;
+
+/* One document's search of the tier. */
+typedef struct {
+    Join *join;
+    Worker *worker;
+    Linker *linker;
+    Document document;
+    Profile profile;
+    uint32_t from, to; /* the items that it may pair with, counted within the tier */
+    uint64_t root;
+} Probe;
+
+static int compare_items(const void *left, const void *right) {
+    const Item *a = left;
+    const Item *b = right;
+    return a->size != b->size ? compare_numbers(a->size, b->size)
+                              : compare_numbers(a->number, b->number);
+}
+
+static bool list_items(Join *join, const Marks *chosen, uint64_t *shingles, Failure *failure) {
+    const Matching *matching = join->matching;
+    for (uint64_t number = 0; number < matching->corpus->count; number++) {
+        if ((chosen && !marks_has(chosen, number)) ||
+            (matching->groups && matching->groups[number] == MATCH_NO_GROUP))
+            continue;
+        Document document;
+        if (!corpus_document(matching->corpus, number, &document, failure) ||
+            !RESERVE(join->items, join->capacity, join->count + 1, failure))
+            return false;
+        if (document.record.size > 0)
+            join->items[join->count++] =
+                (Item){number, document.record.size, (uint32_t)profile_room(&document)};
+        *shingles += document.record.size;
+    }
+    return true;
+}
+
+static size_t tasks_for(size_t items) {
+    return (items + TASK_ITEMS - 1) / TASK_ITEMS;
+}
+
+static const uint64_t *read_set(Join *join, Worker *worker, size_t item, Document *document,
+                                Failure *failure) {
+    return corpus_document(join->matching->corpus, join->items[item].number, document, failure)
+               ? document_set(document, &worker->set, failure)
+               : NULL;
+}
+
+static bool count_shingles(void *context, size_t task, unsigned thread, Failure *failure) {
+    Join *join = context;
+    for (size_t i = task * TASK_ITEMS; i < least((task + 1) * TASK_ITEMS, join->count); i++) {
+        Document document;
+        const uint64_t *set = read_set(join, &join->workers[thread], i, &document, failure);
+        if (!set)
+            return false;
+        rarity_count(&join->rarity, set, document.record.size, i);
+    }
+    return true;
+}
+
+/* Leaves it at the front of the worker's tokens. */
+static bool find_prefix(Join *join, Worker *worker, size_t item, size_t length, Document *document,
+                        Failure *failure) {
+    const uint64_t *set = read_set(join, worker, item, document, failure);
+    if (!set || !RESERVE(worker->tokens, worker->token_capacity, document->record.size, failure))
+        return false;
+    rarity_prefix(&join->rarity, set, document->record.size, length, worker->tokens);
+    return true;
+}
+
+static uint32_t short_prefix(const Join *join, uint32_t size) {
+    Ratio t = join->matching->rule.bound.threshold;
+    uint64_t sum = t.numerator + t.denominator;
+    return size - (uint32_t)(((uint128)size * 2 * t.numerator + sum - 1) / sum) + 1;
+}
+
+static uint32_t least_partner(const Join *join, size_t item) {
+    return bound_least_size(&join->matching->rule.bound, join->items[item].size);
+}
+
+static bool index_items(void *context, size_t task, unsigned thread, Failure *failure) {
+    Join *join = context;
+    Worker *worker = &join->workers[thread];
+    size_t count = join->to - join->from;
+    for (size_t i = task * TASK_ITEMS; i < least((task + 1) * TASK_ITEMS, count); i++) {
+        Document document;
+        size_t length = join->firsts[i + 1] - join->firsts[i];
+        uint64_t *room = join->bitmaps + join->profiles[i].number; /* see lay_out_tier */
+        if (!find_prefix(join, worker, join->from + i, length, &document, failure) ||
+            !profile_load(&join->profiles[i], &document, &room, failure))
+            return false;
+        memcpy(join->tokens + join->firsts[i], worker->tokens, length * sizeof *join->tokens);
+    }
+    return true;
+}
+
+static bool shares_band(Probe *probe, uint64_t number, bool *shares, Failure *failure) {
+    const Corpus *corpus = probe->join->matching->corpus;
+    Worker *worker = probe->worker;
+    uint64_t *other_keys = worker->keys + corpus->bands;
+    Document other;
+    if ((!worker->has_keys &&
+         !document_keys(&probe->document, corpus->bands, worker->keys, failure)) ||
+        !corpus_document(corpus, number, &other, failure) ||
+        !document_keys(&other, corpus->bands, other_keys, failure))
+        return false;
+    worker->has_keys = true;
+    *shares = false;
+    for (size_t band = 0; band < corpus->bands; band++)
+        *shares |= worker->keys[band] == other_keys[band];
+    return true;
+}
+
+static bool try_candidate(Probe *probe, const Profile *other, Failure *failure) {
+    const Matching *matching = probe->join->matching;
+    uint64_t number = probe->profile.number;
+    if (greatest(number, other->number) < matching->corpus->references ||
+        (matching->groups && matching->groups[number] != matching->groups[other->number]) ||
+        !linker_admits(probe->linker, &probe->profile, other))
+        return true;
+    bool is_candidate = true;
+    if ((!matching->is_exhaustive && !shares_band(probe, other->number, &is_candidate, failure)) ||
+        (is_candidate && !linker_check(probe->linker, number, other->number, failure)))
+        return false;
+    if (matching->forest)
+        probe->root = forest_root(matching->forest, number);
+    return true;
+}
+
+static bool is_connected(const Probe *probe, size_t posting) {
+    const Join *join = probe->join;
+    uint64_t number = join->profiles[join->postings.entries[posting].item].number;
+    return forest_root(join->matching->forest, number) == probe->root;
+}
+
+/* Jumps back from `at` over connected postings, and notes the jump for later probes. */
+static size_t skip_connected(const Probe *probe, size_t start, size_t at) {
+    _Atomic uint32_t *runs = probe->join->runs;
+    size_t top = at - 1;
+    do
+        at -= 1 + atomic_load_explicit(&runs[at - 1], memory_order_relaxed);
+    while (at > start && is_connected(probe, at - 1));
+    if (top - at > atomic_load_explicit(&runs[top], memory_order_relaxed))
+        atomic_store_explicit(&runs[top], (uint32_t)(top - at), memory_order_relaxed);
+    return at;
+}
+
+static bool scan_postings(Probe *probe, uint64_t token, Failure *failure) {
+    const Join *join = probe->join;
+    const Posting *entries = join->postings.entries;
+    const uint32_t *slot = &join->postings.starts[postings_slot(&join->postings, token)];
+    uint32_t *seen_by = probe->worker->seen_by;
+    const uint32_t stamp = probe->worker->probes;
+    const size_t start = slot[0];
+    size_t at = slot[1];
+    for (size_t low = start; at - low > 8;) { /* near the last posting that is early enough */
+        size_t middle = low + (at - low) / 2;
+        *(entries[middle].item < probe->to ? &low : &at) = middle;
+    }
+    while (at > start && entries[at - 1].item >= probe->from) {
+        Posting posting = entries[at - 1];
+        if (posting.tag != postings_tag(token) || posting.item >= probe->to ||
+            seen_by[posting.item] == stamp) {
+            at--;
+        } else if (join->runs && is_connected(probe, at - 1)) {
+            at = skip_connected(probe, start, at);
+        } else if (!try_candidate(probe, &join->profiles[posting.item], failure)) {
+            return false;
+        } else if (!join->runs || !is_connected(probe, at - 1)) {
+            seen_by[posting.item] = stamp;
+        }
+    }
+    return true;
+}
+
+static uint32_t first_of_size(const Join *join, uint32_t size) {
+    size_t low = join->from;
+    for (size_t high = join->to; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (join->items[middle].size < size)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return (uint32_t)(low - join->from);
+}
+
+static bool probe_item(Join *join, size_t item, unsigned thread, Failure *failure) {
+    Worker *worker = &join->workers[thread];
+    uint32_t size = join->items[item].size;
+    uint32_t least_size = least_partner(join, item);
+    Probe probe = {.join = join,
+                   .worker = worker,
+                   .linker = &join->linkers[thread],
+                   .from = first_of_size(join, least_size),
+                   .to = (uint32_t)(least(item, join->to) - join->from)};
+    size_t length = size - least_size + 1;
+    if (probe.from >= probe.to)
+        return true;
+    if (!find_prefix(join, worker, item, length, &probe.document, failure))
+        return false;
+    probe.profile = (Profile){probe.document.number,
+                              document_bitmap(&probe.document, &worker->bitmap, failure), size};
+    if (!probe.profile.bitmap)
+        return false;
+    if (join->runs)
+        probe.root = forest_root(join->matching->forest, probe.profile.number);
+    if (++worker->probes == 0) {
+        memset(worker->seen_by, 0, (join->to - join->from) * sizeof *worker->seen_by);
+        worker->probes = 1;
+    }
+    worker->has_keys = false;
+    const Postings *postings = &join->postings;
+    for (size_t i = 0; i < length; i++)
+        __builtin_prefetch(
+            &postings->entries[postings->starts[postings_slot(postings, worker->tokens[i])]]);
+    for (size_t i = 0; i < length; i++)
+        if (!scan_postings(&probe, worker->tokens[i], failure))
+            return false;
+    return true;
+}
+
+static bool probe_items(void *context, size_t task, unsigned thread, Failure *failure) {
+    Join *join = context;
+    const Matching *matching = join->matching;
+    size_t first = join->from + task * TASK_ITEMS;
+    for (size_t i = first; i < least(first + TASK_ITEMS, join->probe_to); i++) {
+        /* Parts of a banded run have different documents here; of an exhaustive one, the same. */
+        bool is_ours = !matching->is_exhaustive || matching->parts <= 1 ||
+                       i / TASK_ITEMS % matching->parts == matching->part;
+        if (is_ours && !probe_item(join, i, thread, failure))
+            return false;
+    }
+    if (matching->progress && matching->is_exhaustive && first < join->to)
+        matching->progress(matching->progress_context, (double)first / (double)join->count);
+    return true;
+}
+
+/* Chooses the next tier. Until it is loaded, a profile's number is its bitmap's place. */
+static bool lay_out_tier(Join *join, Failure *failure) {
+    const Matching *matching = join->matching;
+    const uint64_t per_item = sizeof(Profile) + sizeof(uint32_t) * (1 + matching->threads.count);
+    uint64_t postings = 0;
+    uint64_t words = 0;
+    for (join->from = join->to; join->to < join->count; join->to++) {
+        size_t items = join->to - join->from;
+        uint64_t bytes = postings * BYTES_PER_POSTING + words * 8 + items * per_item;
+        if (bytes > matching->memory / 4 * 3 || postings > MOST_POSTINGS || items > MOST_ITEMS)
+            break;
+        postings += short_prefix(join, join->items[join->to].size);
+        words += join->items[join->to].room;
+    }
+    size_t count = join->to - join->from;
+    join->profiles = memory_new(count, sizeof *join->profiles, failure);
+    join->firsts = join->profiles ? memory_new(count + 1, sizeof *join->firsts, failure) : NULL;
+    join->bitmaps = join->firsts ? memory_new(words, sizeof *join->bitmaps, failure) : NULL;
+    join->tokens = join->bitmaps ? memory_new(postings, sizeof *join->tokens, failure) : NULL;
+    if (!join->tokens)
+        return false;
+    join->firsts[0] = 0;
+    words = 0;
+    for (size_t i = 0; i < count; i++) {
+        const Item *item = &join->items[join->from + i];
+        join->firsts[i + 1] = join->firsts[i] + short_prefix(join, item->size);
+        join->profiles[i].number = words;
+        words += item->room;
+    }
+    join->probe_to = greatest(join->probe_to, join->to);
+    while (join->probe_to < join->count &&
+           least_partner(join, join->probe_to) <= join->items[join->to - 1].size)
+        join->probe_to++;
+    return true;
+}
+
+static bool search_tier(Join *join, Failure *failure) {
+    const Threads threads = join->matching->threads;
+    bool ok = lay_out_tier(join, failure);
+    size_t count = join->to - join->from;
+    ok = ok && threads_for(threads, tasks_for(count), index_items, join, failure) &&
+         postings_build(&join->postings, join->tokens, join->firsts, count, failure);
+    free(join->tokens);
+    if (ok && join->matching->forest) {
+        join->runs = memory_zeroed(join->firsts[count], sizeof *join->runs, failure);
+        ok = join->runs != NULL;
+    }
+    for (unsigned i = 0; i < threads.count; i++) {
+        join->workers[i].seen_by = ok ? memory_zeroed(count, sizeof(uint32_t), failure) : NULL;
+        ok = join->workers[i].seen_by != NULL;
+    }
+    ok = ok &&
+         threads_for(threads, tasks_for(join->probe_to - join->from), probe_items, join, failure);
+    for (unsigned i = 0; i < threads.count; i++)
+        free(join->workers[i].seen_by);
+    postings_free(&join->postings);
+    free((void *)join->runs);
+    free(join->profiles);
+    free(join->firsts);
+    free(join->bitmaps);
+    join->tokens = join->bitmaps = NULL;
+    join->runs = NULL;
+    return ok;
+}
+
+static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
+    const Matching *matching = join->matching;
+    join->workers = memory_zeroed(matching->threads.count, sizeof *join->workers, failure);
+    if (!join->workers)
+        return false;
+    Worker *end = join->workers + matching->threads.count;
+    bool ok = rarity_init(&join->rarity, shingles, matching->memory / 4, failure);
+    for (Worker *worker = join->workers; ok && worker < end; worker++) {
+        worker->keys = memory_new(2 * matching->corpus->bands, sizeof *worker->keys, failure);
+        ok = worker->keys != NULL;
+    }
+    ok = ok && threads_for(matching->threads, tasks_for(join->count), count_shingles, join, failure);
+    qsort(join->items, join->count, sizeof *join->items, compare_items);
+    while (ok && join->to < join->count)
+        ok = search_tier(join, failure);
+    for (Worker *worker = join->workers; worker < end; worker++) {
+        buffer_free(&worker->set);
+        buffer_free(&worker->bitmap);
+        free(worker->tokens);
+        free(worker->keys);
+    }
+    free(join->workers);
+    rarity_free(&join->rarity);
+    return ok;
+}
+
+bool search_prefixes(const Matching *matching, Linker *linkers, const Marks *chosen,
+                     Failure *failure) {
+    Join join = {.matching = matching, .linkers = linkers};
+    uint64_t shingles = 0;
+    bool ok = list_items(&join, chosen, &shingles, failure) &&
+              (join.count < 2 || search_items(&join, shingles, failure));
+    free(join.items);
+    return ok;
+}

@@ -1,0 +1,78 @@
+#include "match/rarity.h"
+
+#include "hash/mix.h"
+
+/* Past EXACT_COUNTS, a counter rises half as often for every STEPS_PER_DOUBLING that it has risen.
+ * Besides the range, that spares threads from writing to the counters of common shingles. */
+enum { SHINGLES_PER_COUNTER = 4, EXACT_COUNTS = 16, STEPS_PER_DOUBLING = 12, AHEAD = 24 };
+
+bool rarity_init(Rarity *rarity, uint64_t shingles, uint64_t allowance, Failure *failure) {
+    rarity->size = greatest(least(shingles / SHINGLES_PER_COUNTER, allowance), 64 * KIB);
+    rarity->counters = memory_zeroed(rarity->size, sizeof *rarity->counters, failure);
+    return rarity->counters != NULL;
+}
+
+void rarity_free(Rarity *rarity) {
+    free((void *)rarity->counters);
+    *rarity = (Rarity){0};
+}
+
+static inline _Atomic uint8_t *counter_of(Rarity rarity, uint64_t shingle) {
+    return &rarity.counters[hash_reduce(shingle, rarity.size)];
+}
+
+void rarity_count(const Rarity *rarity, const uint64_t *set, size_t size, uint64_t salt) {
+    const Rarity own = *rarity;
+    salt = hash_mix(salt);
+    for (size_t i = 0; i < least(size, AHEAD); i++)
+        __builtin_prefetch((const void *)counter_of(own, set[i]));
+    for (size_t i = 0; i < size; i++) {
+        if (i + AHEAD < size)
+            __builtin_prefetch((const void *)counter_of(own, set[i + AHEAD]));
+        _Atomic uint8_t *counter = counter_of(own, set[i]);
+        unsigned count = atomic_load_explicit(counter, memory_order_relaxed);
+        unsigned halvings = count < EXACT_COUNTS ? 0 : (count - EXACT_COUNTS) / STEPS_PER_DOUBLING;
+        if (count < UINT8_MAX && ((set[i] ^ salt) & ((1U << halvings) - 1)) == 0)
+            atomic_store_explicit(counter, (uint8_t)(count + 1), memory_order_relaxed);
+    }
+}
+
+/* Moves the tokens below the pivot to the front, with no branch that depends on them. */
+static size_t partition(uint64_t *tokens, size_t count, uint64_t pivot) {
+    size_t below = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t token = tokens[i];
+        tokens[i] = tokens[below];
+        tokens[below] = token;
+        below += token < pivot;
+    }
+    return below;
+}
+
+/* Quickselect. Tokens are hashes, so one from the middle is a random pivot. */
+static void select_least(uint64_t *tokens, size_t count, size_t length) {
+    while (length > 0 && length < count) {
+        uint64_t pivot = tokens[count / 2];
+        tokens[count / 2] = tokens[count - 1];
+        size_t below = partition(tokens, count - 1, pivot);
+        tokens[count - 1] = tokens[below];
+        tokens[below] = pivot;
+        if (length <= below) {
+            count = below;
+        } else {
+            tokens += below + 1;
+            count -= below + 1;
+            length -= below + 1;
+        }
+    }
+}
+
+void rarity_prefix(const Rarity *rarity, const uint64_t *set, size_t size, size_t length,
+                   uint64_t *tokens) {
+    const Rarity own = *rarity;
+    for (size_t i = 0; i < size; i++) {
+        uint64_t count = atomic_load_explicit(counter_of(own, set[i]), memory_order_relaxed);
+        tokens[i] = count << 56 | (set[i] << 8 >> 8);
+    }
+    select_least(tokens, size, length);
+}
