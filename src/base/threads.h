@@ -31,6 +31,11 @@ typedef bool Task(void *context, size_t index, unsigned thread, Failure *failure
  * wait for a later one. */
 bool threads_for(Threads threads, size_t count, Task *task, void *context, Failure *failure);
 
+/* How many tasks it takes to do `items` at `per_task` each. */
+static inline size_t tasks_of(size_t items, size_t per_task) {
+    return (items + per_task - 1) / per_task;
+}
+
 /* Runs `work` on a new thread that has SIGPIPE blocked, and waits for it. OpenMP's pool ends with
  * that thread, so a child forked later does not hang on workers that it lacks. */
 bool threads_isolate(bool (*work)(void *context, Failure *failure), void *context,

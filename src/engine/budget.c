@@ -47,12 +47,13 @@ bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Fai
     uint64_t needed = documents * GRAPH_BYTES_PER_DOCUMENT + blocks * BYTES_PER_BLOCK;
     if (needed <= share(budget, SIXTEENTHS_STAGE))
         return true;
-    return fail(failure, FAILURE_MEMORY,
-                "%lluM of memory is too little for %llu documents; the least that works is "
-                "--memory %lluM",
-                megabytes(budget->total), (unsigned long long)documents,
-                megabytes(fixed_bytes(budget->threads, LARGE_BATCH) +
-                          (needed / SIXTEENTHS_STAGE + 1) * 16));
+    return fail(
+        failure, FAILURE_MEMORY,
+        "%lluM of memory is too little for the %llu documents read so far; the least that "
+        "works for them is --memory %lluM, and each further million take %lluM more",
+        megabytes(budget->total), (unsigned long long)documents,
+        megabytes(fixed_bytes(budget->threads, LARGE_BATCH) + (needed / SIXTEENTHS_STAGE + 1) * 16),
+        megabytes((uint64_t)1000000 * GRAPH_BYTES_PER_DOCUMENT / SIXTEENTHS_STAGE * 16));
 }
 
 /* Half of what is left, since a single bucket can be larger than its share. */

@@ -30,7 +30,7 @@ typedef struct {
     Lane lanes[MOST_LANES];
     size_t next_entry;
     InputCounts *counts;
-    uint64_t documents, ranked;
+    uint64_t documents, blocks;
     BlockOrder failed_at; /* the earliest failure is the one reported, so earlier lanes go on */
     bool has_failed;
     Failure *failure;
@@ -123,19 +123,36 @@ static bool read_batch(Ingest *ingest, Lane *lane, InputBatch *batch, bool *ende
     return ok;
 }
 
-static void tally(Ingest *ingest, const InputParsed *parsed, uint64_t ranked) {
+void counts_add(InputCounts *total, const InputCounts *more) {
+    total->bytes += more->bytes;
+    total->damaged += more->damaged;
+    total->binary += more->binary;
+    total->plain += more->plain;
+    total->by_lines += more->by_lines;
+}
+
+/* A cap that the documents outgrow is refused now, and not after hours of reading. */
+static bool tally(Ingest *ingest, const InputParsed *parsed, uint64_t blocks, Failure *failure) {
+    Run *run = ingest->run;
+    uint64_t ranked = 0;
+    for (size_t i = 0; run->input.rank_field && i < parsed->count; i++)
+        ranked += parsed->documents[i].rank.data != NULL;
     pthread_mutex_lock(&ingest->lock);
-    input_counts_add(ingest->counts, &parsed->counts);
+    counts_add(ingest->counts, &parsed->counts);
     ingest->documents += parsed->count;
-    ingest->ranked += ranked;
+    ingest->blocks += blocks;
+    run->ranked += ranked;
+    bool fits =
+        budget_check(&run->budget, run->is_shard ? 0 : ingest->documents, ingest->blocks, failure);
     /* Sizes are not known, but many entries are a fair measure. */
     size_t opened = ingest->next_entry - ingest->intake.first;
-    double fraction = (double)(opened - least(opened, ingest->run_entries)) /
-                      (double)ingest->intake.count;
+    double fraction =
+        (double)(opened - least(opened, ingest->run_entries)) / (double)ingest->intake.count;
     dedup_progress progress = {"reading", ingest->documents, ingest->counts->bytes,
                                ingest->intake.count >= 100 ? fraction : (double)NAN};
     pthread_mutex_unlock(&ingest->lock);
-    job_progress(ingest->run->job, &progress);
+    job_progress(run->job, &progress);
+    return fits;
 }
 
 static bool sketch_batch(Ingest *ingest, Worker *worker, BlockOrder order, Failure *failure) {
@@ -143,13 +160,11 @@ static bool sketch_batch(Ingest *ingest, Worker *worker, BlockOrder order, Failu
     InputParsed parsed;
     if (!input_parse(worker->batch, &parsed, failure))
         return false;
-    uint64_t ranked = 0;
     for (size_t i = 0; i < parsed.count; i++) {
         Sketch sketch;
         if (!sketcher_run(worker->sketcher, &parsed.documents[i], &sketch, failure) ||
             !block_add(&worker->builder, &sketch, failure))
             return false;
-        ranked += parsed.documents[i].rank.data != NULL;
         if (i + 1 < parsed.count && block_bytes(&worker->builder) < 2 * run->budget.batch_bytes)
             continue;
         if (!corpus_add(&run->corpus, &worker->builder, order, worker->thread, failure) ||
@@ -157,8 +172,7 @@ static bool sketch_batch(Ingest *ingest, Worker *worker, BlockOrder order, Failu
             return false;
         order.piece++;
     }
-    tally(ingest, &parsed, ranked);
-    return true;
+    return tally(ingest, &parsed, order.piece, failure);
 }
 
 static bool work(void *context, size_t index, unsigned thread, Failure *failure) {
@@ -185,7 +199,7 @@ static bool work(void *context, size_t index, unsigned thread, Failure *failure)
     return true;
 }
 
-bool ingest(Run *run, Intake intake, InputCounts *counts, uint64_t *ranked, Failure *failure) {
+bool ingest(Run *run, Intake intake, InputCounts *counts, Failure *failure) {
     if (intake.count == 0)
         return true;
     size_t even_share = intake.count / ((size_t)run->threads.count * RUNS_PER_THREAD);
@@ -205,6 +219,5 @@ bool ingest(Run *run, Intake intake, InputCounts *counts, uint64_t *ranked, Fail
         input_reader_free(ingest.lanes[i].reader);
     pthread_cond_destroy(&ingest.lane_freed);
     pthread_mutex_destroy(&ingest.lock);
-    *ranked += ingest.ranked;
     return !ingest.has_failed;
 }

@@ -11,7 +11,9 @@ typedef struct {
     BlockOrder order; /* `run` is added to the position of a block's first entry */
 } Intake;
 
-/* Adds to `counts`, and to `ranked` the documents that have the field of --keep. */
-bool ingest(Run *run, Intake intake, InputCounts *counts, uint64_t *ranked, Failure *failure);
+/* Adds to `counts`. */
+bool ingest(Run *run, Intake intake, InputCounts *counts, Failure *failure);
+
+void counts_add(InputCounts *total, const InputCounts *more);
 
 #endif

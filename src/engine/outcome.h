@@ -11,6 +11,9 @@ typedef struct {
     Score *scores;  /* of a removed document against that one */
 } Outcome;
 
+/* With every document kept. */
+bool outcome_init(Outcome *outcome, uint64_t documents, Failure *failure);
+
 /* Matches the run's corpus, then decides as below. */
 bool outcome_find(Run *run, Outcome *outcome, Failure *failure);
 

@@ -2,9 +2,10 @@
 
 static bool refuse(Banding given, double threshold, Failure *failure) {
     if (given.bands && given.rows)
-        return fail(failure, FAILURE_USAGE,
-                    "--bands %zu --rows %zu makes %zu hashes, and the most is %d; lower one of them",
-                    given.bands, given.rows, given.bands * given.rows, MOST_HASHES);
+        return fail(
+            failure, FAILURE_USAGE,
+            "--bands %zu --rows %zu makes %zu hashes, and the most is %d; lower one of them",
+            given.bands, given.rows, given.bands * given.rows, MOST_HASHES);
     if (given.rows)
         return fail(failure, FAILURE_USAGE,
                     "with --rows %zu, finding 99%% of the pairs at the threshold takes more than "

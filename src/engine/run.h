@@ -29,6 +29,9 @@ typedef struct {
     InputCounts counts; /* of the inputs */
     Corpus corpus;
     uint64_t temp_bytes; /* besides the corpus's */
+    uint64_t ranked;     /* documents that have the field of --keep */
+    bool is_shard;       /* it reads only some of a staged run's inputs, and clusters nothing */
+    atomic_bool has_warned_of_encoding;
 } Run;
 
 /* Plans for `threshold` and lists the inputs, so that bad usage and missing paths fail before any
@@ -36,17 +39,32 @@ typedef struct {
 bool run_open(Run *run, Job *job, Ratio threshold, Failure *failure);
 void run_close(Run *run);
 
-/* Loads --ignore-text under the plan as it stands. run_read does this itself. */
+/* The part of run_open that does not look at the inputs. */
+bool run_prepare(Run *run, Job *job, Ratio threshold, Failure *failure);
+
+/* Loads --ignore-text under the plan as it stands, unless shingles are ignored already. run_read
+ * does this itself. */
 bool run_load_ignored(Run *run, Failure *failure);
 
 /* Sketches references and inputs into the corpus, and sets the job's figures for both. */
 bool run_read(Run *run, Failure *failure);
+
+/* Fails if --keep names a field that no document has. run_read does this itself, but for a shard.
+ */
+bool run_check_ranked(const Run *run, Failure *failure);
 
 /* Sets the figures of the plan, and of what `counts` and the corpus hold. */
 void run_record_figures(Run *run);
 
 /* Over the whole corpus under the plan, with no forest and no taker yet. */
 Matching run_matching(Run *run);
+
+/* A store of edges within the budget. */
+Edges *run_new_edges(const Run *run, Failure *failure);
+
+/* Adds to `edges` all that the matching finds, or only enough to span the components, and sets the
+ * job's figures of matching. */
+bool run_match(Run *run, Matching matching, bool is_spanning, Edges *edges, Failure *failure);
 
 /* The public view of a document, with its strings in `scratch` or in the corpus. */
 bool run_describe(const Run *run, uint64_t number, Buffer *scratch, dedup_document *document,

@@ -2,8 +2,10 @@
 
 #include "graph/rank.h"
 
+#include <stdio.h>
+
 struct Sketcher {
-    const Run *run;
+    Run *run;
     Shingler *shingler;
     MinHasher *hasher;
     uint32_t *signature;
@@ -13,7 +15,7 @@ struct Sketcher {
     Buffer rank;
 };
 
-Sketcher *sketcher_new(const Run *run, Failure *failure) {
+Sketcher *sketcher_new(Run *run, Failure *failure) {
     const Plan *plan = &run->plan;
     size_t hashes = plan_hashes(plan);
     /* Its three arrays follow it. */
@@ -78,24 +80,35 @@ static bool set_members(Sketcher *sketcher, Shingles shingles, Sketch *sketch, F
     return true;
 }
 
+static void warn_of_encoding(Job *job, const InputDocument *document) {
+    Slice name = document->file.data ? document->file : document->id;
+    char line[24] = "";
+    if (document->line)
+        (void)snprintf(line, sizeof line, ":%llu", (unsigned long long)document->line);
+    job_warn(job,
+             "%.*s%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
+             "--encoding names another encoding",
+             (int)least(name.size, KIB), name.data, line);
+}
+
 bool sketcher_run(Sketcher *sketcher, const InputDocument *document, Sketch *sketch,
                   Failure *failure) {
-    const Run *run = sketcher->run;
+    Run *run = sketcher->run;
     const Banding banding = run->plan.banding;
     if (document->text.size >= UINT32_MAX || document->id.size >= UINT32_MAX)
         return fail(failure, FAILURE_INPUT, "%.*s: a document of 4 GiB or more is too long",
                     (int)least(document->id.size, 200), document->id.data);
-    *sketch = (Sketch){.bytes = (uint32_t)document->text.size,
-                       .entry = (uint32_t)document->entry,
-                       .label = {.id = document->id, .file = document->file, .line = document->line},
-                       .text = run->keeps_text ? document->text : (Slice){NULL, 0}};
+    *sketch =
+        (Sketch){.bytes = (uint32_t)document->text.size,
+                 .entry = (uint32_t)document->entry,
+                 .label = {.id = document->id, .file = document->file, .line = document->line},
+                 .text = run->keeps_text ? document->text : (Slice){NULL, 0}};
     Shingles shingles;
     if (!shingler_run(sketcher->shingler, document->text, &shingles, failure) ||
         !set_rank(sketcher, document, &sketch->label, failure))
         return false;
-    if (shingles.has_stray_bytes)
-        run_warn_of_stray_bytes(run, document->file.data ? document->file : document->id,
-                                document->line);
+    if (shingles.has_stray_bytes && !atomic_exchange(&run->has_warned_of_encoding, true))
+        warn_of_encoding(run->job, document);
     if (run->ignored.count > 0)
         shingles.count = perfect_drop_members(&run->ignored, shingles.hashes, shingles.count);
     minhash(sketcher->hasher, shingles.hashes, shingles.count, sketcher->signature);

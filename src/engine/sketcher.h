@@ -7,7 +7,7 @@
 /* One thread's scratch space, under a run's plan. */
 typedef struct Sketcher Sketcher;
 
-Sketcher *sketcher_new(const Run *run, Failure *failure);
+Sketcher *sketcher_new(Run *run, Failure *failure);
 void sketcher_free(Sketcher *sketcher);
 
 /* The sketch lasts until the next call, and borrows from the document. Its set holds shingles under

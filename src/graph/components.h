@@ -1,6 +1,7 @@
 /* The connected components of a graph, by breadth-first search.
  *
- * The edges are shown twice, to graph_count and then to graph_link, so they need not be in memory. */
+ * The edges are shown twice, to graph_count and then to graph_link, so they need not be in memory.
+ */
 #ifndef DEDUP_GRAPH_COMPONENTS_H
 #define DEDUP_GRAPH_COMPONENTS_H
 

@@ -1,6 +1,6 @@
 /* A table that is built once and maps hashes to lists of items, each list in one stretch of memory
- * and in rising order. Keys that share a slot share its list, and a tag tells most of them apart, so
- * a look-up gives every item of the key and, rarely, one of another. */
+ * and in rising order. Keys that share a slot share its list, and a tag tells most of them apart,
+ * so a look-up gives every item of the key and, rarely, one of another. */
 #ifndef DEDUP_HASH_POSTINGS_H
 #define DEDUP_HASH_POSTINGS_H
 

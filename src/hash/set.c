@@ -88,7 +88,8 @@ size_t hash_set_count_shared(const HashSet *set, const uint64_t *hashes, size_t 
         const uint64_t *member = members + (slots[slot] - set->base);
         size_t longest = least(count - i, (size_t)(members + set->count - member));
         size_t run = 1;
-        while (run + 4 <= longest && memcmp(member + run, hashes + i + run, 4 * sizeof *member) == 0)
+        while (run + 4 <= longest &&
+               memcmp(member + run, hashes + i + run, 4 * sizeof *member) == 0)
             run += 4;
         shared += run;
         i += run;

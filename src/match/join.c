@@ -1,9 +1,9 @@
 /* The prefix-filter join (Bayardo, Ma and Srikant; Xiao, Wang, Lin and Yu).
  *
- * With shingles in one order, sets x and y with |y| <= |x| and J >= t share a shingle among the first
- * |x| - ceil(t |x|) + 1 of x and the first |y| - ceil(2t / (1 + t) |y|) + 1 of y. Documents are taken
- * by size. Each is indexed under its short prefix, and looks up the earlier ones by its long one.
- * With the rarest first, documents that share only a template never meet.
+ * With shingles in one order, sets x and y with |y| <= |x| and J >= t share a shingle among the
+ * first |x| - ceil(t |x|) + 1 of x and the first |y| - ceil(2t / (1 + t) |y|) + 1 of y. Documents
+ * are taken by size. Each is indexed under its short prefix, and looks up the earlier ones by its
+ * long one. With the rarest first, documents that share only a template never meet.
  *
  * The index covers as many documents at a time as memory allows: a tier. */
 #include "hash/postings.h"
@@ -79,10 +79,6 @@ static bool list_items(Join *join, const Marks *chosen, uint64_t *shingles, Fail
         *shingles += document.record.size;
     }
     return true;
-}
-
-static size_t tasks_for(size_t items) {
-    return (items + TASK_ITEMS - 1) / TASK_ITEMS;
 }
 
 static const uint64_t *read_set(Join *join, Worker *worker, size_t item, Document *document,
@@ -322,7 +318,7 @@ static bool search_tier(Join *join, Failure *failure) {
     const Threads threads = join->matching->threads;
     bool ok = lay_out_tier(join, failure);
     size_t count = join->to - join->from;
-    ok = ok && threads_for(threads, tasks_for(count), index_items, join, failure) &&
+    ok = ok && threads_for(threads, tasks_of(count, TASK_ITEMS), index_items, join, failure) &&
          postings_build(&join->postings, join->tokens, join->firsts, count, failure);
     free(join->tokens);
     if (ok && join->matching->forest) {
@@ -333,8 +329,8 @@ static bool search_tier(Join *join, Failure *failure) {
         join->workers[i].seen_by = ok ? memory_zeroed(count, sizeof(uint32_t), failure) : NULL;
         ok = join->workers[i].seen_by != NULL;
     }
-    ok = ok &&
-         threads_for(threads, tasks_for(join->probe_to - join->from), probe_items, join, failure);
+    ok = ok && threads_for(threads, tasks_of(join->probe_to - join->from, TASK_ITEMS), probe_items,
+                           join, failure);
     for (unsigned i = 0; i < threads.count; i++)
         free(join->workers[i].seen_by);
     postings_free(&join->postings);
@@ -358,7 +354,8 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
         worker->keys = memory_new(2 * matching->corpus->bands, sizeof *worker->keys, failure);
         ok = worker->keys != NULL;
     }
-    ok = ok && threads_for(matching->threads, tasks_for(join->count), count_shingles, join, failure);
+    ok = ok && threads_for(matching->threads, tasks_of(join->count, TASK_ITEMS), count_shingles,
+                           join, failure);
     qsort(join->items, join->count, sizeof *join->items, compare_items);
     while (ok && join->to < join->count)
         ok = search_tier(join, failure);

@@ -38,7 +38,8 @@ bool judge_score(Judge *judge, const Document *a, const Document *b, Score *scor
         a = b;
         b = other;
     }
-    const uint64_t *set = focus_on(judge, a, failure) ? document_set(b, &judge->set, failure) : NULL;
+    const uint64_t *set =
+        focus_on(judge, a, failure) ? document_set(b, &judge->set, failure) : NULL;
     if (!set)
         return false;
     judge->exact_checks++;

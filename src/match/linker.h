@@ -1,4 +1,5 @@
-/* What the two searches share: each thread checks candidates and hands on edges through a Linker. */
+/* What the two searches share: each thread checks candidates and hands on edges through a Linker.
+ */
 #ifndef DEDUP_MATCH_LINKER_H
 #define DEDUP_MATCH_LINKER_H
 

@@ -1,7 +1,8 @@
 /* An order on shingles, rarest first, and the prefixes of sets in that order.
  *
  * Any fixed order makes a prefix filter exact, and rarity only makes it fast. So the counts may be
- * rough: shingles share counters, large counts are logarithmic, and racing threads may lose some. */
+ * rough: shingles share counters, large counts are logarithmic, and racing threads may lose some.
+ */
 #ifndef DEDUP_MATCH_RARITY_H
 #define DEDUP_MATCH_RARITY_H
 

@@ -12,7 +12,8 @@ static inline size_t minhash_room(size_t hashes) {
     return (hashes + MINHASH_LANES - 1) / MINHASH_LANES * MINHASH_LANES;
 }
 
-/* The hash functions of a seed. Threads may share it. Release it with free(). */
+/* The hash functions of a seed, of which a longer list begins with a shorter. Threads may share it.
+ * Release it with free(). */
 typedef struct MinHasher MinHasher;
 
 MinHasher *minhasher_new(HashFamily family, uint64_t seed, size_t hashes, Kernel kernel,

@@ -22,7 +22,8 @@ UNROLLED size_t lower(Lanes lanes, size_t first, size_t vectors, const uint64_t 
 #pragma GCC unroll 8
         for (size_t v = 0; v < vectors; v++)
             minima[v] = _mm256_min_epu32(
-                minima[v], _mm256_add_epi32(_mm256_mullo_epi32(multipliers[v], halves), addends[v]));
+                minima[v],
+                _mm256_add_epi32(_mm256_mullo_epi32(multipliers[v], halves), addends[v]));
     }
 #pragma GCC unroll 8
     for (size_t v = 0; v < vectors; v++)

@@ -191,11 +191,11 @@ bool document_label(const Document *document, Buffer *scratch, Label *label, Fai
         !extent_copy(labels, (uint64_t)head.file_at * WORD, file_size, scratch->data + own_size,
                      failure))
         return false;
-    *label = (Label){
-        .id = {scratch->data, head.id_size},
-        .rank = {head.rank_size == ABSENT ? NULL : scratch->data + head.id_size, rank_size},
-        .file = {head.file_size == ABSENT ? NULL : scratch->data + own_size, file_size},
-        .line = head.line};
+    *label =
+        (Label){.id = {scratch->data, head.id_size},
+                .rank = {head.rank_size == ABSENT ? NULL : scratch->data + head.id_size, rank_size},
+                .file = {head.file_size == ABSENT ? NULL : scratch->data + own_size, file_size},
+                .line = head.line};
     return true;
 }
 

@@ -81,8 +81,8 @@ static bool shelve(Shelf *shelf, Section section, const Buffer *bytes, unsigned 
     if (!claim_memory(shelf, section, bytes->size))
         return spill_append(&shelf->spills[thread % SPILL_FILES], bytes->data, bytes->size, extent,
                             failure);
-    *extent = (Extent){.memory = memory_copy(bytes->data, bytes->size, failure),
-                       .size = bytes->size};
+    *extent =
+        (Extent){.memory = memory_copy(bytes->data, bytes->size, failure), .size = bytes->size};
     return extent->memory != NULL;
 }
 

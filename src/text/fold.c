@@ -161,8 +161,8 @@ static bool fold_slowly(Folder *folder, const char *start, const char **at, cons
     const char *from = *at;
     *at += character.size;
     if (!character.is_stray && !(glyph->needs & ~folder->state)) {
-        folded->size = (size_t)(append(folded->data + folded->size, glyph, &folder->state) -
-                                folded->data);
+        folded->size =
+            (size_t)(append(folded->data + folded->size, glyph, &folder->state) - folded->data);
         return true;
     }
     folder->saw_stray_byte |= character.is_stray;

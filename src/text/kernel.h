@@ -8,8 +8,8 @@
 #include <stddef.h>
 
 enum {
-    TEXT_BLOCK = 64,          /* kernels may write, and find_edges read, this far past the end */
-    TEXT_WINDOW = 16 * 1024,  /* the most that find_edges takes */
+    TEXT_BLOCK = 64,         /* kernels may write, and find_edges read, this far past the end */
+    TEXT_WINDOW = 16 * 1024, /* the most that find_edges takes */
     TEXT_EDGES = TEXT_WINDOW + 2 * TEXT_BLOCK,
 };
 

@@ -110,8 +110,8 @@ static bool add_characters(Shingler *shingler, const char *text, size_t size, Fa
     size_t count = 0;
     bool starts_word = true;
     for (const char *end = text + size; text < end;) {
-        Character character = (uint8_t)*text < 0x80 ? (Character){(uint8_t)*text, 1, false}
-                                                    : utf8_read(text, end);
+        Character character =
+            (uint8_t)*text < 0x80 ? (Character){(uint8_t)*text, 1, false} : utf8_read(text, end);
         text += character.size;
         if (character.code != ' ') {
             if (starts_word && shingler->tokens + count > 0)

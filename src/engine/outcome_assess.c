@@ -1,0 +1,97 @@
+/* An outcome's figures, and the warnings that stand between a user and lost data. */
+#include "engine/outcome.h"
+
+/* An input this small loses most of its documents by chance. */
+enum { FEWEST_TO_WARN_OF = 20, MOST_WARNINGS = 3 };
+
+typedef struct {
+    uint64_t clusters, duplicates, bytes, below_threshold;
+    uint64_t largest, largest_kept;
+    Score loosest;
+    uint64_t *removed_for; /* by kept document */
+    uint64_t *lost;        /* by origin */
+    Origins origins;
+} Tally;
+
+static bool count_removal(const Run *run, const Outcome *outcome, uint64_t number, Tally *tally,
+                          Failure *failure) {
+    Document document;
+    if (!corpus_document(&run->corpus, number, &document, failure))
+        return false;
+    uint64_t kept = outcome->kept[number];
+    uint64_t size = ++tally->removed_for[kept] + 1;
+    tally->clusters += size == 2;
+    tally->duplicates++;
+    tally->bytes += document.record.bytes;
+    tally->lost[tally->origins.of_entry[document.record.entry]]++;
+    if (size > tally->largest) {
+        tally->largest = size;
+        tally->largest_kept = kept;
+    }
+    Score score = outcome->scores[number];
+    if (!score_reaches(score, run->plan.threshold) &&
+        (tally->below_threshold++ == 0 || score_value(score) < score_value(tally->loosest)))
+        tally->loosest = score;
+    return true;
+}
+
+static bool warn_of_chains(Run *run, const Tally *tally, Failure *failure) {
+    if (tally->below_threshold == 0)
+        return true;
+    Buffer scratch = {0};
+    dedup_document kept;
+    bool ok = run_describe(run, tally->largest_kept, &scratch, &kept, failure);
+    unsigned hundredths = (unsigned)(score_value(tally->loosest) * 100);
+    if (ok)
+        job_warn(run->job,
+                 "chains put %llu of the %llu duplicates under the threshold against their kept "
+                 "document (as low as 0.%02u), and the largest cluster has %llu documents (%.*s); "
+                 "--linkage direct keeps these, and --ignore-text discounts a shared template",
+                 (unsigned long long)tally->below_threshold, (unsigned long long)tally->duplicates,
+                 hundredths, (unsigned long long)tally->largest, (int)least(kept.id_size, 200),
+                 kept.id);
+    buffer_free(&scratch);
+    return ok;
+}
+
+static void warn_of_losses(Run *run, const Tally *tally) {
+    size_t count = 0;
+    for (size_t i = 0; i < tally->origins.count; i++) {
+        const Origin *origin = &tally->origins.items[i];
+        if (origin->documents >= FEWEST_TO_WARN_OF && tally->lost[i] * 2 > origin->documents &&
+            ++count <= MOST_WARNINGS)
+            job_warn(run->job,
+                     "%s loses %llu of its %llu documents; if a template is the cause, "
+                     "--ignore-text or a higher --threshold helps",
+                     origin->name, (unsigned long long)tally->lost[i],
+                     (unsigned long long)origin->documents);
+    }
+    if (count > MOST_WARNINGS)
+        job_warn(run->job,
+                 "%zu inputs in all lose most of their documents; dedup report lists them", count);
+}
+
+bool outcome_assess(Run *run, const Outcome *outcome, Failure *failure) {
+    Tally tally = {0};
+    if (run_origins(run, &tally.origins, failure))
+        tally.lost = memory_zeroed(tally.origins.count, sizeof *tally.lost, failure);
+    if (tally.lost)
+        tally.removed_for = memory_zeroed(run->corpus.count, sizeof *tally.removed_for, failure);
+    bool ok = tally.removed_for != NULL;
+    for (uint64_t number = 0; ok && number < run->corpus.count; number++)
+        ok =
+            outcome->kept[number] == number || count_removal(run, outcome, number, &tally, failure);
+    ok = ok && warn_of_chains(run, &tally, failure);
+    if (ok) {
+        warn_of_losses(run, &tally);
+        job_count(run->job, "clusters", tally.clusters);
+        job_count(run->job, "duplicates", tally.duplicates);
+        job_count(run->job, "duplicate_bytes", tally.bytes);
+        job_count(run->job, "largest_cluster", tally.largest);
+        job_count(run->job, "below_threshold", tally.below_threshold);
+    }
+    origins_free(&tally.origins);
+    free(tally.lost);
+    free(tally.removed_for);
+    return ok;
+}

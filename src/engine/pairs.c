@@ -1,0 +1,63 @@
+#include "engine/lister.h"
+
+typedef struct {
+    Lister lister;
+    Forest forest;
+    uint64_t pairs;
+} Listing;
+
+static bool list_pair(void *context, const Edge *edge, Failure *failure) {
+    Listing *listing = context;
+    listing->pairs++;
+    forest_join(&listing->forest, edge->a, edge->b);
+    return !results_are_wanted(listing->lister.results) ||
+           lister_add(&listing->lister, edge->a, edge->b, edge->score, failure);
+}
+
+/* The components that the pairs form. A root is the earliest of its own, so it would be kept. */
+static bool count_clusters(const Run *run, const Forest *forest, Failure *failure) {
+    bool *is_counted = memory_zeroed(run->corpus.count, sizeof *is_counted, failure);
+    if (!is_counted)
+        return false;
+    uint64_t clusters = 0;
+    uint64_t duplicates = 0;
+    for (uint64_t number = run->corpus.references; number < run->corpus.count; number++) {
+        uint64_t root = forest_root(forest, number);
+        if (root != number) {
+            duplicates++;
+            clusters += !is_counted[root];
+            is_counted[root] = true;
+        }
+    }
+    free(is_counted);
+    job_count(run->job, "clusters", clusters);
+    job_count(run->job, "duplicates", duplicates);
+    return true;
+}
+
+static bool pairs(Job *job, void *unused, Failure *failure) {
+    (void)unused;
+    Run run;
+    Results *results = NULL;
+    if (run_open(&run, job, job->settings.threshold, failure))
+        results = results_open(job, RESULTS_PAIRS, failure);
+    Edges *edges = results && run_read(&run, failure) ? run_new_edges(&run, failure) : NULL;
+    bool ok = edges && run_match(&run, run_matching(&run), false, edges, failure);
+    double start = clock_seconds();
+    Listing listing = {.lister = {.run = &run, .results = results}};
+    ok = ok && forest_init(&listing.forest, run.corpus.count, failure) &&
+         edges_visit(edges, list_pair, &listing, failure) &&
+         count_clusters(&run, &listing.forest, failure) && results_publish(results, failure);
+    job_count(job, "pairs", listing.pairs);
+    lister_free(&listing.lister);
+    forest_free(&listing.forest);
+    edges_free(edges);
+    results_free(results);
+    run_close(&run);
+    job_time(job, "write", start);
+    return ok;
+}
+
+dedup_status dedup_pairs(dedup_job *job) {
+    return job_run(job, "pairs", pairs, NULL);
+}
