@@ -21,7 +21,7 @@ typedef struct dedup_job {
 
 typedef bool Command(Job *job, void *argument, Failure *failure);
 
-/* The body of every public command. `name` is as in the option table: "find", "index add". It
+/* The body of every public command. `name` is as the user types it: "find", "index add". It
  * refuses options and formats that do not apply, clears the last figures, runs `command` on an
  * isolated thread, adds "seconds", builds the summary and writes --stats. */
 dedup_status job_run(Job *job, const char *name, Command *command, void *argument);

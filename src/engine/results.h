@@ -3,14 +3,12 @@
 #define DEDUP_ENGINE_RESULTS_H
 
 #include "engine/job.h"
-
-/* Clusters, pairs and matches go to the job's output in --format. Removals go to --removed. */
-typedef enum { RESULTS_CLUSTERS, RESULTS_PAIRS, RESULTS_MATCHES, RESULTS_REMOVALS } ResultsKind;
+#include "output/rows.h"
 
 typedef struct Results Results;
 
-/* Open it before the work, so that a bad path fails at once. Nothing is written before the first
- * match or results_publish. */
+/* Removals go to --removed, and the other kinds to the job's output. Open it before the work, so
+ * that a bad path fails at once. Nothing is written before the first match or results_finish. */
 Results *results_open(Job *job, ResultsKind kind, Failure *failure);
 
 /* False if nobody would see a match, so that none need be made. */

@@ -7,12 +7,12 @@
 #include "match/judge.h"
 #include "output/escape.h"
 
-enum { MOST_HASHES = 16384, MOST_NGRAM = 64, MOST_THREADS = 1024 };
+enum { MOST_HASHES = 16384, MOST_NGRAM = 64, MOST_THREADS = 1024, MOST_OPTIONS = 48 };
 
 typedef enum { KEEP_FIRST, KEEP_LONGEST, KEEP_SHORTEST, KEEP_MAX, KEEP_MIN } KeepRule;
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
 
-/* Strings are owned, and NULL where unset. */
+/* Strings are NULL where unset. They point into `given`, which owns them. */
 typedef struct {
     Ratio threshold;      /* 0.7 */
     uint64_t bands, rows; /* 0: chosen for the threshold */
@@ -35,7 +35,7 @@ typedef struct {
     char delimiter;
     unsigned on_error; /* 0: stop, 1: skip */
 
-    unsigned format; /* OutputFormat */
+    unsigned format; /* OutputFormat; unless it is given, job_run takes it from the extension */
     char *output, *removed, *stats;
 
     uint64_t threads; /* 0: every core */
@@ -52,15 +52,27 @@ typedef struct {
     uint64_t top;           /* query; 0: all */
     uint64_t shards, parts; /* stage plan; 0: chosen */
 
-    uint64_t given; /* a bit for each row of the option table */
+    Strings given[MOST_OPTIONS]; /* the values as they were set, by row of the option table */
 } Settings;
 
 /* The defaults. */
 void settings_init(Settings *settings);
 void settings_free(Settings *settings);
+
+/* On failure the settings are as they were. */
 bool settings_set(Settings *settings, const char *name, const char *value, Failure *failure);
 
 /* Whether the user set the option of that name. */
 bool settings_has(const Settings *settings, const char *name);
+
+/* Shows each value that was set, as settings_set reads it, in the order of the option table. With
+ * `planned_only`, just those that "stage plan" takes and the later steps do not. */
+typedef bool SettingVisitor(void *context, const char *name, const char *value, Failure *failure);
+bool settings_each(const Settings *settings, bool planned_only, SettingVisitor *visit,
+                   void *context, Failure *failure);
+
+/* Refuses options that do not apply to the command, such as "index add", or that conflict; and
+ * settles the format. */
+bool settings_prepare(Settings *settings, const char *command, Failure *failure);
 
 #endif

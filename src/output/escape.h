@@ -23,12 +23,21 @@ void escape_json_in_html(Sink *sink, Slice text);
 /* One line for a terminal: control and direction codes are spelled out. */
 void escape_terminal(Sink *sink, Slice text);
 
+/* The same for a terminated message, into `room` bytes. What does not fit is left off. */
+void escape_message(char *to, size_t room, const char *message);
+
 /* One field, which no spreadsheet takes for a formula. */
 void escape_csv(Sink *sink, Slice text);
 void escape_tsv(Sink *sink, Slice text);
 
 /* With `decimals` places and a full stop, whatever the locale. */
 void write_decimal(Sink *sink, double value, int decimals);
+
+/* A JSON number of up to 15 digits, or null if it is not finite. */
+void write_number(Sink *sink, double value);
+
+/* Digits alone, and faster than sink_printf. */
+void write_integer(Sink *sink, uint64_t value);
 
 /* With thousands separated by commas, and in B, kB, MB and so on: for people. */
 void write_count(Sink *sink, uint64_t count);

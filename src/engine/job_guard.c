@@ -1,0 +1,100 @@
+/* Keeps outputs off the inputs and off each other. Files are told apart by device and inode, so
+ * links and other spellings of a path do not fool it. */
+#include "engine/job_private.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { OUTPUT_COUNT = 3 };
+
+typedef struct {
+    const char *option, *path;
+    bool is_standard;     /* standard output */
+    bool is_known;        /* it is or will be a regular file, and `status` identifies it */
+    const char *new_name; /* if it does not exist yet; `status` is then its folder's */
+    struct stat status;
+} Target;
+
+static Target target_of(const char *option, const char *path) {
+    Target target = {option, path, .is_standard = path && strcmp(path, "-") == 0};
+    if (!path)
+        return target;
+    struct stat *status = &target.status;
+    if ((target.is_standard ? fstat(STDOUT_FILENO, status) : stat(path, status)) == 0) {
+        target.is_known = S_ISREG(status->st_mode);
+    } else if (!target.is_standard) {
+        const char *slash = strrchr(path, '/');
+        target.new_name = slash ? slash + 1 : path;
+        char folder[PATH_MAX];
+        (void)snprintf(folder, sizeof folder, "%.*s.", (int)(target.new_name - path), path);
+        target.is_known = stat(folder, status) == 0;
+    }
+    return target;
+}
+
+static void list_targets(const Settings *settings, Target targets[OUTPUT_COUNT]) {
+    targets[0] = target_of("output", settings->output);
+    targets[1] = target_of("removed", settings->removed);
+    targets[2] = target_of("stats", settings->stats);
+}
+
+static bool is_same_file(const struct stat *a, const struct stat *b) {
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* An empty file behind standard output was just made by the shell, as in `dedup . >list`. */
+static bool could_harm(const Target *target) {
+    return target->is_known && !target->new_name &&
+           !(target->is_standard && target->status.st_size == 0);
+}
+
+static bool guard_path(const Target targets[OUTPUT_COUNT], const char *path, Failure *failure) {
+    for (const Target *target = targets; target < targets + OUTPUT_COUNT; target++) {
+        struct stat input;
+        bool is_standard = strcmp(path, "-") == 0;
+        if (could_harm(target) &&
+            (is_standard ? fstat(STDIN_FILENO, &input) : stat(path, &input)) == 0 &&
+            is_same_file(&input, &target->status))
+            return fail(failure, FAILURE_USAGE,
+                        "%s: is an input, and %s%s would write over it; write to another file",
+                        is_standard ? "standard input" : path, target->is_standard ? "" : "--",
+                        target->is_standard ? "standard output" : target->option);
+    }
+    return true;
+}
+
+bool job_guard_inputs(const Job *job, const InputList *list, Failure *failure) {
+    Target targets[OUTPUT_COUNT];
+    list_targets(&job->settings, targets);
+    for (size_t i = 0; i < list->count; i++)
+        if (!list->entries[i].source && !guard_path(targets, list->entries[i].path, failure))
+            return false;
+    return true;
+}
+
+static bool collide(const Target *a, const Target *b) {
+    if (a->is_standard && b->is_standard) /* the figures come last, so they mix with nothing */
+        return strcmp(b->option, "stats") != 0;
+    if (!a->is_known || !b->is_known || !is_same_file(&a->status, &b->status))
+        return false;
+    return !a->new_name || !b->new_name || strcmp(a->new_name, b->new_name) == 0;
+}
+
+bool job_guard_outputs(const Job *job, Failure *failure) {
+    Target targets[OUTPUT_COUNT];
+    list_targets(&job->settings, targets);
+    for (const Target *a = targets; a < targets + OUTPUT_COUNT; a++)
+        for (const Target *b = a + 1; b < targets + OUTPUT_COUNT; b++)
+            if (collide(a, b))
+                return fail(failure, FAILURE_USAGE,
+                            "--%s and --%s both go to %s; give each a file of its own", a->option,
+                            b->option, b->is_standard ? "standard output" : b->path);
+    const Strings *named[] = {&job->settings.ignore_text, &job->settings.against};
+    for (size_t list = 0; list < COUNT_OF(named); list++)
+        for (size_t i = 0; i < named[list]->count; i++)
+            if (!guard_path(targets, named[list]->items[i], failure))
+                return false;
+    return true;
+}

@@ -1,0 +1,70 @@
+#include "engine/results.h"
+
+#include "engine/job_private.h"
+
+struct Results {
+    const Job *job;
+    RowWriter writer; /* its sink is owned, and NULL if nobody reads formatted results */
+};
+
+Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
+    Results *results = memory_zeroed(1, sizeof *results, failure);
+    if (!results)
+        return NULL;
+    results->job = job;
+    const Settings *settings = &job->settings;
+    bool is_log = kind == RESULTS_REMOVALS;
+    if (is_log ? !settings->removed : !settings->output && !job->private_state->on_output)
+        return results;
+    Sink *sink = is_log ? sink_open(settings->removed, job_threads(job), failure)
+                        : job_open_output(job, failure);
+    if (!sink) {
+        free(results);
+        return NULL;
+    }
+    results->writer = rows_start(sink, kind, (OutputFormat)settings->format);
+    return results;
+}
+
+bool results_are_wanted(const Results *results) {
+    return results->writer.sink || results->job->private_state->on_match;
+}
+
+static RowDocument row_document(const dedup_document *document) {
+    return (RowDocument){{document->id, document->id_size},
+                         {document->file, document->file_size},
+                         document->line,
+                         document->is_reference != 0};
+}
+
+bool results_add(Results *results, const dedup_match *match, Failure *failure) {
+    const JobPrivate *state = results->job->private_state;
+    if (!cancel_check(&results->job->cancel, failure))
+        return false;
+    if (state->on_match && state->on_match(state->match_context, match) != 0)
+        return fail(failure, FAILURE_CANCELLED, "stopped by the match callback");
+    if (!results->writer.sink)
+        return true;
+    Row row = {row_document(match->a),   row_document(match->b), match->jaccard,
+               match->is_estimated != 0, match->cluster,         match->cluster_size};
+    rows_write(&results->writer, &row);
+    return sink_check(results->writer.sink, failure);
+}
+
+bool results_finish(Results *results, Failure *failure) {
+    if (!results->writer.sink)
+        return true;
+    rows_end(&results->writer);
+    return sink_finish(results->writer.sink, failure);
+}
+
+bool results_publish(Results *results, Failure *failure) {
+    return results_finish(results, failure) &&
+           (!results->writer.sink || sink_publish(results->writer.sink, failure));
+}
+
+void results_free(Results *results) {
+    if (results)
+        sink_free(results->writer.sink);
+    free(results);
+}

@@ -1,0 +1,208 @@
+#include "output/compress.h"
+
+#include "base/bytes.h"
+
+#include <strings.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
+#ifdef HAVE_ZSTD
+#include <zstd.h>
+#endif
+#ifdef HAVE_LZMA
+#include <lzma.h>
+#endif
+#ifdef HAVE_BZIP2
+#include <bzlib.h>
+#endif
+
+typedef struct Packed {
+    Buffer bytes;
+    uint32_t checksum;
+} Packed;
+
+/* `to` has room for the worst case, so packing fails only for want of memory. */
+typedef bool Pack(Slice block, Packed *to);
+
+struct Codec {
+    const char *suffix, *library;
+    size_t block_size;
+    Pack *pack; /* NULL if the build lacks the library */
+};
+
+/* Past the bound that each of the four libraries states. */
+static size_t worst_packed_size(size_t size) {
+    return size + size / 64 + KIB;
+}
+
+/* Deflate blocks that end on a byte boundary. Together they make one gzip member, since many
+ * readers stop after the first. Always zlib, whose bytes do not depend on the processor. */
+static bool pack_gzip(Slice block, Packed *to) {
+    z_stream stream = {.next_in = (const Bytef *)block.data,
+                       .avail_in = (uInt)block.size,
+                       .next_out = (Bytef *)to->bytes.data,
+                       .avail_out = (uInt)to->bytes.capacity};
+    if (deflateInit2(&stream, 6, Z_DEFLATED, -MAX_WBITS, 8, Z_DEFAULT_STRATEGY) != Z_OK)
+        return false;
+    bool ok = deflate(&stream, Z_SYNC_FLUSH) == Z_OK && stream.avail_out > 0;
+    to->bytes.size = stream.total_out;
+    to->checksum = (uint32_t)crc32(0, (const Bytef *)block.data, (uInt)block.size);
+    (void)deflateEnd(&stream);
+    return ok;
+}
+
+#ifdef HAVE_ZSTD
+static bool pack_zstd(Slice block, Packed *to) {
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    bool ok = context && !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1));
+    if (ok) {
+        to->bytes.size =
+            ZSTD_compress2(context, to->bytes.data, to->bytes.capacity, block.data, block.size);
+        ok = !ZSTD_isError(to->bytes.size);
+    }
+    ZSTD_freeCCtx(context);
+    return ok;
+}
+#else
+#define pack_zstd NULL
+#endif
+
+#ifdef HAVE_LZMA
+static bool pack_xz(Slice block, Packed *to) {
+    lzma_options_lzma options;
+    if (lzma_lzma_preset(&options, LZMA_PRESET_DEFAULT))
+        return false;
+    /* The encoder takes 12 times its dictionary, which has no use for more than the block. */
+    options.dict_size = (uint32_t)greatest(block.size, LZMA_DICT_SIZE_MIN);
+    lzma_filter filters[] = {{LZMA_FILTER_LZMA2, &options}, {LZMA_VLI_UNKNOWN, NULL}};
+    to->bytes.size = 0;
+    return lzma_stream_buffer_encode(filters, LZMA_CHECK_CRC64, NULL, (const uint8_t *)block.data,
+                                     block.size, (uint8_t *)to->bytes.data, &to->bytes.size,
+                                     to->bytes.capacity) == LZMA_OK;
+}
+#else
+#define pack_xz NULL
+#endif
+
+#ifdef HAVE_BZIP2
+static bool pack_bzip2(Slice block, Packed *to) {
+    unsigned size = (unsigned)to->bytes.capacity;
+    int code = BZ2_bzBuffToBuffCompress(to->bytes.data, &size, (char *)block.data,
+                                        (unsigned)block.size, 9, 0, 0);
+    to->bytes.size = size;
+    return code == BZ_OK;
+}
+#else
+#define pack_bzip2 NULL
+#endif
+
+static const Codec CODECS[] = {
+    {".gz", "zlib", MIB, pack_gzip},
+    {".zst", "libzstd", 2 * MIB, pack_zstd},
+    {".xz", "liblzma", 2 * MIB, pack_xz},
+    {".bz2", "libbz2", 875 * KIB, pack_bzip2}, /* just under one block of its own */
+};
+
+static bool ends_with(const char *path, size_t length, const char *suffix) {
+    size_t size = strlen(suffix);
+    return length >= size && strncasecmp(path + length - size, suffix, size) == 0;
+}
+
+static const Codec *codec_of(const char *path) {
+    for (size_t i = 0; i < COUNT_OF(CODECS); i++)
+        if (ends_with(path, strlen(path), CODECS[i].suffix))
+            return &CODECS[i];
+    return NULL;
+}
+
+bool path_has_extension(const char *path, const char *extension) {
+    const Codec *codec = codec_of(path);
+    return ends_with(path, strlen(path) - (codec ? strlen(codec->suffix) : 0), extension);
+}
+
+bool compressor_open(Compressor *compressor, const char *path, Threads threads, Failure *failure) {
+    const Codec *codec = codec_of(path);
+    *compressor = (Compressor){.codec = codec, .threads = threads};
+    if (!codec)
+        return true;
+    if (!codec->pack)
+        return fail(failure, FAILURE_USAGE,
+                    "%s: writing %s needs %s, which this build lacks; install it and build again, "
+                    "or write .gz",
+                    path, codec->suffix, codec->library);
+    compressor->blocks = memory_zeroed(threads.count, sizeof *compressor->blocks, failure);
+    return compressor->blocks != NULL;
+}
+
+size_t compressor_appetite(const Compressor *compressor) {
+    return compressor->codec->block_size * compressor->threads.count;
+}
+
+typedef struct {
+    const Compressor *compressor;
+    Slice bytes;
+    const char *name;
+} Round;
+
+static Slice block_at(const Round *round, size_t index) {
+    size_t size = round->compressor->codec->block_size;
+    if (round->bytes.size == 0)
+        return slice_of("");
+    return (Slice){round->bytes.data + index * size, least(size, round->bytes.size - index * size)};
+}
+
+static bool pack_block(void *context, size_t index, unsigned thread, Failure *failure) {
+    (void)thread;
+    const Round *round = context;
+    Packed *packed = &round->compressor->blocks[index];
+    Slice block = block_at(round, index);
+    packed->bytes.size = 0;
+    if (!buffer_reserve(&packed->bytes, worst_packed_size(block.size), failure))
+        return false;
+    return round->compressor->codec->pack(block, packed) ||
+           fail(failure, FAILURE_MEMORY, "%s: out of memory while compressing; try fewer --threads",
+                round->name);
+}
+
+/* No name and no time, so that the bytes are the same on every run. */
+static bool write_gzip_header(const File *file, Failure *failure) {
+    static const uint8_t header[] = {0x1F, 0x8B, Z_DEFLATED, 0, 0, 0, 0, 0, 0, 3};
+    return file_write(file, header, sizeof header, failure);
+}
+
+static bool write_gzip_trailer(const Compressor *compressor, const File *file, Failure *failure) {
+    uint8_t trailer[10] = {3, 0}; /* an empty final block */
+    store32(trailer + 2, compressor->checksum);
+    store32(trailer + 6, (uint32_t)compressor->size);
+    return file_write(file, trailer, sizeof trailer, failure);
+}
+
+bool compressor_write(Compressor *compressor, Slice bytes, const File *file, Failure *failure) {
+    bool is_gzip = compressor->codec->pack == pack_gzip;
+    bool is_first = compressor->size == 0;
+    bool is_last = bytes.size < compressor_appetite(compressor);
+    size_t block_size = compressor->codec->block_size;
+    /* An empty stream is one empty block, since an empty file is valid in none of the formats. */
+    size_t count = greatest((bytes.size + block_size - 1) / block_size, is_first);
+    Round round = {compressor, bytes, file->name};
+    if (!threads_for(compressor->threads, count, pack_block, &round, failure))
+        return false;
+    if (is_gzip && is_first && !write_gzip_header(file, failure))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const Packed *packed = &compressor->blocks[i];
+        if (!file_write(file, packed->bytes.data, packed->bytes.size, failure))
+            return false;
+        compressor->checksum = (uint32_t)crc32_combine(compressor->checksum, packed->checksum,
+                                                       (z_off_t)block_at(&round, i).size);
+    }
+    compressor->size += bytes.size;
+    return !(is_gzip && is_last) || write_gzip_trailer(compressor, file, failure);
+}
+
+void compressor_free(Compressor *compressor) {
+    for (size_t i = 0; compressor->blocks && i < compressor->threads.count; i++)
+        buffer_free(&compressor->blocks[i].bytes);
+    free(compressor->blocks);
+    *compressor = (Compressor){0};
+}

@@ -1,0 +1,195 @@
+#include "output/sink.h"
+
+#include "base/draft.h"
+#include "output/compress.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define BUFFER_SIZE (64 * KIB)
+
+/* What a sink needs until it is finished. A run may hold very many finished sinks. */
+typedef struct {
+    Buffer pending; /* always shorter than `limit` between calls */
+    size_t limit;
+    Compressor compressor;
+    /* The bytes go to the first of these that is set, or nowhere. */
+    const File *file;
+    Buffer *buffer;
+    SinkCallback *callback;
+    void *context;
+    File standard_output;
+    Failure failure; /* the first */
+} Stream;
+
+struct Sink {
+    Stream *stream; /* NULL once finished */
+    Draft draft;
+};
+
+static Sink *sink_new(Failure *failure) {
+    Sink *sink = memory_zeroed(1, sizeof *sink, failure);
+    Stream *stream = sink ? memory_zeroed(1, sizeof *stream, failure) : NULL;
+    if (!stream) {
+        free(sink);
+        return NULL;
+    }
+    stream->limit = BUFFER_SIZE;
+    sink->stream = stream;
+    return sink;
+}
+
+Sink *sink_open(const char *path, Threads threads, Failure *failure) {
+    Sink *sink = sink_new(failure);
+    if (!sink)
+        return NULL;
+    Stream *stream = sink->stream;
+    if (strcmp(path, "-") == 0) {
+        stream->standard_output = (File){STDOUT_FILENO, true, "standard output", threads.cancel};
+        stream->file = &stream->standard_output;
+        return sink;
+    }
+    if (!compressor_open(&stream->compressor, path, threads, failure) ||
+        !draft_open(&sink->draft, path, failure)) {
+        sink_free(sink);
+        return NULL;
+    }
+    if (sink->draft.is_direct)
+        sink->draft.file.cancel = threads.cancel;
+    if (stream->compressor.codec)
+        stream->limit = compressor_appetite(&stream->compressor);
+    stream->file = &sink->draft.file;
+    return sink;
+}
+
+Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure) {
+    Sink *sink = sink_new(failure);
+    if (sink) {
+        sink->stream->callback = callback;
+        sink->stream->context = context;
+    }
+    return sink;
+}
+
+Sink *sink_open_buffer(Buffer *buffer, Failure *failure) {
+    Sink *sink = sink_new(failure);
+    if (sink)
+        sink->stream->buffer = buffer;
+    return sink;
+}
+
+static bool has_failed(const Stream *stream) {
+    return stream->failure.kind != FAILURE_NONE;
+}
+
+static bool deliver(Stream *stream, Slice bytes) {
+    Failure *failure = &stream->failure;
+    if (has_failed(stream))
+        return false;
+    if (stream->compressor.codec)
+        return compressor_write(&stream->compressor, bytes, stream->file, failure);
+    if (stream->file)
+        return file_write(stream->file, bytes.data, bytes.size, failure);
+    if (stream->buffer)
+        return buffer_append(stream->buffer, bytes.data, bytes.size, failure);
+    if (stream->callback && bytes.size && stream->callback(stream->context, bytes.data, bytes.size))
+        return fail(failure, FAILURE_CANCELLED, "stopped by the output callback");
+    return true;
+}
+
+static bool drain(Stream *stream) {
+    Slice bytes = buffer_slice(&stream->pending);
+    stream->pending.size = 0;
+    return deliver(stream, bytes);
+}
+
+void sink_write(Sink *sink, const void *bytes, size_t size) {
+    Stream *stream = sink->stream;
+    for (const char *at = bytes; size && !has_failed(stream);) {
+        size_t taken = least(size, stream->limit - stream->pending.size);
+        if (taken == stream->limit) { /* nothing is pending, so nothing need be copied */
+            taken = stream->compressor.codec ? taken : size;
+            deliver(stream, (Slice){at, taken});
+        } else if (buffer_append(&stream->pending, at, taken, &stream->failure) &&
+                   stream->pending.size == stream->limit) {
+            drain(stream);
+        }
+        at += taken;
+        size -= taken;
+    }
+}
+
+void sink_puts(Sink *sink, const char *string) {
+    sink_write(sink, string, strlen(string));
+}
+
+void sink_printf(Sink *sink, const char *format, ...) {
+    char nearby[256];
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(nearby, sizeof nearby, format, arguments);
+    va_end(arguments);
+    size_t room = length < 0 ? SIZE_MAX : (size_t)length + 1;
+    if (room <= sizeof nearby) {
+        sink_write(sink, nearby, room - 1);
+        return;
+    }
+    char *text = has_failed(sink->stream) ? NULL : memory_new(room, 1, &sink->stream->failure);
+    if (!text)
+        return;
+    va_start(arguments, format);
+    (void)vsnprintf(text, room, format, arguments);
+    va_end(arguments);
+    sink_write(sink, text, room - 1);
+    free(text);
+}
+
+bool sink_has_colour(const Sink *sink) {
+    const char *refusal = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    const File *file = sink->stream ? sink->stream->file : NULL;
+    return file && isatty(file->descriptor) && !(refusal && *refusal) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+bool sink_check(const Sink *sink, Failure *failure) {
+    if (!sink->stream || !has_failed(sink->stream))
+        return true;
+    *failure = sink->stream->failure;
+    return false;
+}
+
+bool sink_flush(Sink *sink, Failure *failure) {
+    /* To cut a block short would make the compressed bytes depend on timing. */
+    if (sink->stream && !sink->stream->compressor.codec)
+        drain(sink->stream);
+    return sink_check(sink, failure);
+}
+
+static void free_stream(Sink *sink) {
+    if (sink->stream) {
+        buffer_free(&sink->stream->pending);
+        compressor_free(&sink->stream->compressor);
+    }
+    free(sink->stream);
+    sink->stream = NULL;
+}
+
+bool sink_finish(Sink *sink, Failure *failure) {
+    if (sink->stream && drain(sink->stream) && draft_finish(&sink->draft, &sink->stream->failure))
+        free_stream(sink);
+    return sink_check(sink, failure);
+}
+
+bool sink_publish(Sink *sink, Failure *failure) {
+    return sink_finish(sink, failure) && draft_publish(&sink->draft, failure);
+}
+
+void sink_free(Sink *sink) {
+    if (!sink)
+        return;
+    free_stream(sink);
+    draft_free(&sink->draft);
+    free(sink);
+}
