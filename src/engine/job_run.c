@@ -16,13 +16,6 @@ const char *job_temp_dir(const Job *job) {
     return folder && *folder ? folder : "/tmp";
 }
 
-Sink *job_open_output(Job *job, Failure *failure) {
-    if (job->settings.output)
-        return sink_open(job->settings.output, job_threads(job), failure);
-    return sink_open_callback(job->private_state->on_output, job->private_state->output_context,
-                              failure);
-}
-
 /* ---- Messages ---- */
 
 typedef struct {
@@ -77,18 +70,36 @@ void job_note(Job *job, const char *format, ...) {
     pthread_mutex_unlock(&state->figure_lock);
 }
 
+static void report_progress(JobPrivate *state, const dedup_progress *progress) {
+    pthread_mutex_lock(&state->callback_lock);
+    state->on_progress(state->progress_context, progress);
+    pthread_mutex_unlock(&state->callback_lock);
+}
+
 void job_progress(Job *job, const dedup_progress *progress) {
     JobPrivate *state = job->private_state;
     if (!state->on_progress)
         return;
     double now = clock_seconds();
     double due = atomic_load(&state->next_progress);
-    if (now < due ||
-        !atomic_compare_exchange_strong(&state->next_progress, &due, now + PROGRESS_INTERVAL))
-        return;
-    pthread_mutex_lock(&state->callback_lock);
-    state->on_progress(state->progress_context, progress);
-    pthread_mutex_unlock(&state->callback_lock);
+    if (now >= due &&
+        atomic_compare_exchange_strong(&state->next_progress, &due, now + PROGRESS_INTERVAL))
+        report_progress(state, progress);
+}
+
+/* This report is never dropped: it is the cue to take a progress line off the screen. */
+static void announce_writing(void *state) {
+    report_progress(state, &(dedup_progress){.stage = "writing", .fraction = (double)NAN});
+}
+
+Sink *job_open_output(Job *job, Failure *failure) {
+    JobPrivate *state = job->private_state;
+    Sink *sink = job->settings.output
+                     ? sink_open(job->settings.output, job_threads(job), failure)
+                     : sink_open_callback(state->on_output, state->output_context, failure);
+    if (sink && state->on_progress)
+        sink_announce_with(sink, announce_writing, state);
+    return sink;
 }
 
 /* ---- Figures ---- */

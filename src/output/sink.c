@@ -20,6 +20,8 @@ typedef struct {
     SinkCallback *callback;
     void *context;
     File standard_output;
+    void (*announce)(void *context); /* NULL once it has been called */
+    void *announce_context;
     Failure failure; /* the first */
 } Stream;
 
@@ -79,6 +81,11 @@ Sink *sink_open_buffer(Buffer *buffer, Failure *failure) {
     return sink;
 }
 
+void sink_announce_with(Sink *sink, void (*announce)(void *context), void *context) {
+    sink->stream->announce = announce;
+    sink->stream->announce_context = context;
+}
+
 static bool has_failed(const Stream *stream) {
     return stream->failure.kind != FAILURE_NONE;
 }
@@ -87,6 +94,10 @@ static bool deliver(Stream *stream, Slice bytes) {
     Failure *failure = &stream->failure;
     if (has_failed(stream))
         return false;
+    if (stream->announce && bytes.size) {
+        stream->announce(stream->announce_context);
+        stream->announce = NULL;
+    }
     if (stream->compressor.codec)
         return compressor_write(&stream->compressor, bytes, stream->file, failure);
     if (stream->file)

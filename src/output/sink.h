@@ -21,6 +21,9 @@ Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure
 /* Appends to `buffer`, which is complete after sink_publish. */
 Sink *sink_open_buffer(Buffer *buffer, Failure *failure);
 
+/* Has `announce` called once, just before the first bytes are passed on. */
+void sink_announce_with(Sink *sink, void (*announce)(void *context), void *context);
+
 void sink_write(Sink *sink, const void *bytes, size_t size);
 void sink_puts(Sink *sink, const char *string);
 void sink_printf(Sink *sink, const char *format, ...) PRINTF_LIKE(2, 3);
