@@ -115,8 +115,10 @@ DEDUP_API int dedup_batch_is_full(const dedup_batch *batch);
  * return int give 0 to go on, or anything else to cancel. */
 
 typedef struct dedup_document {
-    uint64_t position; /* from 0, among the inputs' documents or else among the references */
-    const char *id;    /* not terminated, and may hold any byte */
+    /* From 0, among the inputs' documents or else among the references. Of an index under
+     * "against", only the documents that share a band with an input are counted. */
+    uint64_t position;
+    const char *id; /* not terminated, and may hold any byte */
     size_t id_size;
     const char *file; /* for a record, its file, not terminated; else NULL */
     size_t file_size;
@@ -131,6 +133,8 @@ typedef struct dedup_document {
  *     pairs     the earlier    the later
  *     filter    the kept one   the removed one
  *     query     the query      the stored match
+ *
+ * Under "stream" the kept one is not known: its id is NULL and its position UINT64_MAX.
  */
 typedef struct dedup_match {
     const dedup_document *a, *b;

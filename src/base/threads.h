@@ -7,14 +7,16 @@
 #include <stdatomic.h>
 #include <stddef.h>
 
-typedef struct {
+typedef struct Cancel {
     atomic_bool requested;
+    const struct Cancel *parent; /* whose request counts too, or NULL */
 } Cancel;
 
 /* Fails once a stop is requested. NULL is never cancelled. */
 static inline bool cancel_check(const Cancel *cancel, Failure *failure) {
-    if (cancel && atomic_load_explicit(&cancel->requested, memory_order_relaxed))
-        return fail(failure, FAILURE_CANCELLED, "interrupted");
+    for (; cancel; cancel = cancel->parent)
+        if (atomic_load_explicit(&cancel->requested, memory_order_relaxed))
+            return fail(failure, FAILURE_CANCELLED, "interrupted");
     return true;
 }
 

@@ -143,7 +143,7 @@ void run_record_figures(Run *run) {
     Job *job = run->job;
     const Plan *plan = &run->plan;
     job_count(job, "documents", run->corpus.count - run->corpus.references);
-    job_count(job, "references", run->corpus.references);
+    job_count(job, "references", run->corpus.references + run->unread_references);
     job_count(job, "blank", run->corpus.blank);
     job_count(job, "skipped", run->counts.damaged + run->counts.binary);
     job_count(job, "damaged", run->counts.damaged);

@@ -28,9 +28,10 @@ typedef struct {
     InputList inputs, references;
     InputCounts counts; /* of the inputs */
     Corpus corpus;
-    uint64_t temp_bytes; /* besides the corpus's */
-    uint64_t ranked;     /* documents that have the field of --keep */
-    bool is_shard;       /* it reads only some of a staged run's inputs, and clusters nothing */
+    uint64_t temp_bytes;        /* besides the corpus's */
+    uint64_t ranked;            /* documents that have the field of --keep */
+    uint64_t unread_references; /* stored in an index, and sharing no band with an input */
+    bool is_shard; /* it reads only some of a staged run's inputs, and clusters nothing */
     atomic_bool has_warned_of_encoding;
 } Run;
 
