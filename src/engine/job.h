@@ -53,6 +53,9 @@ void job_note(Job *job, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Fails if --output, --removed or --stats would replace one of these files, or one another. */
 bool job_guard_inputs(const Job *job, const InputList *list, Failure *failure);
 
+/* Whether --output or the output callback is set. */
+bool job_has_output(const Job *job);
+
 /* The --output file, else the output callback, else a sink that discards. */
 Sink *job_open_output(Job *job, Failure *failure);
 

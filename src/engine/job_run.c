@@ -87,6 +87,10 @@ void job_progress(Job *job, const dedup_progress *progress) {
         report_progress(state, progress);
 }
 
+bool job_has_output(const Job *job) {
+    return job->settings.output || job->private_state->on_output;
+}
+
 /* This report is never dropped: it is the cue to take a progress line off the screen. */
 static void announce_writing(void *state) {
     report_progress(state, &(dedup_progress){.stage = "writing", .fraction = (double)NAN});

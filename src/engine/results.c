@@ -14,7 +14,7 @@ Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
     results->job = job;
     const Settings *settings = &job->settings;
     bool is_log = kind == RESULTS_REMOVALS;
-    if (is_log ? !settings->removed : !settings->output && !job->private_state->on_output)
+    if (is_log ? !settings->removed : !job_has_output(job))
         return results;
     Sink *sink = is_log ? sink_open(settings->removed, job_threads(job), failure)
                         : job_open_output(job, failure);

@@ -25,7 +25,7 @@ typedef struct Packed {
 typedef bool Pack(Slice block, Packed *to);
 
 struct Codec {
-    const char *suffix, *library;
+    const char *suffix, *tar_suffix, *library;
     size_t block_size;
     Pack *pack; /* NULL if the build lacks the library */
 };
@@ -97,10 +97,10 @@ static bool pack_bzip2(Slice block, Packed *to) {
 #endif
 
 static const Codec CODECS[] = {
-    {".gz", "zlib", MIB, pack_gzip},
-    {".zst", "libzstd", 2 * MIB, pack_zstd},
-    {".xz", "liblzma", 2 * MIB, pack_xz},
-    {".bz2", "libbz2", 875 * KIB, pack_bzip2}, /* just under one block of its own */
+    {".gz", ".tgz", "zlib", MIB, pack_gzip},
+    {".zst", ".tzst", "libzstd", 2 * MIB, pack_zstd},
+    {".xz", ".txz", "liblzma", 2 * MIB, pack_xz},
+    {".bz2", ".tbz2", "libbz2", 875 * KIB, pack_bzip2}, /* just under one block of its own */
 };
 
 static bool ends_with(const char *path, size_t length, const char *suffix) {
@@ -110,7 +110,8 @@ static bool ends_with(const char *path, size_t length, const char *suffix) {
 
 static const Codec *codec_of(const char *path) {
     for (size_t i = 0; i < COUNT_OF(CODECS); i++)
-        if (ends_with(path, strlen(path), CODECS[i].suffix))
+        if (ends_with(path, strlen(path), CODECS[i].suffix) ||
+            ends_with(path, strlen(path), CODECS[i].tar_suffix))
             return &CODECS[i];
     return NULL;
 }

@@ -36,6 +36,10 @@ static Sides sides_of(ResultsKind kind, const Row *row) {
     return (Sides){{&row->a, &row->b}, NAMES[kind], count};
 }
 
+static bool is_known(const RowDocument *document) {
+    return document->id.data != NULL;
+}
+
 /* ---- JSON Lines ---- */
 
 static void json_key(Sink *sink, const char *opening, const char *key) {
@@ -60,7 +64,10 @@ static void json_place(Sink *sink, const RowDocument *document, const Names *nam
 static void json_object(Sink *sink, const Row *row, const Sides *sides) {
     for (size_t i = 0; i < sides->count; i++) {
         json_key(sink, i ? ",\"" : "{\"", sides->names[i].id);
-        escape_json(sink, sides->documents[i]->id);
+        if (is_known(sides->documents[i]))
+            escape_json(sink, sides->documents[i]->id);
+        else
+            sink_puts(sink, "null");
     }
     sink_puts(sink, ",\"jaccard\":");
     if (isnan(row->jaccard))
@@ -247,7 +254,8 @@ static void text_row(const RowWriter *writer, const Row *row, const Sides *sides
         text_score(writer, row);
     }
     for (size_t i = 0; i < sides->count; i++)
-        text_document(writer, sides->documents[i], &sides->names[i]);
+        if (is_known(sides->documents[i]))
+            text_document(writer, sides->documents[i], &sides->names[i]);
     sink_write(writer->sink, "\n", 1);
 }
 

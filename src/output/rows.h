@@ -7,7 +7,7 @@
 typedef enum { RESULTS_CLUSTERS, RESULTS_PAIRS, RESULTS_MATCHES, RESULTS_REMOVALS } ResultsKind;
 
 typedef struct {
-    Slice id;
+    Slice id;   /* data is NULL for a kept document that is not known, as in a stream */
     Slice file; /* data is NULL unless it is a record */
     uint64_t line;
     bool is_reference;

@@ -42,8 +42,20 @@ static Sink *sink_new(Failure *failure) {
     return sink;
 }
 
-Sink *sink_open(const char *path, Threads threads, Failure *failure) {
+Sink *sink_open_file(const File *file, const char *name, Threads threads, Failure *failure) {
     Sink *sink = sink_new(failure);
+    if (!sink || !compressor_open(&sink->stream->compressor, name, threads, failure)) {
+        sink_free(sink);
+        return NULL;
+    }
+    if (sink->stream->compressor.codec)
+        sink->stream->limit = compressor_appetite(&sink->stream->compressor);
+    sink->stream->file = file;
+    return sink;
+}
+
+Sink *sink_open(const char *path, Threads threads, Failure *failure) {
+    Sink *sink = sink_open_file(NULL, path, threads, failure);
     if (!sink)
         return NULL;
     Stream *stream = sink->stream;
@@ -52,15 +64,12 @@ Sink *sink_open(const char *path, Threads threads, Failure *failure) {
         stream->file = &stream->standard_output;
         return sink;
     }
-    if (!compressor_open(&stream->compressor, path, threads, failure) ||
-        !draft_open(&sink->draft, path, failure)) {
+    if (!draft_open(&sink->draft, path, failure)) {
         sink_free(sink);
         return NULL;
     }
     if (sink->draft.is_direct)
         sink->draft.file.cancel = threads.cancel;
-    if (stream->compressor.codec)
-        stream->limit = compressor_appetite(&stream->compressor);
     stream->file = &sink->draft.file;
     return sink;
 }

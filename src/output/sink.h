@@ -6,14 +6,16 @@
 #ifndef DEDUP_OUTPUT_SINK_H
 #define DEDUP_OUTPUT_SINK_H
 
-#include "base/buffer.h"
-#include "base/threads.h"
+#include "base/file.h"
 
 typedef struct Sink Sink;
 typedef int SinkCallback(void *context, const char *bytes, size_t size);
 
 /* "-" is standard output. Compression uses `threads`, and its bytes do not depend on how many. */
 Sink *sink_open(const char *path, Threads threads, Failure *failure);
+
+/* Writes to a file that the caller opens and closes, compressed as the end of `name` says. */
+Sink *sink_open_file(const File *file, const char *name, Threads threads, Failure *failure);
 
 /* A NULL callback discards the bytes. One that returns non-zero cancels the run. */
 Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure);
