@@ -20,6 +20,9 @@ Rewriter *rewriter_open(Job *job, InputList *list, size_t first, size_t count,
 /* Whether the output is a folder. */
 bool rewriter_is_mirror(const Rewriter *rewriter);
 
+/* False if nobody would see the records, so that the inputs need no trace. */
+bool rewriter_is_wanted(const Rewriter *rewriter);
+
 /* `position` counts documents from 0 at the rewriter's first entry. Threads call it at once. */
 typedef bool RewriteRemoves(void *context, uint64_t position);
 

@@ -63,7 +63,7 @@ typedef struct {
     void *context;
 } InputArgument;
 
-/* Records can share a stream if their forms are equal. A shape of 0 means that there are none. */
+/* What decides whether records can share a stream. A shape of 0 means that there are none. */
 typedef struct {
     uint32_t shape, encoding; /* as in input/piece.h */
     uint64_t header;          /* a hash of a table's column names and delimiter */
@@ -76,7 +76,7 @@ typedef struct {
     uint64_t documents;
     uint64_t shape;  /* of the file itself, which may be an archive */
     InputForm first; /* of its first record */
-    InputForm other; /* of the first record that differs from that */
+    InputForm other; /* of the first record that cannot share a stream with that */
 } InputTrace;
 
 typedef struct {

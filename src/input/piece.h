@@ -74,7 +74,7 @@ typedef struct {
     bool is_guessed; /* its shape was told from its content */
     char delimiter;  /* of a table; a line feed if it has one column */
     uint64_t header_hash;
-    unsigned mode; /* of a member, as is its time */
+    unsigned mode; /* its permissions and time, under is_writing */
     int64_t modified;
 } Unit;
 
@@ -117,8 +117,9 @@ static inline bool record_has_form(const Record *record) {
     return record->size > 0 && record->kind != RECORD_OTHER;
 }
 
-static inline bool form_equals(InputForm a, InputForm b) {
-    return a.shape == b.shape && a.encoding == b.encoding && a.header == b.header;
+static inline bool forms_can_share(InputForm a, InputForm b) {
+    return a.shape == b.shape && a.encoding == b.encoding && a.header == b.header &&
+           !shape_is_whole(a.shape);
 }
 
 /* A file's path or a member's name, terminated. */

@@ -151,9 +151,15 @@ static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
                               .reach = entry->is_pipe ? REACH_PIPE : reach,
                               .stream = &reader->stored.stream,
                               .unit.entry = reader->next};
-    if (!stored_open(&reader->stored, entry, reader->options, failure) ||
-        !opener_open(&reader->opener, &reader->layers[0], &reader->opened, failure))
+    if (!stored_open(&reader->stored, entry, reader->options, failure))
         return false;
+    /* A binary file is passed on as it is stored, even if it is compressed. */
+    if (is_second_pass(reader->options) && entry->trace.shape == SHAPE_BINARY)
+        reader->opened.unit.shape = reader->opened.cutter.shape = SHAPE_BINARY;
+    else if (!opener_open(&reader->opener, &reader->layers[0], &reader->opened, failure))
+        return false;
+    if (reader->options->is_writing)
+        stored_describe(&reader->stored, &reader->opened.unit);
     if (trace)
         *trace = (InputTrace){.shape = reader->opened.unit.shape};
     return begin(reader, batch, entry->root, failure);
@@ -204,8 +210,7 @@ static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure
     int code = 0;
     do {
         reader->line = batch->position;
-        /* A source is not asked again for a second pass, in which it has nothing to write. */
-        code = is_second_pass(reader->options) ? 0 : entry->source(entry->context, batch);
+        code = entry->source(entry->context, batch);
     } while (code == 0 && batch->position > reader->line && !input_batch_is_full(batch) &&
              !reader->options->is_eager && cancel_check(reader->options->cancel, &batch->refusal));
     if (batch->refusal.kind != FAILURE_NONE) {
@@ -225,7 +230,7 @@ static void note_form(InputTrace *trace, const Unit *unit) {
     InputForm form = unit_form(unit);
     if (trace->first.shape == SHAPE_NONE)
         trace->first = form;
-    else if (trace->other.shape == SHAPE_NONE && !form_equals(form, trace->first))
+    else if (trace->other.shape == SHAPE_NONE && !forms_can_share(form, trace->first))
         trace->other = form;
 }
 

@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* A writer that is merely busy is given this long, so that batches do not shrink to its writes. */
@@ -86,6 +87,13 @@ bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options,
     return entry->copy.is_open ||
            fail(failure, FAILURE_USAGE, "%s cannot be read a second time; save it to a file first",
                 entry_title(entry));
+}
+
+void stored_describe(const Stored *stored, Unit *unit) {
+    struct stat status;
+    bool is_known = !stored->entry->is_pipe && fstat(stored->file.descriptor, &status) == 0;
+    unit->mode = is_known ? status.st_mode & 0777 : 0644;
+    unit->modified = is_known ? status.st_mtime : 0;
 }
 
 bool entry_has_changed(const InputEntry *entry, Failure *failure) {

@@ -27,6 +27,9 @@ static inline bool is_second_pass(const InputOptions *options) {
 
 bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options, Failure *failure);
 
+/* Sets the unit's permissions and time. */
+void stored_describe(const Stored *stored, Unit *unit);
+
 /* Closes it. Under will_rewrite it first reads to the end, and sets or checks the trace. */
 bool stored_finish(Stored *stored, Failure *failure);
 
