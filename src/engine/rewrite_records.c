@@ -91,7 +91,7 @@ bool records_write(RecordWriter *writer, const InputBatch *batch, const Piece *p
         ok = !unit->has_mark || write_now(writer, slice_of("\xEF\xBB\xBF"), failure);
     }
     for (size_t i = 0; ok && i < piece->record_count; i++) {
-        const Record *record = &batch->records[piece->first_record + i];
+        const Span *record = &batch->records[piece->first_record + i];
         bool stays = record->kind != RECORD_DOCUMENT || !*removed++;
         if (stays && record->size)
             ok = take_record(writer, unit->shape, record->kind, record_bytes(batch, record),

@@ -76,7 +76,7 @@ static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank,
                              batch->position + 1, failure);
     }
     SourceRecord sizes = {text.size, id.size, rank.size, id.data != NULL, rank.data != NULL};
-    Record record = {.offset = batch->bytes.size, .line = ++batch->position};
+    Span record = {.offset = batch->bytes.size, .line = ++batch->position};
     batch->counts.bytes += text.size;
     return buffer_append(&batch->bytes, &sizes, sizeof sizes, failure) &&
            buffer_append(&batch->bytes, text.data, text.size, failure) &&

@@ -26,7 +26,7 @@ Piece *batch_add_piece(InputBatch *batch, const Unit *unit, const char *name, Sl
                        Failure *failure);
 
 /* Adds to the last piece. */
-static inline bool batch_add_record(InputBatch *batch, const Record *record, Failure *failure) {
+static inline bool batch_add_record(InputBatch *batch, const Span *record, Failure *failure) {
     if (!RESERVE(batch->records, batch->record_capacity, batch->record_count + 1, failure))
         return false;
     batch->records[batch->record_count++] = *record;

@@ -98,8 +98,7 @@ static char *write_number(char *to, uint64_t number) {
 }
 
 /* "file:line", with "#2" and so on where records share a line; without a file, the position. */
-static bool make_id(Parser *parser, const Record *record, InputDocument *document,
-                    Failure *failure) {
+static bool make_id(Parser *parser, const Span *record, InputDocument *document, Failure *failure) {
     Slice file = document->file;
     char *start = arena_room(&parser->arena, file.size + (size_t)2 * (MOST_DIGITS + 1), failure);
     if (!start)
@@ -157,7 +156,7 @@ static bool parse_fields(Parser *parser, const Unit *unit, Slice bytes, InputDoc
     }
 }
 
-static bool parse_record(InputBatch *batch, const Piece *piece, const Record *record,
+static bool parse_record(InputBatch *batch, const Piece *piece, const Span *record,
                          InputDocument *document, Failure *failure) {
     const Unit *unit = &piece->unit;
     *document = (InputDocument){.entry = unit->entry};
@@ -182,7 +181,7 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const Record *re
 }
 
 /* Puts the record's place before the cause of a failure, and for damage says how to go on. */
-static bool locate(const InputBatch *batch, const Piece *piece, const Record *record,
+static bool locate(const InputBatch *batch, const Piece *piece, const Span *record,
                    Failure *failure) {
     if (failure->kind != FAILURE_INPUT && failure->kind != FAILURE_USAGE)
         return false;
@@ -211,7 +210,7 @@ static bool parse_piece(InputBatch *batch, const Piece *piece, InputCounts *coun
         return false;
     size_t before = parser->count;
     for (size_t i = 0; i < piece->record_count; i++) {
-        Record *record = &batch->records[piece->first_record + i];
+        Span *record = &batch->records[piece->first_record + i];
         if (record->kind != RECORD_DOCUMENT)
             continue;
         if (parse_record(batch, piece, record, &parser->documents[parser->count], failure)) {

@@ -61,7 +61,7 @@ typedef struct {
     uint32_t size;
     uint32_t earlier; /* documents that start before it on its line */
     RecordKind kind;
-} Record;
+} Span;
 
 /* What holds for all of one file or member. */
 typedef struct {
@@ -91,7 +91,7 @@ struct dedup_batch {
     Buffer bytes, labels;
     Piece *pieces;
     size_t piece_count, piece_capacity;
-    Record *records;
+    Span *records;
     size_t record_count, record_capacity;
     InputCounts counts;
     uint64_t position; /* of the next document of a source */
@@ -113,7 +113,7 @@ static inline InputForm unit_form(const Unit *unit) {
 }
 
 /* Blank rows, binary data and empty files ask nothing of the stream that they are written to. */
-static inline bool record_has_form(const Record *record) {
+static inline bool record_has_form(const Span *record) {
     return record->size > 0 && record->kind != RECORD_OTHER;
 }
 
@@ -131,7 +131,7 @@ static inline Slice piece_header(const InputBatch *batch, const Piece *piece) {
     return (Slice){batch->labels.data + piece->label + piece->name_size + 1, piece->header_size};
 }
 
-static inline Slice record_bytes(const InputBatch *batch, const Record *record) {
+static inline Slice record_bytes(const InputBatch *batch, const Span *record) {
     return (Slice){batch->bytes.data + record->offset, record->size};
 }
 

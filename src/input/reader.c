@@ -243,8 +243,8 @@ static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, co
                        Failure *failure) {
     if (cut->size > record_limit(reader->options))
         return refuse_record(reader, failure);
-    Record record = {offset,   reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size, 0,
-                     cut->kind};
+    Span record = {offset,   reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size, 0,
+                   cut->kind};
     reader->line += cut->lines;
     if (cut->kind == RECORD_DOCUMENT) {
         reader->earlier = record.line == reader->document_line ? reader->earlier + 1 : 0;

@@ -1,0 +1,152 @@
+#include "readers.h"
+
+#include "engine/rewrite_records.h"
+#include "hash/mix.h"
+
+#include <stdio.h>
+#include <sys/mman.h>
+
+typedef struct {
+    InputOptions options;
+    size_t read_bytes;
+    bool is_pipe;
+    uint8_t removals; /* a bit for each document, repeating */
+} Trial;
+
+typedef struct {
+    uint64_t all, kept_texts; /* hashes */
+    uint64_t documents, damaged;
+    Unit unit; /* of the first piece */
+    Buffer written;
+    Failure failure;
+} Reading;
+
+static size_t most_read = SIZE_MAX;
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker's --wrap chooses these names
+bool __real_file_read_some(const File *file, void *to, size_t size, size_t *got, Failure *failure);
+bool __wrap_file_read_some(const File *file, void *to, size_t size, size_t *got, Failure *failure) {
+    return __real_file_read_some(file, to, least(size, most_read), got, failure);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static void require(bool condition, const char *claim) {
+    if (condition)
+        return;
+    (void)fprintf(stderr, "not true: %s\n", claim);
+    abort();
+}
+
+static uint64_t absorb(uint64_t hash, Slice bytes) {
+    return hash_bytes(bytes.data, bytes.size, hash + (bytes.data == NULL));
+}
+
+static void take_batch(const Trial *trial, const InputBatch *batch, const InputParsed *parsed,
+                       RecordWriter *writer, Reading *reading) {
+    bool *removed = memory_new(parsed->count, sizeof *removed, &reading->failure);
+    require(removed != NULL, "there is memory");
+    for (size_t i = 0; i < parsed->count; i++) {
+        const InputDocument *document = &parsed->documents[i];
+        removed[i] = trial->removals >> reading->documents++ % 8 & 1;
+        reading->all = absorb(reading->all + document->line, document->text);
+        reading->all = absorb(absorb(reading->all, document->id), document->rank);
+        if (!removed[i])
+            reading->kept_texts = absorb(reading->kept_texts, document->text);
+    }
+    reading->damaged += parsed->counts.damaged;
+    if (batch->piece_count && reading->unit.shape == SHAPE_NONE)
+        reading->unit = batch->pieces[0].unit;
+    if (batch->piece_count && !shape_is_archive(reading->unit.shape))
+        require(records_write(writer, batch, batch->pieces, removed, &reading->failure), "written");
+    free(removed);
+}
+
+static void read_entry(const Trial *trial, InputEntry *entry, Reading *reading) {
+    Failure *failure = &reading->failure;
+    InputList list = {entry, 1, 1};
+    InputBatch *batch = input_batch_new(&trial->options, failure);
+    InputReader *reader = input_reader_new(&list, 0, 1, &trial->options, failure);
+    Sink *sink = sink_open_buffer(&reading->written, failure);
+    require(batch && reader && sink, "there is memory");
+    RecordWriter writer = {0};
+    records_begin(&writer, sink);
+    most_read = trial->read_bytes;
+    InputParsed parsed;
+    for (bool ended = false; input_read(reader, batch, &ended, failure) && !ended &&
+                             input_parse(batch, &parsed, failure);)
+        take_batch(trial, batch, &parsed, &writer, reading);
+    require(records_end(&writer, failure) && sink_publish(sink, failure), "written");
+    records_free(&writer);
+    sink_free(sink);
+    input_reader_free(reader);
+    input_batch_free(batch);
+}
+
+/* Every file gets the same descriptor, and so the same path in ids and messages. */
+static Reading read_bytes(const Trial *trial, Slice bytes) {
+    Reading reading = {0};
+    File file = {memfd_create("input", 0), true, "input", NULL};
+    require(file_write(&file, bytes.data, bytes.size, &reading.failure), "the input is stored");
+    char path[32];
+    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file.descriptor);
+    read_entry(trial, &(InputEntry){.path = path, .is_pipe = trial->is_pipe}, &reading);
+    file_drop(&file);
+    return reading;
+}
+
+static void check_written(Trial trial, Slice bytes, const Reading *whole) {
+    if (whole->unit.shape != SHAPE_JSON_ARRAY) {
+        require(slice_compare(buffer_slice(&whole->written), bytes) == 0, "the bytes come back");
+        return;
+    }
+    /* The pattern of zero bytes in what is left might suggest another encoding. */
+    if (whole->damaged || memchr(bytes.data, 0, bytes.size))
+        return;
+    trial.removals = (uint8_t)hash_bytes(bytes.data, bytes.size, 0);
+    Reading filtered = read_bytes(&trial, bytes);
+    trial.removals = 0;
+    Reading again = read_bytes(&trial, buffer_slice(&filtered.written));
+    require(again.failure.kind == FAILURE_NONE && again.kept_texts == filtered.kept_texts,
+            "a filtered array holds the kept items");
+    buffer_free(&filtered.written);
+    buffer_free(&again.written);
+}
+
+void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding) {
+    static char *fields[] = {"a.b", "text", "a.0.c"};
+    if (size < READERS_SETTING_BYTES)
+        return;
+    Slice bytes = {(const char *)data + READERS_SETTING_BYTES, size - READERS_SETTING_BYTES};
+    Trial large = {.options = {.format = format,
+                               .text_fields = {fields, data[2] & 3, 0},
+                               .rank_field = data[2] & 4 ? "a.r" : NULL,
+                               .encoding = encoding,
+                               .skip_damaged = data[2] & 8,
+                               .is_writing = true,
+                               .batch_bytes = 64 * KIB,
+                               .memory_limit = MIB,
+                               .temp_dir = "/tmp"},
+                   .read_bytes = SIZE_MAX,
+                   .is_pipe = format == INPUT_AUTO};
+    Trial small = large;
+    small.options.batch_bytes = 1 + (size_t)data[0] * data[0] / 32;
+    small.read_bytes = 1 + (size_t)data[1] * data[1] / 256;
+    Reading whole = read_bytes(&large, bytes);
+    Reading parts = read_bytes(&small, bytes);
+    bool is_read = whole.failure.kind == FAILURE_NONE;
+    require(is_read == (parts.failure.kind == FAILURE_NONE), "both fail or neither");
+    require(!is_read || (whole.all == parts.all && whole.damaged == parts.damaged),
+            "the documents are the same");
+    /* What a decompressor yields before it notices damage depends on the room it is given. */
+    bool is_plain = whole.unit.packing == PACKING_NONE && !shape_is_archive(whole.unit.shape) &&
+                    whole.unit.shape != SHAPE_NONE;
+    require(is_read || !is_plain || strcmp(whole.failure.message, parts.failure.message) == 0,
+            "the errors are the same");
+    if (is_read && is_plain) {
+        require(slice_compare(buffer_slice(&whole.written), buffer_slice(&parts.written)) == 0,
+                "the same is written");
+        check_written(large, bytes, &whole);
+    }
+    buffer_free(&whole.written);
+    buffer_free(&parts.written);
+}

@@ -1,0 +1,18 @@
+/* What the fuzz targets of the readers share. */
+#ifndef DEDUP_TESTS_FUZZ_READERS_H
+#define DEDUP_TESTS_FUZZ_READERS_H
+
+#include "input/input.h"
+
+/* The first bytes of an input choose the sizes of batches and reads, and the options. */
+enum { READERS_SETTING_BYTES = 3 };
+
+/* Reads the rest in that format, and aborts unless
+ *   - small batches and short reads give the documents, and the error, that large ones give;
+ *   - writing every record back gives the same bytes;
+ *   - a JSON array with some items left out reads as the other items. */
+void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+#endif
