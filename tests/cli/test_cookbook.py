@@ -1,0 +1,83 @@
+"""Runs every command of docs/cookbook.md, and checks what each leaves."""
+
+import json
+import os
+import re
+import subprocess
+
+from corpus_forms import (
+    as_files,
+    as_jsonl,
+    as_page,
+    as_table,
+    as_wet,
+    compress,
+    texts_of,
+    write_files,
+)
+from support import BINARY, PATIENCE, ROOT, need_library, parse_jsonl
+
+FIRST = " ".join(f"word{number}" for number in range(40))
+LONGER, OTHER = FIRST + " more", "something else altogether"
+TEXTS = [FIRST, OTHER, LONGER]
+
+
+def lines_of(records):
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def make_inputs(folder):
+    news = lines_of({"id": i, "text": text, "meta": {"score": i}} for i, text in enumerate(TEXTS))
+    rows = "".join(f"{number};Help;{text}\n" for number, text in enumerate(TEXTS))
+    write_files(folder / "corpus", as_files(TEXTS))
+    pages = dict.fromkeys(["a.html", "b.html", "c.txt", "drafts/d.html"], as_page(FIRST))
+    write_files(folder / "site", pages)
+    files = {
+        "news.jsonl": news,
+        "news.jsonl.gz": compress("gz", news.encode()),
+        "shards/0.jsonl.gz": compress("gz", as_jsonl(TEXTS[:1]).encode()),
+        "shards/1.jsonl.gz": compress("gz", as_jsonl(TEXTS[1:]).encode()),
+        "test.jsonl": as_jsonl([FIRST]),
+        "tickets.csv": "Number;Subject;Message\n" + rows,
+        "chats.jsonl": lines_of({"messages": [{"role": "user", "content": each}]} for each in TEXTS),
+        "titles.txt": "\n".join(TEXTS),
+        "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
+        "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
+        "damaged.jsonl": "{broken\n" + news,
+    }
+    write_files(folder, files)
+
+
+def test_the_cookbook(tmp_path):
+    for library in ("zstd", "libarchive", "libxml2"):
+        need_library(library)
+    make_inputs(tmp_path)
+    script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.S))
+    done = subprocess.run(
+        ["bash", "-e", "-o", "pipefail", "-c", script],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": f"{BINARY.parent}:{os.environ['PATH']}"},
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    assert re.findall(r"site/\S+", done.stdout) == ["site/a.html", "site/b.html"]
+    assert "duplicates found" in done.stdout
+    assert "corpus/d000.txt,corpus/d002.txt," in (tmp_path / "pairs.csv").read_text()
+
+    kept = [FIRST, OTHER]
+    outputs = ["clean.jsonl", "clean.jsonl.gz", "clean-shards", "all.jsonl.zst", "clean-corpus"]
+    for name in [*outputs, "clean-corpus.tar.gz", "direct.jsonl", "clean.warc.wet.gz"]:
+        assert texts_of(tmp_path / name) == kept, name
+    for name in ("longest.jsonl", "best.jsonl"):
+        assert texts_of(tmp_path / name) == [OTHER, LONGER]
+    assert texts_of(tmp_path / "train.jsonl") == [OTHER]
+    assert texts_of("text=Message", tmp_path / "clean.csv") == kept
+    assert texts_of("text=messages.content", tmp_path / "clean-chats.jsonl") == kept
+    assert (tmp_path / "clean-titles.txt").read_text().splitlines() == kept
+    assert texts_of("encoding=cp1251", tmp_path / "clean-russian.csv") == ["Привет", "мир"]
+    assert (tmp_path / "clean-damaged.jsonl").read_text().startswith("{broken\n")
+    for name, removed in (("removed.jsonl", "2"), ("would-go.jsonl", "corpus/d002.txt")):
+        assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == [removed]
