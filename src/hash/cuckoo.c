@@ -102,10 +102,10 @@ bool cuckoo_put(Cuckoo *table, uint64_t key, uint32_t value, uint32_t *old, Fail
     cuckoo_homes(table->shape, key, homes);
     for (size_t i = 0; i < 2; i++) {
         CuckooBucket *bucket = &table->buckets[homes[i]];
-        unsigned slots = cuckoo_bucket_match(bucket, key);
-        if (slots) {
-            *old = bucket->values[__builtin_ctz(slots)];
-            bucket->values[__builtin_ctz(slots)] = value;
+        unsigned slot = cuckoo_bucket_find(bucket, key);
+        if (slot < CUCKOO_SLOTS) {
+            *old = bucket->values[slot];
+            bucket->values[slot] = value;
             return true;
         }
     }

@@ -47,18 +47,18 @@ static inline void cuckoo_homes(CuckooShape shape, uint64_t key, uint64_t homes[
     homes[1] = hash_reduce(hash << 32 | hash >> 32, shape.bucket_count);
 }
 
-/* A bit for each slot that holds the key. It is safe whatever the bucket's count. */
-static inline unsigned cuckoo_bucket_match(const CuckooBucket *bucket, uint64_t key) {
-    unsigned slots = 0;
+/* The slot that holds the key, or CUCKOO_SLOTS. It is safe whatever the bucket's count. */
+static inline unsigned cuckoo_bucket_find(const CuckooBucket *bucket, uint64_t key) {
 #pragma GCC unroll 5
     for (unsigned slot = 0; slot < CUCKOO_SLOTS; slot++)
-        slots |= (unsigned)(bucket->keys[slot] == key) << slot;
-    return slots & ((1U << bucket->count % 8) - 1);
+        if (bucket->keys[slot] == key && slot < bucket->count)
+            return slot;
+    return CUCKOO_SLOTS;
 }
 
 static inline uint32_t cuckoo_bucket_get(const CuckooBucket *bucket, uint64_t key) {
-    unsigned slots = cuckoo_bucket_match(bucket, key);
-    return slots ? bucket->values[__builtin_ctz(slots)] : CUCKOO_ABSENT;
+    unsigned slot = cuckoo_bucket_find(bucket, key);
+    return slot < CUCKOO_SLOTS ? bucket->values[slot] : CUCKOO_ABSENT;
 }
 
 static inline uint32_t cuckoo_get(const Cuckoo *table, uint64_t key) {

@@ -1,18 +1,13 @@
+#include "check.h"
 #include "hash/mix.h"
 #include "store/paged.h"
 
 #include <fcntl.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <unistd.h>
 
-#undef fail
-#include <cmocka.h>
-
 enum { MOST_BYTES = 600000, SMALL = 2 * PAGE_CONTENTS + 100 };
 
-static Failure failure;
 static char path[] = "/tmp/dedup-paged-XXXXXX";
 static char contents[MOST_BYTES], copy[MOST_BYTES];
 
@@ -20,12 +15,12 @@ static char contents[MOST_BYTES], copy[MOST_BYTES];
 static uint64_t write_contents(size_t size) {
     PagedWriter writer;
     uint64_t random = size;
-    assert_true(paged_create(&writer, path, &failure));
+    succeed(paged_create(&writer, path, &failure));
     while (writer.size < size) {
         size_t piece = least(random_next(&random) % 3000, size - writer.size);
-        assert_true(paged_write(&writer, contents + writer.size, piece, &failure));
+        succeed(paged_write(&writer, contents + writer.size, piece, &failure));
     }
-    assert_true(paged_publish(&writer, &failure));
+    succeed(paged_publish(&writer, &failure));
     uint64_t digest = writer.digest;
     paged_writer_free(&writer);
     return digest;
@@ -33,11 +28,11 @@ static uint64_t write_contents(size_t size) {
 
 static void check_reads(const Paged *paged, size_t size) {
     uint64_t random = size;
-    assert_true(paged_check(paged, NULL, &failure));
+    succeed(paged_check(paged, NULL, &failure));
     for (int i = 0; i < 20; i++) {
         size_t offset = i ? random_next(&random) % (size + 1) : 0;
         size_t length = i ? random_next(&random) % (size - offset + 1) : size;
-        assert_true(paged_read(paged, offset, copy, length, &failure));
+        succeed(paged_read(paged, offset, copy, length, &failure));
         assert_true(memcmp(copy, contents + offset, length) == 0);
     }
     assert_false(paged_read(paged, size, copy, 1, &failure));
@@ -52,10 +47,10 @@ static void any_range_reads_back_mapped_or_not(void **state) {
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         uint64_t digest = write_contents(sizes[i]);
         Paged paged;
-        assert_true(paged_open(&paged, path, &failure));
+        succeed(paged_open(&paged, path, &failure));
         assert_true(paged.size == sizes[i] && paged.digest == digest);
         check_reads(&paged, sizes[i]);
-        assert_true(paged_map(&paged, &failure));
+        succeed(paged_map(&paged, &failure));
         check_reads(&paged, sizes[i]);
         paged_close(&paged);
     }
@@ -63,16 +58,16 @@ static void any_range_reads_back_mapped_or_not(void **state) {
 
 static void flip(const File *file, uint64_t offset) {
     unsigned char byte = 0;
-    assert_true(file_read_at(file, offset, &byte, 1, &failure));
+    succeed(file_read_at(file, offset, &byte, 1, &failure));
     byte ^= (unsigned char)(1U << offset % 8);
-    assert_true(file_write_at(file, offset, &byte, 1, &failure));
+    succeed(file_write_at(file, offset, &byte, 1, &failure));
 }
 
 static void a_flipped_bit_spoils_its_page_and_no_other(void **state) {
     (void)state;
     write_contents(SMALL);
     File file;
-    assert_true(file_open(&file, path, O_RDWR, &failure));
+    succeed(file_open(&file, path, O_RDWR, &failure));
     for (uint64_t offset = 0; offset < 3 * PAGE_BYTES; offset++) {
         flip(&file, offset);
         Paged paged;

@@ -1,16 +1,10 @@
 /* The cuckoo table, the perfect table and the Bloom filter, against arrays and their bounds. */
+#include "check.h"
 #include "hash/bloom.h"
 #include "hash/cuckoo.h"
 #include "hash/perfect.h"
 
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
-
-#undef fail
-#include <cmocka.h>
-
-static Failure failure;
 
 /* Distinct keys: random ones, and the patterns that upset weak hash functions. */
 enum { KEY_PATTERNS = 4 };
@@ -31,13 +25,13 @@ static void cuckoo_agrees_with_an_array_as_it_grows(void **state) {
     Cuckoo table = {0};
     uint64_t random = 1;
     for (unsigned pattern = 0; pattern < KEY_PATTERNS; pattern++) {
-        assert_true(cuckoo_reset(&table, 0, &failure));
+        succeed(cuckoo_reset(&table, 0, &failure));
         memset(model, 0xFF, sizeof model);
         size_t count = 0;
         for (uint32_t step = 0; step < KEYS; step++) {
             uint64_t number = hash_reduce(random_next(&random), KEYS);
             uint32_t old = 0;
-            assert_true(cuckoo_put(&table, key_at(pattern, number), step, &old, &failure));
+            succeed(cuckoo_put(&table, key_at(pattern, number), step, &old, &failure));
             assert_int_equal(old, model[number]);
             count += old == CUCKOO_ABSENT;
             model[number] = step;
@@ -51,9 +45,9 @@ static void cuckoo_agrees_with_an_array_as_it_grows(void **state) {
 }
 
 static void fill_cuckoo(Cuckoo *table, unsigned pattern, uint64_t first, uint32_t count) {
-    assert_true(cuckoo_reset(table, count, &failure));
+    succeed(cuckoo_reset(table, count, &failure));
     for (uint32_t i = 0, old = 0; i < count; i++)
-        assert_true(cuckoo_put(table, key_at(pattern, first + i), i, &old, &failure));
+        succeed(cuckoo_put(table, key_at(pattern, first + i), i, &old, &failure));
     for (uint32_t i = 0; i < count; i++)
         assert_int_equal(cuckoo_get(table, key_at(pattern, first + i)), i);
 }
@@ -86,11 +80,11 @@ static void small_cuckoo_tables_are_seldom_rebuilt(void **state) {
 static void cuckoo_is_nearly_full_before_it_must_grow(void **state) {
     (void)state;
     Cuckoo table = {0};
-    assert_true(cuckoo_reset(&table, 100000, &failure));
+    succeed(cuckoo_reset(&table, 100000, &failure));
     double load = 0;
     for (uint32_t i = 0, old = 0; table.rebuilds == 0; i++) {
         load = cuckoo_load(&table);
-        assert_true(cuckoo_put(&table, key_at(0, i), i, &old, &failure));
+        succeed(cuckoo_put(&table, key_at(0, i), i, &old, &failure));
     }
     print_message("load at the first rebuild: %.3f\n", load);
     assert_true(load > 0.97);
@@ -111,7 +105,7 @@ static void check_perfect(unsigned pattern, size_t count) {
     for (size_t i = 0; i < probe_count; i++)
         probes[i] = key_at(pattern, i);
     PerfectSet set;
-    assert_true(perfect_build(&set, members, count, &failure));
+    succeed(perfect_build(&set, members, count, &failure));
     assert_true(count == 0 || set.slot_count < 4 * count);
 
     assert_int_equal(perfect_drop_members(&set, probes, probe_count), count + 1);
@@ -139,7 +133,7 @@ static void perfect_holds_its_keys_alone_in_under_4n_slots(void **state) {
 static void perfect_holds_the_least_and_greatest_keys(void **state) {
     (void)state;
     PerfectSet set;
-    assert_true(perfect_build(&set, (uint64_t[]){0, UINT64_MAX}, 2, &failure));
+    succeed(perfect_build(&set, (uint64_t[]){0, UINT64_MAX}, 2, &failure));
     uint64_t probes[] = {0, 1, UINT64_MAX, UINT64_MAX - 1};
     assert_int_equal(perfect_drop_members(&set, probes, 4), 2);
     assert_true(probes[0] == 1 && probes[1] == UINT64_MAX - 1);
@@ -149,7 +143,7 @@ static void perfect_holds_the_least_and_greatest_keys(void **state) {
 static void check_bloom(unsigned pattern, double rate) {
     enum { CAPACITY = 50000, PROBES = 2000000 };
     Bloom bloom;
-    assert_true(bloom_init(&bloom, bloom_shape(CAPACITY, rate), &failure));
+    succeed(bloom_init(&bloom, bloom_shape(CAPACITY, rate), &failure));
     for (uint64_t i = 0; i < CAPACITY; i++) {
         bool had = bloom_has(&bloom, key_at(pattern, i));
         assert_int_equal(bloom_add(&bloom, key_at(pattern, i)), had);
