@@ -26,7 +26,7 @@ static uint64_t chain_page(uint64_t chain, const char *page) {
     return hash_mix(chain + load64(page + PAGE_CONTENTS));
 }
 
-void page_seal(char *page, uint64_t number, bool is_last) {
+static void page_seal(char *page, uint64_t number, bool is_last) {
     store64(page + PAGE_CONTENTS, page_checksum(page, number, is_last));
 }
 

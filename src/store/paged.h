@@ -10,9 +10,6 @@
 
 enum { PAGE_BYTES = 1024, PAGE_CONTENTS = PAGE_BYTES - 8 };
 
-/* Stores the checksum of the page with that number. */
-void page_seal(char *page, uint64_t number, bool is_last);
-
 /* A zeroed PagedWriter may be freed. */
 typedef struct {
     Draft draft;
@@ -55,7 +52,13 @@ static inline bool paged_holds(const Paged *paged, uint64_t offset, uint64_t cou
 /* A range past the end is damage, so an offset that was read from the file needs no check. */
 bool paged_read(const Paged *paged, uint64_t offset, void *to, size_t size, Failure *failure);
 
-/* The same, replacing what the buffer holds. Afterwards its data is not NULL. */
+/* Starts to bring that byte of a mapped file into the cache. It is within the contents. */
+static inline __attribute__((always_inline)) void paged_prefetch(const Paged *paged,
+                                                                 uint64_t offset) {
+    __builtin_prefetch(paged->map + offset / PAGE_CONTENTS * PAGE_BYTES + offset % PAGE_CONTENTS);
+}
+
+/* The same as paged_read, replacing what the buffer holds. Afterwards its data is not NULL. */
 bool paged_load(const Paged *paged, uint64_t offset, uint64_t size, Buffer *to, Failure *failure);
 
 /* Verifies every page, and that they belong together. */

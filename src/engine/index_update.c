@@ -1,0 +1,244 @@
+/* The commands that change an index: add and remove. */
+#include "engine/index_plan.h"
+#include "store/index_change.h"
+
+enum { MOST_NAMED = 5, MOST_ID_SHOWN = 200 };
+
+typedef struct {
+    Run run;
+    IndexChange change;
+    SegmentSource source;
+    Buffer label, other_label, set, bitmap;
+
+    bool *is_repeated; /* a later document of this add has its id */
+    uint64_t repeated;
+    uint32_t *signature;
+} Update;
+
+static void warn_of_waiting(void *context) {
+    const Update *update = context;
+    job_warn(update->run.job, "%s: waiting for another writer to finish",
+             update->change.index.folder);
+}
+
+/* The size of a table is known beforehand, so it needs no margin of memory as matching does. */
+static bool update_begin(Update *update, const char *folder, bool may_create, Failure *failure) {
+    update->change = (IndexChange){.may_create = may_create,
+                                   .threads = update->run.threads,
+                                   .memory = 2 * budget_work(&update->run.budget, 0),
+                                   .on_wait = warn_of_waiting,
+                                   .context = update};
+    return index_change_begin(&update->change, folder, failure) &&
+           index_guard_outputs(update->run.job, &update->change.index, failure);
+}
+
+static bool update_commit(Update *update, Failure *failure) {
+    Job *job = update->run.job;
+    const Index *index = &update->change.index;
+    double start = clock_seconds();
+    job_progress(job, &(dedup_progress){"writing", update->source.count, update->run.counts.bytes,
+                                        (double)NAN});
+    if (!index_change_commit(&update->change, &update->source, failure))
+        return false;
+    job_time(job, "write", start);
+    index_record_figures(job, index);
+    return true;
+}
+
+static void update_end(Update *update) {
+    index_change_end(&update->change);
+    free(update->source.tombstones.items);
+    free(update->is_repeated);
+    free(update->signature);
+    buffer_free(&update->label);
+    buffer_free(&update->other_label);
+    buffer_free(&update->set);
+    buffer_free(&update->bitmap);
+    run_close(&update->run);
+}
+
+/* ---- Adding ---- */
+
+static bool label_of(const Update *update, uint64_t number, Buffer *scratch, Label *label,
+                     Failure *failure) {
+    Document document;
+    return corpus_document(&update->run.corpus, number, &document, failure) &&
+           document_label(&document, scratch, label, failure);
+}
+
+static bool new_document(void *context, size_t number, SegmentDocument *stored, Failure *failure) {
+    Update *update = context;
+    Document document;
+    if (!corpus_document(&update->run.corpus, number, &document, failure))
+        return false;
+    *stored = (SegmentDocument){.size = document.record.size, .bytes = document.record.bytes};
+    if (!document_label(&document, &update->label, &stored->label, failure))
+        return false;
+    if (stored->size == 0)
+        return true;
+    stored->values = document_set(&document, &update->set, failure);
+    if (!stored->values)
+        return false;
+    if (update->run.plan.verify == VERIFY_EXACT)
+        return (stored->bitmap = document_bitmap(&document, &update->bitmap, failure)) != NULL;
+    signature_from_set(stored->values, stored->size, update->signature);
+    stored->values = update->signature;
+    return true;
+}
+
+static bool new_keys(void *context, size_t band, uint64_t *keys, Failure *failure) {
+    const Corpus *corpus = &((const Update *)context)->run.corpus;
+    for (const Block *block = corpus->blocks; block < corpus->blocks + corpus->block_count;
+         block++) {
+        size_t bytes = block->count * sizeof *keys;
+        if (!extent_copy(&block->sections[SECTION_KEYS], band * bytes, bytes, keys + block->first,
+                         failure))
+            return false;
+    }
+    return true;
+}
+
+/* Enters the document in `seen`, unless its id is there. Ids that only hash alike take the next
+ * free key. */
+static bool note_id(Update *update, Cuckoo *seen, uint32_t number, Slice id, Failure *failure) {
+    uint64_t key = segment_id_key(id);
+    uint32_t other = 0;
+    for (; (other = cuckoo_get(seen, key)) != CUCKOO_ABSENT; key++) {
+        Label label;
+        if (!label_of(update, other, &update->other_label, &label, failure))
+            return false;
+        if (slice_compare(label.id, id) == 0) {
+            update->is_repeated[number] = true;
+            return true;
+        }
+    }
+    return cuckoo_put(seen, key, number, &other, failure);
+}
+
+/* The last document of each id is the one stored, as if each had been added alone. It replaces the
+ * one that the index has. */
+static bool settle_ids(Update *update, Failure *failure) {
+    const Run *run = &update->run;
+    Cuckoo seen = {0};
+    bool ok = cuckoo_reset(&seen, run->corpus.count, failure);
+    for (uint32_t number = (uint32_t)run->corpus.count; ok && number--;) {
+        Label label;
+        ok = cancel_check(run->threads.cancel, failure) &&
+             label_of(update, number, &update->label, &label, failure) &&
+             note_id(update, &seen, number, label.id, failure);
+        if (ok && !update->is_repeated[number])
+            ok = index_find_id(&update->change.index, label.id, &update->other_label,
+                               &update->source.tombstones, failure);
+        else if (ok && ++update->repeated <= MOST_NAMED)
+            job_warn(run->job,
+                     "the id '%.*s' is repeated, and only its last document is stored; "
+                     "--id-field names a field of unique ids",
+                     (int)least(label.id.size, MOST_ID_SHOWN), label.id.data);
+    }
+    cuckoo_free(&seen);
+    positions_sort(&update->source.tombstones);
+    return ok;
+}
+
+static bool plan_add(Update *update, Failure *failure) {
+    Index *index = &update->change.index;
+    if (update->change.is_new)
+        return index_plan_record(&update->run, &index->manifest, failure);
+    return index_plan_adopt(&update->run, index, failure) &&
+           index_plan_confirm_threshold(&update->run, index, failure);
+}
+
+static bool store_corpus(Update *update, Failure *failure) {
+    const Run *run = &update->run;
+    update->is_repeated = memory_zeroed(run->corpus.count, sizeof(bool), failure);
+    if (update->is_repeated)
+        update->signature = memory_new(plan_hashes(&run->plan), sizeof(uint32_t), failure);
+    update->source = (SegmentSource){.count = run->corpus.count,
+                                     .is_dropped = update->is_repeated,
+                                     .document = new_document,
+                                     .keys = new_keys,
+                                     .context = update};
+    return update->signature && index_change_admits(&update->change, run->corpus.count, failure) &&
+           settle_ids(update, failure) && update_commit(update, failure);
+}
+
+static void report_add(const Update *update) {
+    Job *job = update->run.job;
+    const Index *index = &update->change.index;
+    unsigned long long replaced = update->source.tombstones.count;
+    unsigned long long added = update->source.count - update->repeated - replaced;
+    job_count(job, "added", added);
+    job_count(job, "replaced", replaced);
+    job_count(job, "repeated", update->repeated);
+    job_note(job, "%s: %llu added, %llu replaced, %llu stored in all", index->folder, added,
+             replaced, (unsigned long long)(index->stored - index->removed));
+    if (update->repeated)
+        job_note(job, "%llu not stored, as a later document has the same id",
+                 (unsigned long long)update->repeated);
+}
+
+static bool add_documents(Job *job, void *folder, Failure *failure) {
+    Update update = {0};
+    bool ok = run_open(&update.run, job, job->settings.threshold, failure) &&
+              update_begin(&update, folder, true, failure) && plan_add(&update, failure) &&
+              run_read(&update.run, failure) && store_corpus(&update, failure);
+    if (ok)
+        report_add(&update);
+    update_end(&update);
+    return ok;
+}
+
+dedup_status dedup_index_add(dedup_job *job, const char *index) {
+    return job_run(job, "index add", add_documents, (void *)index);
+}
+
+/* ---- Removing ---- */
+
+typedef struct {
+    const char *folder;
+    const char *const *ids;
+    const size_t *id_sizes;
+    size_t count;
+    unsigned long long missing;
+} Removal;
+
+static bool find_removed(Update *update, Removal *removal, Failure *failure) {
+    Positions *tombstones = &update->source.tombstones;
+    for (size_t i = 0; i < removal->count; i++) {
+        Slice id = removal->id_sizes ? (Slice){removal->ids[i], removal->id_sizes[i]}
+                                     : slice_of(removal->ids[i]);
+        size_t before = tombstones->count;
+        if (!cancel_check(update->run.threads.cancel, failure) ||
+            !index_find_id(&update->change.index, id, &update->label, tombstones, failure))
+            return false;
+        if (tombstones->count == before && ++removal->missing <= MOST_NAMED)
+            job_warn(update->run.job, "%s: no document has the id '%.*s'", removal->folder,
+                     (int)least(id.size, MOST_ID_SHOWN), id.data);
+    }
+    positions_sort(tombstones);
+    return true;
+}
+
+static bool remove_documents(Job *job, void *argument, Failure *failure) {
+    Removal *removal = argument;
+    Update update = {0};
+    const Index *index = &update.change.index;
+    bool ok = run_prepare(&update.run, job, job->settings.threshold, failure) &&
+              update_begin(&update, removal->folder, false, failure) &&
+              find_removed(&update, removal, failure) && update_commit(&update, failure);
+    if (ok) {
+        job_count(job, "removed", update.source.tombstones.count);
+        job_count(job, "missing", removal->missing);
+        job_note(job, "%s: %zu removed, %llu not found, %llu stored in all", removal->folder,
+                 update.source.tombstones.count, removal->missing,
+                 (unsigned long long)(index->stored - index->removed));
+    }
+    update_end(&update);
+    return ok;
+}
+
+dedup_status dedup_index_remove(dedup_job *job, const char *index, const char *const *ids,
+                                const size_t *id_sizes, size_t count) {
+    Removal removal = {.folder = index, .ids = ids, .id_sizes = id_sizes, .count = count};
+    return job_run(job, "index remove", remove_documents, &removal);
+}

@@ -1,0 +1,200 @@
+#include "store/index_change.h"
+
+#include "store/index_merge.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <poll.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { FIRST_SEGMENT = 1, LOCK_POLL_MILLISECONDS = 20 };
+
+/* ---- The folder ---- */
+
+/* 0 for any other file. */
+static uint64_t segment_number(const char *name) {
+    size_t digits = strspn(name, "0123456789");
+    return strcmp(name + digits, SEGMENT_SUFFIX) == 0 ? strtoull(name, NULL, 10) : 0;
+}
+
+static bool is_draft(const char *name) {
+    return fnmatch(".dedup-*.part", name, 0) == 0;
+}
+
+/* A folder with no manifest may hold only what a first add leaves when it is killed. */
+static bool check_vacant(const char *folder, Failure *failure) {
+    DIR *listing = opendir(folder);
+    if (!listing)
+        return fail_system(failure, errno, "%s: cannot make an index there", folder);
+    bool is_vacant = true;
+    for (const struct dirent *entry; is_vacant && (entry = readdir(listing));)
+        is_vacant = entry->d_name[0] == '.' || segment_number(entry->d_name) == FIRST_SEGMENT;
+    (void)closedir(listing);
+    return is_vacant || index_has_file(folder, INDEX_MANIFEST_NAME) ||
+           fail(failure, FAILURE_INPUT,
+                "%s: holds files but no index; name a new or empty folder, before the inputs",
+                folder);
+}
+
+static bool prepare_folder(IndexChange *change, const char *folder, Failure *failure) {
+    if (index_has_file(folder, INDEX_MANIFEST_NAME))
+        return true;
+    if (!change->may_create)
+        return index_fail_missing(folder, failure);
+    change->made_folder = mkdir(folder, 0777) == 0;
+    if (change->made_folder)
+        return true;
+    return errno == EEXIST ? check_vacant(folder, failure)
+                           : fail_system(failure, errno, "%s: cannot create", folder);
+}
+
+/* So that the names in it last through a loss of power. */
+static bool sync_folder(const char *folder, Failure *failure) {
+    File file;
+    bool ok =
+        file_open(&file, folder, O_RDONLY | O_DIRECTORY, failure) && file_sync(&file, failure);
+    file_drop(&file);
+    return ok;
+}
+
+static bool is_garbage(const IndexChange *change, const char *name) {
+    uint64_t number = segment_number(name);
+    if (number == 0)
+        return is_draft(name);
+    if (!change->is_committed)
+        return number >= change->first_number;
+    const Manifest *manifest = &change->index.manifest;
+    for (size_t i = 0; i < manifest->segment_count; i++)
+        if (manifest->segments[i].number == number)
+            return false;
+    return true;
+}
+
+/* What cannot be deleted now harms nothing, and the next change tries again. */
+static void sweep(const IndexChange *change) {
+    DIR *listing = opendir(change->index.folder);
+    if (!listing)
+        return;
+    for (const struct dirent *entry; (entry = readdir(listing));)
+        if (is_garbage(change, entry->d_name))
+            (void)unlinkat(dirfd(listing), entry->d_name, 0);
+    (void)closedir(listing);
+}
+
+/* ---- The lock ---- */
+
+static bool wait_for_lock(IndexChange *change, Failure *failure) {
+    for (bool has_waited = false; flock(change->lock.descriptor, LOCK_EX | LOCK_NB) != 0;) {
+        if (errno != EWOULDBLOCK && errno != EINTR)
+            return fail_system(failure, errno, "%s: cannot lock", change->lock_path);
+        if (!has_waited)
+            change->on_wait(change->context);
+        has_waited = true;
+        (void)poll(NULL, 0, LOCK_POLL_MILLISECONDS);
+        if (!cancel_check(change->threads.cancel, failure))
+            return false;
+    }
+    return true;
+}
+
+/* A first add that fails takes its lock file away, and whoever waited on that starts again. */
+static bool take_lock(IndexChange *change, const char *folder, Failure *failure) {
+    change->lock_path = memory_printf(failure, "%s/" INDEX_LOCK_NAME, folder);
+    for (struct stat status = {0}; status.st_nlink == 0;) {
+        file_drop(&change->lock);
+        if (!change->lock_path || !prepare_folder(change, folder, failure) ||
+            !file_open(&change->lock, change->lock_path, O_RDWR | O_CREAT, failure) ||
+            !wait_for_lock(change, failure))
+            return false;
+        if (fstat(change->lock.descriptor, &status) != 0)
+            return fail_system(failure, errno, "%s", change->lock_path);
+    }
+    return true;
+}
+
+/* ---- The change ---- */
+
+bool index_change_begin(IndexChange *change, const char *folder, Failure *failure) {
+    change->index.folder = folder;
+    if (!take_lock(change, folder, failure))
+        return false;
+    change->is_new = change->may_create && !index_has_file(folder, INDEX_MANIFEST_NAME);
+    if (change->is_new)
+        change->index.manifest.next_number = FIRST_SEGMENT;
+    else if (!index_open(&change->index, folder, failure))
+        return false;
+    change->first_number = change->index.manifest.next_number;
+    return true;
+}
+
+/* Replaces the segments from `first` with one built from the source, or with none if it is empty.
+ */
+static bool replace_segments(IndexChange *change, size_t first, const SegmentSource *source,
+                             Failure *failure) {
+    Index *index = &change->index;
+    Manifest *manifest = &index->manifest;
+    bool is_empty = source->tombstones.count == 0 &&
+                    (source->count == 0 || !memchr(source->is_dropped, false, source->count));
+    SegmentName name = {.number = manifest->next_number};
+    if (!is_empty) {
+        char *path = segment_path(index->folder, manifest->next_number++, failure);
+        bool ok = path && segment_build(path, &manifest->plan, source, change->threads,
+                                        change->memory, &name.digest, failure);
+        free(path);
+        if (!ok || !RESERVE(manifest->segments, manifest->segment_capacity, first + 1, failure))
+            return false;
+        manifest->segments[first] = name;
+    }
+    manifest->segment_count = first + !is_empty;
+    index_pop_segments(index, first);
+    return is_empty || index_push_segment(index, name, failure);
+}
+
+static uint64_t most_documents(const IndexChange *change) {
+    return least(change->memory / SEGMENT_BUILD_BYTES, SEGMENT_MOST_DOCUMENTS);
+}
+
+bool index_change_admits(const IndexChange *change, uint64_t documents, Failure *failure) {
+    uint64_t most = most_documents(change);
+    return documents <= most ||
+           fail(failure, FAILURE_MEMORY,
+                "%s: one add can take %llu documents, not %llu; add them in parts%s",
+                change->index.folder, (unsigned long long)most, (unsigned long long)documents,
+                most < SEGMENT_MOST_DOCUMENTS ? ", or raise --memory" : "");
+}
+
+static bool merge_if_due(IndexChange *change, Failure *failure) {
+    Merge merge;
+    bool ok = merge_plan(&merge, &change->index, most_documents(change), failure) &&
+              (merge.first == change->index.segment_count ||
+               replace_segments(change, merge.first, &merge.source, failure));
+    merge_free(&merge);
+    return ok;
+}
+
+bool index_change_commit(IndexChange *change, const SegmentSource *source, Failure *failure) {
+    Index *index = &change->index;
+    change->is_committed = replace_segments(change, index->segment_count, source, failure) &&
+                           merge_if_due(change, failure) && sync_folder(index->folder, failure) &&
+                           manifest_publish(&index->manifest, index->folder, failure);
+    return change->is_committed && sync_folder(index->folder, failure);
+}
+
+void index_change_end(IndexChange *change) {
+    if (change->first_number)
+        sweep(change);
+    if (change->is_new && !change->is_committed)
+        (void)unlink(change->lock_path);
+    if (change->made_folder && !change->is_committed)
+        (void)rmdir(change->index.folder);
+    /* Closing alone would leave it locked by any child that was forked meanwhile. */
+    if (change->lock.is_open)
+        (void)flock(change->lock.descriptor, LOCK_UN);
+    file_drop(&change->lock);
+    free(change->lock_path);
+    index_close(&change->index);
+}
