@@ -1,0 +1,238 @@
+#include "output/compare.h"
+
+#include "output/layout.h"
+
+#include <inttypes.h>
+
+/* ---- Names and pairs ---- */
+
+void name_free(Name *name) {
+    buffer_free(&name->id);
+    buffer_free(&name->file);
+}
+
+bool name_is_place(Slice id, Slice file, uint64_t line) {
+    if (id.size <= file.size || memcmp(id.data, file.data, file.size) != 0)
+        return false;
+    Slice rest = {id.data + file.size, id.size - file.size};
+    return slice_compare(rest, slice_of(cell_of(":%" PRIu64, line).text)) == 0;
+}
+
+void name_write_text(Sink *sink, const Name *name) {
+    escape_terminal(sink, buffer_slice(&name->id));
+    if (name->file.data &&
+        !name_is_place(buffer_slice(&name->id), buffer_slice(&name->file), name->line)) {
+        sink_puts(sink, " (");
+        escape_terminal(sink, buffer_slice(&name->file));
+        sink_printf(sink, ":%" PRIu64 ")", name->line);
+    }
+    if (name->is_reference)
+        sink_puts(sink, " (reference)");
+}
+
+static void write_name_keys(Tree *tree, const Name *name) {
+    tree_string(tree, "id", buffer_slice(&name->id));
+    if (name->file.data) {
+        tree_string(tree, "file", buffer_slice(&name->file));
+        tree_count(tree, "line", name->line);
+    }
+    if (name->is_reference)
+        tree_flag(tree, "reference", true);
+}
+
+void name_write_json(Tree *tree, const char *key, const Name *name) {
+    tree_open(tree, key, '{');
+    write_name_keys(tree, name);
+    tree_close(tree, '}');
+}
+
+void pair_free(Pair *pair) {
+    name_free(&pair->a);
+    name_free(&pair->b);
+    diff_free(&pair->diff);
+}
+
+void pair_write_text(Sink *sink, const Pair *pair, unsigned indent) {
+    const uint64_t *words = pair->diff.words;
+    sink_printf(sink, "%*s[-a-] ", (int)indent, "");
+    name_write_text(sink, &pair->a);
+    sink_printf(sink, "\n%*s{+b+} ", (int)indent, "");
+    name_write_text(sink, &pair->b);
+    sink_printf(sink, "\n%*s%s in both, %s only in a, %s only in b\n", (int)indent, "",
+                cell_noun(words[PIECE_SAME], "word").text, cell_count(words[PIECE_REMOVED]).text,
+                cell_count(words[PIECE_ADDED]).text);
+    diff_write_text(sink, &pair->diff, indent + 2);
+}
+
+void pair_write_json(Tree *tree, const Pair *pair) {
+    name_write_json(tree, "a", &pair->a);
+    name_write_json(tree, "b", &pair->b);
+    tree_decimal(tree, "jaccard", pair->score.total ? score_value(pair->score) : 0);
+    diff_write_json(tree, "diff", &pair->diff);
+}
+
+/* ---- compare ---- */
+
+static double share_of(uint32_t part, uint32_t whole) {
+    return whole ? (double)part / whole : 0;
+}
+
+static void write_comparison_json(Sink *sink, const Comparison *comparison) {
+    Score score = comparison->pair.score;
+    Tree tree = {.sink = sink};
+    tree_open(&tree, NULL, '{');
+    pair_write_json(&tree, &comparison->pair);
+    tree_decimal(&tree, "estimated_jaccard",
+                 share_of(comparison->estimate.shared, comparison->estimate.total));
+    tree_decimal(&tree, "a_in_b", share_of(score.shared, comparison->a_size));
+    tree_decimal(&tree, "b_in_a", share_of(score.shared, comparison->b_size));
+    tree_count(&tree, "a_shingles", comparison->a_size);
+    tree_count(&tree, "b_shingles", comparison->b_size);
+    tree_count(&tree, "shared_shingles", score.shared);
+    tree_number(&tree, "threshold", comparison->threshold);
+    tree_flag(&tree, "reaches_threshold", comparison->reaches_threshold);
+    tree_count(&tree, "bands", comparison->bands);
+    tree_count(&tree, "rows", comparison->rows);
+    tree_count(&tree, "shared_bands", comparison->shared_bands);
+    tree_decimal(&tree, "collision_chance", comparison->collision_chance);
+    tree_close(&tree, '}');
+    sink_puts(sink, "\n");
+}
+
+static void write_fraction(Sink *sink, const char *title, Score score, const char *unit) {
+    sink_printf(sink, "%-11s %6s  %s of %s %s\n", title, cell_score(score).text,
+                cell_count(score.shared).text, cell_count(score.total).text, unit);
+}
+
+static const char *verdict_of(const Comparison *comparison) {
+    if (!comparison->a_size || !comparison->b_size)
+        return "not duplicates: a blank document matches nothing";
+    if (!comparison->reaches_threshold)
+        return "not duplicates";
+    return comparison->shared_bands ? "duplicates"
+                                    : "duplicates, but they share no band, so find misses the pair";
+}
+
+static void write_comparison_text(Sink *sink, const Comparison *comparison) {
+    Score score = comparison->pair.score;
+    write_fraction(sink, "Jaccard", score, "shingles are shared");
+    write_fraction(sink, "Estimate", comparison->estimate, "MinHash values agree");
+    write_fraction(sink, "a within b", (Score){score.shared, comparison->a_size}, "shingles");
+    write_fraction(sink, "b within a", (Score){score.shared, comparison->b_size}, "shingles");
+    sink_printf(sink, "%-11s %6s  with %zu bands x %zu rows; under this seed they share %s\n",
+                "Collision", cell_percent(comparison->collision_chance).text, comparison->bands,
+                comparison->rows, cell_noun(comparison->shared_bands, "band").text);
+    sink_printf(sink, "At threshold %s they are %s.\n\n",
+                cell_threshold(comparison->threshold).text, verdict_of(comparison));
+    pair_write_text(sink, &comparison->pair, 0);
+}
+
+void comparison_write(Sink *sink, const Comparison *comparison, OutputFormat format) {
+    (format == FORMAT_JSON ? write_comparison_json : write_comparison_text)(sink, comparison);
+}
+
+/* ---- explain ---- */
+
+void explanation_free(Explanation *explanation) {
+    name_free(&explanation->document);
+    for (size_t i = 0; i < explanation->link_count; i++)
+        name_free(&explanation->links[i].name);
+    free(explanation->links);
+    pair_free(&explanation->pair);
+}
+
+static void write_links_json(Tree *tree, const char *key, const Link *links, size_t count) {
+    tree_open(tree, key, '[');
+    for (size_t i = 0; i < count; i++) {
+        tree_open(tree, NULL, '{');
+        write_name_keys(tree, &links[i].name);
+        tree_decimal(tree, "jaccard", score_value(links[i].score));
+        tree_close(tree, '}');
+    }
+    tree_close(tree, ']');
+}
+
+static void write_explanation_json(Sink *sink, const Explanation *explanation) {
+    static const char *const fates[] = {"blank", "unique", "kept", "removed"};
+    bool is_removed = explanation->fate == FATE_REMOVED;
+    size_t count = explanation->link_count;
+    Tree tree = {.sink = sink};
+    tree_open(&tree, NULL, '{');
+    name_write_json(&tree, "document", &explanation->document);
+    tree_string(&tree, "status", slice_of(fates[explanation->fate]));
+    name_write_json(&tree, "kept", is_removed ? &explanation->pair.a : &explanation->document);
+    tree_decimal(&tree, "jaccard", is_removed ? score_value(explanation->pair.score) : 1);
+    if (explanation->is_estimated)
+        tree_flag(&tree, "estimated", true);
+    tree_number(&tree, "threshold", explanation->threshold);
+    tree_count(&tree, "cluster_size", explanation->cluster_size);
+    write_links_json(&tree, "chain", explanation->links, is_removed ? count : 0);
+    write_links_json(&tree, "members", explanation->links, is_removed ? 0 : count);
+    if (explanation->has_diff)
+        diff_write_json(&tree, "diff", &explanation->pair.diff);
+    else
+        tree_null(&tree, "diff");
+    tree_close(&tree, '}');
+    sink_puts(sink, "\n");
+}
+
+static Cell label_of(const Explanation *explanation, Score score) {
+    if (!score.total)
+        return cell_of("unchecked");
+    return cell_of("%s%s", cell_score(score).text, explanation->is_estimated ? " (estimated)" : "");
+}
+
+static void write_links_text(Sink *sink, const Explanation *explanation, const char *arrow) {
+    for (size_t i = 0; i < explanation->link_count; i++) {
+        const Link *link = &explanation->links[i];
+        sink_printf(sink, "  %s%s  ", arrow, label_of(explanation, link->score).text);
+        name_write_text(sink, &link->name);
+        sink_puts(sink, "\n");
+    }
+}
+
+static void write_removal(Sink *sink, const Explanation *explanation, const char *threshold) {
+    sink_printf(sink, "is removed at threshold %s, from a cluster of %s, in favour of\n", threshold,
+                cell_count(explanation->cluster_size).text);
+    name_write_text(sink, &explanation->pair.a);
+    sink_printf(sink, "\nTheir Jaccard is %s.\n",
+                label_of(explanation, explanation->pair.score).text);
+    layout_heading(
+        sink, cell_of("Shortest chain: %s", cell_noun(explanation->link_count, "link").text).text);
+    sink_puts(sink, "  ");
+    name_write_text(sink, &explanation->document);
+    sink_puts(sink, "\n");
+    write_links_text(sink, explanation, "-> ");
+    if (explanation->link_count > 1)
+        layout_prose(sink, "With --linkage direct, a document goes only if one that it matches "
+                           "itself stays.");
+}
+
+static void write_explanation_text(Sink *sink, const Explanation *explanation) {
+    Cell threshold = cell_threshold(explanation->threshold);
+    name_write_text(sink, &explanation->document);
+    sink_puts(sink, "\n");
+    if (explanation->fate == FATE_BLANK) {
+        sink_puts(sink, "is kept: it is blank, and a blank document matches nothing.\n");
+    } else if (explanation->fate == FATE_UNIQUE) {
+        sink_printf(sink, "is kept: it is in no cluster at threshold %s.\n", threshold.text);
+    } else if (explanation->fate == FATE_REMOVED) {
+        write_removal(sink, explanation, threshold.text);
+    } else {
+        uint64_t unlisted = explanation->cluster_size - 1 - explanation->link_count;
+        sink_printf(sink, "is kept at threshold %s, as the best of a cluster of %s.\n",
+                    threshold.text, cell_count(explanation->cluster_size).text);
+        layout_heading(sink, "Removed in its favour");
+        write_links_text(sink, explanation, "");
+        if (unlisted)
+            sink_printf(sink, "  and %s more\n", cell_count(unlisted).text);
+    }
+    if (explanation->has_diff) {
+        layout_heading(sink, "Differences");
+        pair_write_text(sink, &explanation->pair, 2);
+    }
+}
+
+void explanation_write(Sink *sink, const Explanation *explanation, OutputFormat format) {
+    (format == FORMAT_JSON ? write_explanation_json : write_explanation_text)(sink, explanation);
+}

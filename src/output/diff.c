@@ -1,0 +1,135 @@
+#include "output/diff.h"
+
+#include "base/utf8.h"
+#include "output/layout.h"
+
+#include <utf8proc.h>
+
+static const struct {
+    const char *name, *open, *close, *colour;
+} STYLES[PIECE_KINDS] = {
+    [PIECE_SAME] = {"same", "", "", ""},
+    [PIECE_REMOVED] = {"removed", "[-", "-]", "\033[31m"},
+    [PIECE_ADDED] = {"added", "{+", "+}", "\033[32m"},
+};
+
+void diff_free(Diff *diff) {
+    free(diff->pieces);
+    buffer_free(&diff->text);
+    *diff = (Diff){0};
+}
+
+static Slice text_of(const Diff *diff, const Piece *piece) {
+    return (Slice){diff->text.data + piece->at, piece->size};
+}
+
+/* Fills lines with chunks that may not be split. */
+typedef struct {
+    Sink *sink;
+    size_t indent, column;
+    bool owes_space;
+} Paragraph;
+
+static void make_room(Paragraph *paragraph, size_t width) {
+    if (paragraph->column && paragraph->column + paragraph->owes_space + width > LINE_WIDTH) {
+        sink_puts(paragraph->sink, "\n");
+        paragraph->column = 0;
+    }
+    size_t spaces = paragraph->column ? paragraph->owes_space : paragraph->indent;
+    sink_printf(paragraph->sink, "%*s", (int)spaces, "");
+    paragraph->column += spaces + width;
+    paragraph->owes_space = false;
+}
+
+/* The chunk at the front of `text`, and its width. It ends at a space, after a wide character, or
+ * at half a line. */
+static Slice next_chunk(Slice text, size_t *width) {
+    size_t size = 0;
+    *width = 0;
+    for (bool is_full = false; size < text.size && text.data[size] != ' ';) {
+        Character character = utf8_read(text.data + size, text.data + text.size);
+        size_t columns = (size_t)utf8proc_charwidth((utf8proc_int32_t)character.code);
+        if (is_full && columns)
+            break;
+        size += character.size;
+        *width += columns;
+        is_full |= columns > 1 || *width >= LINE_WIDTH / 2;
+    }
+    return (Slice){text.data, size};
+}
+
+/* Spaces at the ends of a change go outside its brackets. */
+static void write_piece(Paragraph *paragraph, PieceKind kind, Slice text, bool opens, bool closes) {
+    Sink *sink = paragraph->sink;
+    bool is_coloured = kind != PIECE_SAME && sink_has_colour(sink);
+    for (size_t at = 0; at < text.size;) {
+        if (text.data[at] == ' ') {
+            paragraph->owes_space = true;
+            at++;
+            continue;
+        }
+        size_t width = 0;
+        Slice chunk = next_chunk((Slice){text.data + at, text.size - at}, &width);
+        at += chunk.size;
+        bool is_last = at + (text.data[text.size - 1] == ' ') == text.size;
+        const char *before = opens ? STYLES[kind].open : "";
+        const char *after = closes && is_last ? STYLES[kind].close : "";
+        make_room(paragraph, strlen(before) + width + strlen(after));
+        sink_printf(sink, "%s%s", is_coloured ? STYLES[kind].colour : "", before);
+        escape_terminal(sink, chunk);
+        sink_printf(sink, "%s%s", after, is_coloured ? "\033[0m" : "");
+        opens = false;
+    }
+}
+
+static void write_fold(Paragraph *paragraph, const Piece *piece) {
+    Cell note = cell_of("(... %s words %s ...)", cell_count(piece->folded).text,
+                        piece->kind == PIECE_SAME ? "unchanged" : "more");
+    paragraph->owes_space = true;
+    make_room(paragraph, strlen(note.text));
+    layout_styled(paragraph->sink, STYLE_FAINT, note.text);
+    paragraph->owes_space = true;
+}
+
+void diff_write_text(Sink *sink, const Diff *diff, unsigned indent) {
+    Paragraph paragraph = {sink, indent, 0, false};
+    for (size_t i = 0; i < diff->count; i++) {
+        const Piece *piece = &diff->pieces[i];
+        if (piece->folded)
+            write_fold(&paragraph, piece);
+        else
+            write_piece(&paragraph, piece->kind, text_of(diff, piece),
+                        i == 0 || piece[-1].kind != piece->kind,
+                        i + 1 == diff->count || piece[1].kind != piece->kind);
+    }
+    if (paragraph.column)
+        sink_puts(sink, "\n");
+    if (diff->changes_left_out) {
+        Cell note =
+            cell_of("(... and %s ...)", cell_noun(diff->changes_left_out, "more change").text);
+        sink_printf(sink, "%*s", (int)indent, "");
+        layout_styled(sink, STYLE_FAINT, note.text);
+        sink_puts(sink, "\n");
+    }
+}
+
+void diff_write_json(Tree *tree, const char *key, const Diff *diff) {
+    tree_open(tree, key, '{');
+    tree_count(tree, "same_words", diff->words[PIECE_SAME]);
+    tree_count(tree, "removed_words", diff->words[PIECE_REMOVED]);
+    tree_count(tree, "added_words", diff->words[PIECE_ADDED]);
+    tree_count(tree, "changes_left_out", diff->changes_left_out);
+    tree_open(tree, "pieces", '[');
+    for (size_t i = 0; i < diff->count; i++) {
+        const Piece *piece = &diff->pieces[i];
+        tree_open(tree, NULL, '{');
+        tree_string(tree, "kind", slice_of(STYLES[piece->kind].name));
+        if (piece->folded)
+            tree_count(tree, "folded_words", piece->folded);
+        else
+            tree_string(tree, "text", text_of(diff, piece));
+        tree_close(tree, '}');
+    }
+    tree_close(tree, ']');
+    tree_close(tree, '}');
+}

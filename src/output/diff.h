@@ -1,0 +1,33 @@
+/* A word diff, ready to show. */
+#ifndef DEDUP_OUTPUT_DIFF_H
+#define DEDUP_OUTPUT_DIFF_H
+
+#include "output/tree.h"
+
+typedef enum { PIECE_SAME, PIECE_REMOVED, PIECE_ADDED, PIECE_KINDS } PieceKind;
+
+/* Text, or else a number of words that are left out. */
+typedef struct {
+    PieceKind kind;
+    size_t at, size; /* in the diff's text */
+    uint64_t folded;
+} Piece;
+
+/* A zeroed Diff is empty. In its text, every run of white space is one space. */
+typedef struct {
+    Piece *pieces;
+    size_t count, capacity;
+    Buffer text;
+    uint64_t words[PIECE_KINDS]; /* in the whole of the documents */
+    uint64_t changes_left_out;   /* after the last piece */
+} Diff;
+
+void diff_free(Diff *diff);
+
+/* Whole lines that fit a terminal, each indented by `indent` spaces. Changes are in [-...-] and
+ * {+...+}, and also in colour where the sink has it. */
+void diff_write_text(Sink *sink, const Diff *diff, unsigned indent);
+
+void diff_write_json(Tree *tree, const char *key, const Diff *diff);
+
+#endif

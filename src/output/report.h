@@ -1,0 +1,86 @@
+/* The Jaccard report: what each threshold would do to one corpus. */
+#ifndef DEDUP_OUTPUT_REPORT_H
+#define DEDUP_OUTPUT_REPORT_H
+
+#include "output/compare.h"
+#include "output/tune.h"
+
+enum {
+    MOST_LEVELS = 22, /* every twentieth, --min-threshold and --threshold */
+    MOST_BINS = 102,  /* the same in hundredths */
+    MOST_EXAMPLES = 3,
+    MOST_CLUSTERS = 5,
+};
+
+/* A bin reaches up to the next, and the last holds the pairs at exactly 1. */
+typedef struct {
+    Ratio from;
+    uint64_t pairs;
+} Bin;
+
+/* Of the true pairs of the sampled documents, the share that have a band in common. The figures are
+ * NaN if there are no pairs. */
+typedef struct {
+    uint64_t pairs;
+    double value, low, high; /* with a 95% confidence interval */
+} Recall;
+
+typedef struct {
+    Name kept, farthest;
+    uint64_t size;
+    Score least; /* of the farthest member against the kept one */
+} ClusterNote;
+
+typedef struct {
+    ClusterNote items[MOST_CLUSTERS];
+    size_t count;
+} ClusterNotes;
+
+/* One row of the sweep. Its step is the range of Jaccard up to the next row. */
+typedef struct {
+    Ratio threshold;
+    uint64_t pairs, clusters, duplicates, bytes_removed;
+    size_t bands, rows; /* what find would choose; 0 if none would do */
+    Recall recall;      /* of those bands and rows, at this threshold */
+    Recall step_recall; /* of the report's own, within the step */
+    ClusterNotes largest, loosest;
+    Pair examples[MOST_EXAMPLES]; /* within the step */
+    size_t example_count;
+} Level;
+
+typedef struct {
+    const char *name; /* borrowed */
+    uint64_t documents;
+    uint64_t duplicates[MOST_LEVELS];
+} InputLoss;
+
+/* A zeroed Report may be freed. */
+typedef struct {
+    uint64_t documents, blank, bytes;
+    const char *keep, *linkage; /* as the options spell them; borrowed */
+    Curve curve;                /* of the bands that found the pairs; none under --exhaustive */
+    Bin bins[MOST_BINS];
+    size_t bin_count;
+    bool pairs_are_estimated;
+    uint64_t pairs_checked; /* behind that estimate */
+    Level levels[MOST_LEVELS];
+    size_t level_count;
+    size_t chosen; /* the level of --threshold */
+    InputLoss *inputs;
+    size_t input_count;
+    uint64_t sample; /* documents searched exhaustively */
+    Recall recall;   /* of the report's bands, at the lowest threshold */
+    bool has_suggestion;
+    size_t suggested; /* a level */
+    Buffer reason;    /* terminated; also for the lack of a suggestion */
+} Report;
+
+void report_free(Report *report);
+
+void report_write_text(Sink *sink, const Report *report);
+void report_write_json(Sink *sink, const Report *report);
+
+/* One page that needs no network, and draws the report's JSON. */
+void report_write_html(Sink *sink, const Report *report);
+
+#endif

@@ -1,0 +1,202 @@
+/* The report for a terminal. */
+#include "output/layout.h"
+#include "output/report.h"
+
+enum { BAR_WIDTH = 48, MOST_INPUTS = 20 };
+
+static Cell threshold_of(const Level *level) {
+    return cell_threshold(ratio_value(level->threshold));
+}
+
+static bool is_last(const Report *report, const Level *level) {
+    return level == &report->levels[report->level_count - 1];
+}
+
+static Cell step_of(const Report *report, const Level *level) {
+    if (is_last(report, level))
+        return threshold_of(level);
+    return cell_of("%s-%s", threshold_of(level).text, threshold_of(level + 1).text);
+}
+
+static uint64_t pairs_in_step(const Report *report, const Level *level) {
+    return level->pairs - (is_last(report, level) ? 0 : level[1].pairs);
+}
+
+static Cell pairs_cell(const Report *report, uint64_t pairs) {
+    return cell_of("%s%s", report->pairs_are_estimated ? "~" : "", cell_count(pairs).text);
+}
+
+static bool is_sampled(const Report *report) {
+    return report->sample < report->documents - report->blank;
+}
+
+static Cell recall_cell(const Report *report, const Recall *recall) {
+    if (!recall->pairs)
+        return cell_of("-");
+    if (!is_sampled(report))
+        return cell_percent(recall->value);
+    return cell_of("%s (%s to %s)", cell_percent(recall->value).text,
+                   cell_percent(recall->low).text, cell_percent(recall->high).text);
+}
+
+static void write_overview(Sink *sink, const Report *report) {
+    sink_printf(sink, "%s, ", cell_noun(report->documents, "document").text);
+    write_bytes(sink, report->bytes);
+    sink_printf(sink, " of text, matched from %s up ", threshold_of(report->levels).text);
+    if (report->curve.bands)
+        sink_printf(sink, "with %zu bands x %zu rows\n", report->curve.bands, report->curve.rows);
+    else
+        sink_puts(sink, "exhaustively\n");
+    Cell suggested = threshold_of(&report->levels[report->suggested]);
+    layout_heading(
+        sink,
+        cell_of("Suggested threshold: %s", report->has_suggestion ? suggested.text : "none").text);
+    layout_prose(sink, "%s", report->reason.data);
+}
+
+static void write_histogram(Sink *sink, const Report *report) {
+    const Level *end = report->levels + report->level_count;
+    uint64_t most = 1;
+    for (const Level *level = report->levels; level < end; level++)
+        most = greatest(most, pairs_in_step(report, level));
+    layout_heading(sink, "Pairs by Jaccard");
+    for (const Level *level = report->levels; level < end; level++) {
+        uint64_t pairs = pairs_in_step(report, level);
+        sink_printf(sink, "  %-11s %14s", step_of(report, level).text,
+                    pairs_cell(report, pairs).text);
+        layout_bar(sink, (double)pairs / (double)most, BAR_WIDTH);
+    }
+    if (report->pairs_are_estimated)
+        layout_prose(sink,
+                     "~ Estimated: in the largest clusters a random sample of the pairs was scored "
+                     "(%s checked in all). Clusters, duplicates and bytes are exact.",
+                     cell_noun(report->pairs_checked, "pair").text);
+}
+
+static void write_sweep(Sink *sink, const Report *report) {
+    const char *row = "%s %-9s %14s %10s %10s %7s %9s %12s\n";
+    layout_heading(sink, "What each threshold would remove");
+    sink_printf(sink, row, " ", "threshold", "pairs", "clusters", "duplicates", "bytes", "largest",
+                "bands x rows");
+    for (size_t i = 0; i < report->level_count; i++) {
+        const Level *level = &report->levels[i];
+        double share = (double)level->bytes_removed / (double)greatest(report->bytes, 1);
+        sink_printf(sink, row, i == report->chosen ? ">" : " ", threshold_of(level).text,
+                    pairs_cell(report, level->pairs).text, cell_count(level->clusters).text,
+                    cell_count(level->duplicates).text, cell_percent(share).text,
+                    cell_count(level->largest.count ? level->largest.items[0].size : 0).text,
+                    level->bands ? cell_of("%zu x %zu", level->bands, level->rows).text : "-");
+    }
+}
+
+/* The curve at the ends of the step, to the hundredths around them. */
+static Cell theory_cell(const Report *report, const Level *level) {
+    const Level *next = is_last(report, level) ? level : level + 1;
+    size_t from = (size_t)floor(ratio_value(level->threshold) * CURVE_STEPS + 1e-9);
+    size_t to = (size_t)ceil(ratio_value(next->threshold) * CURVE_STEPS - 1e-9);
+    Cell low = cell_percent(fmin(report->curve.chances[from], 1 - 1e-9));
+    Cell high = cell_percent(fmin(report->curve.chances[to], 1 - 1e-9));
+    if (next == level)
+        return cell_percent(1);
+    return strcmp(low.text, high.text) == 0 ? low : cell_of("%s to %s", low.text, high.text);
+}
+
+static void write_recall(Sink *sink, const Report *report) {
+    const Level *end = report->levels + report->level_count;
+    layout_heading(sink, "Recall: the share of true pairs that the bands find");
+    if (is_sampled(report))
+        layout_prose(sink,
+                     "Estimated by an exhaustive search for a random sample of %s, with 95%% "
+                     "confidence intervals. --sample takes more.",
+                     cell_noun(report->sample, "document").text);
+    else
+        layout_prose(sink, "Measured by an exhaustive search for every document.");
+    sink_printf(sink, "\n  %-11s %12s  %s\n", "threshold", "bands x rows", "found");
+    for (const Level *level = report->levels; level < end; level++)
+        if (level->bands)
+            sink_printf(sink, "  %-11s %12s  %s\n", threshold_of(level).text,
+                        cell_of("%zu x %zu", level->bands, level->rows).text,
+                        recall_cell(report, &level->recall).text);
+    if (!report->curve.bands)
+        return;
+    sink_printf(sink, "\n  %-11s %12s  %-28s %s\n", "Jaccard", "true pairs",
+                cell_of("found by %zu x %zu", report->curve.bands, report->curve.rows).text,
+                "in theory");
+    for (const Level *level = report->levels; level < end; level++)
+        sink_printf(sink, "  %-11s %12s  %-28s %s\n", step_of(report, level).text,
+                    cell_count(level->step_recall.pairs).text,
+                    recall_cell(report, &level->step_recall).text, theory_cell(report, level).text);
+    sink_printf(sink, "  %-11s %12s  %s\n", "all", cell_count(report->recall.pairs).text,
+                recall_cell(report, &report->recall).text);
+}
+
+static void write_clusters(Sink *sink, const char *title, const Level *level,
+                           const ClusterNotes *notes) {
+    if (!notes->count)
+        return;
+    layout_heading(sink, cell_of("%s clusters at %s", title, threshold_of(level).text).text);
+    sink_printf(sink, "  %9s  %8s  %s\n", "documents", "farthest", "kept");
+    for (const ClusterNote *note = notes->items; note < notes->items + notes->count; note++) {
+        sink_printf(sink, "  %9s  %8s  ", cell_count(note->size).text,
+                    cell_score(note->least).text);
+        name_write_text(sink, &note->kept);
+        sink_puts(sink, "\n");
+    }
+}
+
+static double loss_of(const Report *report, const InputLoss *input) {
+    return (double)input->duplicates[report->chosen] / (double)greatest(input->documents, 1);
+}
+
+/* The input that loses the most after `last` in that order, ties going to input order. */
+static const InputLoss *next_loser(const Report *report, const InputLoss *last) {
+    const InputLoss *best = NULL;
+    double ceiling = last ? loss_of(report, last) : 2;
+    for (const InputLoss *input = report->inputs; input < report->inputs + report->input_count;
+         input++) {
+        double loss = loss_of(report, input);
+        bool is_after = loss < ceiling || (loss == ceiling && input > last);
+        if (is_after && (!best || loss > loss_of(report, best)))
+            best = input;
+    }
+    return best;
+}
+
+static void write_inputs(Sink *sink, const Report *report) {
+    const Level *level = &report->levels[report->chosen];
+    layout_heading(sink, cell_of("Loss per input at %s", threshold_of(level).text).text);
+    sink_printf(sink, "  %11s %11s %7s  %s\n", "documents", "duplicates", "share", "input");
+    const InputLoss *input = NULL;
+    for (size_t shown = 0; shown < MOST_INPUTS && (input = next_loser(report, input)); shown++) {
+        sink_printf(sink, "  %11s %11s %7s  ", cell_count(input->documents).text,
+                    cell_count(input->duplicates[report->chosen]).text,
+                    cell_percent(loss_of(report, input)).text);
+        escape_terminal(sink, slice_of(input->name));
+        sink_puts(sink, "\n");
+    }
+    if (report->input_count > MOST_INPUTS)
+        sink_printf(sink, "  and %s more, which --format json lists\n",
+                    cell_count(report->input_count - MOST_INPUTS).text);
+}
+
+static void write_examples(Sink *sink, const Report *report) {
+    for (size_t i = 0; i < report->level_count; i++) {
+        const Pair *example = report->levels[i].examples;
+        if (!report->levels[i].example_count)
+            continue;
+        layout_heading(sink, cell_of("An example at %s", cell_score(example->score).text).text);
+        pair_write_text(sink, example, 2);
+    }
+}
+
+void report_write_text(Sink *sink, const Report *report) {
+    const Level *chosen = &report->levels[report->chosen];
+    write_overview(sink, report);
+    write_histogram(sink, report);
+    write_sweep(sink, report);
+    write_recall(sink, report);
+    write_clusters(sink, "Largest", chosen, &chosen->largest);
+    write_clusters(sink, "Loosest", chosen, &chosen->loosest);
+    write_inputs(sink, report);
+    write_examples(sink, report);
+}
