@@ -12,7 +12,7 @@
 #define HEAD_BYTES (4 * KIB)
 #define MOST_WORDS_BYTES (64 * KIB)
 
-enum { MOST_TITLE_ROWS = 20 };
+enum { MOST_TITLE_ROWS = 20, MOST_TRIED_RECORDS = 8 };
 
 bool opener_init(Opener *opener, const InputOptions *options, Failure *failure) {
     *opener = (Opener){.options = options, .parser = parser_new(options, failure)};
@@ -118,56 +118,72 @@ static void choose_encoding(const Opener *opener, Slice head, Opened *opened) {
         unit->encoding = seen;
 }
 
-/* Whether the first record is an object with a text field. */
-static bool try_first_record(Opener *opener, const Opened *opened, bool *has_text,
-                             Failure *failure) {
-    *has_text = false;
-    Cutter cutter = opened->cutter;
-    Cut cut = {.kind = RECORD_OTHER};
-    Slice head = {0};
-    size_t start = 0;
-    for (size_t wanted = HEAD_BYTES; cut.kind != RECORD_DOCUMENT; start += cut.size) {
-        while (!head.data ||
-               !cut_next(&cutter, slice_after(head, start), head.size < wanted, &cut)) {
-            if (head.data && (head.size < wanted || wanted > record_limit(opener->options)))
+/* Looks ahead for the next document from byte `*start`, and gives NULL data if there is none. */
+static bool peek_record(const Opener *opener, Stream *stream, Cutter *cutter, size_t *start,
+                        Slice *record, Failure *failure) {
+    *record = (Slice){0};
+    size_t wanted = *start + HEAD_BYTES;
+    for (Slice head; stream_peek(stream, wanted, &head, failure); wanted += wanted / 2) {
+        bool is_last = head.size < wanted;
+        for (Cut cut; cut_next(cutter, slice_after(head, *start), is_last, &cut);) {
+            *start += cut.size;
+            if (cut.kind == RECORD_DOCUMENT) {
+                *record = (Slice){head.data + *start - cut.size, cut.size};
                 return true;
-            wanted += wanted / 2;
-            if (!stream_peek(opened->stream, wanted, &head, failure))
-                return false;
+            }
         }
+        if (is_last || wanted > record_limit(opener->options))
+            return true;
     }
-    Slice record = {head.data + start - cut.size, cut.size};
-    InputDocument document = {0};
-    Failure cause;
-    *has_text = parser_decode(opener->parser, opened->unit.encoding, &record, &cause) &&
-                json_parse(opener->parser, record, &document, &cause);
-    if (*has_text || cause.kind == FAILURE_INPUT)
-        return true;
-    *failure = cause;
     return false;
+}
+
+/* A file is plain if it has records, and none of its first objects has a text field. */
+static bool check_plain(Opener *opener, Opened *opened, Failure *failure) {
+    Cutter cutter = opened->cutter;
+    size_t start = 0;
+    for (size_t tried = 0; tried < MOST_TRIED_RECORDS; tried++) {
+        Slice record;
+        if (!peek_record(opener, opened->stream, &cutter, &start, &record, failure))
+            return false;
+        if (!record.data)
+            break;
+        InputDocument document = {0};
+        Failure cause;
+        opened->is_plain = !parser_decode(opener->parser, opened->unit.encoding, &record, &cause) ||
+                           !json_parse(opener->parser, record, &document, &cause);
+        if (opened->is_plain && cause.kind != FAILURE_INPUT) {
+            *failure = cause;
+            return false;
+        }
+        record = slice_trim(record);
+        if (!opened->is_plain || !slice_starts(record, "{") || slice_end(record)[-1] != '}')
+            break;
+    }
+    return true;
+}
+
+/* A lone brace starts objects that were laid out for reading. So does a line that stops where one
+ * might be broken, unless the file claims to be lines: then it is more likely to be damaged. */
+static Shape json_shape(Slice words, bool claims_lines) {
+    if (!slice_starts(words, "{"))
+        return slice_starts(words, "[") ? SHAPE_JSON_ARRAY : SHAPE_JSON_LINES;
+    const char *stop = scan_find(words.data, slice_end(words), '\n', '\r', '\r');
+    Slice line = slice_trim(slice_between(words.data, stop));
+    char last = slice_end(line)[-1];
+    bool is_broken = line.size < HEAD_BYTES && (last == ',' || last == '{' || last == '[');
+    return line.size == 1 || (is_broken && !claims_lines) ? SHAPE_JSON_OBJECTS : SHAPE_JSON_LINES;
 }
 
 static bool open_json(Opener *opener, bool may_be_plain, Opened *opened, Failure *failure) {
     Slice words;
     if (!peek_words(opened->stream, &words, failure))
         return false;
-    /* A first line that is a lone brace starts objects that were laid out for reading. */
-    const char *line_end =
-        words.size ? scan_find(words.data, slice_end(words), '\n', '\r', '\r') : words.data;
-    Slice line = slice_trim(slice_between(words.data, line_end));
-    Shape shape = SHAPE_JSON_LINES;
-    if (slice_starts(words, "["))
-        shape = SHAPE_JSON_ARRAY;
-    else if (slice_is_loosely(line, "{"))
-        shape = SHAPE_JSON_OBJECTS;
-    opened->unit.shape = opened->cutter.shape = shape;
+    opened->unit.shape = json_shape(words, !name_meaning(opened->name).may_be_plain);
+    opened->cutter.shape = opened->unit.shape;
     if (opened->unit.encoding == ENCODING_NAMED && opener->hides_backslash)
         opened->cutter.leads = opener->leads;
-    bool has_text = true;
-    if (may_be_plain && words.size && !try_first_record(opener, opened, &has_text, failure))
-        return false;
-    opened->is_plain = !has_text;
-    return true;
+    return !may_be_plain || check_plain(opener, opened, failure);
 }
 
 static bool refuse_table(Opener *opener, const Opened *opened, const CsvHeader *header,

@@ -109,7 +109,7 @@ static size_t wide_evidence(Slice head, Encoding encoding) {
     if (odd * 32 > count || (head.size % unit_width(encoding) && count < 16))
         return 0;
     if (unit_width(encoding) == 4)
-        return ascii + 1;
+        return ascii + (count >= 4);
     return ascii * 2 >= count || (spaces > odd && !is_narrow_text(head)) ? ascii : 0;
 }
 

@@ -78,9 +78,9 @@ def start_mirroring(place, output):
 def test_an_interrupt_once_a_folder_is_written(place, output):
     process, before = start_mirroring(place, output)
     assert state(place) != before
-    process.send_signal(signal.SIGINT)
-    process.communicate(timeout=PATIENCE)
-    assert process.returncode != 0
+    with process:
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=PATIENCE) != 0
     assert state(place) == before
 
 
@@ -121,7 +121,7 @@ def test_an_input_that_changes_between_the_passes(place, changed):
 def test_an_input_is_never_replaced(place, arguments):
     (place / "alias").symlink_to("in")
     before = state(place)
-    assert "replace" in dedup("filter", *arguments, cwd=place, status=2).stderr
+    assert "input" in dedup("filter", *arguments, cwd=place, status=2).stderr
     assert state(place) == before
 
 

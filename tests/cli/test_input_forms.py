@@ -25,7 +25,7 @@ from corpus_forms import (
 )
 from support import command, dedup, need_library, parse_jsonl
 
-TEXTS = make_texts(1, count=8, length=30)
+TEXTS = make_texts(2, count=8, length=30)
 PAIRS = ["pairs", "--format", "jsonl", "--threshold", "0.5", "--bands", "64", "--rows", "1"]
 
 

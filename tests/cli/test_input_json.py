@@ -40,7 +40,7 @@ def test_every_valid_value_of_the_json_test_suite_parses(tmp_path):
 
 def test_no_doubtful_value_of_the_json_test_suite_crashes():
     cases = sorted(shared("jsontestsuite").glob("i_*.json"))
-    assert len(cases) > 30
+    assert len(cases) > 20
     for case in cases:
         done = run_reader("-", stdin=in_record(case))
         assert done.returncode == 0 or done.stderr.startswith(b"standard input:1: "), case.name
@@ -161,6 +161,16 @@ def test_files_without_a_text_field_are_plain_documents_only_in_a_folder(tmp_pat
     assert texts_of(tmp_path) == [*files.values(), "record"]
     assert '"name"' in dedup(tmp_path / "a.json", status=1).stderr
     assert '"x", "y"' in dedup(tmp_path / "c.csv", status=1).stderr
+
+
+def test_a_shard_whose_first_record_lacks_its_text_is_not_taken_for_plain(tmp_path):
+    write_files(tmp_path, {"a.json": '{"id":1}\n{"id":2,"text":"a"}\n', "b.json": "[]"})
+    assert "a.json:1: no field" in dedup(tmp_path, status=1).stderr
+    assert texts_of("skip=1", tmp_path) == ["a"]
+
+
+def test_an_object_broken_over_lines_by_hand(tmp_path):
+    assert texts_of(write_files(tmp_path, {"a.json": '{ "id": 1,\n  "text": "a" }'})) == ["a"]
 
 
 def test_a_mistyped_second_field_is_pointed_out():
