@@ -1,7 +1,6 @@
 #include "input/fields.h"
 
 #include "base/utf8.h"
-#include "input/scan.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -32,7 +31,7 @@ static Slice trimmed(Slice name) {
     return name;
 }
 
-NameMatch name_match(Slice name, Slice wanted) {
+NameMatch name_match_fully(Slice name, Slice wanted) {
     if (name.size == wanted.size && memcmp(name.data, wanted.data, name.size) == 0)
         return NAME_EXACT;
     name = trimmed(name);

@@ -3,12 +3,22 @@
 #define DEDUP_INPUT_FIELDS_H
 
 #include "input/input.h"
+#include "input/scan.h"
 
 /* Better matches are greater. A loose one ignores letter case and surrounding space, and takes
  * space, hyphen and underscore for one another. */
 typedef enum { NAME_OTHER, NAME_LOOSE, NAME_EXACT } NameMatch;
 
-NameMatch name_match(Slice name, Slice wanted);
+NameMatch name_match_fully(Slice name, Slice wanted);
+
+/* Every record asks this several times for each of its fields, and the first letter tells most. */
+static inline NameMatch name_match(Slice name, Slice wanted) {
+    int first = name.size ? ascii_lower(name.data[0]) : 0;
+    if (first >= 'a' && first <= 'z' && wanted.size && first != ascii_lower(wanted.data[0]) &&
+        (uint8_t)wanted.data[0] < 0x80)
+        return NAME_OTHER;
+    return name_match_fully(name, wanted);
+}
 
 /* The fields that hold the text: all that the user named, or the first present of the usual. */
 size_t text_field_count(const InputOptions *options);

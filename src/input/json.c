@@ -4,10 +4,7 @@
 #include "input/input.h"
 #include "input/scan.h"
 
-enum { STRIDE = 4 * SCAN_WIDTH, UNIT_ESCAPE = 6 };
-
-static const char ESCAPES[256] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
-                                  ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
+enum { UNIT_ESCAPE = 6 };
 
 /* A digit's value plus one, so that anything else, less one, sets every bit. */
 static const uint8_t HEX_DIGITS[256] = {
@@ -58,42 +55,15 @@ static inline const char *read_units(const char *at, const char *end, char **to)
     return at;
 }
 
-/* Copies a stride whatever is in it, and says where its quotes and backslashes are. */
-static inline uint64_t copy_stride(char *out, const char *at) {
-    uint64_t mask = scan_either(at, '"', '\\') | scan_either(at + 16, '"', '\\') << 16 |
-                    scan_either(at + 32, '"', '\\') << 32 | scan_either(at + 48, '"', '\\') << 48;
-    memcpy(out, at, STRIDE);
-    return mask;
-}
-
-/* The cursor is at the opening quote. */
-static bool read_string(JsonCursor *cursor) {
+static bool read_long_string(JsonCursor *cursor) {
     const char *end = cursor->end;
-    char *out = cursor->out;
-    for (const char *at = cursor->at + 1; at < end;) {
-        uint64_t mask = copy_stride(out, at);
-        if (!mask) {
-            at += least(STRIDE, (size_t)(end - at));
-            out += STRIDE;
-            continue;
-        }
-        at += __builtin_ctzll(mask);
-        out += __builtin_ctzll(mask);
-        if (*at == '"' && at < end) {
+    for (const char *at = cursor->at + 1; (at = cursor->unescape(at, end, &cursor->out)) < end;) {
+        if (*at == '"') {
             cursor->at = at + 1;
-            cursor->out = out;
             return true;
         }
-        if (end - at < 2)
-            break;
-        *out = ESCAPES[(uint8_t)at[1]];
-        if (*out) {
-            out++;
-            at += 2;
-            continue;
-        }
         const char *escape = at;
-        at = read_units(at, end, &out);
+        at = read_units(at, end, &cursor->out);
         if (at == escape) {
             cursor->at = at;
             return stop(cursor, "a backslash starts no valid escape");
@@ -102,8 +72,24 @@ static bool read_string(JsonCursor *cursor) {
     return stop(cursor, "a string is not closed");
 }
 
+/* The cursor is at the opening quote. Names and ids are short, and not worth a kernel's call. */
+static inline bool read_string(JsonCursor *cursor) {
+    const char *start = cursor->at + 1;
+    uint64_t stops = scan_either(start, '"', '\\') | scan_either(start + SCAN_WIDTH, '"', '\\')
+                                                         << SCAN_WIDTH;
+    const char *close = stops ? start + __builtin_ctzll(stops) : cursor->end;
+    if (close >= cursor->end || *close != '"')
+        return read_long_string(cursor);
+    memcpy(cursor->out, start, 2 * SCAN_WIDTH);
+    cursor->out += close - start;
+    cursor->at = close + 1;
+    return true;
+}
+
 /* The next byte that is not space, or 0 at the end. */
 static inline char look(JsonCursor *cursor) {
+    if (cursor->at<cursor->end && * cursor->at> ' ')
+        return *cursor->at;
     cursor->at = skip_space(cursor->at, cursor->end);
     return (char)(cursor->at < cursor->end ? *cursor->at : 0);
 }
@@ -155,7 +141,7 @@ static bool read_scalar(JsonCursor *cursor, bool *is_null) {
     return true;
 }
 
-static bool read_key(JsonCursor *cursor, Slice *key) {
+static inline bool read_key(JsonCursor *cursor, Slice *key) {
     if (look(cursor) != '"')
         return stop(cursor, "a field name in double quotes is expected");
     const char *start = cursor->out;

@@ -5,12 +5,14 @@
 #define DEDUP_INPUT_JSON_H
 
 #include "base/buffer.h"
+#include "input/unescape.h"
 
 /* The input is padded. Text is never longer than its source, so `out` needs room for the input and
  * its padding. A function that fails sets `problem`, and leaves `at` near it. */
 typedef struct {
     const char *at, *end;
     char *out;
+    Unescape *unescape;
     const char *problem;
 } JsonCursor;
 

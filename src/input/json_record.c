@@ -69,7 +69,8 @@ static bool gather(Parser *parser, JsonMember from, Slice path, bool *found, Fai
     parser->scratch.size = 0;
     if (!buffer_reserve(&parser->scratch, from.source.size + SCAN_PADDING, failure))
         return false;
-    JsonCursor cursor = {from.source.data, slice_end(from.source), parser->scratch.data, NULL};
+    JsonCursor cursor = {from.source.data, slice_end(from.source), parser->scratch.data,
+                         parser->unescape, NULL};
     bool ok = json_read_members(&cursor, &parser->members, failure);
     level.end = parser->members.count;
     const JsonMember *next = ok ? take_step(parser, level, &path) : NULL;
@@ -140,7 +141,7 @@ static bool read_object(Parser *parser, Slice record, Failure *failure) {
         return fail(failure, FAILURE_INPUT,
                     "the record is not a JSON object; plain lines need --input-format lines");
     char *out = arena_room(&parser->arena, object.size, failure);
-    JsonCursor cursor = {object.data, slice_end(object), out, NULL};
+    JsonCursor cursor = {object.data, slice_end(object), out, parser->unescape, NULL};
     parser->members.count = 0;
     if (!out || !json_read_members(&cursor, &parser->members, failure))
         return false;

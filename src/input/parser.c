@@ -14,6 +14,7 @@ Parser *parser_new(const InputOptions *options, Failure *failure) {
     if (!parser)
         return NULL;
     parser->options = options;
+    parser->unescape = unescape_for(options->kernel);
     parser->arena.block_size = options->batch_bytes + options->batch_bytes / 4 + KIB;
     if (charset_open(&parser->charset, options->encoding, failure))
         return parser;
@@ -62,10 +63,13 @@ bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *fai
         return true;
     }
     char *copy = arena_copy(&parser->arena, *bytes, failure);
-    if (copy && encoding_is_wide(encoding))
+    if (!copy)
+        return false;
+    arena_take(&parser->arena, SCAN_PADDING); /* it is read while the next text is written */
+    if (encoding_is_wide(encoding))
         wide_mend(copy, bytes->size);
     bytes->data = copy;
-    return copy != NULL;
+    return true;
 }
 
 bool parser_join(Parser *parser, Slice text, Failure *failure) {

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct Parser {
     const InputOptions *options;
+    Unescape *unescape;
     Charset charset;
     Arena arena;
     Buffer joined, scratch;

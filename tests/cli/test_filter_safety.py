@@ -4,6 +4,8 @@ import os
 import resource
 import signal
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
 from corpus_forms import read_files, write_files
@@ -78,9 +80,11 @@ def start_mirroring(place, output):
 def test_an_interrupt_once_a_folder_is_written(place, output):
     process, before = start_mirroring(place, output)
     assert state(place) != before
-    with process:
-        process.send_signal(signal.SIGINT)
-        assert process.wait(timeout=PATIENCE) != 0
+    process.send_signal(signal.SIGINT)
+    while "ShdPnd:\t0000000000000002" in Path(f"/proc/{process.pid}/status").read_text():
+        time.sleep(0.01)
+    process.communicate(timeout=PATIENCE)
+    assert process.returncode != 0
     assert state(place) == before
 
 

@@ -123,12 +123,14 @@ void readers_check(const uint8_t *data, size_t size, InputFormat format, const c
                                .encoding = encoding,
                                .skip_damaged = data[2] & 8,
                                .is_writing = true,
-                               .batch_bytes = 64 * KIB,
+                               .batch_bytes = 16 * KIB,
                                .memory_limit = MIB,
                                .temp_dir = "/tmp"},
                    .read_bytes = SIZE_MAX,
                    .is_pipe = format == INPUT_AUTO};
     Trial small = large;
+    Failure unused;
+    require(kernel_choose(&small.options.kernel, &unused), "there is a kernel");
     small.options.batch_bytes = 1 + (size_t)data[0] * data[0] / 32;
     small.read_bytes = 1 + (size_t)data[1] * data[1] / 256;
     Reading whole = read_bytes(&large, bytes);

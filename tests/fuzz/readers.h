@@ -8,7 +8,7 @@
 enum { READERS_SETTING_BYTES = 3 };
 
 /* Reads the rest in that format, and aborts unless
- *   - small batches and short reads give the documents, and the error, that large ones give;
+ *   - small batches, short reads and the fastest kernel change neither documents nor errors;
  *   - writing every record back gives the same bytes;
  *   - a JSON array with some items left out reads as the other items. */
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding);

@@ -79,7 +79,8 @@ int main(int count, char **words) {
             arguments[argument_count++] = (InputArgument){.name = words[i]};
     InputList list = {0};
     Failure failure;
-    bool ok = input_list_build(&list, arguments, argument_count, &options, &failure) &&
+    bool ok = kernel_choose(&options.kernel, &failure) &&
+              input_list_build(&list, arguments, argument_count, &options, &failure) &&
               read_all(&list, &options, is_quiet, &failure);
     input_list_free(&list);
     if (!ok)
