@@ -47,6 +47,23 @@ static inline CuckooBucket *emptier_home(const Cuckoo *table, const uint64_t hom
     return &table->buckets[homes[table->buckets[homes[1]].count < table->buckets[homes[0]].count]];
 }
 
+static inline CuckooBucket *other_home(const Cuckoo *table, const CuckooBucket *bucket,
+                                       uint64_t key) {
+    uint64_t homes[2];
+    cuckoo_homes(table->shape, key, homes);
+    return &table->buckets[homes[bucket == &table->buckets[homes[0]]]];
+}
+
+/* One whose other home has room, else a random one. The homes are read at once, so looking at them
+ * all costs about one cache miss. */
+static size_t choose_victim(const Cuckoo *table, const CuckooBucket *bucket, uint64_t *random) {
+    size_t victim = hash_reduce(random_next(random), CUCKOO_SLOTS);
+    for (size_t slot = 0; slot < CUCKOO_SLOTS; slot++)
+        victim =
+            other_home(table, bucket, bucket->keys[slot])->count < CUCKOO_SLOTS ? slot : victim;
+    return victim;
+}
+
 /* A random walk, on which each item that is put out goes to its other home. If the walk is given
  * up, `item` is the one that was left without a slot. */
 static bool settle(Cuckoo *table, Item *item) {
@@ -57,13 +74,12 @@ static bool settle(Cuckoo *table, Item *item) {
     for (unsigned evictions = 0; !append(bucket, *item); evictions++) {
         if (evictions == MOST_EVICTIONS)
             return false;
-        uint64_t slot = hash_reduce(random_next(&random), CUCKOO_SLOTS);
+        size_t slot = choose_victim(table, bucket, &random);
         Item evicted = {bucket->keys[slot], bucket->values[slot]};
         bucket->keys[slot] = item->key;
         bucket->values[slot] = item->value;
         *item = evicted;
-        cuckoo_homes(table->shape, item->key, homes);
-        bucket = &table->buckets[homes[bucket == &table->buckets[homes[0]]]];
+        bucket = other_home(table, bucket, item->key);
     }
     return true;
 }

@@ -83,31 +83,38 @@ static bool write_documents(Builder *builder, Failure *failure) {
 
 /* ---- Tables ---- */
 
-/* Each key leads to its first document, and `next` to the others in order. */
+/* Each key leads to its first document. If that is marked, `next` leads to another, and so on. */
 static bool chain_documents(TableDraft *draft, const uint64_t *keys, size_t count,
                             Failure *failure) {
-    if (!cuckoo_reset(&draft->cuckoo, count, failure))
+    Cuckoo *cuckoo = &draft->cuckoo;
+    if (!cuckoo_reset(cuckoo, count, failure))
         return false;
-    for (size_t number = count; number--;) {
+    for (uint32_t number = (uint32_t)count; number--;) {
         if (number >= PREFETCH_DISTANCE)
-            cuckoo_prefetch(&draft->cuckoo, keys[number - PREFETCH_DISTANCE]);
-        if (keys[number] && !cuckoo_put(&draft->cuckoo, keys[number], (uint32_t)number,
-                                        &draft->next[number], failure))
+            cuckoo_prefetch(cuckoo, keys[number - PREFETCH_DISTANCE]);
+        uint32_t old = CUCKOO_ABSENT;
+        if (keys[number] && !cuckoo_put(cuckoo, keys[number], number, &old, failure))
+            return false;
+        if (old == CUCKOO_ABSENT)
+            continue;
+        draft->next[number] = old;
+        if (!cuckoo_put(cuckoo, keys[number], number | SEGMENT_MARK, &old, failure))
             return false;
     }
     return true;
 }
 
+/* In a list it is the last document that is marked, and no other. */
 static bool list_chain(TableDraft *draft, uint32_t *value, Failure *failure) {
-    uint32_t number = *value;
+    uint32_t link = *value;
     *value = (uint32_t)draft->list_count | SEGMENT_MARK;
-    for (; number != CUCKOO_ABSENT; number = draft->next[number]) {
+    for (;; link = draft->next[link ^ SEGMENT_MARK]) {
         if (!RESERVE(draft->lists, draft->list_capacity, draft->list_count + 1, failure))
             return false;
-        draft->lists[draft->list_count++] = number;
+        draft->lists[draft->list_count++] = link ^ SEGMENT_MARK;
+        if (!(link & SEGMENT_MARK))
+            return true;
     }
-    draft->lists[draft->list_count - 1] |= SEGMENT_MARK;
-    return true;
 }
 
 /* Turns each chain of two or more into a list, which a query reads in one go. */
@@ -115,8 +122,8 @@ static bool list_chains(TableDraft *draft, Failure *failure) {
     draft->list_count = 0;
     CuckooBucket *end = draft->cuckoo.buckets + draft->cuckoo.shape.bucket_count;
     for (CuckooBucket *bucket = draft->cuckoo.buckets; bucket < end; bucket++)
-        for (uint32_t *value = bucket->values; value < bucket->values + bucket->count; value++)
-            if (draft->next[*value] != CUCKOO_ABSENT && !list_chain(draft, value, failure))
+        for (uint32_t *value = bucket->values; value < bucket->values + CUCKOO_SLOTS; value++)
+            if (*value & SEGMENT_MARK && !list_chain(draft, value, failure))
                 return false;
     return true;
 }
