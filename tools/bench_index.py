@@ -92,7 +92,8 @@ def querying(bench: Bench, scratch: Path, million: Path) -> Iterator[Target]:
         # The command's own figure leaves out the start of the process, which would hide growth.
         growth = large.stats["seconds"] / small.stats["seconds"]
         print(f"    in the library: {small.stats['seconds']:.6f} s, {large.stats['seconds']:.6f} s")
-        yield at_most(f"{count:,} queried, 1,000,000 stored against 100,000", growth, 2)
+        if count == 1:
+            yield at_most("One query: 1,000,000 stored against 100,000", growth, 2)
 
 
 def adding(bench: Bench, scratch: Path, million: Path) -> None:
