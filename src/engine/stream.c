@@ -243,11 +243,14 @@ static bool make_filters(Stream *stream, Failure *failure) {
 
 static bool open_outputs(Stream *stream, Failure *failure) {
     Run *run = &stream->run;
-    run->input.is_writing = run->input.is_eager = true;
     stream->rewriter =
         rewriter_open(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
-    return stream->rewriter &&
-           (stream->removals = results_open(run->job, RESULTS_REMOVALS, failure));
+    if (!stream->rewriter)
+        return false;
+    run->input.is_writing = rewriter_is_wanted(stream->rewriter);
+    run->input.is_eager = true;
+    stream->removals = results_open(run->job, RESULTS_REMOVALS, failure);
+    return stream->removals != NULL;
 }
 
 static void record_figures(Stream *stream) {

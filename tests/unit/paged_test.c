@@ -1,10 +1,11 @@
-#include "check.h"
 #include "hash/mix.h"
 #include "store/paged.h"
 
 #include <fcntl.h>
 #include <stdio.h>
 #include <unistd.h>
+
+#include "check.h"
 
 enum { MOST_BYTES = 600000, SMALL = 2 * PAGE_CONTENTS + 100 };
 

@@ -1,10 +1,11 @@
 /* The cuckoo table, the perfect table and the Bloom filter, against arrays and their bounds. */
-#include "check.h"
 #include "hash/bloom.h"
 #include "hash/cuckoo.h"
 #include "hash/perfect.h"
 
 #include <math.h>
+
+#include "check.h"
 
 /* Distinct keys: random ones, and the patterns that upset weak hash functions. */
 enum { KEY_PATTERNS = 4 };
