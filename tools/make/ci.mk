@@ -1,6 +1,6 @@
 # The steps of .ci/run. Each is also a target to make by hand.
 
-CI_PACKAGES += clang libomp-dev
+CI_PACKAGES += clang libomp-dev locales-all
 
 .PHONY: print-ci-packages print-ci-steps check-minimal
 
