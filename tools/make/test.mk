@@ -6,6 +6,7 @@ PYTHON ?= $(shell python3 -c 'import pytest' 2>/dev/null && echo python3 || echo
 PYTEST = DEDUP_BUILD=$(abspath $(BUILD)) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZED = BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS) -U_FORTIFY_SOURCE'
 
 .PHONY: test test-programs check sanitize
 
@@ -23,4 +24,4 @@ check:
 test-programs: $$(TEST_PROGRAMS)
 
 sanitize:
-	@$(MAKE) check BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
+	@$(MAKE) check $(SANITIZED)

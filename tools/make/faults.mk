@@ -1,0 +1,17 @@
+# Fault sweeps: the command with one call after another made to fail, under the sanitizers.
+# SWEEP picks some by name: make check-faults SWEEP=index
+
+WRAPPED = open close $(shell grep '^WRAP' tests/faults/inject.c | cut -c6- | cut -d, -f1)
+
+CI_STEPS += check-faults
+
+.PHONY: check-faults sweep-faults
+
+$(BUILD)/tests/faults/dedup: $(BUILD)/tests/faults/inject.o $(CLI_OBJECTS) $(BUILD)/libdedup.a
+	$(LINK) $^ $(WRAPPED:%=-Wl,--wrap=%) $(LIBS) $(UNFINISHED) -o $@
+
+check-faults:
+	@$(MAKE) $(JOBS) sweep-faults $(SANITIZED)
+
+sweep-faults: $(BUILD)/tests/faults/dedup
+	DEDUP=$(abspath $<) $(PYTEST) --capture=no tests/faults $(if $(SWEEP),-k "$(SWEEP)")
