@@ -115,6 +115,25 @@ static bool note_id(Update *update, Cuckoo *seen, uint32_t number, Slice id, Fai
     return cuckoo_put(seen, key, number, &other, failure);
 }
 
+/* Every pipe has the same name, so its records without ids replace those of the last one. */
+static bool find_replaced(Update *update, uint64_t number, const Label *label, Failure *failure) {
+    const Run *run = &update->run;
+    Positions *tombstones = &update->source.tombstones;
+    size_t before = tombstones->count;
+    if (!index_find_id(&update->change.index, label->id, &update->other_label, tombstones, failure))
+        return false;
+    if (tombstones->count == before || !label->file.data || label->id.size <= label->file.size)
+        return true;
+    Document document;
+    if (!corpus_document(&run->corpus, number, &document, failure))
+        return false;
+    if (run->inputs.entries[document.record.entry].is_pipe &&
+        memcmp(label->id.data, label->file.data, label->file.size) == 0)
+        job_warn(run->job, "piped records without ids replace those on the same lines of an "
+                           "earlier pipe; to keep both, give them ids or add them from files");
+    return true;
+}
+
 /* The last document of each id is the one stored, as if each had been added alone. It replaces the
  * one that the index has. */
 static bool settle_ids(Update *update, Failure *failure) {
@@ -127,8 +146,7 @@ static bool settle_ids(Update *update, Failure *failure) {
              label_of(update, number, &update->label, &label, failure) &&
              note_id(update, &seen, number, label.id, failure);
         if (ok && !update->is_repeated[number])
-            ok = index_find_id(&update->change.index, label.id, &update->other_label,
-                               &update->source.tombstones, failure);
+            ok = find_replaced(update, number, &label, failure);
         else if (ok && ++update->repeated <= MOST_NAMED)
             job_warn(run->job,
                      "the id '%.*s' is repeated, and only its last document is stored; "

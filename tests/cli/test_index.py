@@ -127,6 +127,15 @@ def test_a_repeated_id_keeps_its_last_document_and_says_so(tmp_path, index):
     assert query(index, queries) == [("q1", "b", 1), ("q3", "a", 1)]
 
 
+def test_a_pipe_without_ids_that_replaces_another_is_a_warning(index):
+    warning = "piped records without ids replace"
+    assert warning not in dedup("index", "add", index, stdin="one\ntwo\n").stderr
+    assert warning in dedup("index", "add", index, stdin="three\n").stderr
+    for _ in range(2):
+        assert warning not in dedup("index", "add", index, stdin='{"id":"a1","text":"x"}').stderr
+    assert info(index)["documents"] == 3
+
+
 def test_removing_an_unknown_id_is_a_warning(index):
     add(index, {"a": "one", "b": "two", "blank": ""})
     run = dedup("index", "remove", index, "a", "nobody", "a", "blank", "--stats", "-")
