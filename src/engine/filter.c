@@ -30,8 +30,6 @@ static bool open_outputs(Filter *filter, Failure *failure) {
 static bool write_outputs(Filter *filter, Failure *failure) {
     Run *run = &filter->run;
     double start = clock_seconds();
-    job_progress(run->job, &(dedup_progress){"writing", run->corpus.count - run->corpus.references,
-                                             run->counts.bytes, NAN});
     bool ok = rewriter_replay(filter->rewriter, removes, filter, failure) &&
               rewriter_finish(filter->rewriter, failure) &&
               outcome_list_removals(run, &filter->outcome, filter->removals, failure) &&

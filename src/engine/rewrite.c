@@ -136,7 +136,16 @@ typedef struct {
     void *context;
     uint64_t *positions; /* of each entry's first document */
     uint64_t large;      /* a compressed file above this size gets every thread */
+    uint64_t documents;
+    _Atomic uint64_t documents_done, bytes_done;
 } Replay;
+
+static void show_progress(Replay *replay, const InputParsed *parsed) {
+    dedup_progress progress = {"writing", replay->documents_done += parsed->count,
+                               replay->bytes_done += parsed->counts.bytes, 0};
+    progress.fraction = (double)progress.documents / (double)greatest(replay->documents, 1);
+    job_progress(replay->rewriter->job, &progress);
+}
 
 /* Reads and parses what once was read and parsed, so bad input can only mean a change. */
 static bool read_again(Worker *worker, const InputEntry *entry, InputParsed *parsed, bool *ended,
@@ -147,7 +156,7 @@ static bool read_again(Worker *worker, const InputEntry *entry, InputParsed *par
     return failure->kind == FAILURE_INPUT && entry_has_changed(entry, failure);
 }
 
-static bool replay_entry(const Replay *replay, size_t index, Worker *worker, Failure *failure) {
+static bool replay_entry(Replay *replay, size_t index, Worker *worker, Failure *failure) {
     Rewriter *rewriter = replay->rewriter;
     const InputEntry *entry = &rewriter->list->entries[rewriter->first + index];
     if (entry->source)
@@ -171,6 +180,7 @@ static bool replay_entry(const Replay *replay, size_t index, Worker *worker, Fai
                 replay->removes(replay->context, replay->positions[index] + seen++);
         if (!scribe_write(&worker->scribe, worker->batch, worker->removed, failure))
             return false;
+        show_progress(replay, &parsed);
     }
     return false;
 }
@@ -183,7 +193,7 @@ static bool needs_every_thread(const Replay *replay, size_t index) {
 }
 
 static bool replay_alone(void *context, size_t index, unsigned thread, Failure *failure) {
-    const Replay *replay = context;
+    Replay *replay = context;
     Worker *worker = &replay->rewriter->workers[thread];
     worker->scribe.threads.count = 1;
     return needs_every_thread(replay, index) || replay_entry(replay, index, worker, failure);
@@ -214,13 +224,12 @@ bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context,
         return true;
     Threads threads = job_threads(rewriter->job);
     Replay replay = {rewriter, removes, context,
-                     memory_new(rewriter->count, sizeof(uint64_t), failure), 0};
+                     memory_new(rewriter->count, sizeof(uint64_t), failure), .large = 0};
     bool ok = replay.positions && (rewriter->mirror || check_sink(rewriter, failure));
-    uint64_t position = 0;
     for (size_t i = 0; ok && i < rewriter->count; i++) {
         const InputTrace *trace = &rewriter->list->entries[rewriter->first + i].trace;
-        replay.positions[i] = position;
-        position += trace->documents;
+        replay.positions[i] = replay.documents;
+        replay.documents += trace->documents;
         replay.large += trace->size;
     }
     replay.large /= 2 * (uint64_t)threads.count;

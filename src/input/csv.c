@@ -72,11 +72,6 @@ static bool ends_row(const Cell *cell, const Grid *grid) {
     return cell->stop == grid->end || *cell->stop == '\n' || *cell->stop == grid->other_newline;
 }
 
-static bool is_blank(Slice text) {
-    text = slice_trim(text);
-    return text.size == 0 || (text.size == 1 && text.data[0] == '\032');
-}
-
 bool csv_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     if (cutter->opening) {
         if (rest.size < cutter->opening)
@@ -95,7 +90,7 @@ bool csv_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
         if (!read_cell(at, &grid, &cell))
             return false;
         /* In a table of one column, "" is how an empty cell differs from a blank row. */
-        is_filled = is_filled || !is_blank(cell.text) ||
+        is_filled = is_filled || !slice_is_blank(cell.text) ||
                     (grid.delimiter == NO_DELIMITER && cell.text.data > at);
         cut->damage = cut->damage ? cut->damage : cell.damage;
         if (ends_row(&cell, &grid))
@@ -140,7 +135,7 @@ bool csv_split(Parser *parser, Slice row, char delimiter, size_t most, size_t *f
     for (size_t number = 1;; number++) {
         Cell cell;
         (void)read_cell(at, &grid, &cell);
-        if (!is_blank(cell.text))
+        if (!slice_is_blank(cell.text))
             *filled = number;
         if (number <= most) {
             if (!RESERVE(cells->items, cells->capacity, number, failure) ||
@@ -215,6 +210,11 @@ bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *f
                         "the row ends after %zu of %zu cells, before its text; a cell that holds a "
                         "line break needs quotes",
                         cells->count, columns->count);
+    if (cells->count < columns->count && !parser->has_short_rows) {
+        parser->has_short_rows = true;
+        input_warn(parser->options, "some rows have fewer cells than their header; check that "
+                                    "cells which hold line breaks have quotes");
+    }
     if (columns->missing)
         parser_miss(parser, slice_of(columns->missing));
     document->id = optional_cell(cells, columns->id);

@@ -45,17 +45,11 @@ static size_t line_size(Cutter *cutter, Slice rest, bool is_last) {
     return size ? (size_t)(stop - rest.data) + size : 0;
 }
 
-/* DOS programs end a file with Control-Z. */
-static bool is_blank(Slice line) {
-    line = slice_trim(slice_past_mark(line));
-    return line.size == 0 || (line.size == 1 && line.data[0] == '\032');
-}
-
 static bool line_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     cut->size = line_size(cutter, rest, is_last);
     cut->lines = 1;
     if (cutter->shape == SHAPE_JSON_LINES && rest.data[0] != '{' &&
-        is_blank((Slice){rest.data, cut->size}))
+        slice_is_blank(slice_past_mark((Slice){rest.data, cut->size})))
         cut->kind = RECORD_OTHER;
     return cut->size > 0;
 }

@@ -68,7 +68,11 @@ static void part_words(Page *page, const xmlChar *name) {
 
 static void on_start(void *context, const xmlChar *name, const xmlChar **attributes) {
     Page *page = context;
-    page->depth++;
+    if (++page->depth > INPUT_MOST_HTML_DEPTH && !page->has_failed) {
+        failure_set(page->failure, FAILURE_INPUT,
+                    "elements are nested over the limit of 10,000 deep");
+        stop(page);
+    }
     if (!page->unseen_from && (is_listed(UNSEEN, name) || is_hidden(attributes)))
         page->unseen_from = page->depth;
     part_words(page, name);

@@ -11,7 +11,7 @@
 
 /* Past these an input is refused. */
 #define INPUT_MOST_RECORD_BYTES GIB
-enum { INPUT_MOST_JSON_DEPTH = 1000, INPUT_MOST_ARCHIVE_DEPTH = 4 };
+enum { INPUT_MOST_JSON_DEPTH = 1000, INPUT_MOST_HTML_DEPTH = 10000, INPUT_MOST_ARCHIVE_DEPTH = 4 };
 
 typedef enum {
     INPUT_AUTO,

@@ -237,17 +237,42 @@ static bool open_table(Opener *opener, char usual, bool may_be_plain, Opened *op
         return adopt_header(opener, &header, opened, failure);
     if (header.size == 0 && opened->stream->is_drained &&
         slice_trim(stream_ahead(opened->stream)).size == 0) {
-        opened->unit.shape = SHAPE_JSON_LINES; /* which has no documents in blank lines either */
+        opened->unit.shape = SHAPE_JSON_LINES; /* in which blank lines are no documents either */
         return true;
     }
     opened->is_plain = may_be_plain;
     return may_be_plain || refuse_table(opener, opened, &header, failure);
 }
 
-/* A pipe is a table if its first line names a text column. */
-static bool open_table_or_lines(Opener *opener, Opened *opened, Failure *failure) {
+/* Records under a title or a comment could as well be lines that mention them, so it only warns. */
+static bool warn_of_later_records(Opener *opener, const Opened *opened, Failure *failure) {
+    CsvHeader header;
+    if (!csv_find_header(opener->parser, opened->stream, opened->unit.encoding, ',',
+                         MOST_TRIED_RECORDS, &header, failure))
+        return false;
+    const char *format = header.is_found && header.delimiter != NO_DELIMITER ? "csv" : NULL;
+    Slice head = {0};
+    for (size_t tried = 0, start = 0; !format && tried < MOST_TRIED_RECORDS; tried++) {
+        if (!stream_peek_line(opened->stream, MOST_WORDS_BYTES, &head, failure))
+            return false;
+        Slice line = slice_trim(slice_after(head, start));
+        if (signs_of_format(line) == INPUT_JSONL || slice_is_loosely(line, "{"))
+            format = "jsonl";
+        start = head.size;
+    }
+    if (format)
+        input_warn(opener->options,
+                   "%s is read as plain lines, though records seem to follow its first line; "
+                   "settle it with --input-format %s or --input-format lines",
+                   opened->stream->title, format);
+    return true;
+}
+
+/* A pipe is a table if its first line names a text column, or is Excel's note of the delimiter. */
+static bool open_table_or_lines(Opener *opener, Slice words, Opened *opened, Failure *failure) {
     const InputOptions *options = opener->options;
-    if (options->text_fields.count || options->delimiter)
+    if (options->text_fields.count || options->delimiter ||
+        (slice_starts(words, "sep=") && words.size <= strlen("sep=;")))
         return open_table(opener, ',', false, opened, failure);
     CsvHeader header;
     if (!csv_find_header(opener->parser, opened->stream, opened->unit.encoding, ',', 1, &header,
@@ -256,7 +281,7 @@ static bool open_table_or_lines(Opener *opener, Opened *opened, Failure *failure
     if (header.is_found && header.delimiter != NO_DELIMITER)
         return adopt_header(opener, &header, opened, failure);
     opened->unit.shape = SHAPE_LINES;
-    return true;
+    return options->is_eager || warn_of_later_records(opener, opened, failure);
 }
 
 static bool open_format(Opener *opener, InputFormat format, bool may_be_plain, Opened *opened,
@@ -270,7 +295,7 @@ static bool open_format(Opener *opener, InputFormat format, bool may_be_plain, O
         opened->unit.is_guessed = true;
         format = signs_of_format(words);
         if (format == INPUT_AUTO)
-            return open_table_or_lines(opener, opened, failure);
+            return open_table_or_lines(opener, words, opened, failure);
     }
     if (format == INPUT_JSONL)
         return open_json(opener, may_be_plain, opened, failure);
@@ -298,8 +323,10 @@ static bool open_contents(Opener *opener, Layers *layers, Opened *opened, Failur
     if (foreign)
         return skip_foreign(opener, foreign, opened, failure);
     unit->shape = archive_shape(given, named.format, opened->reach, head);
-    if (unit->shape != SHAPE_NONE)
+    if (unit->shape != SHAPE_NONE) {
+        unit->shape = head.size ? unit->shape : SHAPE_LINES; /* an empty file has no documents */
         return true;
+    }
     InputFormat format = given != INPUT_AUTO ? given : named.format;
     bool may_be_plain = given == INPUT_AUTO && named.may_be_plain && opened->reach == REACH_FOUND;
     choose_encoding(opener, head, opened);

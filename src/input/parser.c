@@ -32,7 +32,7 @@ void parser_clear(Parser *parser) {
         parser->members = (JsonMembers){0};
     }
     parser->count = 0;
-    parser->has_warned = false;
+    parser->has_missed = parser->has_short_rows = false;
 }
 
 void parser_free(Parser *parser) {
@@ -86,10 +86,10 @@ bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure) {
 }
 
 void parser_miss(Parser *parser, Slice field) {
-    if (!parser->has_warned)
+    if (!parser->has_missed)
         input_warn(parser->options, "some records have no field \"%s\"; check its spelling",
                    field.data);
-    parser->has_warned = true;
+    parser->has_missed = true;
 }
 
 static char *write_number(char *to, uint64_t number) {

@@ -31,7 +31,7 @@ typedef struct Parser {
     JsonMembers members;
     Slices cells;
     Columns columns;
-    bool has_warned; /* of a missing field, in this batch */
+    bool has_missed, has_short_rows; /* so that a batch warns of each only once */
     InputDocument *documents;
     size_t count, capacity;
 } Parser;

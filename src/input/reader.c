@@ -1,5 +1,6 @@
 /* Goes through entries and the members of their archives, and cuts each into a batch's records. */
 #include "input/batch.h"
+#include "input/fields.h"
 #include "input/members.h"
 #include "input/names.h"
 #include "input/opener.h"
@@ -16,6 +17,7 @@ typedef struct {
     Members *members;
     Opened opened;
     bool is_included; /* --include chose it, and so all that is in it */
+    bool has_wanted, has_unwanted;
 } Level;
 
 struct InputReader {
@@ -126,7 +128,7 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
         return false;
     bool is_included = reader->depth || !reader->options->include.count ||
                        name_matches_any(&reader->options->include, opened.name, root);
-    reader->levels[reader->depth++] = (Level){members, opened, is_included};
+    reader->levels[reader->depth++] = (Level){members, opened, .is_included = is_included};
     return add_archive_piece(batch, &opened, true, failure);
 }
 
@@ -172,21 +174,30 @@ static bool is_wanted(const InputReader *reader, const Level *level, const Membe
            (level->is_included || name_matches_any(&options->include, member->name, member->root));
 }
 
+static bool leave_archive(InputReader *reader, InputBatch *batch, Failure *failure) {
+    Level *level = &reader->levels[--reader->depth];
+    Stream *stream = level->opened.stream;
+    members_close(level->members);
+    if (level->has_unwanted && !level->has_wanted && level->is_included)
+        input_warn(reader->options, "%s: no member is read, since all are hidden or excluded",
+                   stream->title);
+    /* The checksum of a compressed tar file comes after its last member. */
+    return (level->opened.unit.shape == SHAPE_ZIP || stream_drain(stream, failure)) &&
+           add_archive_piece(batch, &level->opened, false, failure) && finish(reader, failure);
+}
+
 static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure) {
     Level *level = &reader->levels[reader->depth - 1];
     Member member;
     if (!members_next(level->members, &member, failure))
         return false;
-    if (!member.stream) {
-        members_close(level->members);
-        reader->depth--;
-        /* The checksum of a compressed tar file comes after its last member. */
-        return (level->opened.unit.shape == SHAPE_ZIP ||
-                stream_drain(level->opened.stream, failure)) &&
-               add_archive_piece(batch, &level->opened, false, failure) && finish(reader, failure);
-    }
-    if (!is_wanted(reader, level, &member))
+    if (!member.stream)
+        return leave_archive(reader, batch, failure);
+    if (!is_wanted(reader, level, &member)) {
+        level->has_unwanted = true;
         return true;
+    }
+    level->has_wanted = true;
     Opened *opened = &reader->opened;
     *opened = (Opened){.name = member.name,
                        .reach = REACH_FOUND,

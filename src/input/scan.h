@@ -90,6 +90,12 @@ static inline Slice slice_trim(Slice slice) {
     return slice;
 }
 
+/* DOS programs end a file with Control-Z. */
+static inline bool slice_is_blank(Slice slice) {
+    slice = slice_trim(slice);
+    return slice.size == 0 || (slice.size == 1 && slice.data[0] == '\032');
+}
+
 static inline bool slice_starts(Slice slice, const char *prefix) {
     size_t size = strlen(prefix);
     return slice.size >= size && memcmp(slice.data, prefix, size) == 0;

@@ -31,6 +31,15 @@ static bool pauses(Stored *stored) {
     return stored->has_paused;
 }
 
+static bool read_copy(const Stored *stored, char *to, size_t size, size_t *got, Failure *failure) {
+    const File *copy = &stored->entry->copy;
+    uint64_t total = 0;
+    if (!file_size(copy, &total, failure))
+        return false;
+    *got = least(size, total - least(total, stored->size));
+    return file_read_at(copy, stored->size, to, *got, failure);
+}
+
 static bool pull(Stream *stream, char *to, size_t size, size_t *got, Failure *failure) {
     Stored *stored = (Stored *)stream;
     const InputOptions *options = stored->options;
@@ -38,14 +47,14 @@ static bool pull(Stream *stream, char *to, size_t size, size_t *got, Failure *fa
     *got = 0;
     if (!cancel_check(options->cancel, failure))
         return false;
-    if (entry->is_pipe && is_second_pass(options)) {
-        *got = least(size, entry->trace.size - stored->size);
-        if (!file_read_at(&entry->copy, stored->size, to, *got, failure))
-            return false;
-    } else if (entry->is_pipe && options->is_eager && pauses(stored)) {
+    if (entry->is_pipe && options->is_eager && !is_second_pass(options) && pauses(stored))
         return true;
-    } else if (!file_read_some(&stored->file, to, size, got, failure) ||
-               (entry->copy.is_open && !file_write(&entry->copy, to, *got, failure))) {
+    if (!(entry->is_pipe && is_second_pass(options)
+              ? read_copy(stored, to, size, got, failure)
+              : file_read_some(&stored->file, to, size, got, failure)))
+        return false;
+    if (stored->is_copied && !file_write(&entry->copy, to, *got, failure)) {
+        failure_append(failure, "; filter keeps a pipe there, so choose another with --temp-dir");
         return false;
     }
     if (options->will_rewrite)
@@ -53,6 +62,21 @@ static bool pull(Stream *stream, char *to, size_t size, size_t *got, Failure *fa
     stored->size += *got;
     stream->is_drained = *got == 0;
     return true;
+}
+
+/* Standard input that is all of a regular file can serve as its own copy. */
+static bool open_copy(Stored *stored, Failure *failure) {
+    File *copy = &stored->entry->copy;
+    int descriptor = stored->file.descriptor;
+    struct stat status;
+    file_drop(copy);
+    if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0 &&
+        lseek(descriptor, 0, SEEK_CUR) == 0) {
+        *copy = (File){fcntl(descriptor, F_DUPFD_CLOEXEC, 0), false, stored->file.name, NULL};
+        copy->is_open = copy->descriptor >= 0;
+    }
+    stored->is_copied = !copy->is_open;
+    return copy->is_open || file_open_temporary(copy, stored->options->temp_dir, failure);
 }
 
 static bool open_pipe(Stored *stored, Failure *failure) {
@@ -70,8 +94,7 @@ static bool open_pipe(Stored *stored, Failure *failure) {
     /* Lets the writer run ahead while a batch is worked on. A refusal only costs time. */
     (void)fcntl(stored->file.descriptor, F_SETPIPE_SZ, (int)MIB);
 #endif
-    file_drop(&entry->copy);
-    return !options->will_rewrite || file_open_temporary(&entry->copy, options->temp_dir, failure);
+    return !options->will_rewrite || open_copy(stored, failure);
 }
 
 bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options, Failure *failure) {
@@ -79,7 +102,7 @@ bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options,
     stored->options = options;
     stored->entry = entry;
     stored->size = stored->checksum = 0;
-    stored->has_paused = stored->is_borrowed = false;
+    stored->has_paused = stored->is_borrowed = stored->is_copied = false;
     if (!entry->is_pipe)
         return file_open(&stored->file, entry->path, O_RDONLY, failure);
     if (!is_second_pass(options))

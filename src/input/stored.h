@@ -15,6 +15,7 @@ typedef struct {
     InputEntry *entry;
     File file;
     bool is_borrowed;  /* the file is not ours to close */
+    bool is_copied;    /* to the entry's copy */
     bool has_paused;   /* clear it to be told of a pause again */
     uint64_t size;     /* read so far */
     uint64_t checksum; /* of the whole blocks among those, so that it ignores how they arrived */

@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import subprocess
 
 import pytest
 from corpus_forms import (
@@ -101,6 +102,14 @@ def test_short_and_blank_lines():
 def test_a_compressed_pipe_one_byte_at_a_time():
     data = compress("gz", as_jsonl(["a", "b", "a"]).encode())
     assert trickle(command("filter"), data) == as_jsonl(["a", "b"]).encode()
+
+
+@pytest.mark.parametrize("start", [0, 2])
+def test_standard_input_from_a_file(tmp_path, start):
+    (tmp_path / "in").write_text("a\nb\nb\n")
+    with (tmp_path / "in").open("rb") as file:
+        file.seek(start)
+        assert subprocess.check_output(command("filter"), stdin=file) == b"a\nb\n"[start:]
 
 
 def test_skipped_records_pass_through():

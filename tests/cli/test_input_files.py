@@ -92,6 +92,23 @@ def test_a_pipe_of_plain_text_is_lines(data, texts):
     assert texts_of("-", stdin=data) == texts
 
 
+@pytest.mark.parametrize(
+    ("data", "option"), [("Title\n\nid,text\n1,a\n", "csv"), ('# note\n{"text":"a"}\n', "jsonl")]
+)
+def test_a_pipe_whose_records_start_under_a_title_gets_a_warning(data, option):
+    assert f"--input-format {option} or" in dedup(stdin=data).stderr
+    assert "records seem" not in dedup("--input-format", "lines", stdin=data).stderr
+
+
+def test_an_archive_with_only_hidden_members_gets_a_warning():
+    assert "no member is read" in dedup(stdin=as_tar({".cache/a.txt": b"a"})).stderr
+
+
+def test_empty_files_of_records_have_no_documents(tmp_path):
+    names = ["a.jsonl.gz", "a.json", "a.csv", "a.wet", "a.tar", "a.zip"]
+    assert texts_of(write_files(tmp_path, dict.fromkeys(names, ""))) == []
+
+
 def test_the_format_can_be_named(tmp_path):
     write_files(tmp_path, {"a.txt": "x\nx\n"})
     assert ids_read("a.txt", "--input-format", "lines", cwd=tmp_path) == ["a.txt:1", "a.txt:2"]

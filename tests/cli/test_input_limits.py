@@ -6,7 +6,7 @@ import resource
 
 import pytest
 from corpus_forms import as_tar, read_files, texts_of
-from support import SANITIZED, dedup
+from support import SANITIZED, dedup, need_library
 
 
 def test_a_document_of_200_megabytes(tmp_path):
@@ -36,6 +36,12 @@ def test_json_nesting():
     assert texts_of("-", stdin=nested(1000)) == ["deep"]
     for depth in (1001, 1_000_000):
         assert "limit of 1,000 deep" in dedup(stdin=nested(depth), status=1).stderr
+
+
+def test_html_nesting():
+    need_library("libxml2")
+    page = "<html>" + "<div>" * 1_000_000 + "</span>" * 1_000_000
+    assert "limit of 10,000 deep" in dedup(stdin=page, status=1).stderr
 
 
 def test_archive_nesting():

@@ -56,6 +56,14 @@ def test_one_column_keeps_its_commas(tmp_path):
     assert texts_of(tmp_path / "a.csv") == ["one, two", "", "text", "three\nfour"]
 
 
+def test_excels_delimiter_line_in_a_pipe():
+    assert texts_of("-", stdin="sep=;\nid;text\n1;a\n") == ["a"]
+
+
+def test_a_line_break_without_quotes_gets_a_warning():
+    assert "fewer cells" in dedup(stdin="id,text,date\n1,first\nsecond,May\n").stderr
+
+
 def test_a_cell_that_says_text_is_not_taken_for_the_header(tmp_path):
     (tmp_path / "a.csv").write_text("name,kind\na,image\nb,text\nc,sound\n")
     message = dedup(tmp_path / "a.csv", status=1).stderr
