@@ -208,7 +208,7 @@ static bool check_sink(Rewriter *rewriter, Failure *failure) {
     for (size_t i = 0; i < rewriter->count; i++) {
         const InputEntry *entry = &entries[i];
         struct stat status;
-        if (!entry->source && !entry->is_pipe && stat(entry->path, &status) == 0 &&
+        if (!entry->source && !entry->is_pipe && stat(input_entry_location(entry), &status) == 0 &&
             status.st_size && (uint64_t)status.st_size != entry->trace.size)
             return entry_has_changed(entry, failure);
         if (!rewriter->workers[0].scribe.archive &&

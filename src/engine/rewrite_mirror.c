@@ -111,7 +111,7 @@ static bool spare_inputs(const Table *targets, const InputList *list, Failure *f
     for (size_t i = 0; targets->count && i < list->count; i++) {
         const InputEntry *entry = &list->entries[i];
         struct stat status;
-        if (!entry->source && stat(entry->path, &status) == 0 &&
+        if (!entry->source && stat(input_entry_location(entry), &status) == 0 &&
             table_get(targets, identity_of(&status)) != TABLE_ABSENT)
             return fail(
                 failure, FAILURE_USAGE,

@@ -81,6 +81,7 @@ typedef struct {
 
 typedef struct {
     char *path;      /* as reached from its argument; for a source, its name or NULL */
+    char *location;  /* where to open it, if `path` is relative to another directory; else NULL */
     size_t argument; /* which one it was reached from */
     size_t root;     /* the bytes of `path` that name the folder, or hold the file, it came from */
     bool in_folder;
@@ -91,7 +92,11 @@ typedef struct {
     File copy; /* of a pipe, under will_rewrite */
 } InputEntry;
 
-/* A zeroed InputList is empty. */
+static inline const char *input_entry_location(const InputEntry *entry) {
+    return entry->location ? entry->location : entry->path;
+}
+
+/* A zeroed InputList is empty. It owns its entries' strings and files. */
 typedef struct {
     InputEntry *entries;
     size_t count, capacity;

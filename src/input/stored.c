@@ -86,7 +86,7 @@ static bool open_pipe(Stored *stored, Failure *failure) {
     if (stored->is_borrowed)
         stored->file = (File){STDIN_FILENO, true, entry_title(entry), NULL};
     /* Without O_NONBLOCK, opening a named pipe waits for its writer and cannot be cancelled. */
-    else if (!file_open(&stored->file, entry->path, O_RDONLY | O_NONBLOCK, failure))
+    else if (!file_open(&stored->file, input_entry_location(entry), O_RDONLY | O_NONBLOCK, failure))
         return false;
     static const Cancel never;
     stored->file.cancel = options->cancel ? options->cancel : &never;
@@ -104,7 +104,7 @@ bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options,
     stored->size = stored->checksum = 0;
     stored->has_paused = stored->is_borrowed = stored->is_copied = false;
     if (!entry->is_pipe)
-        return file_open(&stored->file, entry->path, O_RDONLY, failure);
+        return file_open(&stored->file, input_entry_location(entry), O_RDONLY, failure);
     if (!is_second_pass(options))
         return open_pipe(stored, failure);
     return entry->copy.is_open ||

@@ -199,6 +199,7 @@ bool input_list_build(InputList *list, const InputArgument *arguments, size_t co
 void input_list_free(InputList *list) {
     for (size_t i = 0; i < list->count; i++) {
         free(list->entries[i].path);
+        free(list->entries[i].location);
         file_drop(&list->entries[i].copy);
     }
     free(list->entries);
