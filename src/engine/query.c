@@ -23,6 +23,7 @@ typedef struct {
     Positions bucket;
     Table seen;
     Matches matches;
+    uint64_t perfect; /* those of them with a score of 1 */
     Buffer own_bitmap, stored;
     uint64_t candidates, exact_checks;
 } Searcher;
@@ -123,28 +124,42 @@ static bool judge_candidate(const Search *search, Searcher *searcher, uint64_t p
         return true;
     Standing standing;
     Edge edge = {searcher->query.number, search->run.corpus.count + position, score};
-    return index_standing(&search->index, position, &standing, failure) &&
-           (standing.is_removed || matches_add(&searcher->matches, edge, failure));
+    if (!index_standing(&search->index, position, &standing, failure))
+        return false;
+    searcher->perfect += !standing.is_removed && score.shared == score.total;
+    return standing.is_removed || matches_add(&searcher->matches, edge, failure);
+}
+
+/* Every copy of the query is in its first bucket, in order. So once there are --top of them,
+ * nothing later can rank higher, and the rest of a bucket of copies is never scored. */
+static bool judge_buckets(const Search *search, Searcher *searcher, Failure *failure) {
+    uint64_t top = search->run.job->settings.top;
+    for (size_t band = 0; band < search->run.plan.banding.bands; band++) {
+        searcher->bucket.count = 0;
+        if (!index_find(&search->index, band, searcher->keys[band], &searcher->bucket, failure))
+            return false;
+        for (size_t i = 0; i < searcher->bucket.count; i++) {
+            if (!judge_candidate(search, searcher, searcher->bucket.items[i], failure))
+                return false;
+            if (top && searcher->perfect == top)
+                return true;
+        }
+    }
+    return true;
 }
 
 static bool search_one(const Search *search, Searcher *searcher, Failure *failure) {
     size_t bands = search->run.plan.banding.bands;
     searcher->has_values = false;
-    searcher->matches.count = 0;
+    searcher->matches.count = searcher->perfect = 0;
     searcher->query_bitmap = document_bitmap(&searcher->query, &searcher->own_bitmap, failure);
     if (!searcher->query_bitmap || !table_reset(&searcher->seen, searcher->seen.count, failure) ||
         !document_keys(&searcher->query, bands, searcher->keys, failure))
         return false;
     for (size_t band = 0; band < bands; band++)
         index_prefetch(&search->index, band, searcher->keys[band]);
-    for (size_t band = 0; band < bands; band++) {
-        searcher->bucket.count = 0;
-        if (!index_find(&search->index, band, searcher->keys[band], &searcher->bucket, failure))
-            return false;
-        for (size_t i = 0; i < searcher->bucket.count; i++)
-            if (!judge_candidate(search, searcher, searcher->bucket.items[i], failure))
-                return false;
-    }
+    if (!judge_buckets(search, searcher, failure))
+        return false;
     Matches *matches = &searcher->matches;
     uint64_t top = search->run.job->settings.top;
     if (top && matches->count > top) {

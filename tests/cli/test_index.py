@@ -272,3 +272,9 @@ def test_a_big_bucket_is_never_cut_short(tmp_path, index):
     queries = write_documents(tmp_path / "q.jsonl", named("q", ["the same few words"] * 2))
     assert query(index, queries) == [(q, f"d{n}", 1) for q in ("q0", "q1") for n in range(3000)]
     assert len(dedup("pairs", "--against", index, queries, "-f", "jsonl").records) == 6001
+    dedup("index", "remove", index, "d1")
+    assert query(index, queries, "--top", 2) == [
+        (q, d, 1) for q in ("q0", "q1") for d in ("d0", "d2")
+    ]
+    figures = dedup("query", index, queries, "--top=2", "-o", "/dev/null", "--stats", "-").json
+    assert figures["candidates"] == 6
