@@ -20,8 +20,8 @@ static void add_hit(Hits *hits, uint64_t number) {
     hits->count++;
 }
 
-static bool ends_with(Slice text, Slice end) {
-    return end.size && text.size > end.size &&
+static bool ends_with_path(Slice text, Slice end) {
+    return end.size && text.size > end.size && text.data[text.size - end.size - 1] == '/' &&
            memcmp(text.data + text.size - end.size, end.data, end.size) == 0;
 }
 
@@ -62,7 +62,7 @@ static bool gather_hits(const Run *run, Slice id, Hits hits[BY_COUNT], Failure *
             add_hit(&hits[found.is_reference ? BY_REFERENCE : BY_ID], number);
         else if (found.file && name_is_place(id, (Slice){found.file, found.file_size}, found.line))
             add_hit(&hits[BY_PLACE], number);
-        else if (ends_with(own, id) || ends_with(id, own))
+        else if (ends_with_path(own, id) || ends_with_path(id, own))
             add_hit(&hits[BY_ENDING], number);
     }
     buffer_free(&scratch);
@@ -126,14 +126,10 @@ static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
 
 static bool add_pair(Inquiry *inquiry, uint64_t removed, Failure *failure) {
     const Run *run = &inquiry->run;
-    Explanation *explanation = &inquiry->explanation;
-    Pair *pair = &explanation->pair;
+    Pair *pair = &inquiry->explanation.pair;
     uint64_t kept = inquiry->outcome.kept[removed];
     pair->score = inquiry->outcome.scores[removed];
-    if (!show_pair(run, kept, removed, DIFF_IN_FULL, pair, failure))
-        return false;
-    explanation->has_diff = pair->diff.words[PIECE_SAME] + pair->diff.words[PIECE_REMOVED] > 0;
-    return true;
+    return show_pair(run, kept, removed, DIFF_IN_FULL, pair, failure);
 }
 
 static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {

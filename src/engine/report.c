@@ -106,7 +106,7 @@ static void sum_pairs(Report *report) {
 static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     bool is_text = format == FORMAT_TEXT;
     reporter->example_count = is_text ? 1 : MOST_EXAMPLES;
-    reporter->example_limits = is_text ? (DiffLimits){5, 8, 300} : (DiffLimits){14, 30, 2000};
+    reporter->example_limits = is_text ? (DiffLimits){5, 8, 300} : (DiffLimits){12, 30, 3000};
     reporter->run.keeps_text = true;
     if (!run_read(&reporter->run, failure) || !describe_corpus(reporter, failure) ||
         !report_recall(reporter, failure) || !report_sweep(reporter, failure))

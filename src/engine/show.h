@@ -3,6 +3,7 @@
 #ifndef DEDUP_ENGINE_SHOW_H
 #define DEDUP_ENGINE_SHOW_H
 
+#include "engine/excerpt.h"
 #include "engine/run.h"
 #include "output/compare.h"
 #include "output/tune.h"
@@ -19,16 +20,11 @@ bool show_signature(const MinHasher *hasher, const Document *document, Buffer *s
 
 bool show_name(const Run *run, uint64_t number, Name *name, Failure *failure);
 
-typedef struct {
-    uint64_t context; /* words shown on each side of a change */
-    uint64_t change;  /* words shown at each end of a long change */
-    size_t bytes;     /* past this much text, further changes are only counted */
-} DiffLimits;
-
 /* For the one pair that a command is about. */
 #define DIFF_IN_FULL ((DiffLimits){12, 500, MIB})
 
-/* Fills in the names and the diff of a zeroed pair. The run keeps text. */
+/* Fills in the names and the diff of a zeroed pair. The run keeps text. A document of a stored
+ * index has none, and then the diff stays empty. */
 bool show_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pair *pair,
                Failure *failure);
 

@@ -168,7 +168,7 @@ static void write_explanation_json(Sink *sink, const Explanation *explanation) {
     tree_count(&tree, "cluster_size", explanation->cluster_size);
     write_links_json(&tree, "chain", explanation->links, is_removed ? count : 0);
     write_links_json(&tree, "members", explanation->links, is_removed ? 0 : count);
-    if (explanation->has_diff)
+    if (explanation->pair.diff.count)
         diff_write_json(&tree, "diff", &explanation->pair.diff);
     else
         tree_null(&tree, "diff");
@@ -227,7 +227,7 @@ static void write_explanation_text(Sink *sink, const Explanation *explanation) {
         if (unlisted)
             sink_printf(sink, "  and %s more\n", cell_count(unlisted).text);
     }
-    if (explanation->has_diff) {
+    if (explanation->pair.diff.count) {
         layout_heading(sink, "Differences");
         pair_write_text(sink, &explanation->pair, 2);
     }

@@ -68,7 +68,6 @@ typedef struct {
     size_t link_count, link_capacity;
     /* The kept document and a removed one: this one, or the first link. */
     Pair pair;
-    bool has_diff; /* a stored index has no text to show */
 } Explanation;
 
 void explanation_free(Explanation *explanation);

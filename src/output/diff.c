@@ -15,12 +15,19 @@ static const struct {
 
 void diff_free(Diff *diff) {
     free(diff->pieces);
-    buffer_free(&diff->text);
+    buffer_free(&diff->sides[0]);
+    buffer_free(&diff->sides[1]);
     *diff = (Diff){0};
 }
 
+static Slice side_of(const Diff *diff, const Piece *piece, size_t side) {
+    if (!piece->size[side])
+        return slice_of("");
+    return (Slice){diff->sides[side].data + piece->at[side], piece->size[side]};
+}
+
 static Slice text_of(const Diff *diff, const Piece *piece) {
-    return (Slice){diff->text.data + piece->at, piece->size};
+    return side_of(diff, piece, piece->kind == PIECE_ADDED);
 }
 
 /* Fills lines with chunks that may not be split. */
@@ -128,6 +135,9 @@ void diff_write_json(Tree *tree, const char *key, const Diff *diff) {
             tree_count(tree, "folded_words", piece->folded);
         else
             tree_string(tree, "text", text_of(diff, piece));
+        if (piece->kind == PIECE_SAME &&
+            slice_compare(text_of(diff, piece), side_of(diff, piece, 1)) != 0)
+            tree_string(tree, "b_text", side_of(diff, piece, 1));
         tree_close(tree, '}');
     }
     tree_close(tree, ']');

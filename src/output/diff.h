@@ -6,25 +6,28 @@
 
 typedef enum { PIECE_SAME, PIECE_REMOVED, PIECE_ADDED, PIECE_KINDS } PieceKind;
 
-/* Text, or else a number of words that are left out. */
+/* Text, or else a number of words that are left out. Both sides have the text of the same words,
+ * since case and punctuation may differ. Only the first has what is removed, and only the second
+ * what is added. */
 typedef struct {
     PieceKind kind;
-    size_t at, size; /* in the diff's text */
+    size_t at[2], size[2]; /* in the diff's sides */
     uint64_t folded;
 } Piece;
 
-/* A zeroed Diff is empty. In its text, every run of white space is one space. */
+/* A zeroed Diff is empty. In its sides, every run of white space is one space. */
 typedef struct {
     Piece *pieces;
     size_t count, capacity;
-    Buffer text;
+    Buffer sides[2];
     uint64_t words[PIECE_KINDS]; /* in the whole of the documents */
     uint64_t changes_left_out;   /* after the last piece */
 } Diff;
 
 void diff_free(Diff *diff);
 
-/* Whole lines that fit a terminal, each indented by `indent` spaces. Changes are in [-...-] and
+/* Whole lines that fit a terminal, each indented by `indent` spaces. What is the same is spelled as
+ * in the first text. Changes are in [-...-] and
  * {+...+}, and also in colour where the sink has it. */
 void diff_write_text(Sink *sink, const Diff *diff, unsigned indent);
 

@@ -9,7 +9,7 @@ const MOST_INPUTS = 15;
 // A row of the two columns ends after about this many characters, which keeps them level.
 const ROW_LENGTH = 350;
 
-const pairCount = (pairs) => (report.pairs_estimated ? "≈" : "") + count(pairs);
+const pairCount = (pairs) => (report.pairs_estimated ? `≈${count(rounded(pairs))}` : count(pairs));
 const banding = (plan) => (plan.bands ? `${plan.bands} × ${plan.rows}` : "–");
 
 function bytes(size) {
@@ -33,7 +33,10 @@ function table(name, headings, rows) {
 
 function nameOf({ id, file, line }, showsPlace) {
   const place = file === undefined || id === `${file}:${line}` ? "" : `${file}:${line}`;
-  const name = make("bdi", place ? { title: place } : {}, id);
+  const folders = id.split(/(?<=\/)(?!$)/);
+  const last = folders.pop();
+  const path = make("span", { class: "folders" }, ...folders.flatMap((folder) => [folder, make("wbr", {})]));
+  const name = make("bdi", place ? { title: place } : {}, path, last);
   return place && showsPlace ? [name, make("bdi", { class: "place" }, place)] : [name];
 }
 
@@ -63,9 +66,8 @@ function diffRows(diff) {
       rows.push(make("div", { class: "row" }, ...sides));
     }
     sides[0].append(marked(piece));
-    if (piece.kind !== "removed") sides[1].append(marked(piece));
-    const isBreak = piece.kind === "same" && piece.text.endsWith(" ") && piece.text.length > 1;
-    if (isBreak && sides[0].textContent.length > ROW_LENGTH) sides = null;
+    if (piece.kind !== "removed") sides[1].append(marked({ ...piece, text: piece.b_text ?? piece.text }));
+    if (piece.kind === "same" && sides[0].textContent.length > ROW_LENGTH) sides = null;
   }
   if (diff.changes_left_out) {
     const more = plural(diff.changes_left_out, "more change");
@@ -206,7 +208,7 @@ function showNotes() {
     ? `Estimated by an exhaustive search for a random sample of ${plural(recall.sample, "document")}, with 95% intervals.`
     : "Measured by an exhaustive search for every document.";
   const found = recall.pairs
-    ? `The report's ${banding(report)} bands find ${describeRecall(report, recall)} of the true pairs.`
+    ? `The report's ${report.bands} bands × ${report.rows} rows find ${describeRecall(report, recall)} of the true pairs.`
     : "There were no true pairs to measure it on.";
   fill("recall-note", report.curve ? `${found} ${search}` : "The search was exhaustive, so no pair is missed.");
   for (const id of ["recall", "recall-legend"]) byId(id).toggleAttribute("hidden", !report.curve);
@@ -236,6 +238,7 @@ function showSweep() {
 function start() {
   const filled = report.histogram.map((bin) => bin.pairs).filter(Boolean).sort((a, b) => a - b);
   byId("log-scale").checked = filled.at(-1) > 30 * filled[Math.floor(filled.length / 4)];
+  byId("inputs").closest(".columns").classList.toggle("stacked", report.inputs.length < 4);
   slider.max = report.sweep.length - 1;
   fill("ticks", ...report.sweep.map((row) => make("span", {}, jaccard(row.threshold))));
   showOverview();
@@ -244,7 +247,8 @@ function start() {
   choose(report.threshold);
   slider.addEventListener("input", update);
   byId("log-scale").addEventListener("change", drawCharts);
-  new ResizeObserver(drawCharts).observe(byId("histogram"));
+  const observer = new ResizeObserver(drawCharts);
+  for (const id of ["histogram", "recall"]) observer.observe(byId(id));
 }
 
 start();

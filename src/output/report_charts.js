@@ -8,6 +8,7 @@ function build(node, attributes, children) {
 }
 
 const count = (value) => value.toLocaleString("en-US");
+const rounded = (estimate) => Number(estimate.toPrecision(3));
 const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 const jaccard = (value) => value.toFixed(6).replace(/0{1,4}$/, "");
 // Rounded down, so that it never seems to reach a threshold that it does not.
@@ -113,8 +114,8 @@ function drawHistogram(svg, report, threshold, isLog) {
     const name = bin.from >= threshold ? "bar passes" : "bar";
     chart.add("rect", { class: name, x: chart.x(bin.from), y: chart.bottom - height, width, height });
     const range = bin.from === 1 ? "Exactly 1" : `${jaccard(bin.from)} to ${jaccard(bin.to)}`;
-    const about = report.pairs_estimated ? "about " : "";
-    chart.hint(bin.from, to, `${range}: ${about}${plural(bin.pairs, "pair")}`);
+    const pairs = report.pairs_estimated ? `about ${plural(rounded(bin.pairs), "pair")}` : plural(bin.pairs, "pair");
+    chart.hint(bin.from, to, `${range}: ${pairs}`);
   }
   chart.marker(threshold);
   return chart;

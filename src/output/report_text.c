@@ -22,8 +22,14 @@ static uint64_t pairs_in_step(const Report *report, const Level *level) {
     return level->pairs - (is_last(report, level) ? 0 : level[1].pairs);
 }
 
+/* An estimate is rounded to three digits. */
 static Cell pairs_cell(const Report *report, uint64_t pairs) {
-    return cell_of("%s%s", report->pairs_are_estimated ? "~" : "", cell_count(pairs).text);
+    if (!report->pairs_are_estimated)
+        return cell_count(pairs);
+    uint64_t unit = 1;
+    while (pairs / unit >= 1000)
+        unit *= 10;
+    return cell_of("~%s", cell_count((pairs + unit / 2) / unit * unit).text);
 }
 
 static bool is_sampled(const Report *report) {
@@ -89,15 +95,13 @@ static void write_sweep(Sink *sink, const Report *report) {
     }
 }
 
-/* The curve at the ends of the step, to the hundredths around them. */
+/* The curve at the ends of the step, to the hundredths around them. Only the last step holds 1. */
 static Cell theory_cell(const Report *report, const Level *level) {
     const Level *next = is_last(report, level) ? level : level + 1;
     size_t from = (size_t)floor(ratio_value(level->threshold) * CURVE_STEPS + 1e-9);
     size_t to = (size_t)ceil(ratio_value(next->threshold) * CURVE_STEPS - 1e-9);
-    Cell low = cell_percent(fmin(report->curve.chances[from], 1 - 1e-9));
-    Cell high = cell_percent(fmin(report->curve.chances[to], 1 - 1e-9));
-    if (next == level)
-        return cell_percent(1);
+    Cell low = cell_percent(report->curve.chances[from]);
+    Cell high = cell_percent(report->curve.chances[least(to, CURVE_STEPS - (next != level))]);
     return strcmp(low.text, high.text) == 0 ? low : cell_of("%s to %s", low.text, high.text);
 }
 

@@ -16,7 +16,7 @@ enum {
 
 /* ---- Words ---- */
 
-Slice word_next(Slice *rest) {
+Slice word_next(Slice *rest, bool is_strict) {
     if (!rest->size)
         return *rest;
     const char *end = rest->data + rest->size;
@@ -26,6 +26,8 @@ Slice word_next(Slice *rest) {
     while (at < end && at - from < LONGEST_WORD) {
         Character character = utf8_read(at, end);
         CharacterClass next = unicode_class(character.code);
+        if (!is_strict && (next == CLASS_OTHER || (next == CLASS_MARK && first == CLASS_SPACE)))
+            next = CLASS_SPACE;
         if (first == CLASS_SPACE) {
             first = next;
             from += next == CLASS_SPACE ? character.size : 0;
@@ -38,6 +40,23 @@ Slice word_next(Slice *rest) {
     return (Slice){from, (size_t)(at - from)};
 }
 
+/* Of the word as the shingler normalises it. */
+static bool hash_word(Normaliser *normaliser, Slice word, uint64_t *hash, Failure *failure) {
+    int32_t codes[LONGEST_WORD];
+    size_t count = 0;
+    for (; count < least(word.size, LONGEST_WORD) && (uint8_t)word.data[count] < 0x80; count++) {
+        int32_t code = (uint8_t)word.data[count];
+        codes[count] = code >= 'A' && code <= 'Z' && !normaliser->keeps_case ? code | 0x20 : code;
+    }
+    if (count == word.size)
+        *hash = hash_bytes(codes, count * sizeof *codes, 0);
+    else if (normalise(normaliser, word, failure))
+        *hash = hash_bytes(normaliser->codes, normaliser->count * sizeof *codes, 0);
+    else
+        return false;
+    return true;
+}
+
 typedef struct {
     Slice *words;
     uint64_t *hashes;
@@ -47,7 +66,7 @@ typedef struct {
     Slice rest;
 } Window;
 
-static bool window_slide(Window *window, Failure *failure) {
+static bool window_slide(Window *window, Normaliser *normaliser, Failure *failure) {
     if (window->at) {
         window->first += window->at;
         window->count -= window->at;
@@ -55,12 +74,13 @@ static bool window_slide(Window *window, Failure *failure) {
         memmove(window->hashes, window->hashes + window->at, window->count * sizeof(uint64_t));
         window->at = 0;
     }
-    for (Slice word; window->count < WINDOW && (word = word_next(&window->rest)).size;) {
+    for (Slice word; window->count < WINDOW &&
+                     (word = word_next(&window->rest, normaliser->keeps_case)).size;) {
         if (!RESERVE(window->words, window->word_capacity, window->count + 1, failure) ||
-            !RESERVE(window->hashes, window->hash_capacity, window->count + 1, failure))
+            !RESERVE(window->hashes, window->hash_capacity, window->count + 1, failure) ||
+            !hash_word(normaliser, word, &window->hashes[window->count], failure))
             return false;
-        window->words[window->count] = word;
-        window->hashes[window->count++] = hash_bytes(word.data, word.size, 0);
+        window->words[window->count++] = word;
     }
     return true;
 }
@@ -80,6 +100,8 @@ typedef struct {
 } Anchor;
 
 typedef struct {
+    const Alignment *alignment;
+    Normaliser normaliser;
     Window a, b;
     Place told;                 /* the visitor has seen everything before this */
     Place match_from, match_to; /* the latest match, which may yet grow */
@@ -87,27 +109,27 @@ typedef struct {
     Anchor *anchors;
     size_t anchor_count, anchor_capacity;
     int32_t (*reach)[MOST_EDITS + 1]; /* by edits, then insertions: words of `a` passed, or -1 */
-    HunkVisitor *visit;
-    void *context;
 } Aligner;
 
 static uint64_t words_between(Place from, Place to) {
     return greatest(to.a_word - from.a_word, to.b_word - from.b_word);
 }
 
+static void cut_passages(Place from, Place to, Passage passages[2]) {
+    passages[0] = (Passage){{from.a, (size_t)(to.a - from.a)}, to.a_word - from.a_word};
+    passages[1] = (Passage){{from.b, (size_t)(to.b - from.b)}, to.b_word - from.b_word};
+}
+
 static bool tell(Aligner *aligner, Failure *failure) {
-    Place told = aligner->told;
-    Place from = aligner->match_from;
-    Place to = aligner->match_to;
-    Hunk hunk = {{{told.a, (size_t)(from.a - told.a)}, from.a_word - told.a_word},
-                 {{told.b, (size_t)(from.b - told.b)}, from.b_word - told.b_word},
-                 {{from.a, (size_t)(to.a - from.a)}, to.a_word - from.a_word}};
-    aligner->told = to;
-    return aligner->visit(aligner->context, &hunk, failure);
+    Hunk hunk;
+    cut_passages(aligner->told, aligner->match_from, hunk.changed);
+    cut_passages(aligner->match_from, aligner->match_to, hunk.same);
+    aligner->told = aligner->match_to;
+    return aligner->alignment->visit(aligner->alignment->context, &hunk, failure);
 }
 
 /* Starts a new match, unless the latest ends here. A short one amid longer changes is dropped: it
- * is a "the" or a comma that two unrelated sentences happen to share. */
+ * is a "the" that two unrelated sentences happen to share. */
 static bool start_match(Aligner *aligner, Place here, Failure *failure) {
     uint64_t after = words_between(aligner->match_to, here);
     uint64_t before = words_between(aligner->told, aligner->match_from);
@@ -272,6 +294,22 @@ static size_t order_anchors(Anchor *anchors, size_t count) {
     return length;
 }
 
+/* The words that lead up to an anchor belong with it, even if they also occur earlier. */
+static bool align_to_anchor(Aligner *aligner, Anchor anchor, Failure *failure) {
+    Window *a = &aligner->a;
+    Window *b = &aligner->b;
+    size_t lead = 0;
+    while (lead < least(anchor.a - a->at, anchor.b - b->at) &&
+           a->hashes[anchor.a - lead - 1] == b->hashes[anchor.b - lead - 1])
+        lead++;
+    if (!align_up_to(aligner, anchor.a - lead, anchor.b - lead, failure) ||
+        !add_match(aligner, a->at, b->at, lead + 1, failure))
+        return false;
+    a->at += lead + 1;
+    b->at += lead + 1;
+    return true;
+}
+
 /* Moves at least one window on by half its size, or both to the end of their texts. */
 static bool align_windows(Aligner *aligner, Failure *failure) {
     if (!find_anchors(aligner, failure))
@@ -279,8 +317,7 @@ static bool align_windows(Aligner *aligner, Failure *failure) {
     size_t count = order_anchors(aligner->anchors, aligner->anchor_count);
     for (size_t i = 0; i < count; i++) {
         Anchor anchor = aligner->anchors[aligner->anchors[i].best];
-        if (!align_up_to(aligner, anchor.a, anchor.b, failure) ||
-            !add_match(aligner, aligner->a.at++, aligner->b.at++, 1, failure))
+        if (!align_to_anchor(aligner, anchor, failure))
             return false;
     }
     bool a_ends = !aligner->a.rest.size;
@@ -295,12 +332,13 @@ static bool align_windows(Aligner *aligner, Failure *failure) {
     return true;
 }
 
-static bool align_all(Aligner *aligner, const Cancel *cancel, Failure *failure) {
+static bool align_all(Aligner *aligner, Failure *failure) {
     Window *a = &aligner->a;
     Window *b = &aligner->b;
     for (;;) {
-        if (!cancel_check(cancel, failure) || !window_slide(a, failure) ||
-            !window_slide(b, failure))
+        if (!cancel_check(aligner->alignment->cancel, failure) ||
+            !window_slide(a, &aligner->normaliser, failure) ||
+            !window_slide(b, &aligner->normaliser, failure))
             return false;
         if (!a->count && !b->count)
             break;
@@ -310,16 +348,23 @@ static bool align_all(Aligner *aligner, const Cancel *cancel, Failure *failure) 
     Place end = {a->first, b->first, a->rest.data, b->rest.data};
     if (!start_match(aligner, end, failure))
         return false;
-    aligner->match_to = end;
+    if (words_between(aligner->match_from, aligner->match_to) && !tell(aligner, failure))
+        return false;
+    aligner->match_from = aligner->match_to = end;
     return tell(aligner, failure);
 }
 
-bool align_words(Slice a, Slice b, const Cancel *cancel, HunkVisitor *visit, void *context,
-                 Failure *failure) {
-    Aligner aligner = {.a.rest = a, .b.rest = b, .visit = visit, .context = context};
+bool align_words(const Alignment *alignment, Failure *failure) {
+    Slice a = alignment->texts[0];
+    Slice b = alignment->texts[1];
+    Aligner aligner = {.alignment = alignment,
+                       .normaliser.keeps_case = alignment->is_strict,
+                       .a.rest = a,
+                       .b.rest = b};
     aligner.told = aligner.match_from = aligner.match_to = (Place){0, 0, a.data, b.data};
     aligner.reach = memory_new(MOST_EDITS + 1, sizeof *aligner.reach, failure);
-    bool ok = aligner.reach && align_all(&aligner, cancel, failure);
+    bool ok = aligner.reach && align_all(&aligner, failure);
+    normaliser_free(&aligner.normaliser);
     free(aligner.a.words);
     free(aligner.a.hashes);
     free(aligner.b.words);

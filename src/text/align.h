@@ -10,25 +10,34 @@
 #include "base/buffer.h"
 #include "base/threads.h"
 
-/* Takes the next word off the front of `rest`; empty if only white space is left. A word is a run
- * of letters and numbers, one character of a script without spaces, or any other one character,
- * each with its marks. A run of over 64 bytes is several words. */
-Slice word_next(Slice *rest);
+/* Takes the next word off the front of `rest`; empty if there is none. A word is a run of letters
+ * and numbers, or one character of a script without spaces, with its marks. If `is_strict`, so is
+ * any other character that is not space. A run of over 64 bytes is several words. */
+Slice word_next(Slice *rest, bool is_strict);
 
+/* Some words of one text, and what lies between them. */
 typedef struct {
     Slice text;
     uint64_t words;
 } Passage;
 
-/* A change, which may be empty, and what both texts say after it. The `removed` and `same` passages
- * in turn are the first text. `added` and `same` are the second, but for white space. */
+/* A change, which may have no words, and the words that both texts have after it. Each is a passage
+ * of the first text and one of the second, and in turn they make up the whole of both. `same`
+ * starts and ends with a word, and is empty in the last hunk and in no other. */
 typedef struct {
-    Passage removed, added, same;
+    Passage changed[2], same[2];
 } Hunk;
 
 typedef bool HunkVisitor(void *context, const Hunk *hunk, Failure *failure);
 
-bool align_words(Slice a, Slice b, const Cancel *cancel, HunkVisitor *visit, void *context,
-                 Failure *failure);
+typedef struct {
+    Slice texts[2];
+    bool is_strict; /* as for tokens of code: case and punctuation count */
+    const Cancel *cancel;
+    HunkVisitor *visit;
+    void *context;
+} Alignment;
+
+bool align_words(const Alignment *alignment, Failure *failure);
 
 #endif
