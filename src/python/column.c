@@ -1,0 +1,161 @@
+#include "python/column.h"
+
+static void raise_stream_error(ArrowStream *stream, int code) {
+    const char *message = stream->get_last_error(stream);
+    PyErr_Format(PyExc_OSError, "cannot read the Arrow column: %s",
+                 message ? message : strerror(code));
+}
+
+static bool take_type(Column *column, const ArrowSchema *schema) {
+    if (cell_type_of(schema, &column->type) &&
+        (!column->is_text || cell_type_is_text(column->type)))
+        return true;
+    PyErr_Format(PyExc_TypeError, "%s, not Arrow values of format '%s': cast the column to string",
+                 column->is_text ? "texts must be strings"
+                                 : "ids and ranks must be strings, numbers or timestamps",
+                 schema->dictionary ? schema->dictionary->format : schema->format);
+    return false;
+}
+
+/* Both move the data out of its capsule, which then has nothing to release. */
+static bool open_array(Column *column, PyObject *capsules) {
+    PyObject *schema_capsule, *array_capsule;
+    if (!PyArg_ParseTuple(capsules, "OO", &schema_capsule, &array_capsule))
+        return false;
+    ArrowSchema *schema = PyCapsule_GetPointer(schema_capsule, "arrow_schema");
+    ArrowArray *array = schema ? PyCapsule_GetPointer(array_capsule, "arrow_array") : NULL;
+    if (!array || !take_type(column, schema))
+        return false;
+    column->chunk = *array;
+    array->release = NULL;
+    return true;
+}
+
+static bool open_stream(Column *column, PyObject *capsule) {
+    ArrowStream *stream = PyCapsule_GetPointer(capsule, "arrow_array_stream");
+    if (!stream)
+        return false;
+    column->stream = *stream;
+    stream->release = NULL;
+
+    ArrowSchema schema;
+    int code = column->stream.get_schema(&column->stream, &schema);
+    if (code != 0) {
+        raise_stream_error(&column->stream, code);
+        return false;
+    }
+    bool ok = take_type(column, &schema);
+    schema.release(&schema);
+    return ok;
+}
+
+bool column_open(Column *column, PyObject *object, bool is_text) {
+    *column = (Column){.is_open = true, .is_text = is_text};
+    bool is_array = PyObject_HasAttrString(object, "__arrow_c_array__");
+    if (!is_array && !PyObject_HasAttrString(object, "__arrow_c_stream__")) {
+        column->iterator = PyObject_GetIter(object);
+        return column->iterator != NULL;
+    }
+    const char *method = is_array ? "__arrow_c_array__" : "__arrow_c_stream__";
+    PyObject *exported = PyObject_CallMethod(object, method, NULL);
+    bool ok = exported && (is_array ? open_array : open_stream)(column, exported);
+    Py_XDECREF(exported);
+    return ok;
+}
+
+static void release_chunk(Column *column) {
+    if (column->chunk.release)
+        column->chunk.release(&column->chunk);
+    column->chunk = (ArrowArray){0};
+}
+
+void column_close(Column *column) {
+    Py_XDECREF(column->iterator);
+    Py_XDECREF(column->held);
+    release_chunk(column);
+    if (column->stream.release)
+        column->stream.release(&column->stream);
+    *column = (Column){0};
+}
+
+static ColumnStep next_of_arrow(Column *column) {
+    while (column->row == column->chunk.length) {
+        release_chunk(column);
+        column->row = 0;
+        if (!column->stream.release)
+            return COLUMN_END;
+        ArrowArray chunk;
+        column->stream_error = column->stream.get_next(&column->stream, &chunk);
+        if (column->stream_error != 0)
+            return COLUMN_FAILED;
+        if (!chunk.release)
+            return COLUMN_END;
+        column->chunk = chunk;
+    }
+    cell_read(&column->cell, column->type, &column->chunk, column->row++);
+    return COLUMN_ROW;
+}
+
+/* Fresh bytes, since PyUnicode_AsUTF8 would leave a copy in each of the caller's strings. A lone
+ * surrogate becomes U+FFFD, as in a JSON file; both take three bytes. */
+static PyObject *encode(PyObject *string) {
+    PyObject *bytes = PyUnicode_AsEncodedString(string, "utf-8", "surrogatepass");
+    if (!bytes || PyUnicode_KIND(string) == PyUnicode_1BYTE_KIND)
+        return bytes;
+    char *at = PyBytes_AS_STRING(bytes), *end = at + PyBytes_GET_SIZE(bytes);
+    static const unsigned char replacement[] = {0xEF, 0xBF, 0xBD};
+    for (; (at = memchr(at, 0xED, (size_t)(end - at))); at += sizeof replacement) {
+        if ((unsigned char)at[1] >= 0xA0)
+            memcpy(at, replacement, sizeof replacement);
+    }
+    return bytes;
+}
+
+/* Replaces the held object by one made from it. */
+static bool convert(Column *column, PyObject *(*make)(PyObject *)) {
+    Py_SETREF(column->held, make(column->held));
+    return column->held != NULL;
+}
+
+static bool read_held(Column *column) {
+    PyObject *value = column->held;
+    if (value == Py_None || (PyFloat_Check(value) && isnan(PyFloat_AS_DOUBLE(value)))) {
+        column->cell = (Cell){0};
+        return true;
+    }
+    if (!PyUnicode_Check(value) && !PyBytes_Check(value)) {
+        if (column->is_text) {
+            PyErr_Format(PyExc_TypeError,
+                         "the text at position %lld is of type %s: it must be str, bytes or None",
+                         (long long)column->row, Py_TYPE(value)->tp_name);
+            return false;
+        }
+        if (!convert(column, PyObject_Str))
+            return false;
+    }
+    if (PyUnicode_Check(column->held) && !PyUnicode_IS_COMPACT_ASCII(column->held) &&
+        !convert(column, encode))
+        return false;
+    value = column->held;
+    bool is_bytes = PyBytes_Check(value);
+    column->cell.data = is_bytes ? PyBytes_AS_STRING(value) : PyUnicode_DATA(value);
+    column->cell.size = (size_t)(is_bytes ? PyBytes_GET_SIZE(value) : PyUnicode_GET_LENGTH(value));
+    return true;
+}
+
+ColumnStep column_next(Column *column) {
+    if (!column->iterator)
+        return next_of_arrow(column);
+    Py_XSETREF(column->held, PyIter_Next(column->iterator));
+    if (!column->held)
+        return PyErr_Occurred() ? COLUMN_FAILED : COLUMN_END;
+    if (!read_held(column))
+        return COLUMN_FAILED;
+    column->row++;
+    return COLUMN_ROW;
+}
+
+void column_raise(Column *column) {
+    if (column->stream_error != 0)
+        raise_stream_error(&column->stream, column->stream_error);
+}

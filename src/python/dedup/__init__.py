@@ -1,0 +1,47 @@
+"""Find near-duplicate documents: MinHash LSH, with every pair checked by exact Jaccard.
+
+>>> import dedup
+>>> dedup.filter(["cat", "dog", "Cat!"]).mask
+[True, True, False]
+
+Every function takes the options of the `dedup` command, with underscores for dashes.
+"""
+
+from . import _native
+from ._api import compare, filter, find, pairs, report, signatures
+from ._errors import InputError
+from ._index import Index
+from ._options import Options
+from ._results import (
+    Cluster,
+    Estimate,
+    Filtered,
+    Match,
+    Member,
+    Pair,
+    Removal,
+    Results,
+    Signatures,
+)
+
+__version__ = _native.VERSION
+__all__ = [
+    "Cluster",
+    "Estimate",
+    "Filtered",
+    "Index",
+    "InputError",
+    "Match",
+    "Member",
+    "Options",
+    "Pair",
+    "Removal",
+    "Results",
+    "Signatures",
+    "compare",
+    "filter",
+    "find",
+    "pairs",
+    "report",
+    "signatures",
+]

@@ -1,0 +1,94 @@
+"""The commands, as functions."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from ._filter import run_filter
+from ._job import Job
+from ._options import Options
+from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of
+from ._sources import Source, inputs_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def find(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+) -> Results[Cluster]:
+    """The clusters of near duplicates, in input order of their earliest members.
+
+    `source` is an iterable of texts; an Arrow, pandas or Polars column; a table of any of those or
+    a dictionary of columns; or one or more pathlib.Paths of files and folders, Parquet included.
+    A missing text is a blank document, which matches nothing.
+
+    Documents in memory are known by their positions, or by `ids`, which may be any objects. Those
+    of files have the ids that the command gives them.
+
+    Raises ValueError for a bad option, InputError for bad data, and OSError for a bad file.
+    """
+    return clusters_of(Job.of(source, ids, options).run("find", "matches"))
+
+
+def pairs(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+) -> Results[Pair]:
+    """Every pair at or above the threshold, in input order. The arguments are those of find."""
+    outcome = Job.of(source, ids, options).run("pairs", "matches")
+    return Results((Pair(*link[:3]) for link in outcome.links()), outcome.stats)
+
+
+def filter(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+) -> Filtered:
+    """Which documents stay: `frame[dedup.filter(frame["text"]).mask]`.
+
+    The arguments are those of find. For paths, `output` names a file or a folder that gets the
+    kept records; Parquet keeps its schema.
+    """
+    outcome = run_filter(Job.of(source, ids, options))
+    return Filtered([outcome], outcome.stats)
+
+
+def report(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+) -> dict[str, Any]:
+    """The Jaccard report, for choosing a threshold, as the command's JSON.
+
+    The arguments are those of find. With `output`, the report goes to that file in any `format`,
+    and the run's figures are returned instead.
+    """
+    return run_for_json(Job.of(source, ids, options), "report")
+
+
+def compare(
+    a: str | bytes | os.PathLike[str], b: str | bytes | os.PathLike[str], **options: Unpack[Options]
+) -> dict[str, Any]:
+    """The exact Jaccard and word diff of two texts or pathlib.Paths, as the command's JSON."""
+    job = Job.without_inputs(options)
+    for name, document in (("a", a), ("b", b)):
+        ids = None if isinstance(document, os.PathLike) else [name]
+        job.inputs.items += inputs_of([document], ids, job.options).items
+    return run_for_json(job, "compare")
+
+
+def signatures(source: Source, **options: Unpack[Options]) -> Signatures:
+    """Each document's MinHash values, in input order. `source` is as for find.
+
+    The share of places in which two rows agree estimates their Jaccard. Rows compare only under the
+    same bands, rows, seed, hash, tokens and ngram. Those of a blank document are all 2**32 - 1.
+    """
+    outcome = Job.of(source, None, options).run("signatures")
+    return Signatures(outcome.output, outcome.stats)
+
+
+def run_for_json(job: Job, command: str, subject: str = "") -> dict[str, Any]:
+    if "output" in job.options:
+        return job.run(command, subject=subject).stats
+    if job.options.setdefault("format", "json") != "json":
+        raise ValueError(f"format={job.options['format']!r} needs an output file")
+    return dict(json.loads(job.run(command, "output", subject).output))

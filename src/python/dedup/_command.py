@@ -1,0 +1,160 @@
+"""The dedup command. The C program does all but read Parquet, so this mostly starts it."""
+
+import getopt
+import os
+import re
+import signal
+import sys
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+from ._errors import InputError
+from ._filter import run_filter
+from ._job import Job, Outcome
+from ._options import TABLE
+from ._paths import holds_parquet
+from ._sources import from_paths
+
+PROGRAM = os.path.join(os.path.dirname(__file__), "_program")
+EXIT_FAILURE, EXIT_USAGE, EXIT_DUPLICATES = 1, 2, 3
+
+# Commands that read documents, and whether an index, folder or id comes before their inputs.
+TAKES_SUBJECT = {
+    **dict.fromkeys(("find", "pairs", "filter", "report", "compare"), False),
+    **dict.fromkeys(("explain", "query", "index add", "stage plan"), True),
+}
+OTHER_COMMANDS = ("tune", "index", "stage", "help")
+OWN_SWITCHES = {"-q": "quiet", "--quiet": "quiet", "--fail-on-duplicates": "fail-on-duplicates"}
+
+
+@dataclass
+class Request:
+    command: str = "find"
+    subject: str = ""
+    paths: list[str] = field(default_factory=list)
+    against: list[str] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)
+    switches: set[str] = field(default_factory=set)
+
+
+def parse_options(arguments: list[str], request: Request) -> list[str]:
+    """Returns the arguments that are not options."""
+    letters, names, keys = "q", [flag[2:] for flag in OWN_SWITCHES if flag[1] == "-"], {}
+    for key, option in TABLE.items():
+        names.append(option.name + "=" * option.takes_value)
+        letters += option.letter and option.letter + ":" * option.takes_value
+        keys[f"--{option.name}"] = keys[f"-{option.letter}"] = key
+    flags, words = getopt.gnu_getopt(arguments, letters, names)
+    for flag, value in flags:
+        value = value if flag.startswith("--") else value.removeprefix("=")
+        if flag in OWN_SWITCHES:
+            request.switches.add(OWN_SWITCHES[flag])
+        elif TABLE[key := keys[flag]].is_repeatable:
+            request.options.setdefault(key, []).append(value)
+        else:
+            request.options[key] = value if TABLE[key].takes_value else True
+    return words
+
+
+def parse(arguments: list[str]) -> Request | None:
+    """None for help, mistakes and commands that read no documents, which are the program's."""
+    request = Request()
+    try:
+        words = parse_options(arguments, request)
+    except getopt.GetoptError:
+        return None
+    named = [name for name in (" ".join(words[:2]), *words[:1]) if name in TAKES_SUBJECT]
+    if named:
+        request.command = named[0]
+        words = words[len(request.command.split()) :]
+    elif words and words[0] in OTHER_COMMANDS:
+        return None
+    if TAKES_SUBJECT[request.command]:
+        if not words:
+            return None
+        request.subject = words.pop(0)
+    request.paths = words or ["-"]
+    request.against = request.options.pop("against", [])
+    return request
+
+
+def start_program(arguments: list[str]) -> NoReturn:
+    # Python ignores these, and a program would inherit that.
+    for number in (signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(number, signal.SIG_DFL)
+    os.execv(PROGRAM, ["dedup", *arguments])
+
+
+def run(request: Request) -> Outcome:
+    options = request.options
+    if request.command == "stage plan":
+        raise ValueError("stages read Parquet only through the Python module dedup.dask")
+    if request.paths == ["-"] and sys.stdin.isatty():
+        raise ValueError("no input: name files or folders, or pipe documents in")
+    if request.command != "index add":
+        options.setdefault("output", "-")
+    job = Job(options, from_paths(request.paths, options), from_paths(request.against, options))
+    if request.command != "filter":
+        return job.run(request.command, subject=request.subject)
+    if job.inputs.shards and options["output"] == "-" and sys.stdout.isatty():
+        raise ValueError("Parquet is not for a terminal: name a file or a folder with --output")
+    return run_filter(job)
+
+
+def say(message: object, *_: object) -> None:
+    """File names come from outside, so their control codes are not passed on."""
+    text = re.sub("[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", str(message))
+    is_warning = isinstance(message, Warning)
+    print(f"dedup: {'warning: ' * is_warning}{text}", file=sys.stderr)
+
+
+def run_and_tell(request: Request) -> int:
+    is_quiet = "quiet" in request.switches
+    warnings.showwarning = say  # type: ignore[assignment]
+    warnings.simplefilter("ignore" if is_quiet else "default", UserWarning)
+    try:
+        outcome = run(request)
+    except BrokenPipeError:
+        die_by(signal.SIGPIPE)
+    except OSError as error:
+        say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error)
+        return EXIT_FAILURE
+    except (InputError, ImportError, MemoryError, TypeError) as error:
+        say(str(error) or "out of memory")
+        return EXIT_FAILURE
+    except ValueError as error:
+        say(error)
+        return EXIT_USAGE
+    if not is_quiet and request.command != "compare":
+        sys.stderr.write(outcome.summary)
+    has_found = any(outcome.stats.get(key) for key in ("duplicates", "pairs", "matches"))
+    return EXIT_DUPLICATES if has_found and "fail-on-duplicates" in request.switches else 0
+
+
+def die_by(number: int) -> NoReturn:
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    sys.exit(128 + number)
+
+
+def main() -> NoReturn:
+    arguments = sys.argv[1:]
+    stop_signal = signal.SIGINT
+
+    def interrupt(number: int, _: object) -> None:
+        nonlocal stop_signal
+        stop_signal = signal.Signals(number)
+        raise KeyboardInterrupt
+
+    try:
+        request = parse(arguments)
+        if not request or not holds_parquet(request.paths + request.against, request.options):
+            start_program(arguments)
+        # An exception, unlike the default, lets unfinished files be removed.
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, interrupt)
+        sys.exit(run_and_tell(request))
+    except KeyboardInterrupt:
+        die_by(stop_signal)

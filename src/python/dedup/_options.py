@@ -1,0 +1,109 @@
+"""Keyword arguments to the library's options, which it checks and whose defaults it holds."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count, takewhile
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
+
+from . import _native
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+
+
+class OptionsButOutput(TypedDict, total=False):
+    threshold: float | None
+    bands: int | None
+    rows: int | None
+    ngram: int | None
+    seed: int | None
+    tokens: Literal["words", "chars", "code"] | None
+    hash: Literal["multiply-shift", "mod-prime"] | None
+    verify: Literal["exact", "estimate", "none"] | None
+    exhaustive: bool | None
+    ignore_text: AnyPath | Sequence[AnyPath] | None
+
+    keep: str | None
+    linkage: Literal["chain", "direct"] | None
+    against: Any
+
+    input_format: str | None
+    text_field: str | Sequence[str] | None
+    id_field: str | None
+    include: str | Sequence[str] | None
+    exclude: str | Sequence[str] | None
+    encoding: str | None
+    delimiter: str | None
+    on_error: Literal["stop", "skip"] | None
+
+    format: str | None
+    removed: AnyPath | None
+    stats: AnyPath | None
+
+    threads: int | None
+    memory: int | str | None
+    temp_dir: AnyPath | None
+
+    stream: bool | None
+    capacity: int | None
+    false_rate: float | None
+    min_threshold: float | None
+    sample: int | None
+    top: int | None
+    shards: int | None
+    parts: int | None
+
+
+class Options(OptionsButOutput, total=False):
+    """The command's options, which `dedup --help` describes. None stands for the default.
+
+    A switch takes a bool, and an option that may be repeated takes a list. `against` takes any
+    source of documents, or an Index.
+    """
+
+    output: AnyPath | None
+
+
+class Option(NamedTuple):
+    name: str
+    letter: str
+    takes_value: bool
+    commands: str
+    is_repeatable: bool
+
+
+TABLE = {
+    row[0].replace("-", "_"): Option(*row)
+    for row in takewhile(bool, map(_native.option_at, count()))
+    if row
+}
+
+
+def applying_to(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    word = command.replace(" ", "-")
+    return {
+        key: value
+        for key, value in options.items()
+        if key in TABLE and word in TABLE[key].commands.split()
+    }
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that are set, in a dictionary of their own."""
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def values_of(value: Any) -> list[Any]:
+    """An option that may be repeated is one value or several."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return list(value)
+    return [] if value is None else [value]
+
+
+def encode(options: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
+    for key, setting in options.items():
+        is_repeatable = key in TABLE and TABLE[key].is_repeatable
+        for value in values_of(setting) if is_repeatable else [setting]:
+            if isinstance(value, bool):
+                value = "true" if value else "false"
+            is_text = isinstance(value, bytes | os.PathLike)
+            yield key.replace("_", "-"), os.fsencode(value if is_text else str(value))

@@ -1,0 +1,229 @@
+"""find and filter on a Dask cluster, with the same results as in one process.
+
+Each step of `dedup stage` is one task; scheduling, retries and progress are Dask's. The caller and
+the workers must have this package, and must see the inputs, the outputs and `work` at the same
+paths. A rerun over the same `work` skips what is done, and refuses what is stale.
+"""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, overload
+
+from ._errors import warn
+from ._filter import take_parquet_outputs, write_parquet
+from ._job import Job, Outcome
+from ._options import AnyPath, OptionsButOutput, applying_to, given
+from ._paths import Shard
+from ._results import Cluster, Filtered, Results, clusters_of
+from ._sources import Inputs, feed_of, from_paths
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+try:
+    import distributed
+except ImportError as error:
+    raise ImportError(
+        "dedup.dask needs Dask: install distributed, or this package's dask extra",
+        name="distributed",
+    ) from error
+
+__all__ = ["filter", "find"]
+
+# Dask pauses a worker at 0.8 of its limit, and the interpreter needs some of that.
+MEMORY_SHARE = 0.6
+RESULT_OPTIONS = ("output", "format", "removed", "stats")
+
+
+class DriverOptions(OptionsButOutput, total=False):
+    """The library's options, and those of the driver."""
+
+    client: distributed.Client | str | None
+    work: AnyPath | None
+    retries: int | None
+    progress: bool | None
+
+
+@dataclass
+class Step:
+    """One task, as it travels to a worker."""
+
+    command: str
+    work: str
+    options: dict[str, Any]
+    number: int = 0
+    is_gathered: bool = False
+    shard: Shard | None = None  # Parquet, to sketch
+    parquet_outputs: dict[str, list[Shard]] = field(default_factory=dict)
+
+    def resources(self) -> dict[str, Any]:
+        """A task's share of its worker. The cluster step runs alone, so it takes the whole."""
+        worker = distributed.get_worker()
+        tasks = 1 if self.command == "stage cluster" else worker.state.nthreads
+        memory = int((worker.memory_manager.memory_limit or 0) * MEMORY_SHARE / tasks)
+        return {"threads": worker.state.nthreads // tasks, "memory": memory or None}
+
+    def run(self) -> tuple[Outcome, list[str]]:
+        warnings: list[str] = []
+        options = given(self.resources()) | applying_to(self.command, self.options)
+        inputs = Inputs([feed_of(self.shard, self.options)] if self.shard else [])
+        needs_matches = self.is_gathered or self.parquet_outputs
+        job = Job(options, inputs, Inputs(), warnings.append)
+        outcome = job.run(
+            self.command, "matches" if needs_matches else None, self.work, self.number
+        )
+        if self.parquet_outputs:
+            write_parquet(self.parquet_outputs, outcome)
+            outcome.matches = outcome.strings = b""
+        return outcome, warnings
+
+
+class Driver:
+    def __init__(self, paths: AnyPath | Iterable[AnyPath], settings: DriverOptions) -> None:
+        options = given(settings)
+        self.client = options.pop("client", None)
+        self.work = options.pop("work", None)
+        self.retries = options.pop("retries", 0)
+        self.shows_progress = options.pop("progress", False)
+        if self.client is not None and self.work is None:
+            raise ValueError("with a client, give work: a folder that every worker can reach")
+        if "against" in options:
+            raise ValueError("against does not apply to a run in stages")
+        inputs = from_paths([paths] if isinstance(paths, str | os.PathLike) else paths, options)
+        if 0 < len(inputs.shards) < len(inputs.items):
+            raise ValueError("Parquet and other files cannot share a run on Dask")
+        self.job = Job(options, inputs, Inputs())
+
+    @contextmanager
+    def started(self) -> Iterator[None]:
+        """Plans the run, then connects; stops only what it started."""
+        options = self.job.options
+        with ExitStack() as stack:
+            if self.work is None:
+                temporary = tempfile.TemporaryDirectory(
+                    prefix="dedup-", dir=options.get("temp_dir")
+                )
+                self.work = stack.enter_context(temporary)
+            self.plan()
+            if self.client is None:
+                self.client = stack.enter_context(local_cluster())
+            if not isinstance(self.client, distributed.Client):
+                client = distributed.Client(self.client, set_as_default=False)
+                self.client = stack.enter_context(client)
+            yield
+
+    def plan(self) -> None:
+        options = self.job.options
+        self.job.guard(map(options.get, RESULT_OPTIONS))
+        # Workers have working directories of their own.
+        self.work = os.path.abspath(self.work)
+        for key in ("output", "removed", "stats", "temp_dir"):
+            if key in options:
+                if options[key] == "-":
+                    raise ValueError(f"{key} must be a path: workers have no standard output")
+                options[key] = os.path.join(os.getcwd(), options[key])
+        planned = {key: options[key] for key in options if key not in RESULT_OPTIONS}
+        figures = Job(planned, self.job.inputs, Inputs()).run("stage plan", subject=self.work).stats
+        self.shards, self.parts = int(figures["shards"]), int(figures["parts"])
+
+    def step(self, name: str, results: Sequence[str] = (), **details: Any) -> Step:
+        """Of the options that say where results go, it gets only those in `results`."""
+        options = {
+            key: value
+            for key, value in self.job.options.items()
+            if key in results or key not in RESULT_OPTIONS
+        }
+        return Step(f"stage {name}", self.work, options, **details)
+
+    def run(self, steps: Sequence[Step]) -> list[Outcome]:
+        name = f"dedup-{steps[0].command.split()[1]}"
+        futures = self.client.map(Step.run, steps, key=name, pure=False, retries=self.retries)
+        try:
+            if self.shows_progress:
+                distributed.progress(futures)
+            results = self.client.gather(futures)
+        finally:
+            self.client.cancel(futures)
+        for message in dict.fromkeys(message for _, messages in results for message in messages):
+            warn(message)
+        return [outcome for outcome, _ in results]
+
+    def cluster(self, results: Sequence[str], is_gathered: bool) -> Outcome:
+        shards: Sequence[Shard | None] = self.job.inputs.shards or [None] * self.shards
+        self.run([self.step("sketch", number=at, shard=it) for at, it in enumerate(shards)])
+        self.run([self.step("match", number=part) for part in range(self.parts)])
+        return self.run([self.step("cluster", results, is_gathered=is_gathered)])[0]
+
+
+def local_cluster() -> distributed.LocalCluster:
+    return distributed.LocalCluster(host="127.0.0.1", dashboard_address=None)
+
+
+@overload
+def find(
+    paths: AnyPath | Iterable[AnyPath], *, output: None = None, **options: Unpack[DriverOptions]
+) -> Results[Cluster]: ...
+@overload
+def find(
+    paths: AnyPath | Iterable[AnyPath], *, output: AnyPath, **options: Unpack[DriverOptions]
+) -> dict[str, Any]: ...
+def find(
+    paths: AnyPath | Iterable[AnyPath],
+    *,
+    output: AnyPath | None = None,
+    **options: Unpack[DriverOptions],
+) -> Results[Cluster] | dict[str, Any]:
+    """As dedup.find, for files and folders.
+
+    With `output`, the clusters go to that file and only the run's figures come back.
+
+    `client` is a Dask client or a scheduler's address; without one, a cluster is started on
+    127.0.0.1 for this call. `work` is the folder that the steps share, by default a temporary one.
+    `retries` is how often Dask repeats a step that raises; it always repeats those of a worker that
+    dies. `progress` shows Dask's bars. `threads` and `memory` apply to each step, and default to
+    its share of its worker.
+    """
+    driver = Driver(paths, options)
+    driver.job.options |= given({"output": output})
+    with driver.started():
+        outcome = driver.cluster(RESULT_OPTIONS, is_gathered=output is None)
+    return clusters_of(outcome) if output is None else outcome.stats
+
+
+@overload
+def filter(
+    paths: AnyPath | Iterable[AnyPath], *, output: None = None, **options: Unpack[DriverOptions]
+) -> Filtered: ...
+@overload
+def filter(
+    paths: AnyPath | Iterable[AnyPath], *, output: AnyPath, **options: Unpack[DriverOptions]
+) -> dict[str, Any]: ...
+def filter(
+    paths: AnyPath | Iterable[AnyPath],
+    *,
+    output: AnyPath | None = None,
+    **options: Unpack[DriverOptions],
+) -> Filtered | dict[str, Any]:
+    """As dedup.filter, with the arguments of find here.
+
+    With `output`, that folder mirrors the inputs and only the run's figures come back.
+    """
+    driver = Driver(paths, options)
+    if output is not None:
+        driver.job.options["output"] = os.path.join(os.path.abspath(output), "")
+    targets = take_parquet_outputs(driver.job).items()
+    with driver.started():
+        figures = driver.cluster(("format", "removed", "stats"), is_gathered=False).stats
+        steps = [
+            driver.step("write", ["output"], number=shard, is_gathered=output is None)
+            for shard in range(driver.shards)
+        ]
+        for step, (target, shards) in zip(steps, targets, strict=False):
+            step.parquet_outputs = {target: shards}
+        outcomes = driver.run(steps)
+    return Filtered(outcomes, figures) if output is None else figures

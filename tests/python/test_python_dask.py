@@ -1,0 +1,99 @@
+"""A real scheduler and two worker processes, on loopback, give the bytes of one process."""
+
+import os
+import signal
+from pathlib import Path
+
+import dedup
+import dedup.dask
+import distributed
+import pytest
+import support
+from python_support import listed
+
+SHARDS = 6
+
+
+@pytest.fixture(scope="module")
+def client():
+    cluster = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.fixture
+def records(licences, tmp_path, monkeypatch):
+    """By a path that is relative to a working directory which the workers do not share."""
+    monkeypatch.chdir(tmp_path)
+    os.mkdir("in")
+    for shard in range(SHARDS):
+        support.write_jsonl(Path(f"in/{shard}.jsonl"), licences[shard::SHARDS])
+    return Path("in")
+
+
+def contents(folder):
+    files = {path.relative_to(folder): path for path in Path(folder).rglob("*") if path.is_file()}
+    assert files
+    return {name: path.read_bytes() for name, path in files.items()}
+
+
+def test_find(client, records):
+    options = {"client": client, "work": "work", "shards": SHARDS, "parts": 3, "keep": "longest"}
+    figures = dedup.dask.find(records, output="clusters.csv", **options)
+    command = support.dedup(records, "--keep=longest", "--format=csv")
+    assert Path("clusters.csv").read_bytes() == command.stdout
+    clusters = dedup.dask.find(records, **options)
+    assert clusters == dedup.find(records, keep="longest")
+    assert figures["clusters"] == len(clusters) > 60
+
+
+@pytest.mark.parametrize("kind", ["records", "shards"])
+def test_filter(kind, client, records, request):
+    source = request.getfixturevalue(kind)
+    rule = {"keep": "max:stars", "linkage": "direct"}
+    alone = dedup.filter(source, output="alone/", removed="alone.csv", **rule)
+    options = {"client": client.scheduler.address, "work": "work", **rule}
+    dedup.dask.filter(source, output="spread", removed="spread.csv", **options)
+    assert contents("spread") == contents("alone")
+    assert Path("spread.csv").read_bytes() == Path("alone.csv").read_bytes()
+    spread = dedup.dask.filter(source, **options)
+    assert (spread.mask, spread.removed) == (alone.mask, alone.removed)
+
+
+@pytest.mark.parametrize("step", ["sketch", "match", "write"])
+def test_a_worker_is_killed(step, client, records, tmp_path):
+    class Killer(distributed.WorkerPlugin):
+        """The first worker to start such a step dies at once, with no chance to tidy up."""
+
+        def transition(self, key, start, finish, **details):
+            if finish == "executing" and str(key).startswith(f"dedup-{step}"):
+                try:
+                    (tmp_path / "killed").open("x").close()
+                except FileExistsError:
+                    return
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    client.wait_for_workers(2)
+    client.register_plugin(Killer(), name="killer")
+    dedup.dask.filter(records, output="spread", client=client, work="work", shards=SHARDS, parts=4)
+    client.wait_for_workers(2)
+    client.unregister_worker_plugin("killer")
+    assert (tmp_path / "killed").exists()
+    support.dedup("filter", records, "--output=alone/")
+    assert contents("spread") == contents("alone")
+
+
+def test_faults_come_back_by_name(client, records):
+    with (records / "3.jsonl").open("a") as shard:
+        shard.write('{"text": oops\n')
+    with pytest.raises(dedup.InputError, match=r"3\.jsonl"):
+        dedup.dask.find(records, client=client, work="work")
+    with pytest.raises(ValueError, match="give work"):
+        dedup.dask.find(records, client=client)
+
+
+def test_without_a_client_it_starts_a_cluster(shards, expected, capsys):
+    assert listed(dedup.dask.find(str(shards), progress=True)) == expected
+    assert "100% Completed" in capsys.readouterr().out

@@ -1,0 +1,49 @@
+# The Python package. `make python-package` lays it out in $(BUILD)/python for PACKAGE_PYTHON, which
+# is what pip runs; `make test-python` tests it. No other target needs Python's headers.
+
+PACKAGE_PYTHON ?= python3
+PACKAGE := $(BUILD)/python/dedup
+PACKAGE_FILES := $(wildcard $(addprefix src/python/dedup/*.,py pyi typed))
+PYTHON_TOOLS := $(BUILD)/python-tools
+PYTHON_TESTS ?= tests/python
+PYTHON_PACKAGES := python3-dev python3-venv git
+
+python_fact = $(shell '$(PACKAGE_PYTHON)' -c 'import sysconfig; print(sysconfig.$1)')
+PYTHON_INCLUDE = $(call python_fact,get_path("include"))
+
+CI_STEPS += test-python
+CI_PACKAGES += $(PYTHON_PACKAGES)
+
+.PHONY: python-package test-python
+
+# The interpreter is asked for its suffix only here, so that other targets do not start it.
+python-package: $(PACKAGE_FILES:src/%=$(BUILD)/%) $(PACKAGE)/_program $(BUILD)/libdedup.a
+	@$(MAKE) $(PACKAGE)/_native$(call python_fact,get_config_var("EXT_SUFFIX"))
+
+$(PACKAGE_FILES:src/%=$(BUILD)/%): $(BUILD)/%: src/%
+	@mkdir -p $(@D)
+	@ln -sf '$(abspath $<)' $@
+
+$(PACKAGE)/_program: $(BUILD)/dedup
+	@mkdir -p $(@D)
+	cp -f $< $@
+
+$(PACKAGE)/_native%so: $(wildcard src/python/*.[ch]) include/dedup.h $(BUILD)/libdedup.a
+	@test -f '$(PYTHON_INCLUDE)/Python.h' || { echo >&2 "dedup needs Python's headers." \
+		'On Debian or Ubuntu: apt-get install python3-dev'; false; }
+	$(LINK) $(FLAGS) -isystem '$(PYTHON_INCLUDE)' -shared -Wl,--exclude-libs,ALL \
+		$(filter-out %.h,$^) $(LIBS) -o $@
+
+tidy/src/python/%: FLAGS += -isystem $(PYTHON_INCLUDE)
+
+test-python:
+	@tools/packages.sh $(BUILD_PACKAGES) $(PYTHON_PACKAGES)
+	@$(MAKE) $(PYTHON_TOOLS)/installed
+	@$(MAKE) $(JOBS) python-package PACKAGE_PYTHON=$(PYTHON_TOOLS)/bin/python
+	DEDUP_BUILD=$(abspath $(BUILD)) PYTHONPATH=$(abspath $(BUILD))/python PYTHONDONTWRITEBYTECODE=1 \
+		$(PYTHON_TOOLS)/bin/python -m pytest $(PYTHON_TESTS)
+
+$(PYTHON_TOOLS)/installed: tests/python/requirements.txt
+	/usr/bin/python3 -m venv $(PYTHON_TOOLS)
+	$(PYTHON_TOOLS)/bin/pip install --quiet --requirement $<
+	@cp $< $@
