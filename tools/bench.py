@@ -193,30 +193,39 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
 }
 
 
-def main() -> None:
+def parse_options(
+    description: str | None, sections: Mapping[str, str | None], rounds: int
+) -> tuple[Bench, list[str]]:
+    """The benchmark that the command line asks for, and the names of the sections to run."""
     parser = argparse.ArgumentParser(
-        description=__doc__,
-        epilog="\n".join(f"{name:<11}{section.__doc__}" for name, section in SECTIONS.items()),
+        description=description,
+        epilog="\n".join(f"{name:<15}{summary}" for name, summary in sections.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of JSONL or text")
     parser.add_argument("--dedup", type=Path, default=Path("build/dedup"))
     parser.add_argument("--cache", type=Path, default=Path("build/bench"), help="for made inputs")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=rounds)
     options = parser.parse_args()
-    for name in set(options.sections) - set(SECTIONS):
-        parser.error(f"no section is called {name}: choose from {', '.join(SECTIONS)}")
+    for name in set(options.sections) - set(sections):
+        parser.error(f"no section is called {name}: choose from {', '.join(sections)}")
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
 
     corpus = Corpus(options.corpus, options.cache)
-    bench = Bench(options.dedup.resolve(), corpus, options.cache, options.rounds)
     print(f"{options.corpus} on {describe_machine()}")
+    bench = Bench(options.dedup.resolve(), corpus, options.cache, options.rounds)
+    return bench, options.sections or list(sections)
+
+
+def main() -> None:
+    summaries = {name: section.__doc__ for name, section in SECTIONS.items()}
+    bench, names = parse_options(__doc__, summaries, rounds=5)
     targets: list[Target] = []
     try:
-        for name in options.sections or SECTIONS:
-            print(f"\n{name}: {SECTIONS[name].__doc__}", flush=True)
+        for name in names:
+            print(f"\n{name}: {summaries[name]}", flush=True)
             targets.extend(SECTIONS[name](bench))
     finally:
         print_targets(targets)

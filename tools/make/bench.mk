@@ -1,17 +1,27 @@
 # make bench [CORPUS=folder] [SECTIONS="speed threads"] [ROUNDS=5]; tools/bench.py --help lists the
 # sections. The inputs that it makes, about 6 GB, stay in BENCH_CACHE for the next run.
-PYTHON ?= python3
 BENCH_CACHE ?= $(BUILD)/bench
 DEBIAN_CORPUS := $(BENCH_CACHE)/debian
 CORPUS ?= $(DEBIAN_CORPUS)
 BENCH_INPUTS := $(BUILD)/dedup $(if $(filter $(DEBIAN_CORPUS),$(CORPUS)),$(DEBIAN_CORPUS)/.complete)
 BENCH_OPTIONS = --dedup $(BUILD)/dedup --corpus '$(CORPUS)' --cache $(BENCH_CACHE) \
 	$(if $(ROUNDS),--rounds $(ROUNDS))
+PEERS := $(BENCH_CACHE)/peers
 
-.PHONY: bench
+.PHONY: bench bench-peers
 bench: $(BENCH_INPUTS)
-	$(PYTHON) -B tools/bench.py $(BENCH_OPTIONS) $(SECTIONS)
+	python3 -B tools/bench.py $(BENCH_OPTIONS) $(SECTIONS)
+
+# Takes the same variables; its sections are the tools. The peers need Python 3.11.
+bench-peers: $(BENCH_INPUTS) $(PEERS)/installed
+	@$(MAKE) python-package PACKAGE_PYTHON=$(PEERS)/bin/python
+	PYTHONPATH=$(BUILD)/python $(PEERS)/bin/python -B tools/bench_peers.py $(BENCH_OPTIONS) $(SECTIONS)
+
+$(PEERS)/installed: tools/bench_peers.txt
+	python3 -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet --requirement $<
+	@cp $< $@
 
 $(DEBIAN_CORPUS)/.complete:
-	$(PYTHON) tools/debian_corpus.py $(@D)
+	python3 tools/debian_corpus.py $(@D)
 	touch $@
