@@ -42,7 +42,9 @@ def records(texts):
 
 
 def as_jsonl(texts, **options):
-    return "".join(json.dumps(each, ensure_ascii=False, **options) + "\n" for each in records(texts))
+    return "".join(
+        json.dumps(each, ensure_ascii=False, **options) + "\n" for each in records(texts)
+    )
 
 
 def as_table(texts, delimiter=","):
@@ -132,7 +134,9 @@ def in_form(form, texts):
 def zstd(data, *options):
     if not shutil.which("zstd"):
         pytest.skip("the zstd command is absent")
-    return subprocess.run(["zstd", "-qc", *options], input=data, capture_output=True, check=True).stdout
+    return subprocess.run(
+        ["zstd", "-qc", *options], input=data, capture_output=True, check=True
+    ).stdout
 
 
 def codec(suffix):

@@ -39,7 +39,9 @@ def make_inputs(folder):
         "shards/1.jsonl.gz": compress("gz", as_jsonl(TEXTS[1:]).encode()),
         "test.jsonl": as_jsonl([FIRST]),
         "tickets.csv": "Number;Subject;Message\n" + rows,
-        "chats.jsonl": lines_of({"messages": [{"role": "user", "content": each}]} for each in TEXTS),
+        "chats.jsonl": lines_of(
+            {"messages": [{"role": "user", "content": each}]} for each in TEXTS
+        ),
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),

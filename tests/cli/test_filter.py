@@ -126,7 +126,10 @@ def test_wet_keeps_its_warcinfo():
 @pytest.mark.parametrize(
     ("files", "joined"),
     [
-        ({"a.jsonl": '{"text":"a"}', "b.jsonl": '\ufeff{"text":"b"}'}, '{"text":"a"}\n{"text":"b"}'),
+        (
+            {"a.jsonl": '{"text":"a"}', "b.jsonl": '\ufeff{"text":"b"}'},
+            '{"text":"a"}\n{"text":"b"}',
+        ),
         ({"a.csv": "id,text\n1,a", "b.csv": 'Title\n"id",text\n2,a\n3,b\n'}, "id,text\n1,a\n3,b\n"),
         (
             {"a.json": '[{"text":"a"}]\n', "b.json": "[]", "c.json": '[{"text":"a"},{"text":"b"}]'},

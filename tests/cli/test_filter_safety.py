@@ -98,7 +98,12 @@ def test_a_file_that_cannot_be_put_in_place_brings_the_earlier_ones_back(place):
 
 @pytest.mark.parametrize(
     "changed",
-    [LINES.replace("document", "Document", 1), LINES + "\n", LINES[:-1] + "{", LINES.replace("t", "\n")],
+    [
+        LINES.replace("document", "Document", 1),
+        LINES + "\n",
+        LINES[:-1] + "{",
+        LINES.replace("t", "\n"),
+    ],
     ids=["one letter", "longer", "damaged", "more records"],
 )
 def test_an_input_that_changes_between_the_passes(place, changed):

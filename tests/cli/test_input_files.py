@@ -35,7 +35,15 @@ def test_a_walk_is_in_byte_order_past_hidden_entries_and_links(tree):
 def test_a_path_reached_twice_is_read_once(tree):
     os.link(tree / "a.txt", tree / "hard")
     found = ids_read("link.txt", "a", ".", "./a/../B.txt", "loop", cwd=tree)
-    assert found == ["link.txt", "a/x.txt", "a/y.md", "./B.txt", "./build/z.txt", "./hard", "./é.txt"]
+    assert found == [
+        "link.txt",
+        "a/x.txt",
+        "a/y.md",
+        "./B.txt",
+        "./build/z.txt",
+        "./hard",
+        "./é.txt",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -141,7 +149,12 @@ def test_wide_text_with_a_lone_surrogate_or_cut_short():
 
 @pytest.mark.parametrize(
     ("encoding", "text"),
-    [("cp1251", "привет мир"), ("shift_jis", "表示ソフト"), ("gbk", "中文文本"), ("latin-1", "café")],
+    [
+        ("cp1251", "привет мир"),
+        ("shift_jis", "表示ソフト"),
+        ("gbk", "中文文本"),
+        ("latin-1", "café"),
+    ],
 )
 def test_a_named_encoding(tmp_path, encoding, text):
     write_files(tmp_path, {"a.csv": f"id,text\n1,{text}\n".encode(encoding)})

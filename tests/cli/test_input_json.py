@@ -49,7 +49,11 @@ def test_no_doubtful_value_of_the_json_test_suite_crashes():
 @pytest.mark.parametrize("ensure_ascii", [True, False])
 def test_random_strings_read_as_python_reads_them(ensure_ascii):
     chooser = random.Random(3)
-    alphabets = ['ab "\\/\n\t\0\x1f\x7f', "abcdefghijklmnopqrstuvwxyz" * 3 + "\n", "яé 中\uffff😀a\\"]
+    alphabets = [
+        'ab "\\/\n\t\0\x1f\x7f',
+        "abcdefghijklmnopqrstuvwxyz" * 3 + "\n",
+        "яé 中\uffff😀a\\",
+    ]
     texts = [
         "".join(chooser.choices(alphabet, k=length))
         for alphabet in alphabets
@@ -105,7 +109,11 @@ def test_text_fields(fields, text):
 
 
 def test_ids_lines_and_ranks():
-    lines = ['{"id":12345678901234567890123,"text":"a","m":{"q":0.5}}', "", '{"id":null,"text":"b"}']
+    lines = [
+        '{"id":12345678901234567890123,"text":"a","m":{"q":0.5}}',
+        "",
+        '{"id":null,"text":"b"}',
+    ]
     found = documents("rank=m.q", "-", stdin="\n".join(lines))
     assert [(each.id, each.line, each.rank) for each in found] == [
         ("12345678901234567890123", 1, "0.5"),

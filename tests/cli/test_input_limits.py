@@ -18,7 +18,9 @@ def test_a_document_of_200_megabytes(tmp_path):
             file.writelines([f'{{"id":"{name}","text":"', *[sentences] * count, '"}\n'])
     run = dedup("pairs", path, "--format", "jsonl")
     path.unlink()
-    assert [(each["a"], each["b"], each["jaccard"]) for each in run.records] == [("huge", "small", 1)]
+    assert [(each["a"], each["b"], each["jaccard"]) for each in run.records] == [
+        ("huge", "small", 1)
+    ]
 
 
 @pytest.mark.parametrize("start", [b"", b'[{"text":"', b'id,text\n1,"', b"WARC/1.0\r\n"])
