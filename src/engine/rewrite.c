@@ -141,9 +141,10 @@ typedef struct {
 } Replay;
 
 static void show_progress(Replay *replay, const InputParsed *parsed) {
-    dedup_progress progress = {"writing", replay->documents_done += parsed->count,
-                               replay->bytes_done += parsed->counts.bytes, 0};
-    progress.fraction = (double)progress.documents / (double)greatest(replay->documents, 1);
+    uint64_t documents = atomic_fetch_add(&replay->documents_done, parsed->count);
+    uint64_t bytes = atomic_fetch_add(&replay->bytes_done, parsed->counts.bytes);
+    dedup_progress progress = {"writing", documents, bytes,
+                               (double)documents / (double)greatest(replay->documents, 1)};
     job_progress(replay->rewriter->job, &progress);
 }
 

@@ -1,7 +1,7 @@
 #include "engine/rewrite_mirror.h"
 
 #include "hash/table.h"
-#include "input/piece.h"
+#include "input/stored.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -79,10 +79,6 @@ static bool check_name(const Mirror *mirror, size_t index, Table *names, Failure
     return true;
 }
 
-static uint64_t identity_of(const struct stat *status) {
-    return hash_mix(hash_mix(status->st_dev) + status->st_ino);
-}
-
 /* Notes the files that are there now, by identity. */
 static bool list_targets(const Mirror *mirror, Table *targets, Failure *failure) {
     Buffer path = {0};
@@ -97,7 +93,7 @@ static bool list_targets(const Mirror *mirror, Table *targets, Failure *failure)
         } else if (S_ISDIR(status.st_mode)) {
             ok = fail_system(failure, EISDIR, "%s: cannot be replaced", path.data);
         } else {
-            uint64_t *value = table_claim(targets, identity_of(&status), failure);
+            uint64_t *value = table_claim(targets, file_identity(&status), failure);
             ok = value != NULL;
             if (ok)
                 *value = i;
@@ -112,7 +108,7 @@ static bool spare_inputs(const Table *targets, const InputList *list, Failure *f
         const InputEntry *entry = &list->entries[i];
         struct stat status;
         if (!entry->source && stat(input_entry_location(entry), &status) == 0 &&
-            table_get(targets, identity_of(&status)) != TABLE_ABSENT)
+            table_get(targets, file_identity(&status)) != TABLE_ABSENT)
             return fail(
                 failure, FAILURE_USAGE,
                 "the output would replace the input %s; give -o a folder outside the inputs",

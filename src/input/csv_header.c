@@ -96,7 +96,7 @@ bool csv_find_header(Parser *parser, Stream *stream, Encoding encoding, char usu
     Search search = {.parser = parser, .encoding = encoding};
     choose_delimiters(&search, usual);
     *header = (CsvHeader){0};
-    Slice head = {0};
+    Slice head = slice_of("");
     for (size_t start = 0, tried = 0; tried < rows && !header->is_found; start = head.size) {
         if (!peek_row(stream, rows > 1 ? MOST_HEADER_LINES : 1, &head, failure))
             return false;

@@ -1,10 +1,7 @@
 #include "input/stored.h"
 
-#include "hash/mix.h"
-
 #include <fcntl.h>
 #include <poll.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* A writer that is merely busy is given this long, so that batches do not shrink to its writes. */

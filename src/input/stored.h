@@ -3,8 +3,11 @@
 #ifndef DEDUP_INPUT_STORED_H
 #define DEDUP_INPUT_STORED_H
 
+#include "hash/mix.h"
 #include "input/piece.h"
 #include "input/stream.h"
+
+#include <sys/stat.h>
 
 enum { CHECKSUM_BLOCK = 4096 };
 
@@ -24,6 +27,10 @@ typedef struct {
 
 static inline bool is_second_pass(const InputOptions *options) {
     return options->will_rewrite && options->is_writing;
+}
+
+static inline uint64_t file_identity(const struct stat *status) {
+    return hash_mix(hash_mix(status->st_dev) + status->st_ino);
 }
 
 bool stored_open(Stored *stored, InputEntry *entry, const InputOptions *options, Failure *failure);

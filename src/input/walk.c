@@ -3,6 +3,7 @@
 #include "hash/table.h"
 #include "input/charset.h"
 #include "input/names.h"
+#include "input/stored.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -26,10 +27,6 @@ typedef struct {
     bool may_repeat; /* there are several arguments */
     Table seen;
 } Walk;
-
-static uint64_t identity_of(const struct stat *status) {
-    return hash_mix(hash_mix(status->st_dev) + status->st_ino);
-}
 
 /* A file is known by its folder and name, so that two hard links stay two documents. The value is a
  * second hash, which makes 127 bits in all. */
@@ -99,7 +96,7 @@ static bool push_children(Walk *walk, Pending item, Failure *failure) {
         return fail_system(failure, errno, "%s", item.path);
     struct stat status = {0};
     bool ok = fstat(dirfd(folder), &status) == 0 || fail_system(failure, errno, "%s", item.path);
-    item.parent = identity_of(&status);
+    item.parent = file_identity(&status);
     size_t first = walk->pending_count;
     while (ok) {
         errno = 0;
@@ -150,13 +147,13 @@ static bool check_new_file(Walk *walk, const char *path, const struct stat *stat
                            Failure *failure) {
     char real[PATH_MAX];
     if (!walk->may_repeat || !S_ISREG(status->st_mode) || !realpath(path, real))
-        return check_new(walk, identity_of(status), "", is_new, failure);
+        return check_new(walk, file_identity(status), "", is_new, failure);
     char *slash = strrchr(real, '/');
     *slash = '\0';
     struct stat folder;
     if (stat(slash == real ? "/" : real, &folder) != 0)
         return fail_system(failure, errno, "%s", path);
-    return check_new(walk, identity_of(&folder), slash + 1, is_new, failure);
+    return check_new(walk, file_identity(&folder), slash + 1, is_new, failure);
 }
 
 static bool add_argument(Walk *walk, const InputArgument *argument, Failure *failure) {

@@ -13,7 +13,7 @@ static const char *unescape_plainly(const char *at, const char *end, char **to) 
     for (; at < end && *at != '"'; at++) {
         char byte = *at;
         if (byte == '\\') {
-            const char *letter = end - at > 1 ? memchr(letters, at[1], strlen(letters)) : NULL;
+            const char *letter = end - at > 1 && at[1] ? strchr(letters, at[1]) : NULL;
             if (!letter)
                 break;
             byte = meanings[letter - letters];
