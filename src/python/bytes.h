@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A zeroed Bytes is empty. Free `data`. */
+/* A zeroed Bytes is empty. */
 typedef struct {
     char *data;
     size_t size, capacity;
@@ -28,6 +28,11 @@ static inline bool bytes_append(Bytes *bytes, const void *data, size_t size) {
         bytes->size += size;
     }
     return !bytes->is_short;
+}
+
+static inline void bytes_free(Bytes *bytes) {
+    free(bytes->data);
+    memset(bytes, 0, sizeof *bytes);
 }
 
 #endif

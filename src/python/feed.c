@@ -21,13 +21,14 @@ static void close_block(Feed *feed) {
     for (size_t i = 0; i < feed->count; i++)
         column_close(&feed->columns[i]);
     PyMem_Free(feed->columns);
-    free(feed->joined.data);
-    *feed = (Feed){.blocks = feed->blocks};
+    feed->columns = NULL;
+    feed->count = 0;
 }
 
 void feed_close(Feed *feed) {
     close_block(feed);
-    Py_CLEAR(feed->blocks);
+    Py_XDECREF(feed->blocks);
+    bytes_free(&feed->joined);
 }
 
 static bool open_block(Feed *feed, PyObject *block) {
@@ -117,8 +118,11 @@ bool feed_fill(Feed *feed, dedup_batch *batch) {
     for (;;) {
         if (!feed->columns) {
             PyObject *block = PyIter_Next(feed->blocks);
-            if (!block)
+            if (!block) {
+                /* A job may have thousands of feeds that have ended. */
+                bytes_free(&feed->joined);
                 return !PyErr_Occurred();
+            }
             bool is_open = open_block(feed, block);
             Py_DECREF(block);
             if (!is_open)

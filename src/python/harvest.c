@@ -45,9 +45,8 @@ bool harvest_is_whole(const Harvest *harvest) {
 }
 
 void harvest_free(Harvest *harvest) {
-    free(harvest->matches.data);
-    free(harvest->strings.data);
-    free(harvest->output.data);
-    free(harvest->warnings.data);
-    *harvest = (Harvest){0};
+    bytes_free(&harvest->matches);
+    bytes_free(&harvest->strings);
+    bytes_free(&harvest->output);
+    bytes_free(&harvest->warnings);
 }

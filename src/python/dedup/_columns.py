@@ -3,7 +3,7 @@
 No data frame library is imported for this: each is known by its attributes.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import InputError
@@ -100,8 +100,9 @@ class Layout:
 
 
 def batches_of(table: Any) -> Any:
-    if hasattr(table, "with_format"):  # a Hugging Face dataset
-        return iter(table.with_format("arrow").iter(BATCH_ROWS))
+    if hasattr(table, "with_format"):
+        # A Hugging Face dataset. One that is streamed may have no schema to make Arrow by.
+        return table.with_format("arrow" if isinstance(table, Sized) else None).iter(BATCH_ROWS)
     return table if hasattr(table, "read_next_batch") else [table]
 
 
