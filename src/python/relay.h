@@ -33,8 +33,8 @@ struct Relay {
     dedup_status status;
 };
 
-/* The dedup_source_fn of a RelaySource. */
-int relay_next(void *source, dedup_batch *batch);
+/* A dedup_source_fn whose context is a RelaySource. */
+int relay_next(void *context, dedup_batch *batch);
 
 /* Leaves the command's result in `status`. False, with the exception set, if a source or a signal
  * handler raised one; the command has then been cancelled, and has ended too. */
