@@ -142,8 +142,8 @@ static bool tally(Ingest *ingest, const InputParsed *parsed, uint64_t blocks, Fa
     ingest->documents += parsed->count;
     ingest->blocks += blocks;
     run->ranked += ranked;
-    bool fits =
-        budget_check(&run->budget, run->is_shard ? 0 : ingest->documents, ingest->blocks, failure);
+    bool fits = budget_check(&run->budget, run->shard.is_set ? 0 : ingest->documents,
+                             ingest->blocks, failure);
     /* Sizes are not known, but many entries are a fair measure. */
     size_t opened = ingest->next_entry - ingest->intake.first;
     double fraction =

@@ -11,8 +11,13 @@ static bool count_by_entry(const Run *run, size_t *counts, Failure *failure) {
         records = extent_read(&block->sections[SECTION_RECORDS], 0, block->count * sizeof *records,
                               &scratch, failure);
         ok = records != NULL;
-        for (size_t j = 0; ok && j < block->count; j++)
-            counts[records[j].entry]++;
+        for (size_t j = 0; ok && j < block->count; j++) {
+            if (records[j].entry < run->inputs.count)
+                counts[records[j].entry]++;
+            else
+                ok = fail(failure, FAILURE_INPUT,
+                          "a stored sketch names an input that is not there");
+        }
     }
     buffer_free(&scratch);
     return ok;

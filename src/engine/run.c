@@ -121,6 +121,10 @@ bool run_read(Run *run, Failure *failure) {
     double start = clock_seconds();
     Corpus *corpus = &run->corpus;
     Intake inputs = {.list = &run->inputs, .count = run->inputs.count, .options = &run->input};
+    if (run->shard.is_set) {
+        inputs.first = run->shard.first;
+        inputs.count = run->shard.count;
+    }
     if (!run_load_ignored(run, failure) ||
         !corpus_init(corpus, run->plan.banding.bands, run->budget.resident, run->input.temp_dir,
                      failure) ||
@@ -129,7 +133,7 @@ bool run_read(Run *run, Failure *failure) {
         return false;
     job_time(run->job, "sketch", start);
     run_record_figures(run);
-    return run->is_shard ||
+    return run->shard.is_set ||
            (run_check_ranked(run, failure) &&
             budget_check(&run->budget, corpus->count, corpus->block_count, failure));
 }

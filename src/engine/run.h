@@ -13,6 +13,12 @@
 #include "hash/perfect.h"
 #include "match/match.h"
 
+/* The entries that one step of a staged run reads. Such a run clusters nothing. */
+typedef struct {
+    bool is_set;
+    size_t first, count;
+} Shard;
+
 typedef struct {
     Job *job;
     Kernel kernel;
@@ -22,6 +28,7 @@ typedef struct {
     /* A command may change these between run_open and run_read. */
     Plan plan;
     InputOptions input;
+    Shard shard;
     bool keeps_text;    /* for document_text */
     PerfectSet ignored; /* the shingles of --ignore-text */
 
@@ -31,7 +38,6 @@ typedef struct {
     uint64_t temp_bytes;        /* besides the corpus's */
     uint64_t ranked;            /* documents that have the field of --keep */
     uint64_t unread_references; /* stored in an index, and sharing no band with an input */
-    bool is_shard; /* it reads only some of a staged run's inputs, and clusters nothing */
     atomic_bool has_warned_of_encoding;
 } Run;
 

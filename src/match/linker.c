@@ -53,8 +53,8 @@ bool profile_load(Profile *profile, const Document *document, uint64_t **room, F
     const Record *record = &document->record;
     *profile = (Profile){document->number, *room, record->size};
     if (bitmaps->memory) {
-        profile->bitmap = (const uint64_t *)bitmaps->memory + record->bitmap_at;
-        return true;
+        profile->bitmap = document_bitmap(document, NULL, failure);
+        return profile->bitmap != NULL;
     }
     uint64_t *to = *room;
     *room += bitmap_words(record->size);

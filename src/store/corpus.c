@@ -107,6 +107,27 @@ bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure) {
     return list_block(corpus, &own, true, failure);
 }
 
+static bool fetch_section(Corpus *corpus, Section section, Failure *failure) {
+    for (size_t i = 0; i < corpus->block_count; i++) {
+        Extent *extent = &corpus->blocks[i].sections[section];
+        if (extent->memory || !claim_memory(corpus->shelf, section, extent->size))
+            continue;
+        char *memory = memory_new(extent->size, 1, failure);
+        if (!memory || !extent_copy(extent, 0, extent->size, memory, failure)) {
+            free(memory);
+            return false;
+        }
+        extent->memory = memory;
+    }
+    return true;
+}
+
+bool corpus_fetch(Corpus *corpus, bool with_bitmaps, Failure *failure) {
+    return fetch_section(corpus, SECTION_RECORDS, failure) &&
+           (!with_bitmaps || fetch_section(corpus, SECTION_BITMAPS, failure)) &&
+           corpus_number(corpus, failure);
+}
+
 static int compare_blocks(const void *left, const void *right) {
     const BlockOrder *a = &((const Block *)left)->order;
     const BlockOrder *b = &((const Block *)right)->order;

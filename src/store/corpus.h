@@ -31,6 +31,9 @@ bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigne
 /* Adds a block that lies in a file. */
 bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure);
 
+/* Brings the records of such blocks into memory, and the bitmaps too if asked, while they fit. */
+bool corpus_fetch(Corpus *corpus, bool with_bitmaps, Failure *failure);
+
 /* Sorts the blocks and numbers the documents. Call it again after adding more, which invalidates
  * every Document. */
 bool corpus_number(Corpus *corpus, Failure *failure);
