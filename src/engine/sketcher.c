@@ -28,6 +28,8 @@ Sketcher *sketcher_new(Run *run, Failure *failure) {
     sketcher->signature_set = sketcher->keys + plan->banding.bands;
     sketcher->signature = (uint32_t *)(sketcher->signature_set + hashes);
     sketcher->shingler = shingler_new(plan->tokens, plan->ngram, run->kernel, failure);
+    if (sketcher->shingler && plan->verify != VERIFY_EXACT)
+        shingler_allow_repeats(sketcher->shingler);
     if (sketcher->shingler)
         sketcher->hasher = minhasher_new(plan->family, plan->seed, hashes, run->kernel, failure);
     if (sketcher->hasher)
@@ -64,7 +66,7 @@ static bool set_rank(Sketcher *sketcher, const InputDocument *document, Label *l
 
 static bool set_members(Sketcher *sketcher, Shingles shingles, Sketch *sketch, Failure *failure) {
     const Plan *plan = &sketcher->run->plan;
-    sketch->size = (uint32_t)shingles.count;
+    sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
     if (plan->verify == VERIFY_NONE)
         return true;
     sketch->set = shingles.hashes;

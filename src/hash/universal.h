@@ -1,4 +1,4 @@
-/* Universal hash families. A function's two numbers are drawn from a random_next sequence. */
+/* Universal hash families. A function is drawn from a random_next sequence. */
 #ifndef DEDUP_HASH_UNIVERSAL_H
 #define DEDUP_HASH_UNIVERSAL_H
 
@@ -8,19 +8,14 @@ typedef enum { HASH_MULTIPLY_SHIFT, HASH_MOD_PRIME } HashFamily;
 
 #define HASH_PRIME (((uint64_t)1 << 61) - 1)
 
-/* Dietzfelbinger's multiply-add-shift, before the shift: the high bits are the universal ones, and
- * they are what decides a minimum. The multiplier is odd, so it is a permutation. */
-typedef struct {
-    uint32_t multiplier, addend;
-} MultiplyShift;
-
-static inline MultiplyShift multiply_shift_draw(uint64_t *state) {
-    uint64_t bits = random_next(state);
-    return (MultiplyShift){(uint32_t)bits | 1, (uint32_t)(bits >> 32)};
+/* Dietzfelbinger's multiply-shift, before the shift: the high bits of the product are the universal
+ * ones, and they are what decides a minimum. The multiplier is odd, so it is a permutation. */
+static inline uint32_t multiply_shift_draw(uint64_t *state) {
+    return (uint32_t)(random_next(state) >> 32) | 1;
 }
 
-static inline uint32_t multiply_shift(MultiplyShift function, uint32_t x) {
-    return function.multiplier * x + function.addend;
+static inline uint32_t multiply_shift(uint32_t multiplier, uint32_t x) {
+    return multiplier * x;
 }
 
 /* Carter and Wegman's (a x + c) mod p, with 0 < a < p and c < p. */

@@ -11,7 +11,7 @@
 
 /* The arrays have minhash_room(count) items, and a kernel may work on all of them. */
 typedef struct {
-    const uint32_t *multipliers, *addends;
+    const uint32_t *multipliers;
     uint32_t *minima;
     size_t count;
 } Lanes;

@@ -10,7 +10,7 @@ struct MinHasher {
     HashFamily family;
     size_t hashes;
     MinHashKernel *kernel;
-    uint32_t *multipliers, *addends; /* of multiply-shift, in the space of `primes` */
+    uint32_t *multipliers; /* of multiply-shift, in the space of `primes` */
     ModPrime primes[];
 };
 
@@ -33,16 +33,12 @@ MinHasher *minhasher_new(HashFamily family, uint64_t seed, size_t hashes, Kernel
     hasher->hashes = hashes;
     hasher->kernel = kernels[kernel];
     hasher->multipliers = (uint32_t *)hasher->primes;
-    hasher->addends = hasher->multipliers + room;
     uint64_t state = hash_mix(seed);
     for (size_t i = 0; i < hashes; i++) {
-        if (family == HASH_MOD_PRIME) {
+        if (family == HASH_MOD_PRIME)
             hasher->primes[i] = mod_prime_draw(&state);
-        } else {
-            MultiplyShift function = multiply_shift_draw(&state);
-            hasher->multipliers[i] = function.multiplier;
-            hasher->addends[i] = function.addend;
-        }
+        else
+            hasher->multipliers[i] = multiply_shift_draw(&state);
     }
     return hasher;
 }
@@ -64,7 +60,7 @@ void minhash(const MinHasher *hasher, const uint64_t *shingles, size_t count, ui
         return;
     }
     memset(signature, 0xFF, minhash_room(hasher->hashes) * sizeof *signature);
-    Lanes lanes = {hasher->multipliers, hasher->addends, signature, hasher->hashes};
+    Lanes lanes = {hasher->multipliers, signature, hasher->hashes};
     for (size_t at = 0; at < count; at += STRETCH)
         hasher->kernel(lanes, shingles + at, least(count - at, STRETCH));
 }

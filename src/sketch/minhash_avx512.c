@@ -6,20 +6,17 @@ enum { WIDTH = 16, GROUP = 7 };
 
 UNROLLED size_t lower(Lanes lanes, size_t first, size_t vectors, const uint64_t *shingles,
                       size_t count) {
-    __m512i multipliers[GROUP], addends[GROUP], minima[GROUP];
+    __m512i multipliers[GROUP], minima[GROUP];
 #pragma GCC unroll 8
     for (size_t v = 0; v < vectors; v++) {
         multipliers[v] = _mm512_loadu_si512(lanes.multipliers + first + v * WIDTH);
-        addends[v] = _mm512_loadu_si512(lanes.addends + first + v * WIDTH);
         minima[v] = _mm512_loadu_si512(lanes.minima + first + v * WIDTH);
     }
     for (size_t i = 0; i < count; i++) {
         __m512i halves = _mm512_set1_epi64((long long)shingles[i]);
 #pragma GCC unroll 8
         for (size_t v = 0; v < vectors; v++)
-            minima[v] = _mm512_min_epu32(
-                minima[v],
-                _mm512_add_epi32(_mm512_mullo_epi32(multipliers[v], halves), addends[v]));
+            minima[v] = _mm512_min_epu32(minima[v], _mm512_mullo_epi32(multipliers[v], halves));
     }
 #pragma GCC unroll 8
     for (size_t v = 0; v < vectors; v++)

@@ -170,7 +170,7 @@ static bool fold_slowly(Folder *folder, const char *start, const char **at, cons
     if ((!glyph->is_boundary && !take_back(folder, start, &from, failure)) ||
         !seek_boundary(folder, at, end, failure) ||
         !normalise(normaliser, (Slice){from, (size_t)(*at - from)}, failure) ||
-        !buffer_reserve(folded, normaliser->count * MOST_FOLDED_BYTES + TEXT_BLOCK, failure))
+        !buffer_reserve(folded, normaliser->count * MOST_FOLDED_BYTES + TEXT_PADDING, failure))
         return false;
     char *to = folded->data + folded->size;
     for (size_t i = 0; i < normaliser->count; i++) {

@@ -10,7 +10,7 @@ typedef struct {
     bool is_code;
     Normaliser normaliser;
     struct Glyph *glyphs;
-    Buffer folded; /* the result, with TEXT_BLOCK bytes of room past its size */
+    Buffer folded; /* the result, with TEXT_PADDING bytes of room past its size */
     unsigned state;
     bool saw_stray_byte;
 } Folder;

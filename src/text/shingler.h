@@ -20,6 +20,11 @@ typedef struct Shingler Shingler;
 
 Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *failure);
 void shingler_free(Shingler *shingler);
+
+/* Before the first run: shingles need not be distinct, which saves time when only MinHash sees
+ * them. */
+void shingler_allow_repeats(Shingler *shingler);
+
 bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *failure);
 
 /* Of the Unicode data that tokens depend on, such as "15.0.0". */

@@ -44,16 +44,14 @@ static ByteMasks classify(const char *block) {
                                                      _mm256_cmpgt_epi8(lowest_lead, high))};
 }
 
-static size_t find_edges(const char *folded, size_t size, uint16_t *edges) {
+static inline uint64_t spaces_of(const char *block) {
     const __m256i space = _mm256_set1_epi8(' ');
-    uint16_t *end = edges;
-    uint64_t carry = 0;
-    for (size_t at = 0; at <= size; at += TEXT_BLOCK) {
-        uint64_t spaces = top_bits(_mm256_cmpeq_epi8(load(folded + at), space),
-                                   _mm256_cmpeq_epi8(load(folded + at + WIDTH), space));
-        end = append_positions(end, edge_bits(~spaces, size - at, &carry), at);
-    }
-    return (size_t)(end - edges) / 2;
+    return top_bits(_mm256_cmpeq_epi8(load(block), space),
+                    _mm256_cmpeq_epi8(load(block + WIDTH), space));
 }
 
-const TextKernel TEXT_AVX2 = {fold_ascii, classify, find_edges};
+static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
+    return hash_between_spaces(folded, size, hashes, spaces_of);
+}
+
+const TextKernel TEXT_AVX2 = {fold_ascii, classify, hash_tokens, combine_rolling};

@@ -38,14 +38,12 @@ static ByteMasks classify(const char *block) {
     return (ByteMasks){bits_between(block, 0x80, 0xFF), bits_between(block, 0x80, 0xBF)};
 }
 
-static size_t find_edges(const char *folded, size_t size, uint16_t *edges) {
-    uint16_t *end = edges;
-    uint64_t carry = 0;
-    for (size_t at = 0; at <= size; at += TEXT_BLOCK) {
-        uint64_t inside = ~bits_between(folded + at, ' ', ' ');
-        end = append_positions(end, edge_bits(inside, size - at, &carry), at);
-    }
-    return (size_t)(end - edges) / 2;
+static inline uint64_t spaces_of(const char *block) {
+    return bits_between(block, ' ', ' ');
 }
 
-const TextKernel TEXT_NEON = {fold_ascii, classify, find_edges};
+static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
+    return hash_between_spaces(folded, size, hashes, spaces_of);
+}
+
+const TextKernel TEXT_NEON = {fold_ascii, classify, hash_tokens, combine_rolling};

@@ -20,19 +20,31 @@ static ByteMasks classify(const char *block) {
     return masks;
 }
 
-static size_t find_edges(const char *folded, size_t size, uint16_t *edges) {
+static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
     size_t count = 0;
-    bool was_inside = false;
-    for (size_t at = 0; at <= size; at++) {
-        bool is_inside = at < size && folded[at] != ' ';
-        edges[count] = (uint16_t)at;
-        count += is_inside != was_inside;
-        was_inside = is_inside;
+    for (size_t start = 0, end = 0; start < size; start = ++end) {
+        while (folded[end] != ' ')
+            end++;
+        if (end > start)
+            hashes[count++] = hash_token(folded + start, end - start);
     }
-    return count / 2;
+    return count;
 }
 
-const TextKernel TEXT_PORTABLE = {fold_ascii, classify, find_edges};
+void combine_rolling(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
+    uint64_t sum = 0;
+    uint64_t power = SHINGLE_RADIX;
+    for (size_t i = 0; i + 1 < ngram; i++, power *= SHINGLE_RADIX)
+        sum = sum * SHINGLE_RADIX + hashes[i];
+    uint64_t leaving = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum = sum * SHINGLE_RADIX + (hashes[i + ngram - 1] - leaving);
+        shingles[i] = scramble(sum);
+        leaving = hashes[i] * power;
+    }
+}
+
+const TextKernel TEXT_PORTABLE = {fold_ascii, classify, hash_tokens, combine_rolling};
 
 const TextKernel *text_kernel(Kernel kernel) {
     static const TextKernel *const kernels[KERNEL_COUNT] = {

@@ -21,21 +21,26 @@ static void draw_text(char *text, size_t size, uint64_t *seed) {
 }
 
 static bool text_agrees(Kernel kernel, uint64_t *seed) {
-    static char text[TEXT_WINDOW + TEXT_BLOCK], folded[2][TEXT_WINDOW + TEXT_BLOCK];
-    static uint16_t edges[2][TEXT_EDGES];
+    static char text[TEXT_WINDOW + TEXT_PADDING], folded[2][TEXT_WINDOW + TEXT_PADDING];
+    static uint64_t hashes[2][TEXT_WINDOW], shingles[2][TEXT_WINDOW];
     const TextKernel *kernels[2] = {&TEXT_PORTABLE, text_kernel(kernel)};
     size_t size = random_next(seed) % 50 ? random_next(seed) % 300 : TEXT_WINDOW;
-    draw_text(text, size + TEXT_BLOCK, seed);
-    size_t copied[2], runs[2];
+    size_t ngram = 1 + random_next(seed) % 16;
+    draw_text(text, size + TEXT_PADDING, seed);
+    text[size] = ' ';
+    size_t copied[2], tokens[2], runs = 0;
     ByteMasks masks[2];
     for (size_t i = 0; i < 2; i++) {
         copied[i] = kernels[i]->fold_ascii(text, size, folded[i]);
         masks[i] = kernels[i]->classify(text);
-        runs[i] = kernels[i]->find_edges(text, size, edges[i]);
+        tokens[i] = kernels[i]->hash_tokens(text, size, hashes[i]);
+        runs = tokens[i] < ngram ? 0 : tokens[i] - ngram + 1;
+        kernels[i]->combine(hashes[i], runs, ngram, shingles[i]);
     }
     return copied[0] == copied[1] && memcmp(folded[0], folded[1], copied[0]) == 0 &&
            masks[0].high == masks[1].high && masks[0].continuation == masks[1].continuation &&
-           runs[0] == runs[1] && memcmp(edges[0], edges[1], runs[0] * 2 * sizeof(uint16_t)) == 0;
+           tokens[0] == tokens[1] && memcmp(hashes[0], hashes[1], tokens[0] * 8) == 0 &&
+           memcmp(shingles[0], shingles[1], runs * 8) == 0;
 }
 
 static bool minhash_agrees(Kernel kernel, const uint64_t *shingles, uint64_t *seed) {
