@@ -113,11 +113,12 @@ bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
     Clustering clustering = {.stage = stage};
     const Outcome *outcome = &clustering.outcome;
     Results *clusters = results_open(stage->job, RESULTS_CLUSTERS, failure);
-    Results *log = clusters ? results_open(stage->job, RESULTS_REMOVAL_LOG, failure) : NULL;
+    Results *log = clusters ? results_open(stage->job, RESULTS_REMOVALS, failure) : NULL;
     clustering.digests = log ? memory_new(stage->shards, sizeof(uint64_t), failure) : NULL;
     bool ok = clustering.digests && reach_outcome(&clustering, failure) &&
               outcome_list_clusters(&stage->run, outcome, clusters, failure) &&
-              outcome_list_removals(&stage->run, outcome, log, failure) &&
+              (!stage->job->settings.removed ||
+               outcome_list_removals(&stage->run, outcome, log, failure)) &&
               results_finish(clusters, failure) && results_finish(log, failure) &&
               results_publish(clusters, failure) && results_publish(log, failure);
     results_free(clusters);
