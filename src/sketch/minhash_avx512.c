@@ -24,11 +24,38 @@ UNROLLED size_t lower(Lanes lanes, size_t first, size_t vectors, const uint64_t 
     return vectors * WIDTH;
 }
 
+/* Four lanes or fewer would waste most of a vector, so each quarter of it takes shingles of its
+ * own. */
+static void lower_quarter(Lanes lanes, size_t first, const uint64_t *shingles, size_t count) {
+    __m512i multipliers =
+        _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)(lanes.multipliers + first)));
+    __m512i minima = _mm512_broadcast_i32x4(_mm_loadu_si128((__m128i *)(lanes.minima + first)));
+    for (size_t next = 0; next < count; next += 8) {
+        __m512i eight = _mm512_loadu_si512(shingles + (next + 8 <= count ? next : count - 8));
+        __m512i swapped = _mm512_shuffle_epi32(eight, _MM_PERM_BADC);
+        minima =
+            _mm512_min_epu32(minima, _mm512_min_epu32(_mm512_mullo_epi32(multipliers, eight),
+                                                      _mm512_mullo_epi32(multipliers, swapped)));
+    }
+    __m256i half =
+        _mm256_min_epu32(_mm512_castsi512_si256(minima), _mm512_extracti64x4_epi64(minima, 1));
+    _mm_storeu_si128(
+        (__m128i *)(lanes.minima + first),
+        _mm_min_epu32(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1)));
+}
+
 void minhash_avx512(Lanes lanes, const uint64_t *shingles, size_t count) {
+    size_t odd = lanes.count % WIDTH;
+    if (odd > 0 && odd <= WIDTH / 4 && count >= 8) {
+        lanes.count -= odd;
+        lower_quarter(lanes, lanes.count, shingles, count);
+    }
     for (size_t first = 0; first < lanes.count;) {
         size_t left = (lanes.count - first + WIDTH - 1) / WIDTH;
         if (left == GROUP || left > GROUP + 1)
             first += lower(lanes, first, GROUP, shingles, count);
+        else if (left == 6)
+            first += lower(lanes, first, 6, shingles, count);
         else if (left >= 4)
             first += lower(lanes, first, 4, shingles, count);
         else if (left >= 2)

@@ -53,10 +53,10 @@ static inline __m512i before_space(__m512i bytes, __mmask8 *goes_on) {
     return kept;
 }
 
-/* Hashes eight tokens that start in `block`, whose starts are at `first` onwards in `starts`.
- * Returns those that are long, and so are not done. */
-static inline uint64_t hash_eight(__m512i block, __m512i next, __m512i starts, char first,
-                                  uint64_t *hashes) {
+/* Copies out the two words of eight tokens that start in `block`, whose starts are at `first`
+ * onwards in `starts`. Returns those that are long. */
+static inline uint64_t gather_eight(__m512i block, __m512i next, __m512i starts, char first,
+                                    uint64_t *lows, uint64_t *highs) {
     const long long each = 0x0101010101010101;
     const __m512i lanes =
         _mm512_set_epi64(7 * each, 6 * each, 5 * each, 4 * each, 3 * each, 2 * each, each, 0);
@@ -65,11 +65,20 @@ static inline uint64_t hash_eight(__m512i block, __m512i next, __m512i starts, c
         _mm512_set1_epi64(0x0706050403020100));
     __m512i high_at = _mm512_add_epi8(low_at, _mm512_set1_epi8(8));
     __mmask8 goes_on = 0xFF;
-    __m512i low = before_space(_mm512_permutex2var_epi8(block, low_at, next), &goes_on);
-    __m512i high = before_space(_mm512_permutex2var_epi8(block, high_at, next), &goes_on);
-    high = stir_lanes(_mm512_add_epi64(high, _mm512_set1_epi64((long long)HASH_GOLDEN)));
-    _mm512_storeu_si512(hashes + first, fold_halves(stir_lanes(_mm512_add_epi64(low, high))));
+    _mm512_storeu_si512(lows + first,
+                        before_space(_mm512_permutex2var_epi8(block, low_at, next), &goes_on));
+    _mm512_storeu_si512(highs + first,
+                        before_space(_mm512_permutex2var_epi8(block, high_at, next), &goes_on));
     return (uint64_t)goes_on << first;
+}
+
+static inline void hash_gathered(uint64_t *lows, const uint64_t *highs, size_t count) {
+    for (size_t i = 0; i < count; i += LANES) {
+        __m512i high = stir_lanes(_mm512_add_epi64(_mm512_loadu_si512(highs + i),
+                                                   _mm512_set1_epi64((long long)HASH_GOLDEN)));
+        __m512i low = _mm512_loadu_si512(lows + i);
+        _mm512_storeu_si512(lows + i, fold_halves(stir_lanes(_mm512_add_epi64(low, high))));
+    }
 }
 
 static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
@@ -82,6 +91,7 @@ static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
         uint32_t which;
         uint16_t at, first;
     } waiting[TEXT_WINDOW / TEXT_BLOCK + 1];
+    uint64_t highs[TEXT_WINDOW / 2 + TEXT_HASH_PADDING];
     size_t count = 0;
     size_t waiting_count = 0;
     uint64_t carry = 0;
@@ -95,11 +105,11 @@ static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
             bits = _bzhi_u64(bits, (unsigned)(size - at));
         unsigned tokens = (unsigned)__builtin_popcountll(bits);
         __m512i starts = _mm512_maskz_compress_epi8(bits, positions);
-        uint64_t are_long = hash_eight(block, next, starts, 0, hashes + count) |
-                            hash_eight(block, next, starts, 8, hashes + count);
+        uint64_t are_long = gather_eight(block, next, starts, 0, hashes + count, highs + count) |
+                            gather_eight(block, next, starts, 8, hashes + count, highs + count);
         if (tokens > 16)
-            are_long |= hash_eight(block, next, starts, 16, hashes + count) |
-                        hash_eight(block, next, starts, 24, hashes + count);
+            are_long |= gather_eight(block, next, starts, 16, hashes + count, highs + count) |
+                        gather_eight(block, next, starts, 24, hashes + count, highs + count);
         waiting[waiting_count].starts = bits;
         waiting[waiting_count].which = (uint32_t)_bzhi_u64(are_long, tokens);
         waiting[waiting_count].at = (uint16_t)at;
@@ -107,6 +117,7 @@ static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
         waiting_count += _bzhi_u64(are_long, tokens) != 0;
         count += tokens;
     }
+    hash_gathered(hashes, highs, count);
     for (size_t i = 0; i < waiting_count; i++) {
         for (uint32_t which = waiting[i].which; which; which &= which - 1) {
             size_t start = waiting[i].at + _tzcnt_u64(_pdep_u64(which, waiting[i].starts));
