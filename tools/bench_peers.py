@@ -105,7 +105,7 @@ def race(bench: Bench, folder: Path, tools: Sequence[str]) -> dict[str, Timing]:
         commands = {"dedup": bench.find(folder, "--output", output("dedup"))}
         for tool in tools:
             arguments = [*runner, tool, str(folder), "--output", str(output(tool))]
-            commands[tool] = Command(arguments, NO_TELEMETRY)
+            commands[tool] = Command(arguments, NO_TELEMETRY, has_workers=tool not in PACKAGE)
         timings = alternate(commands, bench.rounds)
 
         options = ["--exhaustive", "--format", "jsonl", "--output", str(output("exhaustive"))]
@@ -145,8 +145,7 @@ def main() -> None:
     if slow := [tool for tool in tools if tool in SLOW_PEERS]:
         make = partial(write_subset, bench.corpus.shards())
         race(bench, cached(bench.corpus.cache / f"first-1-in-{SLOW_SHARE}", make), slow)
-    print("\nMemory is that of the largest process: it leaves out a peer's other workers.")
-    print("Precision and recall are those of the removals, against dedup --exhaustive.")
+    print("\nPrecision and recall are those of the removals, against dedup --exhaustive.")
     print_targets(targets)
 
 

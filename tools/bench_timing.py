@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import resource
 import shlex
 import statistics
 import subprocess
@@ -10,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -24,13 +26,14 @@ class Command:
     environment: Mapping[str, str] = field(default_factory=dict)
     piped: Path | None = None  # reaches standard input through a pipe
     has_stats: bool = True  # takes --stats FILE, as dedup does
+    has_workers: bool = False  # processes of its own, whose memory counts too
 
 
 @dataclass(frozen=True)
 class Timing:
     seconds: float
     cpu_seconds: float
-    peak_bytes: int  # of the largest process; never below this script's own size
+    peak_bytes: int  # never below this script's own size
     stats: Mapping[str, Any]
     digest: str  # of standard output
 
@@ -41,6 +44,26 @@ def digest_of(path: Path) -> str:
         while block := file.read(1 << 20):
             digest.update(block)
     return digest.hexdigest()
+
+
+def resident_bytes(process: int, is_worker: bool = False) -> int:
+    """With the processes under it. Libraries, which they share, count once."""
+    try:
+        _, resident, shared = map(int, Path(f"/proc/{process}/statm").read_text().split()[:3])
+        lists = [path.read_text() for path in Path(f"/proc/{process}/task").glob("*/children")]
+    except OSError:
+        return 0  # it has just ended
+    own = (resident - shared if is_worker else resident) * resource.getpagesize()
+    return own + sum(resident_bytes(int(child), True) for child in " ".join(lists).split())
+
+
+def watch_memory(process: subprocess.Popen[bytes]) -> int:
+    """The kernel keeps only the peak of the largest process, so that of them all is sampled."""
+    peak = 0
+    while process.returncode is None:
+        peak = max(peak, resident_bytes(process.pid))
+        time.sleep(0.1)
+    return peak
 
 
 def run_once(command: Command) -> Timing:
@@ -61,16 +84,20 @@ def run_once(command: Command) -> Timing:
             stderr=stack.enter_context(errors.open("wb")),
             env={**os.environ, **command.environment},
         )
+        stack.callback(process.wait)
+        watcher = ThreadPoolExecutor(1)
+        sampled = watcher.submit(watch_memory, process) if command.has_workers else None
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
+        watcher.shutdown()
         if process.returncode != 0:
             message = errors.read_text(errors="replace")
             sys.exit(f"{shlex.join(arguments)}: exit status {process.returncode}\n{message}")
         return Timing(
             seconds=seconds,
             cpu_seconds=usage.ru_utime + usage.ru_stime,
-            peak_bytes=usage.ru_maxrss * 1024,
+            peak_bytes=max(usage.ru_maxrss * 1024, sampled.result() if sampled else 0),
             stats=json.loads(stats.read_text()) if command.has_stats else {},
             digest=digest_of(output),
         )
