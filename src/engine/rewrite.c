@@ -168,7 +168,7 @@ static bool replay_entry(Replay *replay, size_t index, Worker *worker, Failure *
         return false;
     input_reader_restart(worker->reader, rewriter->first + index, 1);
     uint64_t seen = 0;
-    InputParsed parsed;
+    InputParsed parsed = {0};
     for (bool ended = false; read_again(worker, entry, &parsed, &ended, failure);) {
         if (ended)
             return seen == entry->trace.documents || entry_has_changed(entry, failure);

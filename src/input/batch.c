@@ -76,6 +76,8 @@ static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank,
                              batch->position + 1, failure);
     }
     SourceRecord sizes = {text.size, id.size, rank.size, id.data != NULL, rank.data != NULL};
+    id = id.data ? id : slice_of("");
+    rank = rank.data ? rank : slice_of("");
     Span record = {.offset = batch->bytes.size, .line = ++batch->position};
     batch->counts.bytes += text.size;
     return buffer_append(&batch->bytes, &sizes, sizeof sizes, failure) &&

@@ -80,7 +80,7 @@ static bool peek_row(Stream *stream, size_t most_lines, Slice *head, Failure *fa
 static bool read_line_end(Stream *stream, Slice head, CsvHeader *header, Failure *failure) {
     header->opening = head.size;
     header->newline = NEWLINE_LF;
-    if (head.data[head.size - 1] != '\r')
+    if (head.size == 0 || head.data[head.size - 1] != '\r')
         return true;
     if (!stream_peek(stream, head.size + 1, &head, failure))
         return false;
