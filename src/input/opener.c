@@ -1,6 +1,5 @@
 #include "input/opener.h"
 
-#include "base/utf8.h"
 #include "hash/mix.h"
 #include "input/batch.h"
 #include "input/csv.h"
@@ -59,11 +58,8 @@ static bool peek_head(const Opened *opened, Slice *head, Failure *failure) {
     if (head->size == 1 && !stream_peek(opened->stream, 2, head, failure))
         return false;
     bool is_plain = true;
-    for (const char *at = head->data; at < slice_end(*head) && is_plain;) {
-        Character character = utf8_read(at, slice_end(*head));
-        is_plain = !character.is_stray && (character.code >= ' ' || is_space(*at));
-        at += character.size;
-    }
+    for (size_t i = 0; i < head->size && is_plain; i++)
+        is_plain = !is_odd_control((uint8_t)head->data[i]);
     return is_plain || stream_peek(opened->stream, HEAD_BYTES, head, failure);
 }
 

@@ -61,6 +61,11 @@ static inline bool is_space(char byte) {
     return byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t';
 }
 
+/* A control code that text does not hold: any but white space and the escape of colour codes. */
+static inline bool is_odd_control(uint32_t code) {
+    return code < ' ' && code != '\033' && (code < '\t' || code > '\r');
+}
+
 static inline char ascii_lower(char byte) {
     return (char)(byte >= 'A' && byte <= 'Z' ? byte + ('a' - 'A') : byte);
 }

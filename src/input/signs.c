@@ -65,7 +65,7 @@ bool signs_of_binary(Slice head) {
     for (size_t i = 0; i < head.size; i++) {
         uint8_t byte = (uint8_t)head.data[i];
         zeros += byte == 0;
-        controls += byte && byte < ' ' && byte != '\033' && (byte < '\t' || byte > '\r');
+        controls += byte && is_odd_control(byte);
     }
     /* A tenth of random bytes are control codes. */
     return (controls && (controls + zeros) * 32 > head.size) ||

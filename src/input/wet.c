@@ -5,6 +5,7 @@
 #include "input/scan.h"
 
 #define VERSION_PREFIX "WARC/"
+#define MOST_HEADER_BYTES (256 * KIB)
 
 /* Takes the next line, with its end, or returns false if it has none. */
 static bool take_line(Slice *rest, Slice *line) {
@@ -18,6 +19,7 @@ static bool take_line(Slice *rest, Slice *line) {
 
 /* Through the blank line, or 0 if that has not come. */
 static size_t header_size(Slice record) {
+    record.size = least(record.size, MOST_HEADER_BYTES);
     Slice rest = record;
     for (Slice line; take_line(&rest, &line);)
         if (slice_without_newline(line).size == 0)
@@ -77,6 +79,8 @@ static bool cut_record(Slice rest, bool is_last, Cut *cut) {
         return cut_damage(rest, is_last, "a WET record must start with " VERSION_PREFIX, cut);
     Slice header = {rest.data, header_size(rest)};
     size_t length = 0;
+    if (!header.size && rest.size >= MOST_HEADER_BYTES)
+        return cut_damage(rest, is_last, "the record's header is over the limit of 256 KiB", cut);
     if (header.size && !read_length(header, &length))
         return cut_damage(rest, is_last, "the record has no valid Content-Length", cut);
     if (!header.size || length > rest.size - header.size)

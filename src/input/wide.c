@@ -73,10 +73,6 @@ size_t encoding_by_mark(Slice head, Encoding *encoding) {
     return size;
 }
 
-static bool is_odd_control(uint32_t code) {
-    return code < ' ' && code != '\033' && (code < '\t' || code > '\r');
-}
-
 /* Whether it reads as UTF-8 text but for its zero bytes. */
 static bool is_narrow_text(Slice head) {
     for (const char *at = head.data; slice_end(head) - at >= 4;) {
@@ -197,8 +193,10 @@ bool wide_restore(Slice text, Encoding encoding, Buffer *out, Failure *failure) 
     char *to = out->data + out->size;
     for (const char *at = text.data; at < slice_end(text);) {
         Character character = utf8_read(at, slice_end(text));
-        if (starts_with_surrogate(at, slice_end(text)))
-            character = (Character){0xD000U | (at[1] & 0x3FU) << 6 | (at[2] & 0x3FU), 3, false};
+        if (starts_with_surrogate(at, slice_end(text))) {
+            character.code = 0xD000U | ((uint8_t)at[1] & 0x3FU) << 6 | ((uint8_t)at[2] & 0x3FU);
+            character.size = 3;
+        }
         uint32_t code = character.code;
         if (code >= FIRST_ASTRAL && unit_width(encoding) == 2) {
             code -= FIRST_ASTRAL;
