@@ -1,0 +1,63 @@
+"""Every threaded path, on more threads than cores, under ThreadSanitizer."""
+
+import gzip
+
+import pytest
+from reference import drifting_corpus
+from support import dedup, write_jsonl
+
+ENVIRONMENT = {
+    "TSAN_OPTIONS": "exitcode=99 ignore_noninstrumented_modules=1",
+    "ARCHER_OPTIONS": "verbose=1",
+    "OMP_WAIT_POLICY": "passive",
+}
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """Shards of several batches each, with one template that crowds its buckets."""
+    folder = tmp_path_factory.mktemp("races")
+    (folder / "in").mkdir()
+    template = " ".join(f"t{word}" for word in range(14))
+    records = drifting_corpus(1, 1500)
+    records += [{"text": f"{template} a{n} b{n} c{n}"} for n in range(3000)]
+    for shard in range(3):
+        padded = [{**record, "padding": "." * 700} for record in records[shard::3]]
+        write_jsonl(folder / "in" / f"{shard}.jsonl", padded)
+    return folder
+
+
+def run(home, line, **options):
+    done = dedup(*line.split(), "-j", 4, cwd=home, env=ENVIRONMENT, **options)
+    assert b"Archer detected OpenMP application with TSan" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "find in",
+        "find in --memory 34M --linkage direct --keep longest",
+        "find in/0.jsonl --against in/1.jsonl --ignore-text in/2.jsonl --exhaustive",
+        "pairs in --memory 34M",
+        "filter in -o out.jsonl.gz --removed log",
+        "filter in -o mirror/ --verify estimate",
+        "filter in --stream --capacity 10000 -o streamed.jsonl",
+        "report in/0.jsonl -f json",
+        "explain d3 in",
+        "index add index in/0.jsonl; index add index in/1.jsonl; query index in/2.jsonl; "
+        "find in/2.jsonl --against index",
+        "stage plan work in --shards 2 --parts 1; stage sketch work 0; stage sketch work 1; "
+        "stage match work 0; stage cluster work; stage write work 0 -o written/",
+    ],
+)
+def test_no_race(home, lines):
+    for line in lines.split(";"):
+        if line.startswith("stage plan"):
+            dedup(*line.split(), cwd=home)
+        else:
+            run(home, line)
+
+
+def test_no_race_on_one_pipe(home):
+    shards = b"".join(path.read_bytes() for path in sorted((home / "in").iterdir()))
+    run(home, "filter -o piped.jsonl", stdin=gzip.compress(shards, 1))
