@@ -1,11 +1,15 @@
 """The stored format: as documented, and as the first release wrote it."""
 
 import random
+import shutil
 
+import pytest
 from index_format import Segment, band_key, hash_bytes, read_manifest, rewrite_manifest
-from index_support import add, named, query, related_texts, shingles, write_documents
-from support import dedup
+from index_support import add, info, named, query, related_texts, shingles, write_documents
+from support import ROOT, dedup
 
+# Never make these again: a release that cannot read them cannot read its users' indexes.
+GOLDEN = ROOT / "tests" / "golden" / "index-1"
 TEXTS = related_texts(random.Random(8), 50)
 
 
@@ -57,3 +61,19 @@ def test_another_unicode_version_is_a_warning_and_a_later_format_an_error(tmp_pa
     assert query(index, queries) == [("q", "a", 1), ("q", "q", 1)]
     rewrite_manifest(index, version=2)
     assert "has format 2" in dedup("query", index, queries, status=1).stderr
+
+
+@pytest.mark.parametrize("name", ["words", "chars", "code"])
+def test_a_golden_index_answers_as_it_did_and_can_be_changed(tmp_path, name):
+    index = shutil.copytree(GOLDEN / name, tmp_path / name)
+    queries = GOLDEN / "queries.jsonl"
+    assert info(index)["format_version"] == 1
+    dedup("index", "check", index)
+    # Standard error may warn of the Unicode version, which changes nothing for these texts.
+    wanted = (GOLDEN / f"{name}.tsv").read_text().splitlines()[1:]
+    wanted = [(q, match, float(score)) for q, match, score in map(str.split, wanted)]
+    assert query(index, queries) == wanted
+
+    add(index, named("new", TEXTS * 2))
+    assert info(index)["segments"] == 1
+    assert query(index, queries) == wanted

@@ -16,5 +16,5 @@ bench-index: $(BENCH_INPUTS)
 TEST_PROGRAMS += $(BUILD)/tests/programs/killed
 
 $(BUILD)/tests/programs/killed: %: %.o $(CLI_OBJECTS) $(BUILD)/libdedup.a
-	$(LINK) $^ $(LIBS) $(UNFINISHED) $(foreach name,write fsync mkdir rename unlinkat linkat,-Xlinker \
+	$(LINK) $^ $(LIBS) $(foreach name,write fsync mkdir rename unlinkat linkat,-Xlinker \
 		--wrap=$(name)) -o $@
