@@ -31,9 +31,13 @@ static bool check_vacant(const char *folder, Failure *failure) {
     if (!listing)
         return fail_system(failure, errno, "%s: cannot make an index there", folder);
     bool is_vacant = true;
+    errno = 0;
     for (const struct dirent *entry; is_vacant && (entry = readdir(listing));)
         is_vacant = entry->d_name[0] == '.' || segment_number(entry->d_name) == FIRST_SEGMENT;
+    int code = errno;
     (void)closedir(listing);
+    if (is_vacant && code)
+        return fail_system(failure, code, "%s: cannot read", folder);
     return is_vacant || index_has_file(folder, INDEX_MANIFEST_NAME) ||
            fail(failure, FAILURE_INPUT,
                 "%s: holds files but no index; name a new or empty folder, before the inputs",
@@ -128,6 +132,7 @@ bool index_change_begin(IndexChange *change, const char *folder, Failure *failur
     else if (!index_open(&change->index, folder, failure))
         return false;
     change->first_number = change->index.manifest.next_number;
+    change->may_sweep = true;
     return true;
 }
 
@@ -181,11 +186,15 @@ bool index_change_commit(IndexChange *change, const SegmentSource *source, Failu
     change->is_committed = replace_segments(change, index->segment_count, source, failure) &&
                            merge_if_due(change, failure) && sync_folder(index->folder, failure) &&
                            manifest_publish(&index->manifest, index->folder, failure);
-    return change->is_committed && sync_folder(index->folder, failure);
+    if (!change->is_committed)
+        return false;
+    /* If a loss of power could bring the old manifest back, its segments must stay. */
+    change->may_sweep = sync_folder(index->folder, failure);
+    return change->may_sweep;
 }
 
 void index_change_end(IndexChange *change) {
-    if (change->first_number)
+    if (change->may_sweep)
         sweep(change);
     if (change->is_new && !change->is_committed)
         (void)unlink(change->lock_path);

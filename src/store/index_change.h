@@ -20,7 +20,7 @@ typedef struct {
     File lock;
     char *lock_path;
     uint64_t first_number; /* of the segments that this change writes */
-    bool made_folder, is_committed;
+    bool made_folder, may_sweep, is_committed;
 } IndexChange;
 
 /* Waits for the lock, and opens the index. `folder` is borrowed. */
