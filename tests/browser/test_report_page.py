@@ -1,0 +1,166 @@
+"""The report's page in headless Chromium. `make test-browser` runs these."""
+
+import os
+import random
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from support import dedup, write_jsonl
+from tuning_support import families, fresh, report, side, write_texts
+
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+MARKUP = "</script><img src=x onerror=\"document.title='hit'\"><b id=planted>&amp;<!--"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    assert chromium and driver, "these tests need chromium and chromedriver on the PATH"
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    # Chromium does not start as root with its sandbox.
+    for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(service=Service(driver), options=options) as chrome:
+        yield chrome
+
+
+class Page:
+    def __init__(self, browser, folder):
+        self.browser, self.folder = browser, folder
+
+    def open(self, *arguments, width=1200, scheme="light"):
+        """Shows the report, and returns its JSON form."""
+        path = self.folder / "report.html"
+        dedup("report", *arguments, "-o", path)
+        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        media = {"features": [{"name": "prefers-color-scheme", "value": scheme}]}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", media)
+        self.browser.get(path.as_uri())
+        return report(*arguments)
+
+    def all(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def one(self, selector):
+        return self.browser.find_element(By.CSS_SELECTOR, selector)
+
+    def value(self, expression):
+        return self.browser.execute_script(f"return {expression}")
+
+    def texts(self, selector):
+        return self.value(f"[...document.querySelectorAll({selector!r})].map(n => n.textContent)")
+
+    def press(self, *keys):
+        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    """Whatever a test does, the page logs no error and fetches nothing."""
+    shown = Page(browser, tmp_path)
+    yield shown
+    assert browser.get_log("browser") == []
+    assert shown.value("performance.getEntriesByType('resource')") == []
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    return write_texts(tmp_path / "corpus.jsonl", families(1, 200))
+
+
+def test_the_slider_moves_every_figure_by_keyboard(page, corpus):
+    made = page.open(corpus)
+    assert page.texts("#threshold") == ["0.70"]
+    page.press(Keys.TAB)
+    assert page.value("document.activeElement.id") == "slider"
+    page.press(Keys.HOME)
+    for at, row in enumerate(made["sweep"]):
+        level = f"{row['threshold']:.2f}"
+        figures = [f"{row['duplicates']:,}", f"{row['share_removed']:.1%}"]
+        figures += [f"{row['clusters']:,}", f"{row['pairs']:,}"]
+        assert page.texts("#threshold, .figures dt + dd") == [level, *figures]
+        assert page.one("#slider").get_attribute("aria-valuetext") == level
+        assert page.texts('[aria-current="true"] button') == [level]
+        assert page.texts("#largest td bdi") == [each["kept"]["id"] for each in row["largest"]]
+        assert page.texts("#inputs td")[1].startswith(f"{made['inputs'][0]['duplicates'][at]} of")
+        assert len(page.all("#histogram .passes")) == 51 - 5 * at
+        example = min(row["examples"], key=lambda pair: pair["jaccard"])
+        assert page.texts(".names bdi:first-child") == [example["a"]["id"], example["b"]["id"]]
+        shown = " ".join(page.texts(".row:not(.names) .b"))
+        assert shown.split() == side(example["diff"], "b").split()
+        page.press(Keys.ARROW_RIGHT)
+
+
+def test_the_pointer_moves_it_too(page, corpus):
+    made = page.open(corpus)
+    slider = page.one("#slider")
+    drag = webdriver.ActionChains(page.browser).click_and_hold(slider)
+    drag.move_by_offset(slider.size["width"] * 3 // 10, 0).release().perform()
+    assert page.texts("#threshold, #duplicates") == ["0.90", str(made["sweep"][8]["duplicates"])]
+    page.all("#sweep button")[2].send_keys(Keys.ENTER)
+    assert page.texts("#threshold, #options") == ["0.60", "--threshold 0.6"]
+    page.all("#example-buttons button")[2].send_keys(Keys.ENTER)
+    last = max(made["sweep"][2]["examples"], key=lambda pair: pair["jaccard"])
+    assert page.texts(".names .b bdi")[0] == last["b"]["id"]
+
+
+def test_markup_in_ids_texts_and_file_names_stays_text(page, tmp_path):
+    words = " ".join(fresh(random.Random(2), 8))
+    records = [{"id": f"{MARKUP}{at}", "text": f"{MARKUP} {words} end{at}"} for at in range(2)]
+    corpus = write_jsonl(tmp_path / "<img src=x>.jsonl", records)
+    page.open(corpus)
+    assert page.texts(".names bdi:first-child") == [f"{MARKUP}0", f"{MARKUP}1"]
+    assert page.texts(".row:not(.names) .b") == [records[1]["text"]]
+    assert page.texts("#largest td bdi, #inputs td bdi") == [f"{MARKUP}0", str(corpus)]
+    assert page.all("img, b, #planted") == []
+    assert page.browser.title == "dedup report"
+
+
+def test_a_narrow_window_has_one_column_and_does_not_scroll_sideways(page, tmp_path):
+    texts = families(3, 30)
+    records = [{"id": f"{'long' * 40}{at}", "text": text} for at, text in enumerate(texts)]
+    page.open(write_jsonl(tmp_path / "corpus.jsonl", records), "--sample", 20, width=360)
+    assert page.value("document.documentElement.scrollWidth") <= 360
+    assert not page.one(".row:not(.names) .b").is_displayed()
+    assert page.one(".row .a ins").is_displayed()
+    assert "random sample of 20 documents" in page.one("#recall-note").text
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_colours_follow_the_scheme(page, corpus, scheme):
+    page.open(corpus, scheme=scheme)
+    paper, ink = (
+        int(page.one("body").value_of_css_property(name).split(",")[1])
+        for name in ("background-color", "color")
+    )
+    assert (paper - ink if scheme == "light" else ink - paper) > 180
+
+
+def test_the_suggestion_can_be_taken(page, tmp_path):
+    texts = [" ".join(fresh(random.Random(at // 2), 30)) for at in range(20)]
+    made = page.open(write_texts(tmp_path / "corpus.jsonl", texts), "--threshold", 0.5)
+    page.one("#use-suggestion").click()
+    assert page.texts("#threshold") == [f"{made['suggestion']['threshold']:.2f}"] != ["0.50"]
+    assert page.one("#examples-title").text.startswith("The nearest pairs above")
+
+
+@pytest.mark.parametrize("options", [[], ["--exhaustive"], ["--min-threshold", 1]], ids=str)
+def test_a_corpus_with_nothing_to_show(page, tmp_path, options):
+    page.open(write_texts(tmp_path / "corpus.jsonl", []), *options)
+    assert page.texts("#duplicates, #example") == ["0", "No pair reaches this threshold."]
+    assert "NaN" not in page.value("document.querySelector('main').innerHTML")
