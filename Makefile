@@ -81,9 +81,7 @@ include $(sort $(wildcard tools/make/*.mk))
 
 # ---- Rules ----
 
-UNFINISHED := -no-pie -Wl,--unresolved-symbols=ignore-all
-
-all: $(if $(CLI_OBJECTS),$(BUILD)/dedup) $(BUILD)/libdedup.a $(BUILD)/libdedup.so $(BUILD)/internal.a
+all: $(BUILD)/dedup $(BUILD)/libdedup.a $(BUILD)/libdedup.so
 
 demo:
 	@tools/packages.sh $(BUILD_PACKAGES)
@@ -136,7 +134,7 @@ $(BUILD)/libdedup.so: $(BUILD)/libdedup.so.$(VERSION)
 	ln -sf $(<F) $@
 
 $(BUILD)/dedup: $(CLI_OBJECTS) $(BUILD)/libdedup.a
-	$(LINK) $^ $(LIBS) $(UNFINISHED) -o $@
+	$(LINK) $^ $(LIBS) -o $@
 
 $(UNIT_TESTS): %: %.o $(BUILD)/internal.a
 	$(LINK) $^ $(LIBS) -lcmocka -o $@

@@ -77,7 +77,7 @@ static const Command COMMANDS[] = {
      "bands and rows for a threshold",
      "Finds the cheapest bands and rows for a threshold and a tolerance, or draws the curve of "
      "those that are given. It reads no documents.",
-     {{"For a sharp cut at 0.8", "dedup tune --threshold 0.8 --epsilon 0.05"},
+     {{"For a sharp cut at 0.8", "dedup tune --threshold 0.8 --delta 0.05"},
       {"The curve of 20 x 5", "dedup tune --bands 20 --rows 5"}},
      REST_NONE,
      .omits_summary = true,

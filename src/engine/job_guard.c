@@ -69,7 +69,8 @@ bool job_guard_inputs(const Job *job, const InputList *list, Failure *failure) {
     Target targets[OUTPUT_COUNT];
     list_targets(&job->settings, targets);
     for (size_t i = 0; i < list->count; i++)
-        if (!list->entries[i].source && !guard_path(targets, list->entries[i].path, failure))
+        if (!list->entries[i].source &&
+            !guard_path(targets, input_entry_location(&list->entries[i]), failure))
             return false;
     return true;
 }

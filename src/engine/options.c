@@ -54,7 +54,7 @@ static const Option OPTIONS[] = {
       "find pairs filter explain signatures index-add query stage-plan", SIMILARITY,
       "How a pair that shares a band is checked. Only exact never reports a false duplicate.", 0},
      FIELD(CHOICE, verify)},
-    {{"exhaustive", 0, NULL, NULL, NULL, "find pairs filter report explain", SIMILARITY,
+    {{"exhaustive", 0, NULL, NULL, NULL, "find pairs filter report explain stage-plan", SIMILARITY,
       "Miss no pair: use an exact join in place of bands.", 0},
      FIELD(SWITCH, exhaustive)},
     {{"hash", 0, "FAMILY", "multiply-shift mod-prime", "multiply-shift", SKETCHING, SIMILARITY,
@@ -111,7 +111,7 @@ static const Option OPTIONS[] = {
       "In filter it is the format of --removed.",
       0},
      FIELD(CHOICE, format)},
-    {{"removed", 0, "FILE", NULL, NULL, "filter stage-write", OUTPUT,
+    {{"removed", 0, "FILE", NULL, NULL, "filter stage-cluster stage-write", OUTPUT,
       "Log each removal with its kept document and score, by default as JSON Lines.", 0},
      FIELD(STRING, removed)},
     {{"top", 0, "K", NULL, "all", "query", OUTPUT, "Show only the K best matches of each query.",
@@ -137,7 +137,9 @@ static const Option OPTIONS[] = {
       "The lowest threshold that the report covers.", 0},
      FIELD(RATIO, min_threshold)},
     {{"sample", 0, "N", NULL, "chosen by the work it takes", "report", TUNING,
-      "How many documents are searched exhaustively to measure recall.", 0},
+      "How many documents are searched exhaustively to measure recall. With all of them, every "
+      "figure is exact.",
+      0},
      COUNT(sample, 1, UINT64_MAX)},
     {{"epsilon", 0, "E", NULL, "0.1", "tune", TUNING,
       "Pairs this far above the threshold should collide, and pairs this far below should not.", 0},
@@ -194,10 +196,14 @@ bool option_applies(const Option *option, const char *command) {
     return is_among(command, option->about.commands);
 }
 
+bool command_writes_records(const char *command) {
+    return is_among(command, "filter stage-write");
+}
+
 const char *command_formats(const char *command) {
     if (is_among(command, "find pairs query stage-cluster"))
         return "text jsonl csv tsv";
-    if (is_among(command, "filter stage-write"))
+    if (command_writes_records(command))
         return "jsonl text csv tsv";
     return is_among(command, "report") ? "text json html" : "text json";
 }

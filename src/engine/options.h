@@ -34,6 +34,9 @@ size_t option_row(const char *name);
 /* `command` is as the user types it: "index add". */
 bool option_applies(const Option *option, const char *command);
 
+/* Whether its output is the kept records, which leaves --format to the log of removals. */
+bool command_writes_records(const char *command);
+
 /* The formats that the command writes, between spaces, its default first. */
 const char *command_formats(const char *command);
 

@@ -4,7 +4,8 @@
 
 struct Results {
     const Job *job;
-    RowWriter writer; /* its sink is owned, and NULL if nobody reads formatted results */
+    dedup_match_fn *on_match; /* may be NULL */
+    RowWriter writer;         /* its sink is owned, and NULL if nobody reads formatted results */
 };
 
 Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
@@ -12,6 +13,7 @@ Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
     if (!results)
         return NULL;
     results->job = job;
+    results->on_match = job->private_state->on_match;
     const Settings *settings = &job->settings;
     bool is_log = kind == RESULTS_REMOVALS;
     if (is_log ? !settings->removed : !job_has_output(job))
@@ -22,12 +24,20 @@ Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
         free(results);
         return NULL;
     }
-    results->writer = rows_start(sink, kind, (OutputFormat)settings->format);
+    results->writer =
+        rows_start(sink, kind, (OutputFormat)(is_log ? settings->log_format : settings->format));
+    return results;
+}
+
+Results *results_open_log(Job *job, Failure *failure) {
+    Results *results = results_open(job, RESULTS_REMOVALS, failure);
+    if (results)
+        results->on_match = NULL;
     return results;
 }
 
 bool results_are_wanted(const Results *results) {
-    return results->writer.sink || results->job->private_state->on_match;
+    return results->writer.sink || results->on_match;
 }
 
 static RowDocument row_document(const dedup_document *document) {
@@ -38,10 +48,10 @@ static RowDocument row_document(const dedup_document *document) {
 }
 
 bool results_add(Results *results, const dedup_match *match, Failure *failure) {
-    const JobPrivate *state = results->job->private_state;
+    void *context = results->job->private_state->match_context;
     if (!cancel_check(&results->job->cancel, failure))
         return false;
-    if (state->on_match && state->on_match(state->match_context, match) != 0)
+    if (results->on_match && results->on_match(context, match) != 0)
         return fail(failure, FAILURE_CANCELLED, "stopped by the match callback");
     if (!results->writer.sink)
         return true;

@@ -11,6 +11,9 @@ typedef struct Results Results;
  * that a bad path fails at once. Nothing is written before the first match or results_finish. */
 Results *results_open(Job *job, ResultsKind kind, Failure *failure);
 
+/* Removals for --removed alone, where the match callback is shown other results. */
+Results *results_open_log(Job *job, Failure *failure);
+
 /* False if nobody would see a match, so that none need be made. */
 bool results_are_wanted(const Results *results);
 

@@ -228,42 +228,44 @@ static const char *find_conflict(const Settings *settings) {
     return NULL;
 }
 
-/* The format that the path's extension names among `formats`, else the first of them. */
-static Slice format_for_path(const char *path, const char *formats) {
-    const char *rest = formats;
-    Slice format = words_next(&rest);
-    for (rest = formats; path && *rest;) {
-        Slice word = words_next(&rest);
-        char extension[8];
-        (void)snprintf(extension, sizeof extension, ".%.*s", (int)word.size, word.data);
-        bool is_lines = strcmp(extension, ".jsonl") == 0;
-        if (path_has_extension(path, extension) ||
-            (is_lines &&
-             (path_has_extension(path, ".json") || path_has_extension(path, ".ndjson"))))
-            format = word;
-    }
-    return format;
+static bool names_format(const char *path, Slice format) {
+    char extension[8];
+    (void)snprintf(extension, sizeof extension, ".%.*s", (int)format.size, format.data);
+    return path_has_extension(path, extension) ||
+           (strcmp(extension, ".jsonl") == 0 &&
+            (path_has_extension(path, ".json") || path_has_extension(path, ".ndjson")));
 }
 
-static bool settle_format(Settings *settings, const char *command, Failure *failure) {
-    size_t row = option_row("format");
+/* The command's format that the path's extension names, else its first. The path may be NULL. */
+static unsigned format_for_path(const char *path, const char *command) {
     const char *formats = command_formats(command);
-    bool logs_removals = option_applies(option_at(option_row("removed")), command);
-    if (settings->given[row].count == 0) {
-        const char *path = logs_removals ? settings->removed : settings->output;
-        return parse_choice(option_at(row)->about.choices, format_for_path(path, formats),
-                            &settings->format);
+    Slice format = words_next(&formats);
+    while (path && *formats) {
+        Slice other = words_next(&formats);
+        format = names_format(path, other) ? other : format;
     }
-    const char *format = settings->given[row].items[0];
-    if (logs_removals && !settings->removed)
-        return fail(failure, FAILURE_USAGE,
-                    "%s writes kept records as they were read, so --format is only for --removed; "
-                    "add --removed FILE or leave it out",
-                    command);
-    if (words_find(formats, slice_of(format)) != WORD_ABSENT)
+    return (unsigned)words_find(option_at(option_row("format"))->about.choices, format);
+}
+
+static bool settle_formats(Settings *settings, const char *command, Failure *failure) {
+    const Strings *given = &settings->given[option_row("format")];
+    settings->log_format = format_for_path(settings->removed, "filter");
+    if (given->count == 0) {
+        settings->format = format_for_path(settings->output, command);
         return true;
-    failure_set(failure, FAILURE_USAGE, "--format %s: %s writes ", format, command);
-    append_choices(failure, formats, format);
+    }
+    if (command_writes_records(command)) {
+        if (!settings->removed)
+            return fail(failure, FAILURE_USAGE,
+                        "%s writes kept records as they were read, so --format is only for "
+                        "--removed; add --removed FILE or leave it out",
+                        command);
+        settings->log_format = settings->format;
+    }
+    if (words_find(command_formats(command), slice_of(given->items[0])) != WORD_ABSENT)
+        return true;
+    failure_set(failure, FAILURE_USAGE, "--format %s: %s writes ", given->items[0], command);
+    append_choices(failure, command_formats(command), given->items[0]);
     return false;
 }
 
@@ -273,5 +275,5 @@ bool settings_prepare(Settings *settings, const char *command, Failure *failure)
     const char *conflict = find_conflict(settings);
     if (conflict)
         return fail(failure, FAILURE_USAGE, "%s", conflict);
-    return settle_format(settings, command, failure);
+    return settle_formats(settings, command, failure);
 }

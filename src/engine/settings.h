@@ -35,7 +35,8 @@ typedef struct {
     char delimiter;
     unsigned on_error; /* 0: stop, 1: skip */
 
-    unsigned format; /* OutputFormat; unless it is given, job_run takes it from the extension */
+    /* OutputFormat, of --output and of --removed. Unless given, each goes by its extension. */
+    unsigned format, log_format;
     char *output, *removed, *stats;
 
     uint64_t threads; /* 0: every core */
@@ -72,7 +73,7 @@ bool settings_each(const Settings *settings, bool planned_only, SettingVisitor *
                    void *context, Failure *failure);
 
 /* Refuses options that do not apply to the command, such as "index add", or that conflict; and
- * settles the format. */
+ * settles the formats. */
 bool settings_prepare(Settings *settings, const char *command, Failure *failure);
 
 #endif

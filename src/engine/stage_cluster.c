@@ -113,7 +113,7 @@ bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
     Clustering clustering = {.stage = stage};
     const Outcome *outcome = &clustering.outcome;
     Results *clusters = results_open(stage->job, RESULTS_CLUSTERS, failure);
-    Results *log = clusters ? results_open(stage->job, RESULTS_REMOVALS, failure) : NULL;
+    Results *log = clusters ? results_open_log(stage->job, failure) : NULL;
     clustering.digests = log ? memory_new(stage->shards, sizeof(uint64_t), failure) : NULL;
     bool ok = clustering.digests && reach_outcome(&clustering, failure) &&
               outcome_list_clusters(&stage->run, outcome, clusters, failure) &&

@@ -23,6 +23,7 @@ static bool take_options(Stage *stage, Failure *failure) {
         !settings_each(&stage->own_settings, false, apply_option, settings, failure))
         return false;
     settings->format = stage->own_settings.format;
+    settings->log_format = stage->own_settings.log_format;
     return true;
 }
 

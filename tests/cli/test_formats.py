@@ -183,3 +183,15 @@ def test_stats_agree_with_the_results_and_the_summary(tmp_path):
 def test_the_summary_says_when_a_pipe_was_read_as_lines():
     assert "2 lines of piped plain text" in dedup(stdin="cat\ndog\n").stderr
     assert "piped" not in dedup("--input-format", "lines", stdin="cat\ndog\n").stderr
+
+
+def test_the_cluster_step_writes_its_list_and_its_log_each_in_its_own_format(run, tmp_path):
+    run("stage", "plan", "work", "--shards", 1, "--parts", 1)
+    for step in ["sketch work 0", "match work 0"]:
+        dedup("stage", *step.split(), cwd=tmp_path)
+    for log in ["log.tsv", "log"]:
+        listed = dedup("stage", "cluster", "work", "-f", "csv", "--removed", log, cwd=tmp_path)
+        assert listed.text == run("-f", "csv").text
+        run("filter", "--removed", f"expected-{log}")
+        assert (tmp_path / log).read_text() == (tmp_path / f"expected-{log}").read_text()
+    assert (tmp_path / "log.tsv").read_text().startswith("id\tkept\t")

@@ -1,15 +1,19 @@
 """The command line: how options and operands are read, refused and explained."""
 
+import gzip
 import json
+import os
 import re
+import shutil
 import subprocess
 
 import pytest
-from support import CORPUS, ROOT, command, dedup, has_library
+from support import BINARY, CORPUS, ROOT, command, dedup, has_library, write_jsonl
 
 COMMANDS = [
-    *["find", "pairs", "filter", "report", "tune", "compare", "explain", "query"],
+    *["find", "pairs", "filter", "report", "tune", "compare", "explain"],
     *[f"index {word}" for word in ["add", "remove", "info", "check"]],
+    "query",
     *[f"stage {word}" for word in ["plan", "sketch", "match", "cluster", "write"]],
 ]
 # With --ngram 1 they share 7 words of 10.
@@ -165,6 +169,30 @@ def test_every_command_has_help_with_examples(name):
     assert max(map(len, text.splitlines())) <= 80
     assert dedup("help", *name.split()).text == text
     assert f"\n  {name} " in dedup("-h").text
+
+
+def test_the_examples_in_the_help_work(tmp_path):
+    records = [{"id": f"post-{number}", "text": "the same"} for number in [7, 9, 1042]]
+    shutil.copytree(CORPUS, tmp_path / "corpus")
+    for name in ["src/a.c", "old.txt", "new.txt"]:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("int a;")
+    for name in [
+        "posts",
+        "train",
+        "test",
+        "today",
+        "archive/a",
+        *map("shards/{}".format, range(16)),
+    ]:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        write_jsonl(tmp_path / f"{name}.jsonl", records)
+    (tmp_path / "in.jsonl.gz").write_bytes(gzip.compress((tmp_path / "posts.jsonl").read_bytes()))
+    environment = {**os.environ, "PATH": f"{BINARY.parent}:{os.environ['PATH']}"}
+    for name in COMMANDS:
+        examples = dedup(*name.split(), "--help").text.partition("Examples:")[2]
+        subprocess.run(["sh", "-ec", examples], cwd=tmp_path, env=environment, check=True)
+    assert "<html" in (tmp_path / "report.html").read_text()
 
 
 def test_help_lists_only_the_options_that_apply():

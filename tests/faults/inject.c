@@ -82,6 +82,9 @@ WRAP(write, "write", ENOSPC, -1, ssize_t, (int file, const void *from, size_t si
 WRAP(pwrite, "write", ENOSPC, -1, ssize_t, (int file, const void *from, size_t size, off_t offset),
      (file, from, size, offset))
 WRAP(fsync, "write", EIO, -1, int, (int file), (file))
+WRAP(syncfs, "write", EIO, -1, int, (int file), (file))
+WRAP(ftruncate, "write", EIO, -1, int, (int file, off_t size), (file, size))
+WRAP(mkdtemp, "write", ENOSPC, NULL, char *, (char *pattern), (pattern))
 WRAP(mkdir, "write", ENOSPC, -1, int, (const char *path, mode_t mode), (path, mode))
 WRAP(rename, "rename", EIO, -1, int, (const char *from, const char *to), (from, to))
 WRAP(linkat, "rename", ENOSPC, -1, int,

@@ -8,7 +8,7 @@ CI_STEPS += check-faults
 .PHONY: check-faults sweep-faults
 
 $(BUILD)/tests/faults/dedup: $(BUILD)/tests/faults/inject.o $(CLI_OBJECTS) $(BUILD)/libdedup.a
-	$(LINK) $^ $(WRAPPED:%=-Wl,--wrap=%) $(LIBS) $(UNFINISHED) -o $@
+	$(LINK) $^ $(WRAPPED:%=-Wl,--wrap=%) $(LIBS) -o $@
 
 check-faults:
 	@$(MAKE) $(JOBS) sweep-faults $(SANITIZED)

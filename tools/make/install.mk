@@ -19,7 +19,7 @@ manual: $(MANUAL)
 
 $(BUILD)/manual/write: $(MANUAL_OBJECTS) $(BUILD)/src/cli/commands.o $(BUILD)/libdedup.a
 	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) $(UNFINISHED) -o $@
+	$(LINK) $^ $(LIBS) -o $@
 
 $(MANUAL): $(BUILD)/manual/dedup.%: $(BUILD)/manual/write
 	$< $* >$@
