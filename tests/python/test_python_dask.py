@@ -1,12 +1,15 @@
 """A real scheduler and two worker processes, on loopback, give the bytes of one process."""
 
 import os
+import shutil
 import signal
 from pathlib import Path
 
 import dedup
 import dedup.dask
 import distributed
+import psutil
+import pyarrow.parquet
 import pytest
 import support
 from python_support import listed
@@ -16,9 +19,7 @@ SHARDS = 6
 
 @pytest.fixture(scope="module")
 def client():
-    cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None
-    )
+    cluster = dedup.dask.local_cluster(n_workers=2, threads_per_worker=1)
     with cluster, distributed.Client(cluster, set_as_default=False) as client:
         yield client
 
@@ -39,6 +40,14 @@ def contents(folder):
     return {name: path.read_bytes() for name, path in files.items()}
 
 
+def test_everything_listens_on_loopback(client):
+    client.wait_for_workers(2)
+    assert len({os.getpid(), *client.run(os.getpid).values()}) >= 3
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [each for process in processes for each in process.net_connections("tcp")]
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+
+
 def test_find(client, records):
     options = {"client": client, "work": "work", "shards": SHARDS, "parts": 3, "keep": "longest"}
     figures = dedup.dask.find(records, output="clusters.csv", **options)
@@ -49,15 +58,15 @@ def test_find(client, records):
     assert figures["clusters"] == len(clusters) > 60
 
 
-@pytest.mark.parametrize("kind", ["records", "shards"])
-def test_filter(kind, client, records, request):
+@pytest.mark.parametrize(("kind", "log"), [("records", "csv"), ("shards", "log")])
+def test_filter(kind, log, client, records, request):
     source = request.getfixturevalue(kind)
     rule = {"keep": "max:stars", "linkage": "direct"}
-    alone = dedup.filter(source, output="alone/", removed="alone.csv", **rule)
+    alone = dedup.filter(source, output="alone/", removed=f"alone.{log}", **rule)
     options = {"client": client.scheduler.address, "work": "work", **rule}
-    dedup.dask.filter(source, output="spread", removed="spread.csv", **options)
+    dedup.dask.filter(source, output="spread", removed=f"spread.{log}", **options)
     assert contents("spread") == contents("alone")
-    assert Path("spread.csv").read_bytes() == Path("alone.csv").read_bytes()
+    assert Path(f"spread.{log}").read_bytes() == Path(f"alone.{log}").read_bytes()
     spread = dedup.dask.filter(source, **options)
     assert (spread.mask, spread.removed) == (alone.mask, alone.removed)
 
@@ -92,6 +101,16 @@ def test_faults_come_back_by_name(client, records):
         dedup.dask.find(records, client=client, work="work")
     with pytest.raises(ValueError, match="give work"):
         dedup.dask.find(records, client=client)
+
+
+@pytest.mark.filterwarnings("ignore:.* loses 2")
+def test_a_rerun_notices_changed_parquet(client, shards, table, tmp_path):
+    source = shutil.copytree(shards, tmp_path / "in")
+    options = {"client": client, "work": tmp_path / "work"}
+    before = dedup.dask.find(source, **options)
+    assert dedup.dask.find(source, **options).stats["reused"]
+    pyarrow.parquet.write_table(table[:300], source / "c.parquet")
+    assert dedup.dask.find(source, **options) == dedup.find(source) != before
 
 
 def test_without_a_client_it_starts_a_cluster(shards, expected, capsys):

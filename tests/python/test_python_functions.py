@@ -87,6 +87,21 @@ def test_references_win(tmp_path):
     assert [(each.id, each.is_reference) for each in cluster.members] == [("q1", True), (0, False)]
 
 
+def test_fields_apply_to_whichever_side_has_them():
+    table = {"question": [EDITED, OTHER], "name": ["x", "y"], "rank": [1, 2]}
+    fields = {"text_field": "question", "id_field": "name"}
+    assert dedup.filter([LONG], against=table, **fields).removed == [(0, "x", 96 / 98)]
+    result = dedup.filter(table, against=[LONG], keep="max:rank", **fields)
+    assert result.removed == [("x", "against:1", 96 / 98)]
+    with pytest.raises(ValueError, match="needs a table"):
+        dedup.filter([LONG], keep="max:rank")
+
+
+def test_a_stream_does_not_know_what_it_kept():
+    result = dedup.filter(iter([LONG, OTHER, LONG]), stream=True, capacity=100)
+    assert (result.mask, result.removed) == ([True, True, False], [(2, None, None)])
+
+
 def test_report(texts, names, jsonl, tmp_path):
     report = dedup.report(texts, ids=names, min_threshold=0.6)
     command = support.dedup("report", jsonl, "--min-threshold=0.6", "--format=json").json

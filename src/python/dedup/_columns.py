@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import InputError
-from ._options import values_of
+from ._options import values_of, without
 
 Block: TypeAlias = tuple[object, ...]
 
@@ -109,16 +109,13 @@ def batches_of(table: Any) -> Any:
 def blocks_of(source: Any, ids: Any, options: Mapping[str, Any]) -> Iterator[Block]:
     """A column or table in memory, with `ids` beside it unless that is None."""
     if not is_table(source):
-        for option in ("text_field", "id_field"):
-            if option in options:
-                raise ValueError(f"{option} needs a table or paths, and these are plain texts")
         if str(options.get("keep")).startswith(("max:", "min:")):
             raise ValueError(
                 f"keep={options['keep']!r} needs a table, such as a dictionary of columns"
             )
         return iter([(None if ids is None else column_of(ids), None, column_of(source))])
-    if ids is not None and "id_field" in options:
-        raise ValueError("give ids or id_field, not both")
+    if ids is not None:
+        options = without(options, "id_field")
     batches = batches_of(source)
     blocks = (Layout("the table", names_of(batch), options).block(batch) for batch in batches)
     return blocks if ids is None else blocks_with_ids(blocks, ids, isinstance(batches, list))

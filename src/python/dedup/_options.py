@@ -92,6 +92,10 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
+def without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if key not in keys}
+
+
 def values_of(value: Any) -> list[Any]:
     """An option that may be repeated is one value or several."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):

@@ -120,7 +120,7 @@ def open_writer(sink: BinaryIO, file: Any) -> Any:
     )
 
 
-def without(table: Any, rows: Iterable[int]) -> Any:
+def drop_rows(table: Any, rows: Iterable[int]) -> Any:
     """By slices, which every type of column has and which copy nothing."""
     slices, start = [], 0
     for row in (*rows, len(table)):
@@ -144,7 +144,7 @@ def write_rows(
                     while lines and lines[-1] < first + len(group):
                         rows.append(lines.pop() - first)
                     if len(rows) < len(group):
-                        writer.write_table(without(group, rows), row_group_size=len(group))
+                        writer.write_table(drop_rows(group, rows), row_group_size=len(group))
                     first += len(group)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from ._columns import Block, blocks_of
-from ._options import AnyPath
+from ._columns import Block, blocks_of, is_table
+from ._options import AnyPath, without
 from ._paths import Shard, sort_out
 
 
@@ -83,7 +83,7 @@ def inputs_of(source: Any, ids: Any, options: Mapping[str, Any], name: str | Non
         return from_paths(source, options)
     ids = None if ids is None else indexable(ids)
     feed = Feed(name.encode() if name else None, blocks_of(source, ids, options), False)
-    if ids is None and "id_field" not in options:
+    if ids is None and not (is_table(source) and "id_field" in options):
         ids = POSITIONS
     return Inputs([feed], ids=ids)
 
@@ -91,4 +91,5 @@ def inputs_of(source: Any, ids: Any, options: Mapping[str, Any], name: str | Non
 def references_of(against: Any, options: Mapping[str, Any]) -> Inputs:
     if against is None:
         return Inputs()
-    return inputs_of(against, None, options, name="against")
+    # References always win, so they need no rank.
+    return inputs_of(against, None, without(options, "keep"), name="against")

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, overload
 from ._errors import warn
 from ._filter import take_parquet_outputs, write_parquet
 from ._job import Job, Outcome
-from ._options import AnyPath, OptionsButOutput, applying_to, given
+from ._options import AnyPath, OptionsButOutput, applying_to, given, without
 from ._paths import Shard
 from ._results import Cluster, Filtered, Results, clusters_of
 from ._sources import Inputs, feed_of, from_paths
@@ -55,7 +55,8 @@ class Step:
 
     command: str
     work: str
-    options: dict[str, Any]
+    options: dict[str, Any]  # the run's, of which the plan holds most
+    results: dict[str, Any]  # those that say where this step's results go
     number: int = 0
     is_gathered: bool = False
     shard: Shard | None = None  # Parquet, to sketch
@@ -70,7 +71,7 @@ class Step:
 
     def run(self) -> tuple[Outcome, list[str]]:
         warnings: list[str] = []
-        options = given(self.resources()) | applying_to(self.command, self.options)
+        options = given(self.resources()) | applying_to(self.command, self.options) | self.results
         inputs = Inputs([feed_of(self.shard, self.options)] if self.shard else [])
         needs_matches = self.is_gathered or self.parquet_outputs
         job = Job(options, inputs, Inputs(), warnings.append)
@@ -127,25 +128,22 @@ class Driver:
                 if options[key] == "-":
                     raise ValueError(f"{key} must be a path: workers have no standard output")
                 options[key] = os.path.join(os.getcwd(), options[key])
-        planned = {key: options[key] for key in options if key not in RESULT_OPTIONS}
-        figures = Job(planned, self.job.inputs, Inputs()).run("stage plan", subject=self.work).stats
+        job = Job(without(options, *RESULT_OPTIONS), self.job.inputs, Inputs())
+        figures = job.run("stage plan", subject=self.work).stats
         self.shards, self.parts = int(figures["shards"]), int(figures["parts"])
 
     def step(self, name: str, results: Sequence[str] = (), **details: Any) -> Step:
-        """Of the options that say where results go, it gets only those in `results`."""
-        options = {
-            key: value
-            for key, value in self.job.options.items()
-            if key in results or key not in RESULT_OPTIONS
-        }
-        return Step(f"stage {name}", self.work, options, **details)
+        chosen = given({key: self.job.options.get(key) for key in results})
+        common = without(self.job.options, *RESULT_OPTIONS)
+        return Step(f"stage {name}", self.work, common, chosen, **details)
 
     def run(self, steps: Sequence[Step]) -> list[Outcome]:
         name = f"dedup-{steps[0].command.split()[1]}"
         futures = self.client.map(Step.run, steps, key=name, pure=False, retries=self.retries)
         try:
             if self.shows_progress:
-                distributed.progress(futures)
+                scheduler = self.client.scheduler.address
+                distributed.progress(futures, scheduler=scheduler, notebook=False)
             results = self.client.gather(futures)
         finally:
             self.client.cancel(futures)
@@ -160,8 +158,14 @@ class Driver:
         return self.run([self.step("cluster", results, is_gathered=is_gathered)])[0]
 
 
-def local_cluster() -> distributed.LocalCluster:
-    return distributed.LocalCluster(host="127.0.0.1", dashboard_address=None)
+def local_cluster(**shape: int) -> distributed.LocalCluster:
+    # Even with no dashboard the scheduler serves HTTP, by default on a port that may be taken.
+    return distributed.LocalCluster(
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        **shape,
+    )
 
 
 @overload
@@ -189,6 +193,8 @@ def find(
     its share of its worker.
     """
     driver = Driver(paths, options)
+    if "removed" in driver.job.options:
+        raise ValueError("removed applies to filter, not to find")
     driver.job.options |= given({"output": output})
     with driver.started():
         outcome = driver.cluster(RESULT_OPTIONS, is_gathered=output is None)
@@ -214,11 +220,13 @@ def filter(
     With `output`, that folder mirrors the inputs and only the run's figures come back.
     """
     driver = Driver(paths, options)
+    if "format" in driver.job.options:
+        raise ValueError("leave format out: here that of removed goes by its extension")
     if output is not None:
         driver.job.options["output"] = os.path.join(os.path.abspath(output), "")
     targets = take_parquet_outputs(driver.job).items()
     with driver.started():
-        figures = driver.cluster(("format", "removed", "stats"), is_gathered=False).stats
+        figures = driver.cluster(("removed", "stats"), is_gathered=False).stats
         steps = [
             driver.step("write", ["output"], number=shard, is_gathered=output is None)
             for shard in range(driver.shards)
