@@ -10,7 +10,7 @@ enum { GRAPH_BYTES_PER_DOCUMENT = 32, FOREST_BYTES_PER_DOCUMENT = 8, BYTES_PER_B
 #define PROGRAM_BYTES (10 * MIB)
 #define LEAST_SHARED (8 * MIB)
 #define SMALL_BATCH (128 * KIB)
-#define LARGE_BATCH (512 * KIB)
+#define LARGE_BATCH (256 * KIB)
 
 static uint64_t fixed_bytes(unsigned threads, size_t batch_bytes) {
     return PROGRAM_BYTES + threads * (3 * MIB + 8 * batch_bytes);

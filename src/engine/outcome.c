@@ -150,6 +150,17 @@ static bool settle_components(void *context, size_t task, unsigned thread, Failu
     return true;
 }
 
+/* Most documents are joined to their kept one by an edge, which has the score already. */
+static bool reuse_score(void *context, const Edge *edge, Failure *failure) {
+    (void)failure;
+    Outcome *outcome = context;
+    if (outcome->kept[edge->b] == edge->a)
+        outcome->scores[edge->b] = edge->score;
+    else if (outcome->kept[edge->a] == edge->b)
+        outcome->scores[edge->a] = edge->score;
+    return true;
+}
+
 /* In the order of the components, so that a kept document's set is loaded once. */
 static bool score_members(void *context, size_t task, unsigned thread, Failure *failure) {
     Decision *decision = context;
@@ -171,7 +182,7 @@ static bool score_members(void *context, size_t task, unsigned thread, Failure *
     return true;
 }
 
-static bool settle(Decision *decision, Failure *failure) {
+static bool settle(Decision *decision, Edges *edges, Failure *failure) {
     const Run *run = decision->run;
     const Components *components = &decision->components;
     KeepRule keep = run->job->settings.keep;
@@ -187,6 +198,7 @@ static bool settle(Decision *decision, Failure *failure) {
     size_t members = run->plan.verify == VERIFY_NONE ? 0 : components->starts[components->count];
     bool ok = threads_for(run->threads, tasks_of(components->count, TASK_COMPONENTS),
                           settle_components, decision, failure) &&
+              edges_visit(edges, reuse_score, decision->outcome, failure) &&
               threads_for(run->threads, tasks_of(members, TASK_MEMBERS), score_members, decision,
                           failure);
     for (Worker *worker = decision->workers; worker < end; worker++) {
@@ -213,7 +225,8 @@ bool outcome_decide(Run *run, Edges *edges, Outcome *outcome, Failure *failure) 
     Decision decision = {.run = run, .outcome = outcome};
     *outcome = (Outcome){0};
     bool ok = find_components(run, edges, &decision.components, failure) &&
-              outcome_init(outcome, run->corpus.count, failure) && settle(&decision, failure);
+              outcome_init(outcome, run->corpus.count, failure) &&
+              settle(&decision, edges, failure);
     components_free(&decision.components);
     return ok;
 }

@@ -4,7 +4,8 @@
 
 /* A mispredicted probe costs more than the rest of an insertion, so a set that fits in the cache is
  * kept sparse. A larger one saves memory instead. */
-enum { FEWEST_SLOTS = 1 << 11, SPARSE_SLOTS = 1 << 17, SPARSENESS = 16, PREFETCH_AHEAD = 16 };
+enum { FEWEST_SLOTS = 1 << 11, SPARSE_SLOTS = 1 << 17, SPARSENESS = 16 };
+enum { CACHED_SLOTS = 1 << 12, PREFETCH_AHEAD = 16 };
 
 static size_t slots_for(size_t members) {
     size_t sparse = least(greatest(members * SPARSENESS, FEWEST_SLOTS), SPARSE_SLOTS);
@@ -64,7 +65,7 @@ bool hash_set_add(HashSet *set, const uint64_t *hashes, size_t count, Failure *f
             return false;
         insert(set, set->members, present, true);
     }
-    if (set->size > SPARSE_SLOTS)
+    if (set->size > CACHED_SLOTS)
         insert(set, hashes, count, true);
     else
         insert(set, hashes, count, false);

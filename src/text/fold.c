@@ -52,11 +52,13 @@ static Glyph describe(const Folder *folder, uint32_t code, unsigned state) {
 }
 
 static inline char *append(char *to, const Glyph *glyph, unsigned *state) {
-    *to = ' ';
-    to += *state & glyph->splits;
-    memcpy(to, glyph, MOST_FOLDED_BYTES);
+    /* All is read before anything is written, as the compiler must assume that they overlap. */
+    uint64_t bytes = load64(glyph);
+    size_t split = *state & glyph->splits;
     *state = (*state & glyph->keeps) | glyph->gives;
-    return to + glyph->size;
+    *to = ' ';
+    store64(to + split, bytes);
+    return to + split + (bytes >> 56);
 }
 
 static const Glyph *look_up(Folder *folder, uint32_t code, Failure *failure) {
