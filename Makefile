@@ -27,7 +27,7 @@ PACKAGES += $(call optional,isal,libisal) $(call optional,zstd,libzstd)
 PACKAGES += $(call optional,libarchive,libarchive) $(call optional,libxml2,libxml-2.0)
 PACKAGES += $(call optional,lzma,liblzma)
 # Debian ships no pkg-config file for bzip2.
-BZIP2 := $(call wanted,bzip2,$(if $(filter /%,$(shell $(CC) -print-file-name=libbz2.so 2>&1)),-lbz2))
+BZIP2 := $(call wanted,bzip2,$(if $(filter /%,$(shell $(CC) -print-file-name=libbz2.so 2>/dev/null)),-lbz2))
 
 have = $(if $(filter $1,$(PACKAGES) $(BZIP2)),-DHAVE_$2)
 FEATURES := $(call have,libisal,ISAL) $(call have,libzstd,ZSTD) $(call have,libarchive,LIBARCHIVE) \
