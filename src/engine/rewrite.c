@@ -113,10 +113,6 @@ Rewriter *rewriter_open(Job *job, InputList *list, size_t first, size_t count,
     return NULL;
 }
 
-bool rewriter_is_mirror(const Rewriter *rewriter) {
-    return rewriter->mirror != NULL;
-}
-
 bool rewriter_is_wanted(const Rewriter *rewriter) {
     return rewriter->mirror || rewriter->sink;
 }

@@ -17,9 +17,6 @@ typedef struct Rewriter Rewriter;
 Rewriter *rewriter_open(Job *job, InputList *list, size_t first, size_t count,
                         const InputOptions *options, Failure *failure);
 
-/* Whether the output is a folder. */
-bool rewriter_is_mirror(const Rewriter *rewriter);
-
 /* False if nobody would see the records, so that the inputs need no trace. */
 bool rewriter_is_wanted(const Rewriter *rewriter);
 
