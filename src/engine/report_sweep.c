@@ -5,6 +5,7 @@
 #include "engine/outcome.h"
 #include "engine/report.h"
 #include "match/groups.h"
+#include "match/template.h"
 
 typedef struct {
     Reporter *reporter;
@@ -46,7 +47,8 @@ static bool match_level(Sweep *sweep, Failure *failure) {
               (!sweep->edges || edges_visit(sweep->edges, carry_edge, &span, failure));
     edges_free(sweep->edges);
     sweep->edges = span.edges;
-    ok = ok && match_run(&matching, failure);
+    ok = ok && (!groups || template_match(&matching, groups, failure)) &&
+         match_run(&matching, failure);
     forest_free(&span.forest);
     free(groups);
     return ok;
