@@ -214,6 +214,7 @@ function showNotes() {
   for (const id of ["recall", "recall-legend"]) byId(id).toggleAttribute("hidden", !report.curve);
   fill(
     "sweep-note",
+    report.bands ? `Counts are for the report's ${banding(report)}. ` : "",
     "Bands × rows is what dedup chooses by itself at that threshold, and recall is the share of true pairs that they find. ",
     search,
     report.pairs_estimated ? " Pairs marked ≈ are estimated; clusters, duplicates and text are exact." : "",

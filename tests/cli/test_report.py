@@ -64,6 +64,26 @@ def test_each_row_equals_a_separate_find(corpus, texts, banding, keeping):
         assert made["inputs"][0]["duplicates"][at] == len(removed)
 
 
+@pytest.mark.parametrize("banding", [["--bands", 3, "--rows", 12], ["--exhaustive"]], ids=str)
+def test_a_crowd_of_near_copies_falls_apart_as_in_find(tmp_path, banding):
+    """Over 1,024 copies of one text are joined by their differences from it, unlike in find."""
+    rng = random.Random(10)
+    words = fresh(rng, 60)
+    texts = [
+        " ".join(
+            edited(rng, words, rng.randint(1, 4))[rng.randrange(3) :] + ["x"] * rng.randrange(3)
+        )
+        for _ in range(2000)
+    ]
+    options = [write_texts(tmp_path / "crowd.jsonl", texts), "--ngram", 2, *banding]
+    rows = report(*options, "--min-threshold", 0.7, "--sample", 1)["sweep"]
+    assert rows[2]["largest_cluster"] > 1024 > rows[-2]["largest_cluster"]
+    for row in rows:
+        found = dedup("find", *options, "--threshold", row["threshold"], "--format=jsonl").records
+        sizes = [cluster["size"] for cluster in found]
+        assert (row["clusters"], row["duplicates"]) == (len(sizes), sum(sizes) - len(sizes))
+
+
 def test_histogram_equals_brute_force(corpus, texts):
     made = report(corpus, "--exhaustive", "--min-threshold", 0.3)
     expected = Counter(int(score * 100) for score in true_pairs(texts, 0.3).values())
