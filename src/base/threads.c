@@ -13,7 +13,9 @@ typedef struct {
     const Cancel *cancel;
     size_t count;
     atomic_size_t next;
-    pthread_mutex_t lock; /* over the two below */
+    pthread_mutex_t lock; /* over all below */
+    pthread_cond_t all_finished;
+    int finished;
     size_t failed_index;
     Failure *failure;
 } Loop;
@@ -33,15 +35,35 @@ static void run_tasks(Loop *loop, unsigned thread) {
     }
 }
 
+/* OpenMP's own barrier spins, which on a busy machine keeps the last thread off the processor. */
+static void wait_for_team(Loop *loop, int team) {
+    pthread_mutex_lock(&loop->lock);
+    if (++loop->finished == team)
+        pthread_cond_broadcast(&loop->all_finished);
+    while (loop->finished < team)
+        pthread_cond_wait(&loop->all_finished, &loop->lock);
+    pthread_mutex_unlock(&loop->lock);
+}
+
 bool threads_for(Threads threads, size_t count, Task *task, void *context, Failure *failure) {
-    Loop loop = {task,     context, threads.cancel, count, 0, PTHREAD_MUTEX_INITIALIZER,
-                 SIZE_MAX, failure};
+    Loop loop = {.task = task,
+                 .context = context,
+                 .cancel = threads.cancel,
+                 .count = count,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .all_finished = PTHREAD_COND_INITIALIZER,
+                 .failed_index = SIZE_MAX,
+                 .failure = failure};
     if (threads.count <= 1 || count <= 1) {
         run_tasks(&loop, 0);
     } else {
 #pragma omp parallel num_threads(threads.count)
-        run_tasks(&loop, (unsigned)omp_get_thread_num());
+        {
+            run_tasks(&loop, (unsigned)omp_get_thread_num());
+            wait_for_team(&loop, omp_get_num_threads());
+        }
     }
+    pthread_cond_destroy(&loop.all_finished);
     pthread_mutex_destroy(&loop.lock);
     return loop.failed_index == SIZE_MAX;
 }

@@ -24,6 +24,7 @@ typedef struct {
     Run *run;
     Intake intake;
     size_t run_entries;
+    bool is_alone; /* one thread works, until the input proves to be more than a little */
 
     pthread_mutex_t lock; /* over all below */
     pthread_cond_t lane_freed;
@@ -175,6 +176,10 @@ static bool sketch_batch(Ingest *ingest, Worker *worker, BlockOrder order, Failu
     return tally(ingest, &parsed, order.piece, failure);
 }
 
+static bool needs_team(const Ingest *ingest) {
+    return ingest->is_alone && !ingest->has_failed && ingest->counts->bytes >= SMALL_INPUT_BYTES;
+}
+
 static bool work(void *context, size_t index, unsigned thread, Failure *failure) {
     (void)index;
     Ingest *ingest = context;
@@ -183,7 +188,7 @@ static bool work(void *context, size_t index, unsigned thread, Failure *failure)
     worker.sketcher = worker.batch ? sketcher_new(ingest->run, failure) : NULL;
     if (!worker.sketcher)
         record_failure(ingest, (BlockOrder){0}, failure);
-    for (Lane *lane; worker.sketcher && (lane = take_lane(ingest));) {
+    for (Lane *lane; worker.sketcher && !needs_team(ingest) && (lane = take_lane(ingest));) {
         BlockOrder order = order_of(ingest, lane);
         bool ended = false;
         if (!read_batch(ingest, lane, worker.batch, &ended, failure) || ended)
@@ -213,8 +218,13 @@ bool ingest(Run *run, Intake intake, InputCounts *counts, Failure *failure) {
                      .failure = failure};
     /* Workers report through record_failure, and notice a stop themselves. */
     Failure unused;
-    (void)threads_for((Threads){run->threads.count, NULL}, run->threads.count, work, &ingest,
-                      &unused);
+    ingest.is_alone = run->threads.count > 1;
+    (void)work(&ingest, 0, 0, &unused);
+    if (needs_team(&ingest)) {
+        ingest.is_alone = false;
+        (void)threads_for((Threads){run->threads.count, NULL}, run->threads.count, work, &ingest,
+                          &unused);
+    }
     for (size_t i = 0; i < MOST_LANES; i++)
         input_reader_free(ingest.lanes[i].reader);
     pthread_cond_destroy(&ingest.lane_freed);

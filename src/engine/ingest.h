@@ -4,6 +4,9 @@
 
 #include "engine/run.h"
 
+/* Less than this is done sooner than threads are started. */
+#define SMALL_INPUT_BYTES (64 * KIB)
+
 typedef struct {
     InputList *list;
     size_t first, count; /* of its entries */

@@ -71,7 +71,7 @@ static const Option OPTIONS[] = {
       "stays.",
       0},
      FIELD(CHOICE, linkage)},
-    {{"against", 0, "PATH", NULL, NULL, "find pairs filter explain stage-plan", KEEPING,
+    {{"against", 0, "PATH", NULL, NULL, "find pairs filter explain", KEEPING,
       "Reference documents, or an index of them. They always win, and are never removed or "
       "written.",
       1},

@@ -133,6 +133,9 @@ bool run_read(Run *run, Failure *failure) {
         return false;
     job_time(run->job, "sketch", start);
     run_record_figures(run);
+    if (!run->job->settings.threads && run->counts.bytes < SMALL_INPUT_BYTES &&
+        corpus->references == 0)
+        run->threads.count = 1;
     return run->shard.is_set ||
            (run_check_ranked(run, failure) &&
             budget_check(&run->budget, corpus->count, corpus->block_count, failure));

@@ -1,5 +1,7 @@
 #include "graph/components.h"
 
+#include <string.h>
+
 bool graph_init(Graph *graph, uint64_t nodes, Failure *failure) {
     *graph = (Graph){nodes, memory_zeroed(nodes + 1, sizeof *graph->starts, failure), NULL};
     return graph->starts != NULL;
@@ -43,7 +45,21 @@ static uint64_t search_from(const Graph *graph, uint64_t source, uint64_t *visit
     return tail;
 }
 
-bool graph_components(const Graph *graph, Components *components, Failure *failure) {
+/* Puts each component's members in order, in linear time. The graph's starts become labels. */
+static void sort_members(Graph *graph, const uint64_t *visited, Components *components) {
+    uint64_t *labels = graph->starts;
+    uint64_t *starts = components->starts;
+    for (size_t c = 0; c < components->count; c++)
+        for (uint64_t i = starts[c]; i < starts[c + 1]; i++)
+            labels[components->members[i]] = c;
+    for (uint64_t node = 0; node < graph->nodes; node++)
+        if (visited[node / 64] >> node % 64 & 1)
+            components->members[starts[labels[node]]++] = node;
+    memmove(starts + 1, starts, components->count * sizeof *starts);
+    starts[0] = 0;
+}
+
+bool graph_components(Graph *graph, Components *components, Failure *failure) {
     uint64_t linked = 0;
     for (uint64_t node = 0; node < graph->nodes; node++)
         linked += has_neighbours(graph, node);
@@ -62,6 +78,8 @@ bool graph_components(const Graph *graph, Components *components, Failure *failu
             components->starts[count] = search_from(graph, node, visited, components->members,
                                                     components->starts[count - 1]);
     }
+    if (ok)
+        sort_members(graph, visited, components);
     free(visited);
     return ok;
 }

@@ -30,13 +30,14 @@ static inline void graph_link(Graph *graph, uint64_t a, uint64_t b) {
 }
 
 /* Those of two nodes or more, in order of their least node. Component c has members[starts[c]] up
- * to members[starts[c + 1]], the least first and the rest in no order. Zeroed, it may be freed. */
+ * to members[starts[c + 1]], in rising order. Zeroed, it may be freed. */
 typedef struct {
     uint64_t *members, *starts;
     size_t count, capacity;
 } Components;
 
-bool graph_components(const Graph *graph, Components *components, Failure *failure);
+/* The graph is good only for freeing afterwards. */
+bool graph_components(Graph *graph, Components *components, Failure *failure);
 void components_free(Components *components);
 
 #endif

@@ -23,6 +23,10 @@ bool postings_build(Postings *postings, const uint64_t *keys, const uint32_t *fi
                     Failure *failure);
 void postings_free(Postings *postings);
 
+/* Moves to the front the keys that may have an item below `end`, and returns how many they are.
+ * Most have none, and this finds that out without a branch or a wait for memory for each. */
+size_t postings_sift(const Postings *postings, uint64_t *keys, size_t count, uint32_t end);
+
 static inline size_t postings_slot(const Postings *postings, uint64_t key) {
     return hash_reduce(key << 8, postings->slots);
 }

@@ -2,6 +2,7 @@
 
 /* In units of one comparison of small bitmaps. A bucket gets FREE_WORK before it is judged. */
 enum { FREE_WORK = 1 << 16, EXACT_CHECK_WORK = 32, JOIN_WORK_PER_SHINGLE = 2 };
+enum { MOST_FIRSTS = 2048 };
 
 typedef struct Member {
     Profile profile;
@@ -17,25 +18,27 @@ typedef struct {
     Member *members;
     size_t band;
     uint64_t *spare_words;
+    Table *firsts;          /* by fingerprint, among the members of the current size */
+    const Profile *partner; /* of the last edge, whose set is still loaded */
     uint64_t work, shingles;
 } Search;
 
 void bucket_scratch_free(BucketScratch *scratch) {
     free(scratch->members);
     free(scratch->words);
+    table_free(&scratch->firsts);
     *scratch = (BucketScratch){0};
 }
 
-/* References first. Equal sets end up side by side. */
+/* References first, then by size, then in the order in which their sets are stored. */
 static int compare_members(const void *left, const void *right) {
     const Member *a = left;
     const Member *b = right;
     if (a->is_reference != b->is_reference)
         return a->is_reference ? -1 : 1;
-    if (a->profile.size != b->profile.size)
-        return compare_numbers(a->profile.size, b->profile.size);
-    return a->fingerprint != b->fingerprint ? compare_numbers(a->fingerprint, b->fingerprint)
-                                            : compare_numbers(a->profile.number, b->profile.number);
+    return a->profile.size != b->profile.size
+               ? compare_numbers(a->profile.size, b->profile.size)
+               : compare_numbers(a->profile.number, b->profile.number);
 }
 
 static bool is_connected(const Forest *forest, const uint64_t *numbers, size_t count) {
@@ -134,41 +137,63 @@ static size_t skip_connected(Search *search, size_t from, size_t at, uint64_t ro
     return at;
 }
 
+/* Sets `is_joined` if the two are connected afterwards. */
+static inline bool try_pair(Search *search, const Profile *member, const Profile *other,
+                            bool *is_joined, Failure *failure) {
+    search->work++;
+    *is_joined = false;
+    if (!linker_admits(search->linker, member, other))
+        return true;
+    if (!linker_check(search->linker, other->number, member->number, failure))
+        return false;
+    *is_joined = is_connected(search->forest, (uint64_t[]){member->number, other->number}, 2);
+    if (*is_joined)
+        search->partner = other;
+    else
+        search->work += EXACT_CHECK_WORK;
+    return true;
+}
+
 /* Joins the member to each component that it has an edge to, trying the closest in size first. */
 static bool connect(Search *search, Member *member, size_t from, size_t to, Failure *failure) {
     const Forest *forest = search->forest;
     uint64_t root = forest_root(forest, member->profile.number);
     for (size_t at = to; at > from;) {
         const Profile *other = &search->members[at - 1].profile;
-        if (forest_root(forest, other->number) == root) {
+        bool is_joined = false;
+        if (forest_root(forest, other->number) == root)
             at = skip_connected(search, from, at, root);
-            continue;
-        }
-        search->work++;
-        if (linker_admits(search->linker, &member->profile, other)) {
-            if (!linker_check(search->linker, member->profile.number, other->number, failure))
-                return false;
+        else if (!try_pair(search, &member->profile, other, &is_joined, failure))
+            return false;
+        else if (is_joined)
             root = forest_root(forest, member->profile.number);
-            if (forest_root(forest, other->number) == root)
-                continue;
-            search->work += EXACT_CHECK_WORK;
-        }
-        at--;
+        else
+            at--;
     }
     return true;
 }
 
-/* A copy of the member before it has the same edges, so once they are connected it adds nothing. */
-static bool is_redundant(Search *search, const Member *member, const Member *before,
-                         bool *redundant, Failure *failure) {
-    uint64_t pair[2] = {before->profile.number, member->profile.number};
-    *redundant = false;
-    if (member->fingerprint != before->fingerprint || member->profile.size != before->profile.size)
-        return true;
-    if (!is_connected(search->forest, pair, 2) &&
-        !linker_check(search->linker, pair[0], pair[1], failure))
+/* Tries the likeliest partner first: an earlier copy of the member, or else the last one that was
+ * joined. A copy has the same edges, so once the two are connected the member adds nothing. */
+static bool try_shortcuts(Search *search, const Member *member, size_t held, bool *is_redundant,
+                          Failure *failure) {
+    const Member *last = held ? &search->members[held - 1] : NULL;
+    bool is_new_size = !last || last->is_reference || last->profile.size != member->profile.size;
+    if ((is_new_size || search->firsts->count >= MOST_FIRSTS) &&
+        !table_reset(search->firsts, 0, failure))
         return false;
-    *redundant = is_connected(search->forest, pair, 2);
+    uint64_t *first = table_claim(search->firsts, member->fingerprint, failure);
+    if (!first)
+        return false;
+    bool is_copy = *first != TABLE_ABSENT;
+    const Profile *other = is_copy ? &search->members[*first].profile : search->partner;
+    if (!is_copy)
+        *first = held;
+    bool is_joined = other && is_connected(search->forest,
+                                           (uint64_t[]){member->profile.number, other->number}, 2);
+    if (other && !is_joined && !try_pair(search, &member->profile, other, &is_joined, failure))
+        return false;
+    *is_redundant = is_copy && is_joined;
     return true;
 }
 
@@ -191,11 +216,10 @@ static bool compare_members_in_turn(Search *search, size_t count, bool *is_crowd
         references++;
     size_t smallest = references;
     for (size_t next = references, held = references; next < count && !*is_crowded; next++) {
-        bool redundant = false;
-        if (search->forest && held > references &&
-            !is_redundant(search, &members[next], &members[held - 1], &redundant, failure))
+        bool is_redundant = false;
+        if (search->forest && !try_shortcuts(search, &members[next], held, &is_redundant, failure))
             return false;
-        if (redundant)
+        if (is_redundant)
             continue;
         Member *member = &members[held];
         *member = members[next];
@@ -221,7 +245,8 @@ bool bucket_search(Linker *linker, BucketScratch *scratch, const uint64_t *numbe
         return true;
     if (matching->rule.verify == VERIFY_NONE)
         return link_all(linker, numbers, count, failure);
-    Search search = {.linker = linker, .forest = matching->forest, .band = band};
+    Search search = {
+        .linker = linker, .forest = matching->forest, .band = band, .firsts = &scratch->firsts};
     return load_members(&search, scratch, numbers, count, allowance, is_crowded, failure) &&
            (*is_crowded || compare_members_in_turn(&search, count, is_crowded, failure));
 }

@@ -2,6 +2,7 @@
 #ifndef DEDUP_MATCH_BUCKET_H
 #define DEDUP_MATCH_BUCKET_H
 
+#include "hash/table.h"
 #include "match/linker.h"
 
 /* One thread's scratch space. Zeroed, it is ready. */
@@ -10,6 +11,7 @@ typedef struct {
     size_t member_capacity;
     uint64_t *words; /* bitmaps that are not in memory, then rows of band keys */
     size_t word_capacity;
+    Table firsts;
 } BucketScratch;
 
 void bucket_scratch_free(BucketScratch *scratch);

@@ -10,7 +10,14 @@
 #include "match/rarity.h"
 #include "match/search.h"
 
-enum { TASK_ITEMS = 32, BYTES_PER_POSTING = 20, MOST_POSTINGS = 1 << 30, MOST_ITEMS = 1 << 30 };
+enum {
+    TASK_ITEMS = 64,
+    CROWD_SAMPLING = 8,
+    PREFIX_STEPS = 8,
+    BYTES_PER_POSTING = 20,
+    MOST_POSTINGS = 1 << 30,
+    MOST_ITEMS = 1 << 30
+};
 
 typedef struct {
     uint64_t number;
@@ -18,7 +25,8 @@ typedef struct {
 } Item;
 
 typedef struct {
-    Buffer set, bitmap;
+    SetReader sets;
+    Buffer bitmap;
     uint64_t *tokens;
     size_t token_capacity;
     uint32_t *seen_by; /* for each item of the tier, the last probe that met it */
@@ -35,6 +43,7 @@ typedef struct {
     Item *items;
     size_t count, capacity;
     Rarity rarity;
+    uint64_t sampling; /* one item in this many is counted */
 
     size_t from, to; /* the tier's items */
     size_t probe_to; /* the end of those that could match one of them */
@@ -81,18 +90,20 @@ static bool list_items(Join *join, const Marks *chosen, uint64_t *shingles, Fail
     return true;
 }
 
-static const uint64_t *read_set(Join *join, Worker *worker, size_t item, Document *document,
-                                Failure *failure) {
+static const uint64_t *set_of_item(Join *join, Worker *worker, size_t item, Document *document,
+                                   Failure *failure) {
     return corpus_document(join->matching->corpus, join->items[item].number, document, failure)
-               ? document_set(document, &worker->set, failure)
+               ? read_set(&worker->sets, document, failure)
                : NULL;
 }
 
 static bool count_shingles(void *context, size_t task, unsigned thread, Failure *failure) {
     Join *join = context;
     for (size_t i = task * TASK_ITEMS; i < least((task + 1) * TASK_ITEMS, join->count); i++) {
+        if (hash_reduce(hash_mix(i), join->sampling) != 0)
+            continue;
         Document document;
-        const uint64_t *set = read_set(join, &join->workers[thread], i, &document, failure);
+        const uint64_t *set = set_of_item(join, &join->workers[thread], i, &document, failure);
         if (!set)
             return false;
         rarity_count(&join->rarity, set, document.record.size, i);
@@ -103,7 +114,7 @@ static bool count_shingles(void *context, size_t task, unsigned thread, Failure 
 /* Leaves it at the front of the worker's tokens. */
 static bool find_prefix(Join *join, Worker *worker, size_t item, size_t length, Document *document,
                         Failure *failure) {
-    const uint64_t *set = read_set(join, worker, item, document, failure);
+    const uint64_t *set = set_of_item(join, worker, item, document, failure);
     if (!set || !RESERVE(worker->tokens, worker->token_capacity, document->record.size, failure))
         return false;
     rarity_prefix(&join->rarity, set, document->record.size, length, worker->tokens);
@@ -227,6 +238,30 @@ static uint32_t first_of_size(const Join *join, uint32_t size) {
     return (uint32_t)(low - join->from);
 }
 
+/* If the first shingle that they share has `rarer` before it in x, they share at most |x| - rarer,
+ * which is enough only for a y that is small. So the later a token, the fewer items it can pair. */
+static bool scan_prefix(Probe *probe, uint64_t *tokens, size_t length, Failure *failure) {
+    const Join *join = probe->join;
+    const Ratio t = join->matching->rule.bound.threshold;
+    const uint32_t size = probe->profile.size;
+    const size_t free_of_limit = least(short_prefix(join, size), length);
+    const size_t step = (length - free_of_limit) / PREFIX_STEPS + 1;
+    for (size_t rarer = 0, end = free_of_limit; rarer < length; end = least(end + step, length)) {
+        uint128 most = (uint128)(size - rarer) * (t.numerator + t.denominator) / t.numerator - size;
+        if (most < size)
+            probe->to = (uint32_t)least(probe->to, first_of_size(join, (uint32_t)most + 1));
+        if (probe->from >= probe->to)
+            break;
+        rarity_select(tokens + rarer, length - rarer, end - rarer);
+        size_t count = postings_sift(&join->postings, tokens + rarer, end - rarer, probe->to);
+        for (size_t i = 0; i < count; i++)
+            if (!scan_postings(probe, tokens[rarer + i], failure))
+                return false;
+        rarer = end;
+    }
+    return true;
+}
+
 static bool probe_item(Join *join, size_t item, unsigned thread, Failure *failure) {
     Worker *worker = &join->workers[thread];
     uint32_t size = join->items[item].size;
@@ -252,14 +287,7 @@ static bool probe_item(Join *join, size_t item, unsigned thread, Failure *failur
         worker->probes = 1;
     }
     worker->has_keys = false;
-    const Postings *postings = &join->postings;
-    for (size_t i = 0; i < length; i++)
-        __builtin_prefetch(
-            &postings->entries[postings->starts[postings_slot(postings, worker->tokens[i])]]);
-    for (size_t i = 0; i < length; i++)
-        if (!scan_postings(&probe, worker->tokens[i], failure))
-            return false;
-    return true;
+    return scan_prefix(&probe, worker->tokens, length, failure);
 }
 
 static bool probe_items(void *context, size_t task, unsigned thread, Failure *failure) {
@@ -349,7 +377,9 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
     if (!join->workers)
         return false;
     Worker *end = join->workers + matching->threads.count;
-    bool ok = rarity_init(&join->rarity, shingles, matching->memory / 4, failure);
+    /* What crowds a bucket is shared by hundreds of documents, so a sample shows it. */
+    join->sampling = matching->is_exhaustive ? 1 : CROWD_SAMPLING;
+    bool ok = rarity_init(&join->rarity, shingles / join->sampling, matching->memory / 4, failure);
     for (Worker *worker = join->workers; ok && worker < end; worker++) {
         worker->keys = memory_new(2 * matching->corpus->bands, sizeof *worker->keys, failure);
         ok = worker->keys != NULL;
@@ -360,7 +390,7 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
     while (ok && join->to < join->count)
         ok = search_tier(join, failure);
     for (Worker *worker = join->workers; worker < end; worker++) {
-        buffer_free(&worker->set);
+        buffer_free(&worker->sets.bytes);
         buffer_free(&worker->bitmap);
         free(worker->tokens);
         free(worker->keys);

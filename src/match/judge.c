@@ -10,7 +10,7 @@ Rule rule_for(Verify verify, Ratio threshold, Kernel kernel) {
 
 void judge_free(Judge *judge) {
     hash_set_free(&judge->focus);
-    buffer_free(&judge->set);
+    buffer_free(&judge->sets.bytes);
     buffer_free(&judge->bitmaps[0]);
     buffer_free(&judge->bitmaps[1]);
     judge->focus_number = 0;
@@ -20,7 +20,7 @@ static bool focus_on(Judge *judge, const Document *document, Failure *failure) {
     if (judge->focus_number == document->number + 1)
         return true;
     judge->focus_number = 0;
-    const uint64_t *set = document_set(document, &judge->set, failure);
+    const uint64_t *set = read_set(&judge->sets, document, failure);
     if (!set || !hash_set_reset(&judge->focus, document->record.size, failure) ||
         !hash_set_add(&judge->focus, set, document->record.size, failure))
         return false;
@@ -38,8 +38,7 @@ bool judge_score(Judge *judge, const Document *a, const Document *b, Score *scor
         a = b;
         b = other;
     }
-    const uint64_t *set =
-        focus_on(judge, a, failure) ? document_set(b, &judge->set, failure) : NULL;
+    const uint64_t *set = focus_on(judge, a, failure) ? read_set(&judge->sets, b, failure) : NULL;
     if (!set)
         return false;
     judge->exact_checks++;

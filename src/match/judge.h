@@ -22,7 +22,8 @@ typedef struct {
     Rule rule;
     HashSet focus;
     uint64_t focus_number; /* plus one; 0 for none */
-    Buffer set, bitmaps[2];
+    SetReader sets;
+    Buffer bitmaps[2];
     uint64_t candidates, exact_checks;
 } Judge;
 

@@ -50,7 +50,7 @@ static size_t partition(uint64_t *tokens, size_t count, uint64_t pivot) {
 }
 
 /* Quickselect. Tokens are hashes, so one from the middle is a random pivot. */
-static void select_least(uint64_t *tokens, size_t count, size_t length) {
+void rarity_select(uint64_t *tokens, size_t count, size_t length) {
     while (length > 0 && length < count) {
         uint64_t pivot = tokens[count / 2];
         tokens[count / 2] = tokens[count - 1];
@@ -71,8 +71,10 @@ void rarity_prefix(const Rarity *rarity, const uint64_t *set, size_t size, size_
                    uint64_t *tokens) {
     const Rarity own = *rarity;
     for (size_t i = 0; i < size; i++) {
+        if (i + AHEAD < size)
+            __builtin_prefetch((const void *)counter_of(own, set[i + AHEAD]));
         uint64_t count = atomic_load_explicit(counter_of(own, set[i]), memory_order_relaxed);
         tokens[i] = count << 56 | (set[i] << 8 >> 8);
     }
-    select_least(tokens, size, length);
+    rarity_select(tokens, size, length);
 }

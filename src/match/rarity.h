@@ -28,4 +28,7 @@ void rarity_count(const Rarity *rarity, const uint64_t *set, size_t size, uint64
 void rarity_prefix(const Rarity *rarity, const uint64_t *set, size_t size, size_t length,
                    uint64_t *tokens);
 
+/* Moves the `length` rarest of these tokens to the front, in no order. */
+void rarity_select(uint64_t *tokens, size_t count, size_t length);
+
 #endif

@@ -1,6 +1,6 @@
 #include "store/block.h"
 
-enum { WORD = 8 };
+enum { WORD = 8, NEAR_BYTES = 4096, MOST_AHEAD = 32768 };
 
 #define ABSENT UINT32_MAX
 
@@ -163,6 +163,28 @@ static const void *read_words(const Document *document, Section section, uint32_
 const uint64_t *document_set(const Document *document, Buffer *scratch, Failure *failure) {
     return read_words(document, SECTION_SETS, document->record.set_at,
                       (size_t)document->record.size * WORD, scratch, failure);
+}
+
+const uint64_t *read_set(SetReader *reader, const Document *document, Failure *failure) {
+    const Extent *extent = &document->block->sections[SECTION_SETS];
+    Buffer *bytes = &reader->bytes;
+    uint64_t at = (uint64_t)document->record.set_at * WORD;
+    size_t size = (size_t)document->record.size * WORD;
+    if (extent->memory || size == 0)
+        return extent_read(extent, at, size, &reader->bytes, failure);
+    bool is_ahead = extent == reader->extent && at >= reader->at;
+    uint64_t end = reader->at + bytes->size;
+    if (is_ahead && at + size <= end)
+        return (const uint64_t *)(bytes->data + (at - reader->at));
+    size_t wanted = size;
+    if (is_ahead && at <= end + NEAR_BYTES && at < extent->size)
+        wanted = greatest(size, least(least(4 * bytes->size, MOST_AHEAD), extent->size - at));
+    if (!extent_read(extent, at, wanted, bytes, failure))
+        return NULL;
+    bytes->size = wanted;
+    reader->extent = extent;
+    reader->at = at;
+    return (const uint64_t *)bytes->data;
 }
 
 const uint64_t *document_bitmap(const Document *document, Buffer *scratch, Failure *failure) {

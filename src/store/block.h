@@ -101,6 +101,16 @@ const uint64_t *document_bitmap(const Document *document, Buffer *scratch, Failu
 bool document_label(const Document *document, Buffer *scratch, Label *label, Failure *failure);
 bool document_text(const Document *document, Buffer *scratch, Slice *text, Failure *failure);
 
+/* Scratch space that reads ahead while it is asked for sets that follow one another, since a system
+ * call costs more than a small set does. Zeroed, it is ready; free its bytes. */
+typedef struct {
+    Buffer bytes;
+    const Extent *extent;
+    uint64_t at; /* of the bytes, in that extent */
+} SetReader;
+
+const uint64_t *read_set(SetReader *reader, const Document *document, Failure *failure);
+
 bool extent_copy(const Extent *extent, uint64_t at, size_t size, void *to, Failure *failure);
 
 /* The keys of its first `bands` bands; all 0 if it is blank. */
