@@ -47,8 +47,13 @@ kernel_flags = $(if $(filter %_avx2.c,$1),$(AVX2))$(if $(filter %_avx512.c,$1),$
 FOREIGN := $(if $(filter x86_64,$(ARCHITECTURE)),,%_avx2.c %_avx512.c) \
 	$(if $(filter aarch64,$(ARCHITECTURE)),,%_neon.c)
 
-COMPILE = $(CC) $(FLAGS) $(call kernel_flags,$<) $(CFLAGS) -MMD -MP -c $< -o $@
+# Starts a recipe line, and shows its target in place of its long command, unless V=1 or -s.
+SILENT := $(findstring s,$(filter-out -%,$(firstword $(MAKEFLAGS))))
+BRIEFLY = $(if $(V)$(SILENT),,@echo '  $@';)
+COMPILE = $(BRIEFLY) $(CC) $(FLAGS) $(call kernel_flags,$<) $(CFLAGS) -MMD -MP -c $< -o $@
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+# For a make within make: every core, unless the user said how many.
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # ---- Files ----
 
@@ -85,7 +90,7 @@ all: $(BUILD)/dedup $(BUILD)/libdedup.a $(BUILD)/libdedup.so
 
 demo:
 	@tools/packages.sh $(BUILD_PACKAGES)
-	@$(MAKE) $(BUILD)/dedup
+	@$(MAKE) $(JOBS) $(BUILD)/dedup
 	$(BUILD)/dedup --bands 20 --rows 5 corpus/
 
 clean:
@@ -110,12 +115,12 @@ $(BUILD)/%.o: %.c $(BUILD)/flags | $(GENERATED)
 # A file's bytes as the body of an array initialiser, with no terminator.
 $(filter $(BUILD)/src/%.inc,$(GENERATED)): $(BUILD)/%.inc: %
 	@mkdir -p $(@D)
-	od -An -v -tx1 $< | sed 's/ \(..\)/0x\1,/g' >$@
+	$(BRIEFLY) od -An -v -tx1 $< | sed 's/ \(..\)/0x\1,/g' >$@
 
 # Every internal function, for unit tests and tools.
 $(BUILD)/internal.a: $(OBJECTS)
 	@rm -f $@
-	$(AR) qcs $@ $^
+	$(BRIEFLY) $(AR) qcs $@ $^
 
 # One object in which only dedup_* is global, so that no internal name meets one of the user's.
 $(BUILD)/libdedup.o: $(BUILD)/internal.a
@@ -134,9 +139,9 @@ $(BUILD)/libdedup.so: $(BUILD)/libdedup.so.$(VERSION)
 	ln -sf $(<F) $@
 
 $(BUILD)/dedup: $(CLI_OBJECTS) $(BUILD)/libdedup.a
-	$(LINK) $^ $(LIBS) -o $@
+	$(BRIEFLY) $(LINK) $^ $(LIBS) -o $@
 
 $(UNIT_TESTS): %: %.o $(BUILD)/internal.a
-	$(LINK) $^ $(LIBS) -lcmocka -o $@
+	$(BRIEFLY) $(LINK) $^ $(LIBS) -lcmocka -o $@
 
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d $(BUILD)/tools/*.d $(BUILD)/tools/*/*.d)
