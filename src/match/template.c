@@ -10,7 +10,7 @@
 #include "match/linker.h"
 #include "match/rarity.h"
 
-enum { SMALLEST_GROUP = 1024, SAMPLE = 15, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 32 };
+enum { SMALLEST_GROUP = 1024, SAMPLE = 15, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 48 };
 
 #define COMMON_TOKEN UINT64_MAX
 #define LEEWAY 1e-4 /* far more than rounding takes from an excess; it only adds candidates */
@@ -20,6 +20,13 @@ typedef struct {
     double excess;
     uint32_t first, count; /* its difference, without the common token */
 } Member;
+
+/* What goes with a posting. */
+typedef struct {
+    double limit;         /* the most excess of a member whose first shared token this can be */
+    uint32_t higher;      /* the next posting with a higher limit */
+    _Atomic uint32_t run; /* how many after it are known to be connected to it */
+} Note;
 
 typedef struct {
     uint32_t *seen_by; /* for each member, the last that met it, plus one */
@@ -32,11 +39,11 @@ typedef struct {
     Member *members;
     size_t count;
     Table template; /* each shingle to the last member that had it */
-    Buffer set;
+    SetReader sets;
     uint64_t *tokens, *bitmaps;
     size_t token_count, token_capacity;
     Postings postings;
-    _Atomic uint32_t *runs; /* for each posting, how many after it are known to be connected */
+    Note *notes;
     Worker *workers;
 } Crowd;
 
@@ -48,7 +55,7 @@ static const uint64_t *read_member(Crowd *crowd, size_t member, Document *docume
     bool ok =
         cancel_check(matching->threads.cancel, failure) &&
         corpus_document(matching->corpus, crowd->members[member].profile.number, document, failure);
-    return ok ? document_set(document, &crowd->set, failure) : NULL;
+    return ok ? read_set(&crowd->sets, document, failure) : NULL;
 }
 
 /* The shingles that most of a sample have. It suits if they are most of what the sample has. */
@@ -164,6 +171,43 @@ static uint64_t token_at(const Crowd *crowd, const Member *member, uint32_t at) 
     return at < member->count ? crowd->tokens[member->first + at] : COMMON_TOKEN;
 }
 
+/* The later the first shared token, the less is shared, and the lower the other's excess must be.
+ */
+static double limit_at(const Member *member, uint32_t at) {
+    return 2.0 * (member->count - at) - member->excess + LEEWAY;
+}
+
+static void note_limit(Crowd *crowd, uint32_t index, uint32_t at) {
+    const Posting *entries = crowd->postings.entries;
+    uint64_t token = token_at(crowd, &crowd->members[index], at);
+    const uint32_t *slot = &crowd->postings.starts[postings_slot(&crowd->postings, token)];
+    size_t low = slot[0];
+    for (size_t high = slot[1]; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (entries[middle].item < index)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (; low < slot[1] && entries[low].item == index; low++)
+        if (entries[low].tag == postings_tag(token))
+            crowd->notes[low] = (Note){.limit = limit_at(&crowd->members[index], at)};
+}
+
+static void write_notes(Crowd *crowd, const uint32_t *firsts) {
+    Note *notes = crowd->notes;
+    uint32_t total = firsts[crowd->count];
+    for (uint32_t i = 0; i < crowd->count; i++)
+        for (uint32_t at = firsts[i + 1] - firsts[i]; at-- > 0;)
+            note_limit(crowd, i, at);
+    for (uint32_t at = total; at-- > 0;) {
+        uint32_t higher = at + 1;
+        while (higher < total && notes[higher].limit <= notes[at].limit)
+            higher = notes[higher].higher;
+        notes[at].higher = higher;
+    }
+}
+
 /* A later member shares at least this one's excess with it, so the first token that they share has
  * that many from it to the end. */
 static bool index_members(Crowd *crowd, Failure *failure) {
@@ -179,7 +223,9 @@ static bool index_members(Crowd *crowd, Failure *failure) {
         firsts[i + 1] = total;
     }
     bool ok = keys && postings_build(&crowd->postings, keys, firsts, crowd->count, failure) &&
-              (crowd->runs = memory_zeroed(total, sizeof *crowd->runs, failure));
+              (crowd->notes = memory_new(total, sizeof *crowd->notes, failure));
+    if (ok)
+        write_notes(crowd, firsts);
     free(keys);
     free(firsts);
     return ok;
@@ -213,9 +259,9 @@ static uint64_t root_at(const Crowd *crowd, size_t posting) {
 static size_t skip_component(const Crowd *crowd, size_t from, size_t end, uint64_t root) {
     size_t at = from;
     do
-        at += 1 + atomic_load_explicit(&crowd->runs[at], memory_order_relaxed);
+        at += 1 + atomic_load_explicit(&crowd->notes[at].run, memory_order_relaxed);
     while (at < end && root_at(crowd, at) == root);
-    atomic_store_explicit(&crowd->runs[from], (uint32_t)(at - from - 1), memory_order_relaxed);
+    atomic_store_explicit(&crowd->notes[from].run, (uint32_t)(at - from - 1), memory_order_relaxed);
     return at;
 }
 
@@ -230,6 +276,10 @@ static bool scan_token(const Crowd *crowd, unsigned thread, uint32_t index, uint
         const Member *other = &crowd->members[posting.item];
         if (posting.item >= index || other->excess > most)
             break;
+        if (crowd->members[index].excess > crowd->notes[at].limit) {
+            at = crowd->notes[at].higher;
+            continue;
+        }
         uint64_t root = forest_root(crowd->matching->forest, own->number);
         if (root_at(crowd, at) == root) {
             at = skip_component(crowd, at, slot[1], root);
@@ -245,14 +295,12 @@ static bool scan_token(const Crowd *crowd, unsigned thread, uint32_t index, uint
     return true;
 }
 
-/* The later the first shared token, the less is shared, and the lower the other's excess must be.
- */
 static bool search_members(void *context, size_t task, unsigned thread, Failure *failure) {
     const Crowd *crowd = context;
     for (size_t i = task * TASK_MEMBERS; i < least((task + 1) * TASK_MEMBERS, crowd->count); i++) {
         const Member *member = &crowd->members[i];
         for (uint32_t at = 0; at <= member->count; at++) {
-            double most = 2.0 * (member->count - at) - member->excess + LEEWAY;
+            double most = limit_at(member, at);
             if (most < crowd->members[0].excess)
                 break;
             if (!scan_token(crowd, thread, (uint32_t)i, token_at(crowd, member, at), most, failure))
@@ -299,11 +347,11 @@ static bool match_group(Crowd crowd, uint64_t first, const uint64_t *next, bool 
                               search_crowd(&crowd, failure)));
     free(crowd.members);
     table_free(&crowd.template);
-    buffer_free(&crowd.set);
+    buffer_free(&crowd.sets.bytes);
     free(crowd.tokens);
     free(crowd.bitmaps);
     postings_free(&crowd.postings);
-    free((void *)crowd.runs);
+    free(crowd.notes);
     return ok;
 }
 
