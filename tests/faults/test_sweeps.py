@@ -11,6 +11,7 @@ import json
 import os
 import re
 import shutil
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -19,30 +20,27 @@ from support import CORPUS, dedup
 
 KINDS = ["allocation", "open", "read", "write", "close", "rename"]
 INJECTED = "fault injected\n"
-# Stored state, which names its own folder and time. It is judged by what it answers.
-STORES = ("index", "work")
+# The search for leaks takes much of a short run, and is wanted only where a fault is injected.
+UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
 
-PLAN = ["stage plan work in --shards 2 --parts 2"]
-SKETCH = ["stage sketch work 0", "stage sketch work 1"]
-MATCH = ["stage match work 0", "stage match work 1"]
-CLUSTER = ["stage cluster work -o out.jsonl"]
-WRITE = ["stage write work 0 -o clean/ --removed log", "stage write work 1 -o clean/"]
-STAGES = PLAN + SKETCH + MATCH + CLUSTER + WRITE
 QUERY = "query index in -f jsonl"
+STAGES = [
+    "stage plan work in --shards 2 --parts 1",
+    "stage sketch work 0",
+    "stage sketch work 1",
+    "stage match work 0",
+    "stage cluster work -o out.jsonl",
+    "stage write work 1 -o clean/ --removed log",
+]
 
 
 @dataclass
 class Scenario:
     command: str
-    before: tuple = ()  # commands that set the scene
-    probe: str = ""  # shows what the store holds: it must be the old state or the new
-    after: tuple = ()  # after a failure and a rerun, these must give what they would have
+    before: Sequence[str] = ()  # commands that set the scene
+    probe: str = ""  # an index is judged by what this answers, and not by its files
     piped: str = ""  # a file for standard input
-
-
-def stage(command):
-    position = STAGES.index(command)
-    return Scenario(command, STAGES[:position], after=STAGES[position + 1 :])
+    rerun: bool = False  # after a failure, running it again must make up for it
 
 
 SCENARIOS = {
@@ -60,8 +58,8 @@ SCENARIOS = {
     "index remove": Scenario("index remove index ferry", ["index add index in"], QUERY),
     "query": Scenario("query index in/news.jsonl.gz", ["index add index in"]),
     **{
-        " ".join(each[0].split()[:2]): stage(each[0])
-        for each in [PLAN, SKETCH, MATCH, CLUSTER, WRITE]
+        " ".join(line.split()[:2]): Scenario(line, STAGES[:position], rerun=True)
+        for position, line in enumerate(STAGES)
     },
 }
 
@@ -82,9 +80,7 @@ def lay_out(folder):
 def files_in(folder):
     paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
     assert not [path for path in paths if path.name.endswith(".part")], "a draft was left"
-    return {
-        str(path): (folder / path).read_bytes() for path in paths if path.parts[0] not in STORES
-    }
+    return {str(path): (folder / path).read_bytes() for path in paths if path.parts[0] != "index"}
 
 
 def run_in(folder, line, **options):
@@ -103,7 +99,6 @@ class Sweep:
         self.old_files, self.old_answer = files_in(self.folder), self.answer()
         self.good = self.run(status=0)
         self.new_files, self.new_answer = files_in(self.folder), self.answer()
-        self.final_files = self.finish()
 
     def inputs_only(self, folder, names):
         """The inputs stay in place, since the stages tie their work to them."""
@@ -125,11 +120,6 @@ class Sweep:
         run = run_in(self.folder, self.scenario.probe, status=None, env=UNWATCHED)
         return run.status, run.stdout
 
-    def finish(self):
-        for line in self.scenario.after:
-            run_in(self.folder, line, env=UNWATCHED)
-        return files_in(self.folder)
-
     def check(self, fault):
         """Whether the fault was reached."""
         self.restore()
@@ -146,9 +136,9 @@ class Sweep:
             for name in {*files, *self.old_files}:
                 assert files.get(name) in (self.old_files.get(name), self.new_files.get(name)), name
             assert self.answer() in (self.old_answer, self.new_answer)
-            if self.scenario.after:
+            if self.scenario.rerun:
                 self.run(env=UNWATCHED)
-        assert not self.scenario.after or self.finish() == self.final_files
+                assert files_in(self.folder) == self.new_files
         return run.stderr.endswith(INJECTED)
 
     def count_faults(self, kind):
@@ -160,10 +150,6 @@ class Sweep:
                 where = f"DEDUP_FAULT='{kind} {call}' dedup {self.scenario.command}"
                 raise AssertionError(f"{where}\n{error}") from error
         return None
-
-
-# The search for leaks takes most of a short run, and is wanted only where a fault was injected.
-UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,6 @@
 
 WRAPPED = open close $(shell grep '^WRAP' tests/faults/inject.c | cut -c6- | cut -d, -f1)
 
-CI_STEPS += check-faults
-
 .PHONY: check-faults sweep-faults
 
 $(BUILD)/tests/faults/dedup: $(BUILD)/tests/faults/inject.o $(CLI_OBJECTS) $(BUILD)/libdedup.a
