@@ -72,7 +72,7 @@ SPECIALISED bool has_key(Scheme scheme, const Bench *bench, uint64_t key, size_t
         cuckoo_homes(bench->cuckoo.shape, key, homes);
         if (probes)
             *probes +=
-                1 + (cuckoo_bucket_find(&bench->cuckoo.buckets[homes[0]], key) == CUCKOO_SLOTS);
+                cuckoo_bucket_find(&bench->cuckoo.buckets[homes[0]], key) < CUCKOO_SLOTS ? 1 : 2;
         return cuckoo_get(&bench->cuckoo, key) != CUCKOO_ABSENT;
     }
     if (scheme != CHAINING)
