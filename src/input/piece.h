@@ -54,6 +54,7 @@ typedef enum {
     RECORD_CLOSING, /* an array's bracket and the space around it */
 } RecordKind;
 
+/* Where one record lies. */
 typedef struct {
     size_t offset; /* in the batch's bytes */
     uint64_t line;

@@ -310,6 +310,16 @@ static bool cut_records(InputReader *reader, InputBatch *batch, bool is_last, si
            refuse_record(reader, failure);
 }
 
+/* Takes all the records that were read, however full the batch, so that damage in one of them is
+ * reported first whatever the size of batches. */
+static void cut_before_fault(InputReader *reader, InputBatch *batch, size_t start) {
+    Failure later;
+    for (bool is_full = batch->bytes.data != NULL; is_full;) {
+        is_full = false;
+        (void)cut_records(reader, batch, false, &start, &is_full, &later);
+    }
+}
+
 /* Adds a piece of the open file: all the rest, or as much as the batch takes. */
 static bool read_piece(InputReader *reader, InputBatch *batch, Failure *failure) {
     Opened *opened = &reader->opened;
@@ -322,11 +332,7 @@ static bool read_piece(InputReader *reader, InputBatch *batch, Failure *failure)
     size_t start = batch->bytes.size;
     for (bool is_full = false, paused = false; !is_full && !(paused && batch->record_count);) {
         if (!read_more(reader, &batch->bytes, batch->bytes.size - start, &paused, failure)) {
-            Failure later;
-            for (is_full = batch->bytes.data != NULL; is_full;) {
-                is_full = false;
-                (void)cut_records(reader, batch, false, &start, &is_full, &later);
-            }
+            cut_before_fault(reader, batch, start);
             return false;
         }
         bool is_last = stream_has_ended(opened->stream);

@@ -3,7 +3,9 @@
 import json
 import random
 import re
+import select
 import subprocess
+import zlib
 
 import pytest
 from corpus_forms import (
@@ -27,7 +29,7 @@ from corpus_forms import (
     wet_record,
     write_files,
 )
-from support import command, dedup, parse_jsonl
+from support import PATIENCE, command, dedup, parse_jsonl
 
 DISTINCT = ["one", "two é", 'three "3", 😀']
 
@@ -110,6 +112,29 @@ def test_standard_input_from_a_file(tmp_path, start):
     with (tmp_path / "in").open("rb") as file:
         file.seek(start)
         assert subprocess.check_output(command("filter"), stdin=file) == b"a\nb\n"[start:]
+
+
+@pytest.mark.parametrize("is_compressed", [False, True])
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [b"\x1b[1mcaf\xe9\n", b"two\n"],
+        [b"id,text\r\n1,one\r\n", b'2,"two\nlines"\r\n'],
+        [b'[\n{\n"text":"one"}', b',\n{"text":"two"}'],
+        [wet_record("conversion", "u", b"one"), wet_record("conversion", "v", b"two")],
+    ],
+    ids=["lines", "csv", "array", "wet"],
+)
+def test_a_slow_pipe_is_not_waited_for(parts, is_compressed):
+    packer = zlib.compressobj(wbits=31)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    arguments = command("filter", "--stream", "--capacity", "100")
+    with subprocess.Popen(arguments, bufsize=0, **pipes) as process:
+        for part in parts:
+            packed = packer.compress(part) + packer.flush(zlib.Z_SYNC_FLUSH)
+            process.stdin.write(packed if is_compressed else part)
+            assert select.select([process.stdout], [], [], PATIENCE)[0]
+            assert process.stdout.read(len(part) + 1) == part
 
 
 def test_skipped_records_pass_through():
