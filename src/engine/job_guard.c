@@ -2,6 +2,9 @@
  * links and other spellings of a path do not fool it. */
 #include "engine/job_private.h"
 
+#include "engine/words.h"
+
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -83,15 +86,35 @@ static bool collide(const Target *a, const Target *b) {
     return !a->new_name || !b->new_name || strcmp(a->new_name, b->new_name) == 0;
 }
 
+/* An index or a work folder is an input too, and its files tell what they are by their start. */
+static bool is_stored_file(const Target *target) {
+    if (!could_harm(target) || target->is_standard)
+        return false;
+    File file;
+    Failure ignored;
+    char magic[8];
+    bool is_read = file_open(&file, target->path, O_RDONLY, &ignored) &&
+                   file_read_at(&file, 0, magic, sizeof magic, &ignored);
+    file_drop(&file);
+    return is_read &&
+           words_find("dedupidx dedupseg dedupwrk", (Slice){magic, sizeof magic}) != WORD_ABSENT;
+}
+
 bool job_guard_outputs(const Job *job, Failure *failure) {
     Target targets[OUTPUT_COUNT];
     list_targets(&job->settings, targets);
-    for (const Target *a = targets; a < targets + OUTPUT_COUNT; a++)
+    for (const Target *a = targets; a < targets + OUTPUT_COUNT; a++) {
+        if (is_stored_file(a))
+            return fail(failure, FAILURE_USAGE,
+                        "%s: is part of an index or a work folder, and --%s would write over it; "
+                        "write to another file",
+                        a->path, a->option);
         for (const Target *b = a + 1; b < targets + OUTPUT_COUNT; b++)
             if (collide(a, b))
                 return fail(failure, FAILURE_USAGE,
                             "--%s and --%s both go to %s; give each a file of its own", a->option,
                             b->option, b->is_standard ? "standard output" : b->path);
+    }
     const Strings *named[] = {&job->settings.ignore_text, &job->settings.against};
     for (size_t list = 0; list < COUNT_OF(named); list++)
         for (size_t i = 0; i < named[list]->count; i++)

@@ -76,12 +76,13 @@ static void write_duplicates(const Figures *figures, Sink *sink) {
 }
 
 static void write_findings(const Figures *figures, Sink *sink) {
-    if (figures_find(figures, "duplicates")) {
-        write_duplicates(figures, sink);
-    } else if (figures_find(figures, "pairs")) {
+    bool has_duplicates = figures_find(figures, "duplicates") != NULL;
+    if (figures_find(figures, "pairs")) {
         write_counted(sink, count_of(figures, "pairs"), "pair");
-        sink_puts(sink, "\n");
+        sink_puts(sink, has_duplicates ? ", " : "\n");
     }
+    if (has_duplicates)
+        write_duplicates(figures, sink);
 }
 
 static void write_method(const Figures *figures, Sink *sink) {

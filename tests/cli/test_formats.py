@@ -180,6 +180,10 @@ def test_stats_agree_with_the_results_and_the_summary(tmp_path):
     assert "20 bands x 5 rows: chance of missing a pair at the threshold 2.5%" in run.stderr
 
 
+def test_the_summary_counts_pairs():
+    assert "\n3 pairs, 2 duplicates" in dedup("pairs", stdin="cat\n" * 3).stderr
+
+
 def test_the_summary_says_when_a_pipe_was_read_as_lines():
     assert "2 lines of piped plain text" in dedup(stdin="cat\ndog\n").stderr
     assert "piped" not in dedup("--input-format", "lines", stdin="cat\ndog\n").stderr

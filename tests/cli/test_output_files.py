@@ -97,6 +97,16 @@ def test_an_output_never_replaces_an_input(tmp_path, arguments):
     assert original.read_text() == "precious"
 
 
+def test_an_output_never_replaces_a_file_of_an_index_or_a_work_folder(tmp_path):
+    dedup("index", "add", tmp_path / "index", CORPUS)
+    dedup("stage", "plan", tmp_path / "work", CORPUS)
+    stored = {path: path.read_bytes() for path in tmp_path.glob("*/[!.]*")}
+    assert len(stored) >= 3
+    for path, contents in stored.items():
+        assert "is part of" in dedup("query", tmp_path / "index", "-o", path, status=2).stderr
+        assert path.read_bytes() == contents
+
+
 def test_standard_output_may_be_a_new_file_among_the_inputs_but_not_an_old_one(tmp_path):
     for name in "ab":
         (tmp_path / name).write_text("the same")
