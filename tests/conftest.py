@@ -2,6 +2,7 @@
 
 import functools
 import re
+import signal
 import subprocess
 
 import pytest
@@ -46,6 +47,16 @@ class UnitProgram(pytest.File):
         names = dict.fromkeys(CASE.findall(self.path.read_text()))
         assert names, f"{self.path} has no cmocka_unit_test"
         return [UnitCase.from_parent(self, name=name) for name in names]
+
+
+def pytest_configure():
+    """A background job or nohup ignores these signals, and so would every command under test."""
+    for number, handler in [
+        (signal.SIGINT, signal.default_int_handler),
+        (signal.SIGHUP, lambda *_: None),
+    ]:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, handler)
 
 
 def pytest_collect_file(file_path, parent):

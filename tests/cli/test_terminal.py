@@ -89,9 +89,7 @@ def test_the_progress_line_is_erased_before_the_results():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_ends_the_run_and_leaves_no_file(tmp_path, number):
-    with start_reading(
-        "-o", tmp_path / "out", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)
-    ) as process:
+    with start_reading("-o", tmp_path / "out") as process:
         process.send_signal(number)
         assert process.wait(PATIENCE) == -number
         assert process.stderr.read() == b""

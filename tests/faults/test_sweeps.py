@@ -16,9 +16,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import pytest
+from corpus_forms import as_tar, as_wet, as_zip, compress, write_files
 from support import CORPUS, dedup
 
 KINDS = ["allocation", "open", "read", "write", "close", "rename"]
+INPUTS = ["in", "mixed"]
 INJECTED = "fault injected\n"
 # The search for leaks takes much of a short run, and is wanted only where a fault is injected.
 UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
@@ -48,6 +50,8 @@ SCENARIOS = {
     "find on threads": Scenario("find in -j 3 --linkage direct --against in/notes"),
     "pairs": Scenario("pairs in --exhaustive --ignore-text in/notes/b.txt -o out.csv.gz"),
     "filter": Scenario("filter in -o clean/ --removed log"),
+    "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
+    "filter archives": Scenario("filter mixed -o clean/"),
     "filter a pipe": Scenario("filter -o out.jsonl --removed log", piped="in/news.jsonl.gz"),
     "filter a stream": Scenario("filter in/news.jsonl.gz --stream --capacity 100 -o out.jsonl"),
     "report": Scenario("report in/news.jsonl.gz -o out.html"),
@@ -65,7 +69,7 @@ SCENARIOS = {
 
 
 def lay_out(folder):
-    """A small input in three formats, and earlier output."""
+    """Small inputs in many formats, and earlier output."""
     (folder / "in" / "notes").mkdir(parents=True)
     texts = {path.stem: path.read_text() for path in sorted((CORPUS / "news").iterdir())}
     lines = "".join(json.dumps({"id": name, "text": text}) + "\n" for name, text in texts.items())
@@ -73,6 +77,13 @@ def lay_out(folder):
     (folder / "in" / "rows.csv").write_text('id,text\n1,"Déjà vu, again"\n2,déjà vu again\n')
     (folder / "in" / "notes" / "a.txt").write_text(texts["bridge"] + " Expect delays.")
     (folder / "in" / "notes" / "b.txt").write_text(texts["orchard"])
+    inner = as_zip({"a.html": b"<meta charset=koi8-r><p>\xc4\xc1", "b.txt": b"one"})
+    mixed = {
+        "d.txz": compress("xz", as_tar({"in.zip": inner, "c.json": b'[{"text":"one"}]'})),
+        "e.wet": as_wet(["one"]),
+        "f.csv": "id,text\n1,one".encode("utf-16"),
+    }
+    write_files(folder / "mixed", mixed)
     for name in ["out.jsonl", "out.html", "log"]:
         (folder / name).write_text("earlier output")
 
@@ -102,11 +113,11 @@ class Sweep:
 
     def inputs_only(self, folder, names):
         """The inputs stay in place, since the stages tie their work to them."""
-        return ["in"] if folder == str(self.folder) else []
+        return INPUTS if folder == str(self.folder) else []
 
     def restore(self):
         for path in self.folder.iterdir():
-            if path.name != "in":
+            if path.name not in INPUTS:
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
         shutil.copytree(self.saved, self.folder, dirs_exist_ok=True)
 
