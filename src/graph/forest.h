@@ -37,6 +37,15 @@ static inline uint64_t forest_root(const Forest *forest, uint64_t node) {
     }
 }
 
+/* Whether all of these nodes, one or more, are known to be connected. */
+static inline bool forest_connects(const Forest *forest, const uint64_t *nodes, size_t count) {
+    uint64_t root = forest_root(forest, nodes[0]);
+    for (size_t i = 1; i < count; i++)
+        if (forest_root(forest, nodes[i]) != root)
+            return false;
+    return true;
+}
+
 /* Whether this call is what connected them. */
 static inline bool forest_join(const Forest *forest, uint64_t a, uint64_t b) {
     for (;;) {

@@ -29,7 +29,7 @@ typedef struct {
     const Matching *matching;
     Linker *linkers;
     Worker *workers;
-    Marks *crowded;
+    Crowds *crowds;
     size_t per_band;
     size_t first, last; /* the part's pieces */
     size_t from, to;    /* the pass's pieces */
@@ -87,6 +87,18 @@ static bool scan_slice(void *context, size_t slice, unsigned thread, Failure *fa
     return true;
 }
 
+static bool add_crowd(Bands *bands, const uint64_t *numbers, size_t count, Failure *failure) {
+    Crowds *crowds = bands->crowds;
+    pthread_mutex_lock(&crowds->lock);
+    bool ok =
+        crowds->exist || forest_init(&crowds->forest, bands->matching->corpus->count, failure);
+    crowds->exist = ok;
+    pthread_mutex_unlock(&crowds->lock);
+    for (size_t i = 1; ok && i < count; i++)
+        forest_join(&crowds->forest, numbers[0], numbers[i]);
+    return ok;
+}
+
 static bool search_bucket(Bands *bands, unsigned thread, const Entry *entries, uint64_t key,
                           size_t band, Failure *failure) {
     const Matching *matching = bands->matching;
@@ -98,19 +110,14 @@ static bool search_bucket(Bands *bands, unsigned thread, const Entry *entries, u
         count++;
     if (!RESERVE(worker->numbers, worker->number_capacity, count, failure))
         return false;
-    bool is_crowded = true; /* a bucket whose documents are all bound for the join is done */
-    for (uint64_t item = head, at = count; item != BUCKETS_END; item = next[item]) {
+    for (uint64_t item = head, at = count; item != BUCKETS_END; item = next[item])
         worker->numbers[--at] = entries[item].number;
-        is_crowded = is_crowded && marks_has(bands->crowded, entries[item].number);
-    }
-    if (is_crowded)
+    if (bands->crowds->exist && forest_connects(&bands->crowds->forest, worker->numbers, count))
         return true;
-    if (!bucket_search(&bands->linkers[thread], &worker->bucket, worker->numbers, count, band,
-                       matching->memory / 2 / matching->threads.count, &is_crowded, failure))
-        return false;
-    for (size_t i = 0; is_crowded && i < count; i++)
-        marks_set(bands->crowded, worker->numbers[i]);
-    return true;
+    bool is_crowded = false;
+    return bucket_search(&bands->linkers[thread], &worker->bucket, worker->numbers, count, band,
+                         matching->memory / 2 / matching->threads.count, &is_crowded, failure) &&
+           (!is_crowded || add_crowd(bands, worker->numbers, count, failure));
 }
 
 static bool search_piece(void *context, size_t index, unsigned thread, Failure *failure) {
@@ -189,12 +196,12 @@ static bool run_passes(Bands *bands, Failure *failure) {
     return true;
 }
 
-bool search_bands(const Matching *matching, Linker *linkers, Marks *crowded, Failure *failure) {
+bool search_bands(const Matching *matching, Linker *linkers, Crowds *crowds, Failure *failure) {
     const Corpus *corpus = matching->corpus;
     if (corpus->count < 2)
         return true;
     uint64_t parts = greatest(matching->parts, 1);
-    Bands bands = {.matching = matching, .linkers = linkers, .crowded = crowded};
+    Bands bands = {.matching = matching, .linkers = linkers, .crowds = crowds};
     bands.per_band = least(corpus->count / PIECE_ENTRIES + 1, MOST_PIECES_PER_BAND) *
                      ((parts + corpus->bands - 1) / corpus->bands);
     bands.first = (size_t)((uint128)bands.per_band * corpus->bands * matching->part / parts);

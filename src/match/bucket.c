@@ -41,14 +41,6 @@ static int compare_members(const void *left, const void *right) {
                : compare_numbers(a->profile.number, b->profile.number);
 }
 
-static bool is_connected(const Forest *forest, const uint64_t *numbers, size_t count) {
-    uint64_t root = forest_root(forest, numbers[0]);
-    for (size_t i = 1; i < count; i++)
-        if (forest_root(forest, numbers[i]) != root)
-            return false;
-    return true;
-}
-
 /* With no check, each document is linked to the bucket's first. A reference, which cannot be linked
  * to another, is linked to the first document that is not one. */
 static bool link_all(Linker *linker, const uint64_t *numbers, size_t count, Failure *failure) {
@@ -146,7 +138,7 @@ static inline bool try_pair(Search *search, const Profile *member, const Profile
         return true;
     if (!linker_check(search->linker, other->number, member->number, failure))
         return false;
-    *is_joined = is_connected(search->forest, (uint64_t[]){member->number, other->number}, 2);
+    *is_joined = forest_connects(search->forest, (uint64_t[]){member->number, other->number}, 2);
     if (*is_joined)
         search->partner = other;
     else
@@ -189,8 +181,9 @@ static bool try_shortcuts(Search *search, const Member *member, size_t held, boo
     const Profile *other = is_copy ? &search->members[*first].profile : search->partner;
     if (!is_copy)
         *first = held;
-    bool is_joined = other && is_connected(search->forest,
-                                           (uint64_t[]){member->profile.number, other->number}, 2);
+    bool is_joined =
+        other &&
+        forest_connects(search->forest, (uint64_t[]){member->profile.number, other->number}, 2);
     if (other && !is_joined && !try_pair(search, &member->profile, other, &is_joined, failure))
         return false;
     *is_redundant = is_copy && is_joined;
@@ -241,7 +234,7 @@ bool bucket_search(Linker *linker, BucketScratch *scratch, const uint64_t *numbe
     const Matching *matching = linker->matching;
     *is_crowded = false;
     if (numbers[count - 1] < matching->corpus->references ||
-        (matching->forest && is_connected(matching->forest, numbers, count)))
+        (matching->forest && forest_connects(matching->forest, numbers, count)))
         return true;
     if (matching->rule.verify == VERIFY_NONE)
         return link_all(linker, numbers, count, failure);

@@ -7,6 +7,7 @@
  *
  * The index covers as many documents at a time as memory allows: a tier. */
 #include "hash/postings.h"
+#include "match/keys.h"
 #include "match/rarity.h"
 #include "match/search.h"
 
@@ -72,11 +73,10 @@ static int compare_items(const void *left, const void *right) {
                               : compare_numbers(a->number, b->number);
 }
 
-static bool list_items(Join *join, const Marks *chosen, uint64_t *shingles, Failure *failure) {
+static bool list_items(Join *join, uint64_t *shingles, Failure *failure) {
     const Matching *matching = join->matching;
     for (uint64_t number = 0; number < matching->corpus->count; number++) {
-        if ((chosen && !marks_has(chosen, number)) ||
-            (matching->groups && matching->groups[number] == MATCH_NO_GROUP))
+        if (matching->groups && matching->groups[number] == MATCH_NO_GROUP)
             continue;
         Document document;
         if (!corpus_document(matching->corpus, number, &document, failure) ||
@@ -158,9 +158,7 @@ static bool shares_band(Probe *probe, uint64_t number, bool *shares, Failure *fa
         !document_keys(&other, corpus->bands, other_keys, failure))
         return false;
     worker->has_keys = true;
-    *shares = false;
-    for (size_t band = 0; band < corpus->bands; band++)
-        *shares |= worker->keys[band] == other_keys[band];
+    *shares = keys_share_band(worker->keys, other_keys, corpus->bands);
     return true;
 }
 
@@ -400,11 +398,10 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
     return ok;
 }
 
-bool search_prefixes(const Matching *matching, Linker *linkers, const Marks *chosen,
-                     Failure *failure) {
+bool search_prefixes(const Matching *matching, Linker *linkers, Failure *failure) {
     Join join = {.matching = matching, .linkers = linkers};
     uint64_t shingles = 0;
-    bool ok = list_items(&join, chosen, &shingles, failure) &&
+    bool ok = list_items(&join, &shingles, failure) &&
               (join.count < 2 || search_items(&join, shingles, failure));
     free(join.items);
     return ok;

@@ -1,25 +1,22 @@
-/* The two searches behind match_run. */
+/* The searches behind match_run. */
 #ifndef DEDUP_MATCH_SEARCH_H
 #define DEDUP_MATCH_SEARCH_H
 
 #include "match/linker.h"
 
-/* A bit for each document, which threads may set at once. */
-typedef _Atomic uint64_t Marks;
+#include <pthread.h>
 
-static inline void marks_set(Marks *marks, uint64_t number) {
-    atomic_fetch_or_explicit(&marks[number / 64], (uint64_t)1 << number % 64, memory_order_relaxed);
-}
+/* The documents of buckets too large to search in pairs. Buckets that share one are one crowd. */
+typedef struct {
+    pthread_mutex_t lock; /* over making the forest, which most runs never need */
+    atomic_bool exist;
+    Forest forest;
+} Crowds;
 
-static inline bool marks_has(const Marks *marks, uint64_t number) {
-    return atomic_load_explicit(&marks[number / 64], memory_order_relaxed) >> number % 64 & 1;
-}
+/* Searches every bucket of the matching's part, but adds the crowded ones to `crowds` instead. */
+bool search_bands(const Matching *matching, Linker *linkers, Crowds *crowds, Failure *failure);
 
-/* Searches every bucket of the matching's part, but marks the documents of crowded ones instead. */
-bool search_bands(const Matching *matching, Linker *linkers, Marks *crowded, Failure *failure);
-
-/* Finds the edges among the marked documents, or among all if `chosen` is NULL. */
-bool search_prefixes(const Matching *matching, Linker *linkers, const Marks *chosen,
-                     Failure *failure);
+/* Finds the edges within the matching's groups, or among all its documents if it has none. */
+bool search_prefixes(const Matching *matching, Linker *linkers, Failure *failure);
 
 #endif

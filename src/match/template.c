@@ -58,7 +58,8 @@ static const uint64_t *read_member(Crowd *crowd, size_t member, Document *docume
     return ok ? read_set(&crowd->sets, document, failure) : NULL;
 }
 
-/* The shingles that most of a sample have. It suits if they are most of what the sample has. */
+/* The shingles that most of a sample have. It suits if they are most of what the sample has, unless
+ * none is lacking anywhere: then the prefix join does as well, on every thread. */
 static bool find_template(Crowd *crowd, Table *counts, bool *suits, Failure *failure) {
     uint64_t shingles = 0;
     uint64_t covered = 0;
@@ -86,7 +87,7 @@ static bool find_template(Crowd *crowd, Table *counts, bool *suits, Failure *fai
         *last = crowd->count;
         covered += slot->value;
     }
-    *suits = 3 * covered >= 2 * shingles;
+    *suits = 3 * covered >= 2 * shingles && covered < SAMPLE * crowd->template.count;
     return true;
 }
 
@@ -107,7 +108,7 @@ static void add_difference(Crowd *crowd, size_t member, const uint64_t *set, siz
 /* Leaves `fits` false as soon as they outgrow the memory. */
 static bool find_differences(Crowd *crowd, bool *fits, Failure *failure) {
     const Matching *matching = crowd->matching;
-    double threshold = ratio_value(matching->rule.threshold);
+    double threshold = ratio_value(matching->rule.bound.threshold);
     uint64_t fixed = crowd->count * (2 * sizeof(Member) + 4 * matching->threads.count);
     uint64_t words = 0;
     for (size_t i = 0; i < crowd->count; i++) {
@@ -237,7 +238,7 @@ static bool try_pair(const Crowd *crowd, unsigned thread, const Profile *a, cons
                      Failure *failure) {
     const Corpus *corpus = crowd->matching->corpus;
     Linker *linker = &crowd->linkers[thread];
-    if (!linker_admits(linker, a, b))
+    if (greatest(a->number, b->number) < corpus->references || !linker_admits(linker, a, b))
         return true;
     uint64_t *keys = crowd->workers[thread].keys;
     Document pair[2];

@@ -11,8 +11,7 @@
 
 /* Does the work of match_run for each group that is connected already, or that is large, close to
  * a template and fits in memory, and takes those out of `groups`. The components are the same
- * either way. The matching is exact, with a forest and no references, and `groups` are its own, as
- * groups_of_edges makes them. */
+ * either way. The matching has a forest, and `groups` are its own, as groups.h makes them. */
 bool template_match(Matching *matching, uint64_t *groups, Failure *failure);
 
 #endif

@@ -1,6 +1,7 @@
 """Components, --keep and --linkage against brute force, and the warnings that go with them."""
 
 import json
+import random
 
 import pytest
 import reference
@@ -119,3 +120,36 @@ def test_duplicates_hidden_in_a_big_bucket_are_all_found(tmp_path):
         assert [[name for name, _ in cluster] for cluster in find(path, *options)] == expected
     listed = dedup("pairs", "-f", "jsonl", path).records
     assert [[pair["a"], pair["b"]] for pair in listed] == expected
+
+
+def near_copies(count):
+    """One text with a few words replaced: each is nearer to it than to the others."""
+    generator = random.Random(count)
+    for number in range(count):
+        words = [f"t{word}" for word in range(120)]
+        for place in generator.sample(range(120), generator.randint(2, 3)):
+            words[place] = f"u{number}x{place}"
+        yield {"id": f"d{number}", "text": " ".join(words)}
+
+
+@pytest.mark.parametrize("verify", ["exact", "estimate"])
+@pytest.mark.parametrize("references", [0, 1000])
+def test_a_crowd_of_near_copies_has_the_components_of_its_pairs(tmp_path, verify, references):
+    records = list(near_copies(2500))
+    options = [write_jsonl(tmp_path / "in.jsonl", records[references:]), "--verify", verify]
+    options += ["-t", "0.82" if verify == "exact" else "0.88", "-b", 20, "-r", 5]
+    if references:
+        options += ["--against", write_jsonl(tmp_path / "old.jsonl", records[:references])]
+    listed = dedup("pairs", "-f", "jsonl", *options).records
+    pairs = [(int(pair["a"][1:]), int(pair["b"][1:])) for pair in listed]
+    kept = reference.kept_for(records, pairs, references=references)
+    expected = {f"d{each}": f"d{kept[each]}" for each in kept if kept[each] != each}
+    assert 20 < len(expected) < 1400
+    found = find(*options)
+    assert {name: cluster[0][0] for cluster in found for name, _ in cluster[1:]} == expected
+
+
+def test_near_copies_just_under_the_threshold_take_near_linear_work(tmp_path):
+    paths = [write_jsonl(tmp_path / f"{n}.jsonl", near_copies(n)) for n in (5000, 20_000)]
+    few, many = (candidates(path, "-t", "0.85")[0] for path in paths)
+    assert many < 6 * few
