@@ -49,7 +49,7 @@ static bool measure_rings(Count *count, Table *places, Failure *failure) {
         uint64_t *place = table_claim(places, census->groups[number], failure);
         if (!place || !corpus_document(census->corpus, number, &document, failure))
             return false;
-        if (*place == TABLE_ABSENT) {
+        if (*place >= count->ring_count) { /* absent */
             if (!RESERVE(count->rings, count->ring_capacity, count->ring_count + 1, failure))
                 return false;
             *place = count->ring_count++;

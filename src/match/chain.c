@@ -32,6 +32,8 @@ typedef struct {
 
 static bool list_members(Walk *walk, uint64_t start, uint64_t goal, Failure *failure) {
     const Matching *matching = walk->matching;
+    if (!RESERVE(walk->members, walk->capacity, 2, failure))
+        return false;
     for (uint64_t number = 0; number < matching->corpus->count; number++) {
         if (matching->groups[number] != matching->groups[start])
             continue;
