@@ -28,11 +28,16 @@ static void sums_add(Sums *sums, double pairs, double found) {
     sums->product += pairs * missed;
 }
 
+/* The first two terms of its expansion about the normal one. */
+static double student_quantile(double freedom) {
+    return NORMAL_QUANTILE * (1 + (NORMAL_QUANTILE * NORMAL_QUANTILE + 1) / (4 * freedom));
+}
+
 /* The pairs of one document are found or missed together more often than by chance, so the document
  * is the unit: this is the variance of a ratio under cluster sampling. Misses gather in a few odd
  * documents that a sample may lack, so two of typical weight are imagined as well, one with every
  * pair missed and one with none. Wilson's interval is then taken for the number of independent
- * pairs that would vary as much. */
+ * pairs that would vary as much, with Student's quantile for the number of typical documents. */
 static Recall recall_of(const Sums *sums, uint64_t sample, uint64_t population) {
     if (sums->pairs == 0)
         return (Recall){0, NAN, NAN, NAN};
@@ -40,13 +45,14 @@ static Recall recall_of(const Sums *sums, uint64_t sample, uint64_t population) 
     if (sample == population) /* every pair was met from both ends */
         return (Recall){(uint64_t)sums->pairs / 2, value, value, value};
     double weight = sums->pairs_squared / sums->pairs;
-    double pairs = sums->pairs + 2 * weight;
-    double miss = (sums->missed + weight) / pairs;
+    double miss = (sums->missed + weight) / (sums->pairs + 2 * weight);
     double scatter = sums->missed_squared - 2 * miss * sums->product +
                      miss * miss * sums->pairs_squared +
                      weight * weight * (miss * miss + (1 - miss) * (1 - miss));
-    double variance = scatter / (pairs * pairs) * (1 - (double)sample / (double)population);
-    double pull = NORMAL_QUANTILE * NORMAL_QUANTILE * variance / (miss * (1 - miss));
+    double unsampled = 1 - (double)sample / (double)population;
+    double variance = scatter / (sums->pairs * sums->pairs) * unsampled;
+    double quantile = student_quantile(sums->pairs / weight);
+    double pull = quantile * quantile * variance / (miss * (1 - miss));
     double centre = (value + pull / 2) / (1 + pull);
     double reach = sqrt(pull * value * (1 - value) + pull * pull / 4) / (1 + pull);
     return (Recall){(uint64_t)sums->pairs, value, fmax(fmin(centre - reach, value), 0),

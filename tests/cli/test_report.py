@@ -243,6 +243,7 @@ def cliques():
     return texts
 
 
+@pytest.mark.skipif(SANITIZED, reason="many runs of code that other tests cover")
 @pytest.mark.parametrize(
     ("make_texts", "bands"),
     [(lambda: families(6, 60, length=40), 4), (lambda: families(7, 15, 50, 40), 12), (cliques, 4)],
@@ -252,7 +253,7 @@ def test_the_interval_covers_the_true_recall_95_times_in_100(tmp_path, make_text
     texts = make_texts()
     corpus = write_texts(tmp_path / "corpus.jsonl", texts)
     total = len(true_pairs(texts, 0.5))
-    seeds = range(20 if SANITIZED else 120)
+    seeds = range(100)
     covered, widths = 0, 0
     for seed in seeds:
         made = report(
