@@ -204,3 +204,14 @@ def test_too_many_hashes_are_refused(options, words):
 
 def test_the_most_hashes_work():
     assert len(pairs("-b", 8192, "-r", 2, stdin="a b\nc d\na b\n")) == 1
+
+
+@pytest.mark.parametrize(
+    "huge",
+    [lambda: "a" + "\u0301\u0323" * 500_000, lambda: "z" * 5_000_000, lambda: "\ufdfa" * 100_000],
+    ids=["marks", "token", "expansion"],
+)
+def test_a_huge_token_counts_to_its_last_character(huge):
+    text = huge()
+    lines = f"{text}\n{text}x\n{text.upper()}\n"
+    assert pairs("-t", 1, "--input-format", "lines", stdin=lines) == {("-:1", "-:3"): "1.000000"}
