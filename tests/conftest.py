@@ -21,7 +21,7 @@ def run_program(name):
         stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
-        timeout=PATIENCE,
+        timeout=5 * PATIENCE,  # it holds many cases
         check=False,
     )
 
