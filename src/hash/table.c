@@ -4,7 +4,7 @@ enum { SMALLEST = 8 };
 
 bool table_reset(Table *table, size_t expected, Failure *failure) {
     size_t size = power_of_two_above(greatest(SMALLEST, expected * 2 + 1));
-    if (size > table->capacity) {
+    if (!table->slots || size > table->capacity) {
         table_free(table);
         table->slots = memory_new(size, sizeof *table->slots, failure);
         if (!table->slots)
