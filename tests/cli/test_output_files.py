@@ -54,10 +54,10 @@ def test_a_failed_run_leaves_earlier_output_alone(tmp_path):
     out.write_text("earlier")
     dedup("-o", out, "--stats", tmp_path / "stats", stdin='{"text":"a"}\n{"text":', status=1)
 
-    def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+    def limit_file_size():  # clang's OpenMP runtime needs a file of 1 KiB to start
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
 
-    run = dedup("-o", out, CORPUS, preexec_fn=limit_file_size, status=1)
+    run = dedup("-o", out, stdin="cat\n" * 1000, preexec_fn=limit_file_size, status=1)
     assert f"{out}: cannot write" in run.stderr
     assert os.listdir(tmp_path) == ["out"]
     assert out.read_text() == "earlier"
