@@ -2,9 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+enum { MOST_LINKS = 40 };
 
 static size_t folder_length(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -34,19 +37,58 @@ static bool open_nameless(Draft *draft) {
     return draft->file.descriptor >= 0;
 }
 
+/* The descriptor that a name such as /dev/stdout stands for, or -1. The file behind one may be a
+ * log that is being appended to, so it is written where it stands and never replaced. */
+static int descriptor_named(const char *path) {
+    static const char *const folders[] = {"/dev/fd/", "/proc/self/fd/"};
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        size_t length = strlen(folders[i]);
+        char *end = NULL;
+        long number = strncmp(path, folders[i], length) == 0 ? strtol(path + length, &end, 10) : -1;
+        if (number >= 0 && number <= INT_MAX && end > path + length && *end == '\0')
+            return (int)number;
+    }
+    if (strcmp(path, "/dev/stdout") == 0)
+        return STDOUT_FILENO;
+    return strcmp(path, "/dev/stderr") == 0 ? STDERR_FILENO : -1;
+}
+
+/* Follows links to the file that they name, which need not exist. */
+static bool find_target(Draft *draft, Failure *failure) {
+    draft->target = memory_copy(draft->name, strlen(draft->name), failure);
+    for (int links = 0; draft->target; links++) {
+        char next[PATH_MAX];
+        ssize_t size = readlink(draft->target, next, sizeof next);
+        if (size <= 0)
+            return true;
+        if (links == MOST_LINKS)
+            return fail_system(failure, ELOOP, "%s", draft->name);
+        char *link = draft->target;
+        draft->target =
+            memory_printf(failure, "%.*s%.*s", *next == '/' ? 0 : (int)folder_length(link), link,
+                          (int)size, next);
+        free(link);
+    }
+    return false;
+}
+
 bool draft_open(Draft *draft, const char *path, Failure *failure) {
     *draft = (Draft){.name = memory_copy(path, strlen(path), failure)};
     if (!draft->name)
         return false;
+    int descriptor = descriptor_named(path);
+    if (descriptor >= 0) {
+        descriptor = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+        draft->file = (File){descriptor, descriptor >= 0, draft->name, NULL};
+        draft->is_direct = true;
+        return descriptor >= 0 || fail_system(failure, errno, "%s", path);
+    }
     struct stat old;
     bool exists = stat(path, &old) == 0;
     draft->is_direct = exists && !S_ISREG(old.st_mode);
     if (draft->is_direct)
         return file_open(&draft->file, draft->name, O_WRONLY, failure);
-    draft->target = exists ? realpath(path, NULL) : memory_copy(path, strlen(path), failure);
-    if (!draft->target)
-        return exists && fail_system(failure, errno, "%s", path);
-    if (!choose_hidden_name(draft, failure))
+    if (!find_target(draft, failure) || !choose_hidden_name(draft, failure))
         return false;
     draft->file = (File){.descriptor = -1, .name = draft->name};
     if (!open_nameless(draft)) {

@@ -46,6 +46,11 @@ static inline int compare_numbers(uint64_t a, uint64_t b) {
     return (a > b) - (a < b);
 }
 
+/* A comparison for qsort of an array of uint64_t. */
+static inline int compare_words(const void *a, const void *b) {
+    return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
 /* The least power of two that is at least `value`. */
 static inline uint64_t power_of_two_above(uint64_t value) {
     return value <= 1 ? 1 : (uint64_t)1 << (64 - __builtin_clzll(value - 1));

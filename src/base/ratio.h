@@ -22,6 +22,10 @@ static inline double ratio_value(Ratio ratio) {
     return (double)ratio.numerator / (double)ratio.denominator;
 }
 
+static inline bool ratio_is_below(Ratio a, Ratio b) {
+    return (uint128)a.numerator * b.denominator < (uint128)b.numerator * a.denominator;
+}
+
 static inline double score_value(Score score) {
     return score.total ? (double)score.shared / (double)score.total : (double)NAN;
 }

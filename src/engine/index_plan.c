@@ -149,10 +149,6 @@ bool index_plan_confirm(Run *run, const Index *index, Failure *failure) {
 
 /* ---- The threshold ---- */
 
-static bool is_below(Ratio a, Ratio b) {
-    return (uint128)a.numerator * b.denominator < (uint128)b.numerator * a.denominator;
-}
-
 typedef struct {
     char text[24];
 } Digits;
@@ -171,7 +167,7 @@ static Digits digits_of(Ratio ratio) {
 bool index_plan_confirm_threshold(const Run *run, const Index *index, Failure *failure) {
     Ratio built = index->manifest.plan.threshold;
     Ratio asked = run->plan.threshold;
-    return !(is_below(built, asked) || is_below(asked, built)) ||
+    return !(ratio_is_below(built, asked) || ratio_is_below(asked, built)) ||
            fail(failure, FAILURE_USAGE,
                 "%s: the index was built with --threshold %s, not %s; leave that option out here, "
                 "and give it to each query",
@@ -181,7 +177,7 @@ bool index_plan_confirm_threshold(const Run *run, const Index *index, Failure *f
 void index_plan_warn_of_misses(const Run *run, const Index *index) {
     const Plan *plan = &run->plan;
     Ratio built = index->manifest.plan.threshold;
-    if (!plan->banding.bands || !is_below(plan->threshold, built))
+    if (!plan->banding.bands || !ratio_is_below(plan->threshold, built))
         return;
     double chance = banding_miss_chance(plan->banding, ratio_value(plan->threshold));
     if (chance > BANDING_MISS_CHANCE)

@@ -115,22 +115,20 @@ static bool note_id(Update *update, Cuckoo *seen, uint32_t number, Slice id, Fai
     return cuckoo_put(seen, key, number, &other, failure);
 }
 
-/* Every pipe has the same name, so its records without ids replace those of the last one. */
-static bool find_replaced(Update *update, uint64_t number, const Label *label, Failure *failure) {
-    const Run *run = &update->run;
+/* Records without ids are named by their place, so those of a pipe, or of a file that is written
+ * anew each day, replace the last one's. */
+static bool find_replaced(Update *update, const Label *label, Failure *failure) {
     Positions *tombstones = &update->source.tombstones;
     size_t before = tombstones->count;
     if (!index_find_id(&update->change.index, label->id, &update->other_label, tombstones, failure))
         return false;
     if (tombstones->count == before || !label->file.data || label->id.size <= label->file.size)
         return true;
-    Document document;
-    if (!corpus_document(&run->corpus, number, &document, failure))
-        return false;
-    if (run->inputs.entries[document.record.entry].is_pipe &&
-        memcmp(label->id.data, label->file.data, label->file.size) == 0)
-        job_warn(run->job, "piped records without ids replace those on the same lines of an "
-                           "earlier pipe; to keep both, give them ids or add them from files");
+    if (memcmp(label->id.data, label->file.data, label->file.size) == 0)
+        job_warn(
+            update->run.job,
+            "records without ids replace those that the index has from the same lines of an "
+            "input of the same name; to keep both, give them ids or give each file its own name");
     return true;
 }
 
@@ -146,7 +144,7 @@ static bool settle_ids(Update *update, Failure *failure) {
              label_of(update, number, &update->label, &label, failure) &&
              note_id(update, &seen, number, label.id, failure);
         if (ok && !update->is_repeated[number])
-            ok = find_replaced(update, number, &label, failure);
+            ok = find_replaced(update, &label, failure);
         else if (ok && ++update->repeated <= MOST_NAMED)
             job_warn(run->job,
                      "the id '%.*s' is repeated, and only its last document is stored; "

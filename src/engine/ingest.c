@@ -142,7 +142,7 @@ static bool tally(Ingest *ingest, const InputParsed *parsed, uint64_t blocks, Fa
     counts_add(ingest->counts, &parsed->counts);
     ingest->documents += parsed->count;
     ingest->blocks += blocks;
-    run->ranked += ranked;
+    run->ranked += ingest->intake.order.is_reference ? 0 : ranked;
     bool fits = budget_check(&run->budget, run->shard.is_set ? 0 : ingest->documents,
                              ingest->blocks, failure);
     /* Sizes are not known, but many entries are a fair measure. */

@@ -8,10 +8,26 @@ typedef struct {
     uint64_t clusters, duplicates, bytes, below_threshold;
     uint64_t largest, largest_kept;
     Score loosest;
+    uint64_t namesakes; /* removed for a reference with the same id */
+    Buffer labels[2];
     uint64_t *removed_for; /* by kept document */
     uint64_t *lost;        /* by origin */
     Origins origins;
 } Tally;
+
+/* An index does not say where its documents came from, so an input may be one of them. */
+static bool count_namesake(const Run *run, uint64_t kept, uint64_t number, Tally *tally,
+                           Failure *failure) {
+    dedup_document a, b;
+    if (!run_describe(run, kept, &tally->labels[0], &a, failure) ||
+        !run_describe(run, number, &tally->labels[1], &b, failure))
+        return false;
+    bool is_from_same_file =
+        slice_compare((Slice){a.file, a.file_size}, (Slice){b.file, b.file_size}) == 0;
+    tally->namesakes +=
+        is_from_same_file && slice_compare((Slice){a.id, a.id_size}, (Slice){b.id, b.id_size}) == 0;
+    return true;
+}
 
 static bool count_removal(const Run *run, const Outcome *outcome, uint64_t number, Tally *tally,
                           Failure *failure) {
@@ -32,7 +48,8 @@ static bool count_removal(const Run *run, const Outcome *outcome, uint64_t numbe
     if (!score_reaches(score, run->plan.threshold) &&
         (tally->below_threshold++ == 0 || score_value(score) < score_value(tally->loosest)))
         tally->loosest = score;
-    return true;
+    return kept >= run->corpus.references || !run->inputs.entries[document.record.entry].path ||
+           count_namesake(run, kept, number, tally, failure);
 }
 
 static bool warn_of_chains(Run *run, const Tally *tally, Failure *failure) {
@@ -84,6 +101,11 @@ bool outcome_assess(Run *run, const Outcome *outcome, Failure *failure) {
     ok = ok && warn_of_chains(run, &tally, failure);
     if (ok) {
         warn_of_losses(run, &tally);
+        if (tally.namesakes > 0)
+            job_warn(run->job,
+                     "%llu of the duplicates match a reference of the same id and file, which may "
+                     "be the very same document; do not delete these unless another copy exists",
+                     (unsigned long long)tally.namesakes);
         job_count(run->job, "clusters", tally.clusters);
         job_count(run->job, "duplicates", tally.duplicates);
         job_count(run->job, "duplicate_bytes", tally.bytes);
@@ -91,6 +113,8 @@ bool outcome_assess(Run *run, const Outcome *outcome, Failure *failure) {
         job_count(run->job, "below_threshold", tally.below_threshold);
     }
     origins_free(&tally.origins);
+    buffer_free(&tally.labels[0]);
+    buffer_free(&tally.labels[1]);
     free(tally.lost);
     free(tally.removed_for);
     return ok;

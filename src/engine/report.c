@@ -9,15 +9,11 @@ enum {
     DOCUMENT_WORK = 100 /* what reading a document costs besides its shingles */
 };
 
-static bool is_below(Ratio a, Ratio b) {
-    return (uint128)a.numerator * b.denominator < (uint128)b.numerator * a.denominator;
-}
-
 /* The one that the user did not give yields to the other. */
 static bool choose_range(const Settings *settings, Ratio *lowest, Ratio *chosen, Failure *failure) {
     *lowest = settings->min_threshold;
     *chosen = settings->threshold;
-    if (!is_below(*chosen, *lowest))
+    if (!ratio_is_below(*chosen, *lowest))
         return true;
     if (!settings_has(settings, "min-threshold"))
         *lowest = *chosen;
@@ -37,9 +33,9 @@ static size_t list_cuts(Ratio lowest, Ratio chosen, uint64_t steps, Ratio *cuts)
     cuts[count++] = lowest;
     for (uint64_t step = 1; step <= steps; step++) {
         Ratio cut = {step, steps};
-        if (is_below(cuts[count - 1], chosen) && is_below(chosen, cut))
+        if (ratio_is_below(cuts[count - 1], chosen) && ratio_is_below(chosen, cut))
             cuts[count++] = chosen;
-        if (is_below(cuts[count - 1], cut))
+        if (ratio_is_below(cuts[count - 1], cut))
             cuts[count++] = cut;
     }
     return count;
@@ -55,7 +51,7 @@ static void lay_out(Report *report, Ratio lowest, Ratio chosen) {
         Banding banding = show_default_banding(cuts[i]);
         report->levels[i] =
             (Level){.threshold = cuts[i], .bands = banding.bands, .rows = banding.rows};
-        report->chosen += is_below(cuts[i], chosen);
+        report->chosen += ratio_is_below(cuts[i], chosen);
     }
 }
 
@@ -93,7 +89,7 @@ static void sum_pairs(Report *report) {
     size_t bin = report->bin_count;
     for (size_t i = report->level_count; i-- > 0;) {
         Level *level = &report->levels[i];
-        while (bin > 0 && !is_below(report->bins[bin - 1].from, level->threshold))
+        while (bin > 0 && !ratio_is_below(report->bins[bin - 1].from, level->threshold))
             pairs += report->bins[--bin].pairs;
         if (report->pairs_are_estimated && pairs < level->duplicates) {
             report->bins[bin].pairs += level->duplicates - pairs;

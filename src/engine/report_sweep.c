@@ -121,7 +121,7 @@ static bool tally_removals(const Sweep *sweep, size_t index, const Outcome *outc
         if (!corpus_document(corpus, number, &document, failure))
             return false;
         level->duplicates++;
-        level->bytes_removed += document.record.bytes;
+        level->duplicate_bytes += document.record.bytes;
         report->inputs[sweep->origins.of_entry[document.record.entry]].duplicates[index]++;
         Tally *tally = &tallies[outcome->kept[number]];
         if (!tally->removed++ || is_less(outcome->scores[number], outcome->scores[tally->farthest]))

@@ -2,9 +2,7 @@
 
 #include "engine/against.h"
 #include "engine/ingest.h"
-
-/* References are ordered by argument, then by entry. */
-enum { ARGUMENT_SHIFT = 40 };
+#include "engine/references.h"
 
 static void pass_on_warning(void *job, const char *message) {
     job_warn(job, "%s", message);
@@ -30,27 +28,6 @@ static InputOptions input_options(const Run *run) {
                           .warn_context = run->job};
 }
 
-/* Lists the references that are not indexes. Each entry keeps its place among all of them. */
-static bool list_references(Run *run, Failure *failure) {
-    const Arguments *all = &run->job->references;
-    InputArgument *plain = memory_new(all->count, sizeof *plain, failure);
-    size_t *places = plain ? memory_new(all->count, sizeof *places, failure) : NULL;
-    size_t count = 0;
-    for (size_t i = 0; places && i < all->count; i++) {
-        if (!against_is_index(&all->items[i])) {
-            places[count] = i;
-            plain[count++] = all->items[i];
-        }
-    }
-    bool ok = places && (count == 0 ||
-                         input_list_build(&run->references, plain, count, &run->input, failure));
-    for (size_t i = 0; ok && i < run->references.count; i++)
-        run->references.entries[i].argument = places[run->references.entries[i].argument];
-    free(plain);
-    free(places);
-    return ok;
-}
-
 bool run_prepare(Run *run, Job *job, Ratio threshold, Failure *failure) {
     *run = (Run){.job = job, .threads = job_threads(job)};
     if (!kernel_choose(&run->kernel, failure) ||
@@ -66,7 +43,7 @@ bool run_open(Run *run, Job *job, Ratio threshold, Failure *failure) {
     bool ok = run_prepare(run, job, threshold, failure) && against_adopt_plan(run, failure) &&
               input_list_build(&run->inputs, job->inputs.items, job->inputs.count, &run->input,
                                failure) &&
-              list_references(run, failure) && job_guard_inputs(job, &run->inputs, failure) &&
+              references_list(run, failure) && job_guard_inputs(job, &run->inputs, failure) &&
               job_guard_inputs(job, &run->references, failure);
     job_time(job, "list", start);
     return ok;
@@ -77,35 +54,6 @@ void run_close(Run *run) {
     perfect_free(&run->ignored);
     input_list_free(&run->inputs);
     input_list_free(&run->references);
-}
-
-static bool read_references(Run *run, Failure *failure) {
-    InputOptions options = run->input;
-    options.will_rewrite = false;
-    InputList *list = &run->references;
-    InputCounts counts = {0};
-    for (size_t first = 0, end = 0; first < list->count; first = end) {
-        size_t argument = list->entries[first].argument;
-        while (end < list->count && list->entries[end].argument == argument)
-            end++;
-        BlockOrder order = {.is_reference = true, .run = (uint64_t)argument << ARGUMENT_SHIFT};
-        if (!ingest(run, (Intake){list, first, end - first, &options, order}, &counts, failure))
-            return false;
-    }
-    if (counts.damaged + counts.binary > 0)
-        job_warn(run->job, "--against: %llu damaged records and %llu binary files were skipped",
-                 (unsigned long long)counts.damaged, (unsigned long long)counts.binary);
-    return true;
-}
-
-static bool import_indexes(Run *run, Failure *failure) {
-    const Arguments *references = &run->job->references;
-    for (size_t i = 0; i < references->count; i++)
-        if (against_is_index(&references->items[i]) &&
-            !(against_import(run, i, (uint64_t)i << ARGUMENT_SHIFT, failure) &&
-              corpus_number(&run->corpus, failure)))
-            return false;
-    return true;
 }
 
 bool run_check_ranked(const Run *run, Failure *failure) {
@@ -128,8 +76,8 @@ bool run_read(Run *run, Failure *failure) {
     if (!run_load_ignored(run, failure) ||
         !corpus_init(corpus, run->plan.banding.bands, run->budget.resident, run->input.temp_dir,
                      failure) ||
-        !ingest(run, inputs, &run->counts, failure) || !read_references(run, failure) ||
-        !corpus_number(corpus, failure) || !import_indexes(run, failure))
+        !ingest(run, inputs, &run->counts, failure) || !references_read(run, failure) ||
+        !corpus_number(corpus, failure) || !references_import(run, failure))
         return false;
     job_time(run->job, "sketch", start);
     run_record_figures(run);

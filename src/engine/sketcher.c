@@ -48,10 +48,6 @@ void sketcher_free(Sketcher *sketcher) {
     free(sketcher);
 }
 
-const uint32_t *sketcher_signature(const Sketcher *sketcher) {
-    return sketcher->signature;
-}
-
 static bool set_rank(Sketcher *sketcher, const InputDocument *document, Label *label,
                      Failure *failure) {
     KeepRule keep = sketcher->run->job->settings.keep;

@@ -15,7 +15,4 @@ void sketcher_free(Sketcher *sketcher);
 bool sketcher_run(Sketcher *sketcher, const InputDocument *document, Sketch *sketch,
                   Failure *failure);
 
-/* That of the last document. */
-const uint32_t *sketcher_signature(const Sketcher *sketcher);
-
 #endif

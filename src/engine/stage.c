@@ -33,12 +33,10 @@ static void note_step(const Stage *stage, const char *noun, uint64_t number, boo
 
 /* ---- sketch ---- */
 
-/* Binds the job's source, if the shard is one. With no file behind it, it cannot be known to be
- * unchanged. */
-static bool bind_source(Stage *stage, bool *is_stamped, Failure *failure) {
+/* Binds the job's source, if the shard is one. */
+static bool bind_source(Stage *stage, Failure *failure) {
     const Run *run = &stage->run;
     InputEntry *entry = &run->inputs.entries[run->shard.first];
-    *is_stamped = true;
     if (run->shard.count == 0 || !entry->source)
         return true;
     const InputArgument *given = stage->own_inputs.items;
@@ -50,7 +48,6 @@ static bool bind_source(Stage *stage, bool *is_stamped, Failure *failure) {
             "this shard is the source '%s', which only the program that planned it can read", name);
     entry->source = given->source;
     entry->context = given->context;
-    *is_stamped = stage->stamps[run->shard.first].changed != 0;
     return true;
 }
 
@@ -67,10 +64,9 @@ static bool sketch(Stage *stage, uint64_t shard, Failure *failure) {
         (Shard){true, stage->firsts[shard], stage->firsts[shard + 1] - stage->firsts[shard]};
     run->input.will_rewrite = true;
     Product product = sketch_of(stage, shard);
-    bool is_stamped = false;
     bool is_done = false;
-    if (!bind_source(stage, &is_stamped, failure) || !stage_check_inputs(stage, shard, failure) ||
-        (is_stamped && !product_find(stage, product, &is_done, failure)))
+    if (!bind_source(stage, failure) || !stage_check_inputs(stage, shard, failure) ||
+        (stage_is_stamped(stage, shard) && !product_find(stage, product, &is_done, failure)))
         return false;
     note_step(stage, "shard", shard, is_done);
     return is_done || (run_read(run, failure) && stage_check_inputs(stage, shard, failure) &&

@@ -155,6 +155,11 @@ bool stage_check_inputs(const Stage *stage, uint64_t shard, Failure *failure) {
     return true;
 }
 
+bool stage_is_stamped(const Stage *stage, uint64_t shard) {
+    size_t first = stage->firsts[shard];
+    return first == stage->firsts[shard + 1] || stage->stamps[first].changed != 0;
+}
+
 uint64_t stage_shard_identity(const Stage *stage, uint64_t shard) {
     uint64_t identity = hash_mix(stage->recipe + stage->firsts[shard]);
     for (size_t i = stage->firsts[shard]; i < stage->firsts[shard + 1]; i++) {

@@ -1,6 +1,9 @@
 #include "engine/stage_plan.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -123,6 +126,39 @@ static bool put_inputs(TableWriter *table, const Run *run, const Stamp *stamps, 
     return true;
 }
 
+static bool has_work_name(const char *name) {
+    return strcmp(name, "outcome") == 0 || fnmatch("sketch-[0-9]*", name, 0) == 0 ||
+           fnmatch("edges-[0-9]*", name, 0) == 0;
+}
+
+static bool check_is_work_file(const char *work, const char *name, Failure *failure) {
+    char *path = memory_printf(failure, "%s/%s", work, name);
+    File file = {0};
+    char magic[sizeof WORK_MAGIC] = "";
+    size_t got = 0;
+    bool ok =
+        path && file_open(&file, path, O_RDONLY | O_NONBLOCK, failure) &&
+        file_read_some(&file, magic, sizeof magic - 1, &got, failure) &&
+        (strcmp(magic, WORK_MAGIC) == 0 ||
+         fail(failure, FAILURE_INPUT,
+              "%s: not a work file, and a step would replace it; use another work folder", path));
+    file_drop(&file);
+    free(path);
+    return ok;
+}
+
+/* Steps replace what they take for damaged work, so a folder with no plan must have none. */
+static bool check_unclaimed(const char *work, Failure *failure) {
+    DIR *folder = opendir(work);
+    if (!folder)
+        return fail_system(failure, errno, "%s", work);
+    bool ok = true;
+    for (const struct dirent *entry; ok && (entry = readdir(folder));)
+        ok = !has_work_name(entry->d_name) || check_is_work_file(work, entry->d_name, failure);
+    (void)closedir(folder);
+    return ok;
+}
+
 static bool save_plan(const char *work, const TableWriter *table, Failure *failure) {
     if (mkdir(work, 0777) != 0 && errno != EEXIST)
         return fail_system(failure, errno, "%s: cannot make the work folder", work);
@@ -131,7 +167,9 @@ static bool save_plan(const char *work, const TableWriter *table, Failure *failu
     PagedWriter writer = {0};
     bool ok = path != NULL;
     /* A user's own file of that name must not be lost, and a damaged plan looks like one. */
-    if (ok && access(path, F_OK) == 0 && !work_open(&old, path, WORK_PLAN, failure)) {
+    if (ok && access(path, F_OK) != 0) {
+        ok = check_unclaimed(work, failure);
+    } else if (ok && !work_open(&old, path, WORK_PLAN, failure)) {
         if (failure->kind == FAILURE_INPUT)
             failure_set(failure, FAILURE_INPUT,
                         "%s: not a plan, or a damaged one; remove it, or use another work folder",

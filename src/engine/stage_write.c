@@ -26,16 +26,34 @@ static bool is_removed(void *context, uint64_t position) {
            writing->removed[position / 64] >> position % 64 & 1;
 }
 
+/* Fails unless the shard's sketch is the one that the outcome was made from. */
+static bool open_sketch(const Stage *stage, uint64_t shard, const ShardOutcome *made,
+                        WorkFile *file, Failure *failure) {
+    if (!product_open(stage, sketch_of(stage, shard), file, failure))
+        return false;
+    return (file->paged.digest == made->digest && made->end - made->first <= file->paged.size) ||
+           fail(failure, FAILURE_INPUT,
+                "%s/outcome: stale: %s is newer; run the match and cluster steps again",
+                stage->work, file->paged.path);
+}
+
+/* The plan vouches for the other shards, unless they are sources with no file behind them. */
+static bool check_unstamped(const Stage *stage, const ShardOutcome *shards, Failure *failure) {
+    bool ok = true;
+    for (uint64_t shard = 0; ok && shard < stage->shards; shard++) {
+        WorkFile file = {0};
+        ok = stage_is_stamped(stage, shard) ||
+             open_sketch(stage, shard, &shards[shard], &file, failure);
+        work_close(&file);
+    }
+    return ok;
+}
+
 /* Ids of kept documents may lie in any sketch. Without a log, the shard's own is enough. */
 static bool load_for_writing(Stage *stage, uint64_t shard, const Writing *writing,
                              uint64_t *documents, Failure *failure) {
     WorkFile file;
-    bool ok = product_open(stage, sketch_of(stage, shard), &file, failure);
-    const ShardOutcome *own = &writing->shard;
-    if (ok && (file.paged.digest != own->digest || own->end - own->first > file.paged.size))
-        ok = fail(failure, FAILURE_INPUT,
-                  "%s/outcome: stale: %s is newer; run the match and cluster steps again",
-                  stage->work, file.paged.path);
+    bool ok = open_sketch(stage, shard, &writing->shard, &file, failure);
     if (ok)
         stage_take_traces(stage, shard, &file);
     work_close(&file);
@@ -55,7 +73,8 @@ static bool load_removals(Stage *stage, uint64_t shard, Writing *writing, Failur
     uint64_t documents = 0;
     if (shards)
         writing->shard = shards[shard];
-    if (shards && load_for_writing(stage, shard, writing, &documents, failure))
+    if (shards && check_unstamped(stage, shards, failure) &&
+        load_for_writing(stage, shard, writing, &documents, failure))
         writing->removed = memory_zeroed((own->end - own->first) / 64 + 1, 8, failure);
     bool ok = writing->removed && product_visit(&file, own->first_removal, own->end_removal,
                                                 documents, mark_removal, writing, failure);

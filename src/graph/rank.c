@@ -1,5 +1,7 @@
 #include "graph/rank.h"
 
+#include "base/utf8.h"
+
 #include <stdio.h>
 
 enum { KIND_NUMBER, KIND_TEXT, KIND_NONE };
@@ -91,9 +93,8 @@ bool rank_of_value(Slice value, Buffer *key, Failure *failure) {
 
 bool rank_of_length(Slice text, Buffer *key, Failure *failure) {
     size_t characters = 0;
-#pragma omp simd reduction(+ : characters)
-    for (size_t i = 0; i < text.size; i++)
-        characters += (uint8_t)text.data[i] >> 6 != 2;
+    for (const char *at = text.data, *end = at + text.size; at < end; characters++)
+        at += (uint8_t)*at < 0x80 ? 1 : utf8_read(at, end).size;
     char digits[24];
     (void)snprintf(digits, sizeof digits, "%zu", characters);
     return rank_of_value(slice_of(digits), key, failure);

@@ -1,22 +1,19 @@
 #include "match/anchors.h"
 
-typedef struct Anchor {
-    Document document;
-    uint64_t seen_by; /* the last document that met it, plus one */
-} Anchor;
+#define NO_ITEM TABLE_ABSENT
 
 bool anchors_reset(Anchors *anchors, Failure *failure) {
     anchors->count = 0;
     return RESERVE(anchors->keys, anchors->key_capacity, anchors->corpus->bands, failure) &&
-           buckets_reset(&anchors->buckets, anchors->corpus->bands, failure);
+           table_reset(&anchors->newest, anchors->corpus->bands, failure);
 }
 
 void anchors_free(Anchors *anchors) {
     judge_free(&anchors->judge);
-    buckets_free(&anchors->buckets);
-    free(anchors->anchors);
+    table_free(&anchors->newest);
+    free(anchors->documents);
+    free(anchors->next);
     free(anchors->keys);
-    free(anchors->candidates);
 }
 
 static bool load(Anchors *anchors, uint64_t number, Document *document, Failure *failure) {
@@ -25,39 +22,37 @@ static bool load(Anchors *anchors, uint64_t number, Document *document, Failure 
 }
 
 bool anchors_add(Anchors *anchors, uint64_t number, Failure *failure) {
-    Anchor anchor = {0};
-    if (!load(anchors, number, &anchor.document, failure) ||
-        !RESERVE(anchors->anchors, anchors->capacity, anchors->count + 1, failure) ||
-        !RESERVE(anchors->candidates, anchors->candidate_capacity, anchors->count + 1, failure))
+    const size_t bands = anchors->corpus->bands;
+    if (!RESERVE(anchors->documents, anchors->capacity, anchors->count + 1, failure) ||
+        !RESERVE(anchors->next, anchors->next_capacity, (anchors->count + 1) * bands, failure) ||
+        !load(anchors, number, &anchors->documents[anchors->count], failure))
         return false;
-    for (size_t band = 0; band < anchors->corpus->bands; band++)
-        if (!buckets_add(&anchors->buckets, anchors->keys[band], failure))
+    for (size_t band = 0, item = anchors->count * bands; band < bands; band++, item++) {
+        uint64_t *newest = table_claim(&anchors->newest, anchors->keys[band], failure);
+        if (!newest)
             return false;
-    anchors->anchors[anchors->count++] = anchor;
+        anchors->next[item] = *newest == NO_ITEM ? item : anchors->next[*newest];
+        if (*newest != NO_ITEM)
+            anchors->next[*newest] = item;
+        *newest = item;
+    }
+    anchors->count++;
     return true;
 }
 
-static int compare_positions(const void *left, const void *right) {
-    return compare_numbers(load64(left), load64(right));
-}
-
-/* Lists the anchors that share a band with the loaded keys, in order. */
-static size_t list_candidates(Anchors *anchors, uint64_t number) {
+/* Merges the bands' rings, a step at a time because the first candidate usually passes. Returns the
+ * first anchor from `from` on that is in one of them, or the count of anchors. */
+static size_t next_candidate(Anchors *anchors, size_t from) {
     const size_t bands = anchors->corpus->bands;
-    const Buckets *buckets = &anchors->buckets;
-    size_t count = 0;
-    for (size_t band = 0; band < bands; band++) {
-        for (uint64_t item = buckets_first(buckets, anchors->keys[band]); item != BUCKETS_END;
-             item = buckets->next[item]) {
-            Anchor *anchor = &anchors->anchors[item / bands];
-            if (anchor->seen_by != number + 1)
-                anchors->candidates[count++] = item / bands;
-            anchor->seen_by = number + 1;
-        }
+    if (bands == 0)
+        return from;
+    uint64_t first = anchors->count * bands;
+    for (uint64_t *item = anchors->keys; item < anchors->keys + bands; item++) {
+        while (*item < from * bands)
+            *item = anchors->next[*item] > *item ? anchors->next[*item] : NO_ITEM;
+        first = least(first, *item);
     }
-    if (count > 1)
-        qsort(anchors->candidates, count, sizeof *anchors->candidates, compare_positions);
-    return count;
+    return first / bands;
 }
 
 bool anchors_find(Anchors *anchors, uint64_t number, uint64_t *anchor, Score *score,
@@ -66,15 +61,18 @@ bool anchors_find(Anchors *anchors, uint64_t number, uint64_t *anchor, Score *sc
     Document document;
     if (!load(anchors, number, &document, failure))
         return false;
-    bool has_bands = anchors->corpus->bands > 0;
-    size_t count = has_bands ? list_candidates(anchors, number) : anchors->count;
-    for (size_t i = 0; i < count && *anchor == NO_ANCHOR; i++) {
-        const Document *other = &anchors->anchors[has_bands ? anchors->candidates[i] : i].document;
+    for (size_t band = 0; band < anchors->corpus->bands; band++) {
+        uint64_t newest = table_get(&anchors->newest, anchors->keys[band]);
+        anchors->keys[band] = newest == NO_ITEM ? NO_ITEM : anchors->next[newest];
+    }
+    for (size_t i = 0; *anchor == NO_ANCHOR && (i = next_candidate(anchors, i)) < anchors->count;
+         i++) {
         bool passes = false;
-        if (!judge_pair(&anchors->judge, other, &document, &passes, score, failure))
+        if (!judge_pair(&anchors->judge, &anchors->documents[i], &document, &passes, score,
+                        failure))
             return false;
         if (passes)
-            *anchor = other->number;
+            *anchor = anchors->documents[i].number;
     }
     return true;
 }

@@ -3,7 +3,7 @@
 #ifndef DEDUP_MATCH_ANCHORS_H
 #define DEDUP_MATCH_ANCHORS_H
 
-#include "hash/buckets.h"
+#include "hash/table.h"
 #include "match/judge.h"
 #include "store/corpus.h"
 
@@ -13,11 +13,15 @@
 typedef struct {
     const Corpus *corpus; /* with no bands, every anchor is a candidate */
     Judge judge;
-    Buckets buckets; /* item i is a band of anchor i / bands */
-    struct Anchor *anchors;
+    Document *documents;
     size_t count, capacity;
-    uint64_t *keys, *candidates;
-    size_t key_capacity, candidate_capacity;
+
+    /* Item i is a band of anchor i / bands. The items of a key form a ring, oldest to newest. */
+    Table newest;
+    uint64_t *next;
+    size_t next_capacity;
+    uint64_t *keys; /* of one document; in a search, each band's next item */
+    size_t key_capacity;
 } Anchors;
 
 bool anchors_reset(Anchors *anchors, Failure *failure);

@@ -7,7 +7,6 @@
  *
  * The index covers as many documents at a time as memory allows: a tier. */
 #include "hash/postings.h"
-#include "match/keys.h"
 #include "match/rarity.h"
 #include "match/search.h"
 
@@ -15,10 +14,14 @@ enum {
     TASK_ITEMS = 64,
     CROWD_SAMPLING = 8,
     PREFIX_STEPS = 8,
+    SIFTED_TOKENS = 128,
     BYTES_PER_POSTING = 20,
     MOST_POSTINGS = 1 << 30,
     MOST_ITEMS = 1 << 30
 };
+
+/* References are indexed under tokens of their own, which only inputs look up. */
+#define REFERENCE_MARK (HASH_GOLDEN >> 8)
 
 typedef struct {
     uint64_t number;
@@ -32,8 +35,6 @@ typedef struct {
     size_t token_capacity;
     uint32_t *seen_by; /* for each item of the tier, the last probe that met it */
     uint32_t probes;
-    uint64_t *keys; /* the bands of the probing document, then of a candidate */
-    bool has_keys;
     char apart[64];
 } Worker;
 
@@ -142,36 +143,19 @@ static bool index_items(void *context, size_t task, unsigned thread, Failure *fa
         if (!find_prefix(join, worker, join->from + i, length, &document, failure) ||
             !profile_load(&join->profiles[i], &document, &room, failure))
             return false;
-        memcpy(join->tokens + join->firsts[i], worker->tokens, length * sizeof *join->tokens);
+        uint64_t mark = document.number < join->matching->corpus->references ? REFERENCE_MARK : 0;
+        for (size_t at = 0; at < length; at++)
+            join->tokens[join->firsts[i] + at] = worker->tokens[at] ^ mark;
     }
-    return true;
-}
-
-static bool shares_band(Probe *probe, uint64_t number, bool *shares, Failure *failure) {
-    const Corpus *corpus = probe->join->matching->corpus;
-    Worker *worker = probe->worker;
-    uint64_t *other_keys = worker->keys + corpus->bands;
-    Document other;
-    if ((!worker->has_keys &&
-         !document_keys(&probe->document, corpus->bands, worker->keys, failure)) ||
-        !corpus_document(corpus, number, &other, failure) ||
-        !document_keys(&other, corpus->bands, other_keys, failure))
-        return false;
-    worker->has_keys = true;
-    *shares = keys_share_band(worker->keys, other_keys, corpus->bands);
     return true;
 }
 
 static bool try_candidate(Probe *probe, const Profile *other, Failure *failure) {
     const Matching *matching = probe->join->matching;
     uint64_t number = probe->profile.number;
-    if (greatest(number, other->number) < matching->corpus->references ||
-        (matching->groups && matching->groups[number] != matching->groups[other->number]) ||
-        !linker_admits(probe->linker, &probe->profile, other))
+    if (matching->groups && matching->groups[number] != matching->groups[other->number])
         return true;
-    bool is_candidate = true;
-    if ((!matching->is_exhaustive && !shares_band(probe, other->number, &is_candidate, failure)) ||
-        (is_candidate && !linker_check(probe->linker, number, other->number, failure)))
+    if (!linker_try(probe->linker, &probe->profile, other, failure))
         return false;
     if (matching->forest)
         probe->root = forest_root(matching->forest, number);
@@ -236,6 +220,21 @@ static uint32_t first_of_size(const Join *join, uint32_t size) {
     return (uint32_t)(low - join->from);
 }
 
+static bool scan_tokens(Probe *probe, const uint64_t *tokens, size_t count, uint64_t mark,
+                        Failure *failure) {
+    for (size_t first = 0; first < count; first += SIFTED_TOKENS) {
+        uint64_t keys[SIFTED_TOKENS];
+        size_t size = least(count - first, SIFTED_TOKENS);
+        for (size_t i = 0; i < size; i++)
+            keys[i] = tokens[first + i] ^ mark;
+        size = postings_sift(&probe->join->postings, keys, size, probe->to);
+        for (size_t i = 0; i < size; i++)
+            if (!scan_postings(probe, keys[i], failure))
+                return false;
+    }
+    return true;
+}
+
 /* If the first shingle that they share has `rarer` before it in x, they share at most |x| - rarer,
  * which is enough only for a y that is small. So the later a token, the fewer items it can pair. */
 static bool scan_prefix(Probe *probe, uint64_t *tokens, size_t length, Failure *failure) {
@@ -243,6 +242,8 @@ static bool scan_prefix(Probe *probe, uint64_t *tokens, size_t length, Failure *
     const Ratio t = join->matching->rule.bound.threshold;
     const uint32_t size = probe->profile.size;
     const size_t free_of_limit = least(short_prefix(join, size), length);
+    const uint64_t references = join->matching->corpus->references;
+    const bool seeks_references = references > 0 && probe->profile.number >= references;
     const size_t step = (length - free_of_limit) / PREFIX_STEPS + 1;
     for (size_t rarer = 0, end = free_of_limit; rarer < length; end = least(end + step, length)) {
         uint128 most = (uint128)(size - rarer) * (t.numerator + t.denominator) / t.numerator - size;
@@ -251,10 +252,10 @@ static bool scan_prefix(Probe *probe, uint64_t *tokens, size_t length, Failure *
         if (probe->from >= probe->to)
             break;
         rarity_select(tokens + rarer, length - rarer, end - rarer);
-        size_t count = postings_sift(&join->postings, tokens + rarer, end - rarer, probe->to);
-        for (size_t i = 0; i < count; i++)
-            if (!scan_postings(probe, tokens[rarer + i], failure))
-                return false;
+        if (!scan_tokens(probe, tokens + rarer, end - rarer, 0, failure) ||
+            (seeks_references &&
+             !scan_tokens(probe, tokens + rarer, end - rarer, REFERENCE_MARK, failure)))
+            return false;
         rarer = end;
     }
     return true;
@@ -284,7 +285,6 @@ static bool probe_item(Join *join, size_t item, unsigned thread, Failure *failur
         memset(worker->seen_by, 0, (join->to - join->from) * sizeof *worker->seen_by);
         worker->probes = 1;
     }
-    worker->has_keys = false;
     return scan_prefix(&probe, worker->tokens, length, failure);
 }
 
@@ -378,10 +378,6 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
     /* What crowds a bucket is shared by hundreds of documents, so a sample shows it. */
     join->sampling = matching->is_exhaustive ? 1 : CROWD_SAMPLING;
     bool ok = rarity_init(&join->rarity, shingles / join->sampling, matching->memory / 4, failure);
-    for (Worker *worker = join->workers; ok && worker < end; worker++) {
-        worker->keys = memory_new(2 * matching->corpus->bands, sizeof *worker->keys, failure);
-        ok = worker->keys != NULL;
-    }
     ok = ok && threads_for(matching->threads, tasks_of(join->count, TASK_ITEMS), count_shingles,
                            join, failure);
     qsort(join->items, join->count, sizeof *join->items, compare_items);
@@ -391,7 +387,6 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
         buffer_free(&worker->sets.bytes);
         buffer_free(&worker->bitmap);
         free(worker->tokens);
-        free(worker->keys);
     }
     free(join->workers);
     rarity_free(&join->rarity);

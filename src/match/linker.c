@@ -1,5 +1,7 @@
 #include "match/linker.h"
 
+#include "match/keys.h"
+
 Linker *linkers_new(const Matching *matching, Failure *failure) {
     Linker *linkers = memory_zeroed(matching->threads.count, sizeof *linkers, failure);
     for (unsigned i = 0; linkers && i < matching->threads.count; i++) {
@@ -23,6 +25,7 @@ bool linkers_finish(Linker *linkers, Matching *matching, bool ok, Failure *failu
         matching->candidates += linkers[i].judge.candidates;
         matching->exact_checks += linkers[i].judge.exact_checks;
         judge_free(&linkers[i].judge);
+        free(linkers[i].keys);
     }
     free(linkers);
     return ok;
@@ -46,6 +49,31 @@ bool linker_check(Linker *linker, uint64_t a, uint64_t b, Failure *failure) {
            judge_score(&linker->judge, &first, &second, &score, failure) &&
            (!score_reaches(score, matching->rule.threshold) ||
             linker_add(linker, a, b, score, failure));
+}
+
+static bool read_keys(const Corpus *corpus, uint64_t number, uint64_t *keys, Failure *failure) {
+    Document document;
+    return corpus_document(corpus, number, &document, failure) &&
+           document_keys(&document, corpus->bands, keys, failure);
+}
+
+bool linker_try(Linker *linker, const Profile *a, const Profile *b, Failure *failure) {
+    const Corpus *corpus = linker->matching->corpus;
+    if (greatest(a->number, b->number) < corpus->references || !linker_admits(linker, a, b))
+        return true;
+    if (!linker->matching->is_exhaustive) {
+        if (!linker->keys)
+            linker->keys = memory_new(2 * corpus->bands, sizeof *linker->keys, failure);
+        if (!linker->keys ||
+            (linker->keys_number != a->number + 1 &&
+             !read_keys(corpus, a->number, linker->keys, failure)) ||
+            !read_keys(corpus, b->number, linker->keys + corpus->bands, failure))
+            return false;
+        linker->keys_number = a->number + 1;
+        if (!keys_share_band(linker->keys, linker->keys + corpus->bands, corpus->bands))
+            return true;
+    }
+    return linker_check(linker, a->number, b->number, failure);
 }
 
 bool profile_load(Profile *profile, const Document *document, uint64_t **room, Failure *failure) {

@@ -17,6 +17,8 @@ typedef struct {
 typedef struct {
     const Matching *matching;
     Judge judge;
+    uint64_t *keys;       /* the bands of two documents */
+    uint64_t keys_number; /* of the first of them, plus one */
     size_t count;
     Edge batch[LINKER_BATCH];
 } Linker;
@@ -37,6 +39,10 @@ static inline bool linker_admits(Linker *linker, const Profile *a, const Profile
 
 /* Scores a pair that the bounds admit, and records it if it passes. `a` changes least often. */
 bool linker_check(Linker *linker, uint64_t a, uint64_t b, Failure *failure);
+
+/* For a pair that a join proposes, and that so may share no band: tries the bounds, the bands and
+ * the score. `a` changes least often. */
+bool linker_try(Linker *linker, const Profile *a, const Profile *b, Failure *failure);
 
 /* Points the profile at the document's bitmap. One that is not in memory is read to `*room`, which
  * moves past it; profile_room says how many words that takes. */

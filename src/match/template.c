@@ -6,7 +6,6 @@
 
 #include "hash/postings.h"
 #include "hash/table.h"
-#include "match/keys.h"
 #include "match/linker.h"
 #include "match/rarity.h"
 
@@ -30,7 +29,6 @@ typedef struct {
 
 typedef struct {
     uint32_t *seen_by; /* for each member, the last that met it, plus one */
-    uint64_t *keys;
 } Worker;
 
 typedef struct {
@@ -142,10 +140,6 @@ static bool find_differences(Crowd *crowd, bool *fits, Failure *failure) {
 
 /* ---- The index ---- */
 
-static int by_token(const void *left, const void *right) {
-    return compare_numbers(load64(left), load64(right));
-}
-
 static int by_excess(const void *left, const void *right) {
     const Member *a = left;
     const Member *b = right;
@@ -161,7 +155,7 @@ static bool order_tokens(Crowd *crowd, Failure *failure) {
     for (const Member *member = crowd->members; ok && member < end; member++) {
         uint64_t *tokens = crowd->tokens + member->first;
         rarity_prefix(&rarity, tokens, member->count, member->count, tokens);
-        qsort(tokens, member->count, sizeof *tokens, by_token);
+        qsort(tokens, member->count, sizeof *tokens, compare_words);
     }
     rarity_free(&rarity);
     qsort(crowd->members, crowd->count, sizeof *crowd->members, by_excess);
@@ -234,23 +228,6 @@ static bool index_members(Crowd *crowd, Failure *failure) {
 
 /* ---- The search ---- */
 
-static bool try_pair(const Crowd *crowd, unsigned thread, const Profile *a, const Profile *b,
-                     Failure *failure) {
-    const Corpus *corpus = crowd->matching->corpus;
-    Linker *linker = &crowd->linkers[thread];
-    if (greatest(a->number, b->number) < corpus->references || !linker_admits(linker, a, b))
-        return true;
-    uint64_t *keys = crowd->workers[thread].keys;
-    Document pair[2];
-    if (!corpus_document(corpus, a->number, &pair[0], failure) ||
-        !corpus_document(corpus, b->number, &pair[1], failure) ||
-        !document_keys(&pair[0], corpus->bands, keys, failure) ||
-        !document_keys(&pair[1], corpus->bands, keys + corpus->bands, failure))
-        return false;
-    return (corpus->bands && !keys_share_band(keys, keys + corpus->bands, corpus->bands)) ||
-           linker_check(linker, a->number, b->number, failure);
-}
-
 static uint64_t root_at(const Crowd *crowd, size_t posting) {
     const Member *member = &crowd->members[crowd->postings.entries[posting].item];
     return forest_root(crowd->matching->forest, member->profile.number);
@@ -290,7 +267,7 @@ static bool scan_token(const Crowd *crowd, unsigned thread, uint32_t index, uint
         if (posting.tag != postings_tag(token) || seen_by[posting.item] == index + 1)
             continue;
         seen_by[posting.item] = index + 1;
-        if (!try_pair(crowd, thread, own, &other->profile, failure))
+        if (!linker_try(&crowd->linkers[thread], own, &other->profile, failure))
             return false;
     }
     return true;
@@ -319,13 +296,12 @@ static bool search_crowd(Crowd *crowd, Failure *failure) {
     Worker *end = crowd->workers + matching->threads.count;
     bool ok = true;
     for (Worker *worker = crowd->workers; ok && worker < end; worker++)
-        ok = (worker->seen_by = memory_zeroed(crowd->count, sizeof *worker->seen_by, failure)) &&
-             (worker->keys = memory_new(2 * matching->corpus->bands, sizeof(uint64_t), failure));
+        ok = (worker->seen_by = memory_zeroed(crowd->count, sizeof *worker->seen_by, failure)) !=
+             NULL;
     ok = ok && threads_for(matching->threads, tasks_of(crowd->count, TASK_MEMBERS), search_members,
                            crowd, failure);
     for (Worker *worker = crowd->workers; worker < end; worker++) {
         free(worker->seen_by);
-        free(worker->keys);
     }
     free(crowd->workers);
     return ok;
@@ -375,7 +351,12 @@ bool template_match(Matching *matching, uint64_t *groups, Failure *failure) {
         bool is_done = true;
         for (uint64_t number = next[first]; number; number = next[number], crowd.count++)
             is_done = is_done && forest_root(matching->forest, number) == first;
-        if (!is_done && crowd.count >= SMALLEST_GROUP)
+        size_t references = 0; /* they never connect, so each would be compared with all the rest */
+        for (uint64_t number = first;
+             references < crowd.count && number < matching->corpus->references;
+             number = next[number])
+            references++;
+        if (!is_done && crowd.count >= SMALLEST_GROUP && references <= SMALLEST_GROUP)
             ok = match_group(crowd, first, next, &is_done, failure);
         for (uint64_t i = 0, number = first; is_done && i < crowd.count; i++, number = next[number])
             groups[number] = MATCH_NO_GROUP;

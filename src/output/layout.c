@@ -23,7 +23,7 @@ Cell cell_noun(uint64_t count, const char *singular) {
     return cell_of("%s %s%s", cell_count(count).text, singular, count == 1 ? "" : "s");
 }
 
-Cell cell_decimal(double value, int decimals) {
+static Cell cell_decimal(double value, int decimals) {
     long long scale = llround(pow(10, decimals));
     long long scaled = llround(value * (double)scale);
     return cell_of("%lld.%0*lld", scaled / scale, decimals, scaled % scale);

@@ -19,7 +19,6 @@ Cell cell_count(uint64_t count);
 Cell cell_noun(uint64_t count, const char *singular);
 
 /* `value` is from 0 to 100. */
-Cell cell_decimal(double value, int decimals);
 
 /* Rounded down to three places, so that it never seems to reach a threshold that it does not. */
 Cell cell_score(Score score);

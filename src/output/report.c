@@ -71,9 +71,9 @@ static void write_level(Tree *tree, const Report *report, const Level *level) {
     tree_count(tree, "pairs", level->pairs);
     tree_count(tree, "clusters", level->clusters);
     tree_count(tree, "duplicates", level->duplicates);
-    tree_count(tree, "bytes_removed", level->bytes_removed);
-    tree_decimal(tree, "share_removed",
-                 (double)level->bytes_removed / (double)greatest(report->bytes, 1));
+    tree_count(tree, "duplicate_bytes", level->duplicate_bytes);
+    tree_decimal(tree, "duplicate_share",
+                 (double)level->duplicate_bytes / (double)greatest(report->bytes, 1));
     tree_count(tree, "largest_cluster", level->largest.count ? level->largest.items[0].size : 0);
     tree_number(tree, "bands", level->bands ? (double)level->bands : (double)NAN);
     tree_number(tree, "rows", level->bands ? (double)level->rows : (double)NAN);
@@ -130,7 +130,7 @@ static void write_tree(Tree *tree, const Report *report) {
     tree_open(tree, NULL, '{');
     tree_count(tree, "documents", report->documents);
     tree_count(tree, "blank", report->blank);
-    tree_count(tree, "bytes", report->bytes);
+    tree_count(tree, "text_bytes", report->bytes);
     tree_number(tree, "threshold", ratio_value(report->levels[report->chosen].threshold));
     tree_string(tree, "keep", slice_of(report->keep));
     tree_string(tree, "linkage", slice_of(report->linkage));

@@ -39,7 +39,7 @@ typedef struct {
 /* One row of the sweep. Its step is the range of Jaccard up to the next row. */
 typedef struct {
     Ratio threshold;
-    uint64_t pairs, clusters, duplicates, bytes_removed;
+    uint64_t pairs, clusters, duplicates, duplicate_bytes;
     size_t bands, rows; /* what find would choose; 0 if none would do */
     Recall recall;      /* of those bands and rows, at this threshold */
     Recall step_recall; /* of the report's own, within the step */

@@ -120,8 +120,8 @@ function showFigures(level) {
   fill("threshold", jaccard(level.threshold));
   fill("duplicates", count(level.duplicates));
   fill("duplicates-note", `${share} of documents; ${count(report.documents - level.duplicates)} stay`);
-  fill("removed", percent(level.share_removed));
-  fill("removed-note", `${bytes(level.bytes_removed)} of ${bytes(report.bytes)}`);
+  fill("removed", percent(level.duplicate_share));
+  fill("removed-note", `${bytes(level.duplicate_bytes)} of ${bytes(report.text_bytes)}`);
   fill("clusters", count(level.clusters));
   fill("clusters-note", level.clusters ? `the largest has ${plural(level.largest_cluster, "document")}` : "");
   fill("pairs", pairCount(level.pairs));
@@ -189,7 +189,7 @@ function showOverview() {
   const { threshold, reason } = report.suggestion;
   fill(
     "overview",
-    `${plural(report.documents, "document")}${blank}, ${bytes(report.bytes)} of text. `,
+    `${plural(report.documents, "document")}${blank}, ${bytes(report.text_bytes)} of text. `,
     `Matched from Jaccard ${jaccard(report.sweep[0].threshold)} up, ${method}; `,
     `keep ${report.keep}, ${report.linkage} linkage.`,
   );
@@ -228,7 +228,7 @@ function showSweep() {
     pairCount(row.pairs),
     count(row.clusters),
     count(row.duplicates),
-    percent(row.share_removed),
+    percent(row.duplicate_share),
     count(row.largest_cluster),
     banding(row),
     describeRecall(report, row.recall),

@@ -125,7 +125,7 @@ const chartStart = (report) => Math.min(report.sweep[0].threshold, 0.95);
 
 function drawLosses(svg, report, level) {
   const series = {
-    second: (row) => row.share_removed,
+    second: (row) => row.duplicate_share,
     first: (row) => row.duplicates / Math.max(report.documents, 1),
   };
   const most = Math.max(...report.sweep.flatMap((row) => [series.first(row), series.second(row)]));
@@ -137,7 +137,7 @@ function drawLosses(svg, report, level) {
     chart.dot(name, level.threshold, share(level));
   }
   for (const row of report.sweep) {
-    const text = `${percent(series.first(row))} of documents, ${percent(row.share_removed)} of text`;
+    const text = `${percent(series.first(row))} of documents, ${percent(row.duplicate_share)} of text`;
     chart.hint(row.threshold - 0.025, row.threshold + 0.025, `${jaccard(row.threshold)}: ${text}`);
   }
   return chart;

@@ -86,7 +86,7 @@ static void write_sweep(Sink *sink, const Report *report) {
                 "bands x rows");
     for (size_t i = 0; i < report->level_count; i++) {
         const Level *level = &report->levels[i];
-        double share = (double)level->bytes_removed / (double)greatest(report->bytes, 1);
+        double share = (double)level->duplicate_bytes / (double)greatest(report->bytes, 1);
         sink_printf(sink, row, i == report->chosen ? ">" : " ", threshold_of(level).text,
                     pairs_cell(report, level->pairs).text, cell_count(level->clusters).text,
                     cell_count(level->duplicates).text, cell_percent(share).text,

@@ -180,10 +180,6 @@ bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, 
                        sizeof(Record), &document->record, failure);
 }
 
-uint64_t corpus_resident_bytes(const Corpus *corpus) {
-    return corpus->shelf ? corpus->shelf->resident : 0;
-}
-
 uint64_t corpus_temp_bytes(const Corpus *corpus) {
     uint64_t bytes = 0;
     for (size_t i = 0; corpus->shelf && i < SPILL_FILES; i++)

@@ -40,8 +40,7 @@ bool corpus_number(Corpus *corpus, Failure *failure);
 
 bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, Failure *failure);
 
-/* Bytes held in memory, and written to temporary files. */
-uint64_t corpus_resident_bytes(const Corpus *corpus);
+/* Bytes written to temporary files. */
 uint64_t corpus_temp_bytes(const Corpus *corpus);
 
 #endif

@@ -7,15 +7,11 @@ _Static_assert(sizeof(SegmentEntry) == 16 && sizeof(SegmentLabel) == 24 &&
                    sizeof(SegmentTable) == 32 && sizeof(SegmentFooter) == 40,
                "these are stored as they are");
 
-static int compare_positions(const void *a, const void *b) {
-    return (load64(a) > load64(b)) - (load64(a) < load64(b));
-}
-
 void positions_sort(Positions *positions) {
     if (positions->count == 0)
         return;
     uint64_t *items = positions->items;
-    qsort(items, positions->count, sizeof *items, compare_positions);
+    qsort(items, positions->count, sizeof *items, compare_words);
     size_t kept = 1;
     for (size_t i = 1; i < positions->count; i++)
         if (items[i] != items[kept - 1])

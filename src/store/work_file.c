@@ -2,7 +2,6 @@
 
 enum { WORD = 8, VERSION = 1 };
 
-#define MAGIC "dedupwrk"
 #define NO_STRING UINT64_MAX
 
 static void put_bytes(TableWriter *table, const void *bytes, size_t size) {
@@ -37,7 +36,7 @@ bool table_writer_check(const TableWriter *table, Failure *failure) {
 
 bool work_create(PagedWriter *writer, const char *path, WorkKind kind, uint64_t identity,
                  Failure *failure) {
-    const uint64_t heading[WORK_BODY_START / WORD] = {load64(MAGIC), VERSION, kind, identity};
+    const uint64_t heading[WORK_BODY_START / WORD] = {load64(WORK_MAGIC), VERSION, kind, identity};
     return paged_create(writer, path, failure) &&
            paged_write(writer, heading, sizeof heading, failure);
 }
@@ -56,10 +55,10 @@ bool work_open(WorkFile *file, const char *path, WorkKind kind, Failure *failure
     if (!paged_open(paged, path, failure) ||
         !paged_read(paged, 0, heading, sizeof heading, failure))
         return false;
-    if (heading[0] != load64(MAGIC) || heading[2] != kind)
+    if (heading[0] != load64(WORK_MAGIC) || heading[2] != kind)
         return paged_damaged(paged, "not the work file that its name says", failure);
     if (heading[1] != VERSION)
-        return fail(failure, FAILURE_INPUT, "%s: made by a later dedup (format %llu); upgrade",
+        return fail(failure, FAILURE_USAGE, "%s: made by a later dedup (format %llu); upgrade",
                     path, (unsigned long long)heading[1]);
     file->identity = heading[3];
     uint64_t table_end = paged->size - WORD;

@@ -12,6 +12,8 @@ typedef enum { WORK_PLAN = 1, WORK_SKETCH, WORK_EDGES, WORK_OUTCOME } WorkKind;
 
 enum { WORK_BODY_START = 32 };
 
+#define WORK_MAGIC "dedupwrk"
+
 /* A table being written. The first failure is kept, and work_publish reports it. */
 typedef struct {
     Buffer bytes;

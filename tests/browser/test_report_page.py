@@ -91,7 +91,7 @@ def test_the_slider_moves_every_figure_by_keyboard(page, corpus):
     page.press(Keys.HOME)
     for at, row in enumerate(made["sweep"]):
         level = f"{row['threshold']:.2f}"
-        figures = [f"{row['duplicates']:,}", f"{row['share_removed']:.1%}"]
+        figures = [f"{row['duplicates']:,}", f"{row['duplicate_share']:.1%}"]
         figures += [f"{row['clusters']:,}", f"{row['pairs']:,}"]
         assert page.texts("#threshold, .figures dt + dd") == [level, *figures]
         assert page.one("#slider").get_attribute("aria-valuetext") == level

@@ -153,3 +153,8 @@ def test_near_copies_just_under_the_threshold_take_near_linear_work(tmp_path):
     paths = [write_jsonl(tmp_path / f"{n}.jsonl", near_copies(n)) for n in (5000, 20_000)]
     few, many = (candidates(path, "-t", "0.85")[0] for path in paths)
     assert many < 6 * few
+
+
+def test_length_counts_windows_1252_characters():
+    lines = b"same\xe2\x80\x9d\nsame\x94\x94\n"
+    assert find("--keep", "longest", stdin=lines)[0][0][0] == "-:2"

@@ -128,12 +128,19 @@ def test_a_repeated_id_keeps_its_last_document_and_says_so(tmp_path, index):
 
 
 def test_a_pipe_without_ids_that_replaces_another_is_a_warning(index):
-    warning = "piped records without ids replace"
+    warning = "records without ids replace"
     assert warning not in dedup("index", "add", index, stdin="one\ntwo\n").stderr
     assert warning in dedup("index", "add", index, stdin="three\n").stderr
     for _ in range(2):
         assert warning not in dedup("index", "add", index, stdin='{"id":"a1","text":"x"}').stderr
     assert info(index)["documents"] == 3
+
+
+def test_so_is_a_file_without_ids_that_is_written_anew(index, tmp_path):
+    for text, is_warned in (("one", False), ("two", True)):
+        (tmp_path / "new.jsonl").write_text(f'{{"text":"{text}"}}\n')
+        run = dedup("index", "add", index, tmp_path / "new.jsonl")
+        assert ("records without ids replace" in run.stderr) == is_warned
 
 
 def test_removing_an_unknown_id_is_a_warning(index):

@@ -46,7 +46,7 @@ def test_each_row_equals_a_separate_find(corpus, texts, banding, keeping):
     made = report(corpus, *banding, *keeping)
     banding = banding or ["--bands", made["bands"], "--rows", made["rows"]]
     assert [row["threshold"] for row in made["sweep"]] == LEVELS
-    assert made["bytes"] == sum(map(len, texts))
+    assert made["text_bytes"] == sum(map(len, texts))
     for at, row in enumerate(made["sweep"]):
         options = [corpus, "--threshold", row["threshold"], *banding]
         clusters = dedup("find", "--format", "jsonl", *options, *keeping).records
@@ -56,8 +56,10 @@ def test_each_row_equals_a_separate_find(corpus, texts, banding, keeping):
         size_of = {cluster["members"][0]["id"]: cluster["size"] for cluster in clusters}
         assert row["pairs"] == len(pairs_of(*options))
         assert (row["clusters"], row["duplicates"]) == (len(clusters), len(removed))
-        assert row["bytes_removed"] == sum(len(texts[int(member["id"])]) for member in removed)
-        assert row["share_removed"] == pytest.approx(row["bytes_removed"] / made["bytes"], abs=1e-6)
+        assert row["duplicate_bytes"] == sum(len(texts[int(member["id"])]) for member in removed)
+        assert row["duplicate_share"] == pytest.approx(
+            row["duplicate_bytes"] / made["text_bytes"], abs=1e-6
+        )
         assert row["largest_cluster"] == sizes[0]
         assert [size_of[cluster["kept"]["id"]] for cluster in row["largest"]] == sizes[:5]
         assert [cluster["jaccard"] for cluster in row["loosest"]] == lowest[:5]
@@ -308,7 +310,7 @@ def test_text_has_the_figures_of_json(corpus):
     text = dedup("report", corpus).text
     for row in report(corpus)["sweep"]:
         cells = [f"{row['threshold']:.2f}", row["pairs"], row["clusters"], row["duplicates"]]
-        cells += [f"{row['share_removed']:.1%}", row["largest_cluster"], row["bands"], "x"]
+        cells += [f"{row['duplicate_share']:.1%}", row["largest_cluster"], row["bands"], "x"]
         assert re.search(" +".join(map(str, cells)), text.replace(",", ""))
     assert "█" in text and "Estimated" not in text
     assert all(len(line) <= 80 for line in text.splitlines() if str(corpus) not in line)

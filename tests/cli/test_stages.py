@@ -148,6 +148,8 @@ def test_a_plan_refuses_what_it_could_not_keep_safe(home):
     (home / "notes" / "plan").write_text("mine")
     assert "not a plan" in refusal("plan", "notes", "in")
     assert (home / "notes" / "plan").read_text() == "mine"
+    (home / "notes" / "plan").rename(home / "notes" / "outcome")
+    assert "notes/outcome: not a work file" in refusal("plan", "notes", "in")
     step("plan", "in/work", "in")
     assert "among the inputs" in refusal("plan", "in/work", "in", status=2)
 

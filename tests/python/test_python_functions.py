@@ -106,7 +106,7 @@ def test_report(texts, names, jsonl, tmp_path):
     report = dedup.report(texts, ids=names, min_threshold=0.6)
     command = support.dedup("report", jsonl, "--min-threshold=0.6", "--format=json").json
     assert report["histogram"] == command["histogram"]
-    for key in ("threshold", "pairs", "clusters", "duplicates", "bytes_removed"):
+    for key in ("threshold", "pairs", "clusters", "duplicates", "duplicate_bytes"):
         assert [row[key] for row in report["sweep"]] == [row[key] for row in command["sweep"]]
     dedup.report([LONG, EDITED], output=tmp_path / "report.html")
     assert "<html" in (tmp_path / "report.html").read_text()

@@ -1,0 +1,142 @@
+#include "engine/references.h"
+
+#include "engine/against.h"
+#include "engine/ingest.h"
+#include "hash/buckets.h"
+
+#include <limits.h>
+#include <sys/stat.h>
+
+/* References are ordered by argument, then by entry. */
+enum { ARGUMENT_SHIFT = 40 };
+
+#define DROPPED SIZE_MAX
+
+/* A hash of device and inode, or 0 for what is no file. */
+static uint64_t file_key(const InputEntry *entry) {
+    struct stat status;
+    if (entry->source || entry->is_pipe || stat(entry->path, &status) != 0)
+        return 0;
+    return hash_mix(hash_mix(status.st_dev + HASH_GOLDEN) ^ status.st_ino);
+}
+
+/* Two hard links are two documents. */
+static bool is_same_entry(const InputEntry *a, const InputEntry *b) {
+    char paths[2][PATH_MAX];
+    return realpath(a->path, paths[0]) && realpath(b->path, paths[1]) &&
+           strcmp(paths[0], paths[1]) == 0;
+}
+
+/* The steps from its argument down to it. */
+static size_t depth_of(const InputEntry *entry) {
+    size_t depth = entry->in_folder;
+    for (const char *at = entry->path + entry->root; depth > 0 && *at; at++)
+        depth += *at == '/' && at > entry->path + entry->root;
+    return depth;
+}
+
+static bool settle_overlap(InputEntry *input, InputEntry *reference, Failure *failure) {
+    if (depth_of(input) == depth_of(reference))
+        return fail(failure, FAILURE_USAGE,
+                    "%s: is both an input and a reference, so it would be its own duplicate; give "
+                    "--against other documents",
+                    input->path);
+    (depth_of(input) > depth_of(reference) ? input : reference)->argument = DROPPED;
+    return true;
+}
+
+static void remove_dropped(InputList *list) {
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->entries[i].argument == DROPPED)
+            free(list->entries[i].path);
+        else
+            list->entries[kept++] = list->entries[i];
+    }
+    list->count = kept;
+}
+
+static bool share_out_files(Run *run, Failure *failure) {
+    Buckets files = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < run->references.count; i++)
+        ok = buckets_add(&files, file_key(&run->references.entries[i]), failure);
+    for (size_t i = 0; ok && i < run->inputs.count; i++) {
+        InputEntry *input = &run->inputs.entries[i];
+        uint64_t key = file_key(input);
+        for (uint64_t item = key ? buckets_first(&files, key) : BUCKETS_END;
+             ok && item != BUCKETS_END; item = files.next[item]) {
+            InputEntry *reference = &run->references.entries[item];
+            ok = !is_same_entry(input, reference) || settle_overlap(input, reference, failure);
+        }
+    }
+    buckets_free(&files);
+    remove_dropped(&run->inputs);
+    remove_dropped(&run->references);
+    return ok;
+}
+
+/* --include and --exclude choose among the inputs. Were they to hide references, a test set could
+ * stay in a training set unnoticed. */
+static InputOptions options_for(const Run *run) {
+    InputOptions options = run->input;
+    options.include = options.exclude = (Strings){0};
+    options.will_rewrite = false;
+    return options;
+}
+
+/* Each entry keeps its argument's place among all the references. */
+bool references_list(Run *run, Failure *failure) {
+    const Arguments *all = &run->job->references;
+    InputArgument *plain = memory_new(all->count, sizeof *plain, failure);
+    size_t *places = plain ? memory_new(all->count, sizeof *places, failure) : NULL;
+    size_t count = 0;
+    InputOptions options = options_for(run);
+    for (size_t i = 0; places && i < all->count; i++) {
+        if (!against_is_index(&all->items[i])) {
+            places[count] = i;
+            plain[count++] = all->items[i];
+        }
+    }
+    bool ok = places &&
+              (count == 0 || input_list_build(&run->references, plain, count, &options, failure));
+    for (size_t i = 0; ok && i < run->references.count; i++)
+        run->references.entries[i].argument = places[run->references.entries[i].argument];
+    free(plain);
+    free(places);
+    return ok && (run->references.count == 0 || share_out_files(run, failure));
+}
+
+bool references_read(Run *run, Failure *failure) {
+    InputOptions options = options_for(run);
+    InputList *list = &run->references;
+    InputCounts counts = {0};
+    const Arguments *arguments = &run->job->references;
+    for (size_t argument = 0, first = 0, end = 0; argument < arguments->count;
+         argument++, first = end) {
+        while (end < list->count && list->entries[end].argument == argument)
+            end++;
+        BlockOrder order = {.is_reference = true, .run = (uint64_t)argument << ARGUMENT_SHIFT};
+        size_t blocks = run->corpus.block_count;
+        if (!ingest(run, (Intake){list, first, end - first, &options, order}, &counts, failure))
+            return false;
+        const InputArgument *reference = &arguments->items[argument];
+        if (run->corpus.block_count == blocks && !against_is_index(reference))
+            job_warn(run->job, "--against %s: it holds no document, so nothing goes for its sake",
+                     reference->name ? reference->name : "a source");
+    }
+    if (counts.damaged + counts.binary > 0)
+        job_warn(run->job, "--against: %llu damaged records and %llu binary files were skipped",
+                 (unsigned long long)counts.damaged, (unsigned long long)counts.binary);
+    return true;
+}
+
+bool references_import(Run *run, Failure *failure) {
+    const Arguments *references = &run->job->references;
+    for (size_t i = 0; i < references->count; i++)
+        if (against_is_index(&references->items[i]) &&
+            !(against_import(run, i, (uint64_t)i << ARGUMENT_SHIFT, failure) &&
+              corpus_number(&run->corpus, failure)))
+            return false;
+    return true;
+}
