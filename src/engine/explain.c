@@ -29,22 +29,56 @@ static int quoted(size_t size) {
     return (int)least(size, LONGEST_QUOTE);
 }
 
+/* FILE:LINE for a record, ARCHIVE:MEMBER for a member, and else the id. */
+static bool spell_place(const dedup_document *found, Buffer *place, Failure *failure) {
+    place->size = 0;
+    if (found->file && !(buffer_append(place, found->file, found->file_size, failure) &&
+                         buffer_append(place, ":", 1, failure)))
+        return false;
+    return found->file && found->line
+               ? buffer_printf(place, failure, "%llu", (unsigned long long)found->line)
+               : buffer_append(place, found->id, found->id_size, failure);
+}
+
+/* Where places repeat too, as in two archives with a shard of one name, "#N" is what is left. */
 static void append_hits(const Run *run, const Hits *hits, bool as_places, Failure *failure) {
     Buffer scratch = {0};
+    Buffer names[MOST_PLACES] = {0};
     Failure ignored; /* the message is only shorter */
     dedup_document found;
-    for (size_t i = 0; i < least(hits->count, MOST_PLACES) &&
-                       run_describe(run, hits->numbers[i], &scratch, &found, &ignored);
-         i++) {
-        if (as_places && found.file)
-            failure_append(failure, "%s %.*s:%llu", i ? "," : "", quoted(found.file_size),
-                           found.file, (unsigned long long)found.line);
+    size_t count = 0;
+    while (count < least(hits->count, MOST_PLACES) &&
+           run_describe(run, hits->numbers[count], &scratch, &found, &ignored) &&
+           (as_places ? spell_place(&found, &names[count], &ignored)
+                      : buffer_append(&names[count], found.id, found.id_size, &ignored)))
+        count++;
+    for (size_t i = 0; i < count; i++) {
+        size_t alike = 0;
+        for (size_t j = 0; as_places && j < count; j++)
+            alike += slice_compare(buffer_slice(&names[i]), buffer_slice(&names[j])) == 0;
+        if (alike > 1)
+            failure_append(failure, "%s '#%llu'", i ? "," : "",
+                           (unsigned long long)hits->numbers[i] + 1);
         else
-            failure_append(failure, "%s %.*s", i ? "," : "", quoted(found.id_size), found.id);
+            failure_append(failure, "%s %.*s", i ? "," : "", quoted(names[i].size), names[i].data);
     }
     if (hits->count > MOST_PLACES)
         failure_append(failure, ", ...");
+    for (size_t i = 0; i < MOST_PLACES; i++)
+        buffer_free(&names[i]);
     buffer_free(&scratch);
+}
+
+static bool is_at_place(const dedup_document *found, uint64_t number, Slice place) {
+    Slice file = {found->file, found->file_size};
+    if (place.size && *place.data == '#' &&
+        slice_compare(place, slice_of(cell_of("#%llu", (unsigned long long)number + 1).text)) == 0)
+        return true;
+    if (!file.data || found->line)
+        return file.data && name_is_place(place, file, found->line);
+    return place.size == file.size + 1 + found->id_size && place.data[file.size] == ':' &&
+           memcmp(place.data, file.data, file.size) == 0 &&
+           memcmp(place.data + file.size + 1, found->id, found->id_size) == 0;
 }
 
 /* In order of preference; the last only makes a hint. */
@@ -60,7 +94,7 @@ static bool gather_hits(const Run *run, Slice id, Hits hits[BY_COUNT], Failure *
         Slice own = {found.id, found.id_size};
         if (slice_compare(own, id) == 0)
             add_hit(&hits[found.is_reference ? BY_REFERENCE : BY_ID], number);
-        else if (found.file && name_is_place(id, (Slice){found.file, found.file_size}, found.line))
+        else if (is_at_place(&found, number, id))
             add_hit(&hits[BY_PLACE], number);
         else if (ends_with_path(own, id) || ends_with_path(id, own))
             add_hit(&hits[BY_ENDING], number);

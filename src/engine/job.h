@@ -44,6 +44,9 @@ void job_count(Job *job, const char *key, uint64_t value);
 void job_measure(Job *job, const char *key, double value);
 void job_word(Job *job, const char *key, const char *word);
 
+/* "hidden" and "links", unless they are 0: a stage that lists no folder cannot know them. */
+void job_count_passed(Job *job, const InputList *list);
+
 /* Adds the time since `start`, a clock_seconds(), to that stage in "stage_seconds". */
 void job_time(Job *job, const char *stage, double start);
 
@@ -52,6 +55,10 @@ void job_note(Job *job, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Fails if --output, --removed or --stats would replace one of these files, or one another. */
 bool job_guard_inputs(const Job *job, const InputList *list, Failure *failure);
+
+/* Fails if a file that is written inside the --output folder is also --removed or --stats, or
+ * belongs to an index or a work folder. */
+bool job_guard_mirrored(const Job *job, const char *path, Failure *failure);
 
 /* Whether --output or the output callback is set. */
 bool job_has_output(const Job *job);

@@ -3,7 +3,10 @@
 #include "engine/job_private.h"
 
 #include "engine/words.h"
+#include "input/names.h"
+#include "input/scan.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -17,6 +20,7 @@ typedef struct {
     bool is_standard;     /* standard output */
     bool is_known;        /* it is or will be a regular file, and `status` identifies it */
     const char *new_name; /* if it does not exist yet; `status` is then its folder's */
+    int folder_error;     /* the errno of looking at that folder */
     struct stat status;
 } Target;
 
@@ -33,6 +37,7 @@ static Target target_of(const char *option, const char *path) {
         char folder[PATH_MAX];
         (void)snprintf(folder, sizeof folder, "%.*s.", (int)(target.new_name - path), path);
         target.is_known = stat(folder, status) == 0;
+        target.folder_error = target.is_known ? 0 : errno;
     }
     return target;
 }
@@ -100,21 +105,69 @@ static bool is_stored_file(const Target *target) {
            words_find("dedupidx dedupseg dedupwrk", (Slice){magic, sizeof magic}) != WORD_ABSENT;
 }
 
+/* Checks `a` against the targets from `others` up to `end`. */
+static bool guard_target(const Target *a, const Target *others, const Target *end,
+                         Failure *failure) {
+    if (is_stored_file(a))
+        return fail(failure, FAILURE_USAGE,
+                    "%s: is part of an index or a work folder, and --%s would write over it; "
+                    "write to another file",
+                    a->path, a->option);
+    for (const Target *b = others; b < end; b++)
+        if (collide(a, b))
+            return fail(failure, FAILURE_USAGE,
+                        "--%s and --%s both go to %s; give each a file of its own", a->option,
+                        b->option, b->is_standard ? "standard output" : b->path);
+    return true;
+}
+
+bool job_guard_mirrored(const Job *job, const char *path, Failure *failure) {
+    Target mirrored = target_of("output", path);
+    Target logs[] = {target_of("removed", job->settings.removed),
+                     target_of("stats", job->settings.stats)};
+    return guard_target(&mirrored, logs, logs + COUNT_OF(logs), failure);
+}
+
+/* Refuses a file whose folder is missing, or whose name promises what it would not hold. */
+static bool check_name(const Target *target, Failure *failure) {
+    static const char *const unwritten[] = {"parquet", "arrow", "feather", "orc",  "avro",
+                                            "xlsx",    "xls",   "docx",    "pdf",  "7z",
+                                            "rar",     "lz4",   "lz",      "lzma", "snappy"};
+    if (!target->path || target->is_standard || (!target->is_known && !target->new_name))
+        return true;
+    if (target->folder_error == ENOENT && *target->new_name) {
+        failure_set_system(failure, ENOENT, "%s: cannot create", target->path);
+        failure_append(failure, "; make its folder first, with mkdir -p");
+        return false;
+    }
+    Slice extension = name_meaning(target->path).extension;
+    for (size_t i = 0; i < COUNT_OF(unwritten); i++)
+        if (slice_is_loosely(extension, unwritten[i]))
+            return fail(failure, FAILURE_USAGE,
+                        "%s: --%s cannot write .%s from these inputs; name the file for what it "
+                        "will hold, and add .gz, .zst, .xz or .bz2 to compress it",
+                        target->path, target->option, unwritten[i]);
+    return true;
+}
+
+/* A small run needs no temporary file, and would hide the mistake until a large one. */
+static bool check_temp_dir(const char *folder, Failure *failure) {
+    struct stat status;
+    if (!folder || !*folder)
+        return true;
+    if (stat(folder, &status) == 0 && !S_ISDIR(status.st_mode))
+        return fail_system(failure, ENOTDIR, "--temp-dir %s", folder);
+    return access(folder, W_OK | X_OK) == 0 || fail_system(failure, errno, "--temp-dir %s", folder);
+}
+
 bool job_guard_outputs(const Job *job, Failure *failure) {
     Target targets[OUTPUT_COUNT];
     list_targets(&job->settings, targets);
-    for (const Target *a = targets; a < targets + OUTPUT_COUNT; a++) {
-        if (is_stored_file(a))
-            return fail(failure, FAILURE_USAGE,
-                        "%s: is part of an index or a work folder, and --%s would write over it; "
-                        "write to another file",
-                        a->path, a->option);
-        for (const Target *b = a + 1; b < targets + OUTPUT_COUNT; b++)
-            if (collide(a, b))
-                return fail(failure, FAILURE_USAGE,
-                            "--%s and --%s both go to %s; give each a file of its own", a->option,
-                            b->option, b->is_standard ? "standard output" : b->path);
-    }
+    if (!check_temp_dir(job->settings.temp_dir, failure))
+        return false;
+    for (const Target *a = targets; a < targets + OUTPUT_COUNT; a++)
+        if (!check_name(a, failure) || !guard_target(a, a + 1, targets + OUTPUT_COUNT, failure))
+            return false;
     const Strings *named[] = {&job->settings.ignore_text, &job->settings.against};
     for (size_t list = 0; list < COUNT_OF(named); list++)
         for (size_t i = 0; i < named[list]->count; i++)

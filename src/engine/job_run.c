@@ -1,8 +1,12 @@
 /* What surrounds every command, and the services that it calls while it runs. */
 #include "engine/job_private.h"
 
+#include "engine/words.h"
+#include "input/names.h"
+
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 #define PROGRESS_INTERVAL 0.1
 
@@ -126,6 +130,13 @@ void job_word(Job *job, const char *key, const char *word) {
     record(job, (Figure){key, FIGURE_WORD, .value = (double)NAN, .word = word});
 }
 
+void job_count_passed(Job *job, const InputList *list) {
+    if (list->hidden)
+        job_count(job, "hidden", list->hidden);
+    if (list->links)
+        job_count(job, "links", list->links);
+}
+
 void job_time(Job *job, const char *stage, double start) {
     record(job, (Figure){stage, FIGURE_STAGE, .value = clock_seconds() - start});
 }
@@ -134,6 +145,7 @@ void job_time(Job *job, const char *stage, double start) {
 
 typedef struct {
     Job *job;
+    const char *name;
     Command *command;
     void *argument;
 } Call;
@@ -173,6 +185,21 @@ static bool close_figures(JobPrivate *state, Sink *stats, Failure *failure) {
     return sink_publish(stats, failure);
 }
 
+/* Nobody looks for duplicates among one document, so its lines were probably meant. */
+static void hint_at_lines(Job *job, const char *command) {
+    const InputArgument *input = job->inputs.items;
+    struct stat status;
+    if (words_find("find pairs filter report", slice_of(command)) == WORD_ABSENT ||
+        job->inputs.count != 1 || job->references.count || input->source ||
+        job->settings.input_format != INPUT_AUTO || dedup_job_stat(job, "documents") != 1 ||
+        stat(input->name, &status) != 0 || !S_ISREG(status.st_mode))
+        return;
+    InputFormat named = name_meaning(input->name).format;
+    if (named == INPUT_AUTO || named == INPUT_TEXT)
+        job_note(job, "%s is one document; to compare its lines, add --input-format lines",
+                 input->name);
+}
+
 static bool run_call(void *context, Failure *failure) {
     const Call *call = context;
     Job *job = call->job;
@@ -181,6 +208,8 @@ static bool run_call(void *context, Failure *failure) {
     if (job->settings.stats && !(stats = sink_open(job->settings.stats, job_threads(job), failure)))
         return false;
     bool ok = call->command(job, call->argument, failure);
+    if (ok)
+        hint_at_lines(job, call->name);
     job_measure(job, "seconds", round((clock_seconds() - start) * 1e6) / 1e6);
     ok = ok && close_figures(job->private_state, stats, failure);
     sink_free(stats);
@@ -188,7 +217,7 @@ static bool run_call(void *context, Failure *failure) {
 }
 
 dedup_status job_run(Job *job, const char *name, Command *command, void *argument) {
-    Call call = {job, command, argument};
+    Call call = {job, name, command, argument};
     Failure *failure = &job->failure;
     *failure = (Failure){0};
     forget_run(job->private_state);

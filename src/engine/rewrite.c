@@ -50,17 +50,6 @@ static bool means_folder(const char *output, NameMeaning named, const InputList 
     return false;
 }
 
-static bool open_mirror(Rewriter *rewriter, Failure *failure) {
-    const Job *job = rewriter->job;
-    InputList references = {0};
-    if (input_list_build(&references, job->references.items, job->references.count,
-                         &rewriter->options, failure))
-        rewriter->mirror = mirror_open(job->settings.output, rewriter->list, rewriter->first,
-                                       rewriter->count, &references, failure);
-    input_list_free(&references);
-    return rewriter->mirror != NULL;
-}
-
 static bool make_workers(Rewriter *rewriter, Failure *failure) {
     Threads threads = job_threads(rewriter->job);
     struct rlimit files = {RLIM_INFINITY, RLIM_INFINITY};
@@ -103,9 +92,15 @@ Rewriter *rewriter_open(Job *job, InputList *list, size_t first, size_t count,
     rewriter->options.will_rewrite = rewriter->options.is_writing = true;
     bool ok = true;
     if (means_folder(output, rewriter->named, list))
-        ok = open_mirror(rewriter, failure);
+        ok = (rewriter->mirror = mirror_open(job, list, first, count, failure)) != NULL;
     else if (output ? strcmp(output, "/dev/null") != 0 : job_has_output(job))
         ok = (rewriter->sink = job_open_output(job, failure)) != NULL;
+    if (ok && list->first_link && rewriter_is_wanted(rewriter))
+        job_warn(job,
+                 "%s and any other symbolic link in a folder is left out of the output; a link is "
+                 "followed "
+                 "if it is named as an input",
+                 list->first_link);
     if (ok && make_workers(rewriter, failure) &&
         (rewriter->named.format == INPUT_AUTO || begin_sink(rewriter, SHAPE_NONE, failure)))
         return rewriter;

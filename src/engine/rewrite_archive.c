@@ -1,5 +1,8 @@
 #include "engine/rewrite_archive.h"
 
+#include "engine/rewrite_mirror.h"
+#include "hash/table.h"
+
 #ifdef HAVE_LIBARCHIVE
 #include <archive.h>
 #include <archive_entry.h>
@@ -11,6 +14,7 @@ struct ArchiveWriter {
     struct archive *library;
     struct archive_entry *entry;
     locale_t utf8; /* libarchive takes names in the thread's locale */
+    Table names;   /* the hashes of those written */
     char block[64 * KIB];
 };
 
@@ -50,8 +54,15 @@ ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure) {
 }
 
 bool archive_writer_add(ArchiveWriter *writer, const char *name, const Unit *unit,
-                        const File *contents, Failure *failure) {
+                        const File *contents, bool *is_repeat, Failure *failure) {
     uint64_t size = 0;
+    const char *unpacked = path_made_relative(name);
+    uint64_t *seen =
+        table_claim(&writer->names, hash_bytes(unpacked, strlen(unpacked), 0), failure);
+    if (!seen)
+        return false;
+    *is_repeat = *seen != TABLE_ABSENT;
+    *seen = 0;
     if (!file_size(contents, &size, failure))
         return false;
     struct archive_entry *entry = archive_entry_clear(writer->entry);
@@ -89,6 +100,7 @@ void archive_writer_free(ArchiveWriter *writer) {
         archive_entry_free(writer->entry);
     if (writer->utf8)
         freelocale(writer->utf8);
+    table_free(&writer->names);
     free(writer);
 }
 #else
@@ -104,8 +116,9 @@ ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure) {
 }
 
 bool archive_writer_add(ArchiveWriter *writer, const char *name, const Unit *unit,
-                        const File *contents, Failure *failure) {
+                        const File *contents, bool *is_repeat, Failure *failure) {
     (void)writer, (void)name, (void)unit, (void)contents;
+    *is_repeat = false;
     return refuse(failure);
 }
 

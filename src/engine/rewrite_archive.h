@@ -9,9 +9,10 @@ typedef struct ArchiveWriter ArchiveWriter;
 
 ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure);
 
-/* Adds all of `contents`, with the permissions and time of `unit`. */
+/* Adds all of `contents`, with the permissions and time of `unit`. `is_repeat` says that an earlier
+ * member has that name. */
 bool archive_writer_add(ArchiveWriter *writer, const char *name, const Unit *unit,
-                        const File *contents, Failure *failure);
+                        const File *contents, bool *is_repeat, Failure *failure);
 
 bool archive_writer_end(ArchiveWriter *writer, Failure *failure);
 

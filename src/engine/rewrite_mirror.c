@@ -1,6 +1,6 @@
 #include "engine/rewrite_mirror.h"
 
-#include "hash/table.h"
+#include "engine/rewrite_spare.h"
 #include "input/stored.h"
 
 #include <errno.h>
@@ -14,9 +14,10 @@
 enum { MOST_SYNCED_FILES = 256 };
 
 /* What has happened to an entry's file. */
-enum { IS_WRITTEN = 1, IS_DROPPED = 2, IS_SET_ASIDE = 4, IS_PLACED = 8 };
+enum { IS_WRITTEN = 1, IS_DROPPED = 2, IS_SET_ASIDE = 4, IS_PLACED = 8, IS_SPARED = 16 };
 
 struct Mirror {
+    Job *job;
     const InputList *list;
     size_t first, count;
     size_t prefix;         /* the bytes that every path starts with */
@@ -83,11 +84,15 @@ static bool check_name(const Mirror *mirror, size_t index, Table *names, Failure
 static bool list_targets(const Mirror *mirror, Table *targets, Failure *failure) {
     Buffer path = {0};
     bool ok = true;
-    for (size_t i = mirror->first; ok && i < mirror->first + mirror->count; i++) {
+    for (size_t i = 0; ok && i < mirror->list->count; i++) {
         struct stat status;
         if (mirror->list->entries[i].source)
             continue;
-        ok = path_in(mirror, mirror->folder, i, &path, failure);
+        /* A shard's log must not take the place of another shard's file either. */
+        ok = path_in(mirror, mirror->folder, i, &path, failure) &&
+             job_guard_mirrored(mirror->job, path.data, failure);
+        if (i < mirror->first || i >= mirror->first + mirror->count)
+            continue;
         if (!ok || stat(path.data, &status) != 0) {
             ok = ok && (errno == ENOENT || fail_system(failure, errno, "%s", path.data));
         } else if (S_ISDIR(status.st_mode)) {
@@ -103,29 +108,14 @@ static bool list_targets(const Mirror *mirror, Table *targets, Failure *failure)
     return ok;
 }
 
-static bool spare_inputs(const Table *targets, const InputList *list, Failure *failure) {
-    for (size_t i = 0; targets->count && i < list->count; i++) {
-        const InputEntry *entry = &list->entries[i];
-        struct stat status;
-        if (!entry->source && stat(input_entry_location(entry), &status) == 0 &&
-            table_get(targets, file_identity(&status)) != TABLE_ABSENT)
-            return fail(
-                failure, FAILURE_USAGE,
-                "the output would replace the input %s; give -o a folder outside the inputs",
-                entry->path);
-    }
-    return true;
-}
-
-static bool check_targets(Mirror *mirror, const InputList *references, Failure *failure) {
+static bool check_targets(Mirror *mirror, Failure *failure) {
     Table names = {0};
     Table targets = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < mirror->list->count; i++)
         ok = mirror->list->entries[i].source || check_name(mirror, i, &names, failure);
     ok = ok && (mirror->is_new || list_targets(mirror, &targets, failure)) &&
-         spare_inputs(&targets, mirror->list, failure) &&
-         spare_inputs(&targets, references, failure);
+         spare_inputs(mirror->job, mirror->list, &targets, failure);
     table_free(&names);
     table_free(&targets);
     return ok;
@@ -151,22 +141,23 @@ static bool make_hidden_folder(Mirror *mirror, Failure *failure) {
                               fail_system(failure, errno, "%s: cannot create", mirror->folder));
 }
 
-Mirror *mirror_open(const char *folder, const InputList *list, size_t first, size_t count,
-                    const InputList *references, Failure *failure) {
+Mirror *mirror_open(Job *job, const InputList *list, size_t first, size_t count, Failure *failure) {
+    const char *folder = job->settings.output;
     Mirror *mirror = memory_zeroed(1, sizeof *mirror, failure);
     if (!mirror)
         return NULL;
     size_t size = strlen(folder);
     while (size > 1 && folder[size - 1] == '/')
         size--;
-    *mirror = (Mirror){.list = list,
+    *mirror = (Mirror){.job = job,
+                       .list = list,
                        .first = first,
                        .count = count,
                        .prefix = common_folder(list),
                        .folder = memory_copy(folder, size, failure)};
     mirror->is_new = mirror->folder && access(mirror->folder, F_OK) != 0;
     if (mirror->folder && (mirror->states = memory_zeroed(count, 1, failure)) &&
-        check_targets(mirror, references, failure) && make_hidden_folder(mirror, failure))
+        check_targets(mirror, failure) && make_hidden_folder(mirror, failure))
         return mirror;
     mirror_free(mirror);
     return NULL;
@@ -206,11 +197,38 @@ bool mirror_close(const Mirror *mirror, File *file, Failure *failure) {
            file_close(file, failure);
 }
 
-void mirror_drop(Mirror *mirror, size_t entry) {
-    mirror->states[entry - mirror->first] = IS_DROPPED;
+bool mirror_drop(Mirror *mirror, size_t entry, Failure *failure) {
+    if (mirror->is_new)
+        return true;
+    Buffer path = {0};
+    struct stat status;
+    bool ok = path_in(mirror, mirror->folder, entry, &path, failure);
+    if (ok && lstat(path.data, &status) == 0) {
+        bool is_copy = false;
+        ok = !S_ISREG(status.st_mode) ||
+             files_are_equal(path.data, input_entry_location(&mirror->list->entries[entry]),
+                             &is_copy, failure);
+        mirror->states[entry - mirror->first] = is_copy ? IS_DROPPED : IS_SPARED;
+    }
+    buffer_free(&path);
+    return ok;
+}
+
+static void warn_of_spared(const Mirror *mirror) {
+    size_t first = 0;
+    size_t count = 0;
+    for (size_t i = 0; i < mirror->count; i++)
+        if (mirror->states[i] == IS_SPARED && count++ == 0)
+            first = mirror->first + i;
+    if (count)
+        job_warn(mirror->job,
+                 "%s/%s stays: it has the name of a removed duplicate, but other bytes (files like "
+                 "this: %zu); for the kept documents alone, write to an empty folder",
+                 mirror->folder, name_of(mirror, first), count);
 }
 
 bool mirror_finish(Mirror *mirror, Failure *failure) {
+    warn_of_spared(mirror);
     if (mirror->count <= MOST_SYNCED_FILES)
         return true;
     File folder;
@@ -288,7 +306,7 @@ bool mirror_publish(Mirror *mirror, Failure *failure) {
     Places places = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < mirror->count; i++)
-        ok = !mirror->states[i] || place(mirror, i, &places, failure);
+        ok = !(mirror->states[i] & (IS_WRITTEN | IS_DROPPED)) || place(mirror, i, &places, failure);
     if (!ok)
         undo(mirror, &places, failure);
     buffer_free(&places.staged);

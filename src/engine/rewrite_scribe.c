@@ -1,5 +1,8 @@
 #include "engine/rewrite_scribe.h"
 
+#include "input/fields.h"
+#include "input/notice.h"
+
 #include <errno.h>
 #include <unistd.h>
 
@@ -96,10 +99,18 @@ static bool close_outlet(Scribe *scribe, const InputBatch *batch, const Piece *p
         return false;
     release(outlet);
     ArchiveWriter *container = container_of(scribe, unit->depth);
-    if (container)
-        return archive_writer_add(container, member_name(batch, piece), unit, &outlet->file,
-                                  failure);
-    return mirror_close(scribe->mirror, &outlet->file, failure);
+    if (!container)
+        return mirror_close(scribe->mirror, &outlet->file, failure);
+    const char *name = member_name(batch, piece);
+    bool is_repeat = false;
+    if (!archive_writer_add(container, name, unit, &outlet->file, &is_repeat, failure))
+        return false;
+    if (is_repeat && notice_is_due(batch->list, NOTICE_REPEATED_MEMBER))
+        input_warn(batch->options,
+                   "the output has several members named %s, and unpacking it keeps only the last; "
+                   "-o FOLDER/ keeps the inputs' archives apart",
+                   name);
+    return true;
 }
 
 static bool write_to_outlet(Scribe *scribe, const InputBatch *batch, const Piece *piece,
@@ -111,11 +122,9 @@ static bool write_to_outlet(Scribe *scribe, const InputBatch *batch, const Piece
     if (shape_is_whole(unit->shape)) {
         /* Its one record says whether there is to be a file at all. */
         begins = piece->record_count > 0;
-        if (begins && batch->records[piece->first_record].kind == RECORD_DOCUMENT && *removed) {
-            if (!container_of(scribe, unit->depth))
-                mirror_drop(scribe->mirror, unit->entry);
-            return true;
-        }
+        if (begins && batch->records[piece->first_record].kind == RECORD_DOCUMENT && *removed)
+            return container_of(scribe, unit->depth) ||
+                   mirror_drop(scribe->mirror, unit->entry, failure);
     }
     if (begins && !open_outlet(scribe, unit, failure))
         return false;

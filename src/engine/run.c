@@ -103,6 +103,7 @@ void run_record_figures(Run *run) {
     job_count(job, "skipped", run->counts.damaged + run->counts.binary);
     job_count(job, "damaged", run->counts.damaged);
     job_count(job, "binary", run->counts.binary);
+    job_count_passed(job, &run->inputs);
     job_count(job, "plain_files", run->counts.plain);
     job_count(job, "piped_lines", run->counts.by_lines);
     job_count(job, "bytes", run->counts.bytes);

@@ -122,6 +122,8 @@ static void write_remarks(const Figures *figures, Sink *sink) {
         {"blank", "blank document", " matched with nothing"},
         {"damaged", "damaged record", " skipped"},
         {"binary", "binary file", " skipped"},
+        {"hidden", "hidden name", " skipped"},
+        {"links", "link", " skipped; only those named as inputs are followed"},
     };
     for (size_t i = 0; i < COUNT_OF(remarks); i++) {
         if (count_of(figures, remarks[i].key)) {

@@ -187,6 +187,21 @@ bool csv_choose_columns(Parser *parser, Slice header, char delimiter, Failure *f
     return true;
 }
 
+bool csv_may_be_rows(const Columns *columns, Slice record) {
+    record = slice_without_newline(record);
+    if (!memchr(record.data, '\n', record.size) && !memchr(record.data, '\r', record.size))
+        return false;
+    for (const char *at = record.data, *end = slice_end(record); at < end; at++) {
+        const char *start = at;
+        size_t cells = 1;
+        for (; at < end && *at != '\n' && *at != '\r'; at++)
+            cells += *at == columns->delimiter;
+        if (at > start && cells != columns->count)
+            return false;
+    }
+    return true;
+}
+
 /* With NULL data if the row has nothing there. */
 static Slice optional_cell(const Slices *cells, size_t column) {
     Slice cell = column < cells->count ? slice_trim(cells->items[column]) : (Slice){0};

@@ -30,4 +30,8 @@ bool csv_choose_columns(Parser *parser, Slice header, char delimiter, Failure *f
 bool csv_split(Parser *parser, Slice row, char delimiter, size_t most, size_t *filled,
                Failure *failure);
 
+/* Whether a record has several lines, each with as many cells as the header if quotes mean nothing.
+ */
+bool csv_may_be_rows(const Columns *columns, Slice record);
+
 #endif

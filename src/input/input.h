@@ -42,6 +42,7 @@ typedef struct {
     bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
     bool is_writing;        /* batches hold every byte that filter passes on, binary files too */
     bool is_eager;          /* a batch does not wait for a slow pipe or source to fill it */
+    bool needs_field;       /* no file is read as plain text for want of a text field */
     size_t batch_bytes;     /* a batch ends at the first record boundary past this */
     uint64_t memory_limit;  /* the most that one record or decompression window may take */
     const char *temp_dir;
@@ -100,9 +101,13 @@ static inline const char *input_entry_location(const InputEntry *entry) {
 typedef struct {
     InputEntry *entries;
     size_t count, capacity;
+    uint64_t hidden, links; /* passed over in folders, and in the archives read so far */
+    char *first_link;       /* of those in folders, in byte order; or NULL */
+    unsigned noticed;       /* see input/notice.h */
 } InputList;
 
-/* Lists the files of the arguments in input order. Fails at once on a path that is missing. */
+/* Lists the files of the arguments in input order. Fails at once on a path that is missing, and
+ * on text fields that no file has. */
 bool input_list_build(InputList *list, const InputArgument *arguments, size_t count,
                       const InputOptions *options, Failure *failure);
 void input_list_free(InputList *list);
@@ -111,7 +116,7 @@ void input_list_free(InputList *list);
 typedef struct {
     Slice text, id;
     Slice rank;    /* the value of rank_field as text; data is NULL if it has none */
-    Slice file;    /* for a record, its file or archive member; else data is NULL */
+    Slice file;    /* for a record, its file or member; for a member, its archive; else NULL data */
     uint64_t line; /* for a record, its first line, from 1; else 0 */
     size_t entry;  /* in the list */
 } InputDocument;

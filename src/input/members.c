@@ -140,6 +140,7 @@ bool members_next(Members *members, Member *member, Failure *failure) {
     members->failure = failure;
     struct archive_entry *entry = NULL;
     const char *name = NULL;
+    bool is_link = false;
     do {
         if (!cancel_check(members->cancel, failure) ||
             !read_header(members, &entry, &name, failure))
@@ -150,7 +151,8 @@ bool members_next(Members *members, Member *member, Failure *failure) {
             !buffer_append(&members->root, name, strlen(name), failure))
             return false;
         members->has_begun = true;
-    } while (archive_entry_filetype(entry) != AE_IFREG || archive_entry_hardlink(entry));
+        is_link = archive_entry_filetype(entry) == AE_IFLNK || archive_entry_hardlink(entry);
+    } while (archive_entry_filetype(entry) != AE_IFREG && !is_link);
     members->title.size = 0;
     if (!buffer_printf(&members->title, failure, "%s: %s", members->under->title, name))
         return false;
@@ -159,9 +161,12 @@ bool members_next(Members *members, Member *member, Failure *failure) {
                     members->title.data);
     stream_begin(&members->stream, pull, members->title.data);
     size_t root = members->root.size;
-    *member = (Member){&members->stream, members->title.data + strlen(members->under->title) + 2,
+    *member = (Member){&members->stream,
+                       members->title.data + strlen(members->under->title) + 2,
                        root && strncmp(name, members->root.data, root) == 0 ? root : 0,
-                       archive_entry_perm(entry), archive_entry_mtime(entry)};
+                       archive_entry_perm(entry),
+                       archive_entry_mtime(entry),
+                       is_link};
     return true;
 }
 

@@ -1,4 +1,4 @@
-/* The regular files in a tar or zip archive, one after another, by libarchive. */
+/* The regular files and links in a tar or zip archive, one after another, by libarchive. */
 #ifndef DEDUP_INPUT_MEMBERS_H
 #define DEDUP_INPUT_MEMBERS_H
 
@@ -14,6 +14,7 @@ typedef struct {
     size_t root; /* the bytes of the name that are the folder which was archived */
     unsigned mode;
     int64_t modified;
+    bool is_link; /* symbolic or hard, and so with nothing to read */
 } Member;
 
 /* A zip file is read from its end. `file` is the archive itself if it is a regular file; where it

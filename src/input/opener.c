@@ -84,8 +84,7 @@ static bool skip_foreign(const Opener *opener, const Foreign *foreign, Opened *o
     if (opened->reach != REACH_FOUND && !opener->options->skip_damaged)
         return fail(failure, FAILURE_INPUT, "%s: this is %s, which dedup does not read; %s",
                     opened->stream->title, foreign->name, foreign->advice);
-    input_warn(opener->options, "a file is skipped because it is %s; %s", foreign->name,
-               foreign->advice);
+    opened->foreign = foreign;
     opened->unit.shape = SHAPE_BINARY;
     return true;
 }
@@ -324,7 +323,8 @@ static bool open_contents(Opener *opener, Layers *layers, Opened *opened, Failur
         return true;
     }
     InputFormat format = given != INPUT_AUTO ? given : named.format;
-    bool may_be_plain = given == INPUT_AUTO && named.may_be_plain && opened->reach == REACH_FOUND;
+    bool may_be_plain = given == INPUT_AUTO && named.may_be_plain && opened->reach == REACH_FOUND &&
+                        !opener->options->needs_field;
     choose_encoding(opener, head, opened);
     /* A file that claims to hold records and does not is damaged, which must not pass as binary. */
     bool claims_records =
@@ -335,6 +335,8 @@ static bool open_contents(Opener *opener, Layers *layers, Opened *opened, Failur
         *unit = (Unit){unit->entry, unit->depth, SHAPE_BINARY, .packing = unit->packing};
         return true;
     }
+    opened->seems_records = format == INPUT_AUTO && opened->reach != REACH_PIPE &&
+                            signs_of_json_lines(head, head.size < HEAD_BYTES);
     return open_format(opener, format, may_be_plain, opened, failure);
 }
 

@@ -5,6 +5,7 @@
 
 #include "input/cut.h"
 #include "input/parser.h"
+#include "input/signs.h"
 #include "input/unpack.h"
 #include "input/wide.h"
 
@@ -20,13 +21,15 @@ typedef enum {
     REACH_FOUND, /* in a folder or an archive, among who knows what */
 } Reach;
 
-typedef struct {
+typedef struct Opened {
     const char *name;
     Reach reach;
     Stream *stream; /* the stored bytes at first, and then the topmost stream */
     Unit unit;
     Cutter cutter;
-    bool is_plain; /* it has no text field, and is read as one document */
+    bool is_plain;          /* it has no text field, and is read as one document */
+    bool seems_records;     /* it is read as one document only for want of an extension */
+    const Foreign *foreign; /* what it is, if it is skipped for that */
 } Opened;
 
 /* A zeroed Opener may be freed. */

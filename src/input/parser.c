@@ -3,6 +3,8 @@
 #include "input/batch.h"
 #include "input/csv.h"
 #include "input/fields.h"
+#include "input/names.h"
+#include "input/notice.h"
 #include "input/scan.h"
 #include "input/stored.h"
 #include "input/wide.h"
@@ -175,6 +177,8 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const Span *reco
         document->text = slice_of("");
     if (shape_is_whole(unit->shape)) {
         document->id = piece_name(batch, piece);
+        if (unit->depth)
+            document->file = slice_of(batch->list->entries[unit->entry].path);
         return true;
     }
     if (batch->list->entries[unit->entry].path) {
@@ -202,6 +206,30 @@ static bool locate(const InputBatch *batch, const Piece *piece, const Span *reco
     return false;
 }
 
+/* A table of one column has no delimiter to tell it by. */
+static bool is_tsv(const InputBatch *batch, const Piece *piece) {
+    InputFormat given = batch->options->format;
+    if (piece->unit.shape != SHAPE_TABLE || piece->unit.delimiter != NO_DELIMITER)
+        return piece->unit.delimiter == '\t';
+    return (given != INPUT_AUTO ? given : name_meaning(piece_name(batch, piece).data).format) ==
+           INPUT_TSV;
+}
+
+/* Many TSV files know no quoting, and there two stray quotes can swallow the rows between them. */
+static void check_quoted_rows(InputBatch *batch, const Piece *piece, const Span *record) {
+    if (!csv_may_be_rows(&batch->parser->columns, record_bytes(batch, record)) ||
+        !notice_is_due(batch->list, NOTICE_QUOTED_ROWS))
+        return;
+    input_warn(
+        batch->options,
+        "%s%s%s:%llu: a quoted cell spans lines that each look like a whole row, and they are read "
+        "as one document, here and anywhere else; if they are rows, enclose each cell that starts "
+        "with "
+        "a quote in quotes and double those inside it, or convert the file to JSONL",
+        entry_title(&batch->list->entries[piece->unit.entry]), piece->unit.depth ? ": " : "",
+        piece->unit.depth ? piece_name(batch, piece).data : "", (unsigned long long)record->line);
+}
+
 static bool parse_piece(InputBatch *batch, const Piece *piece, InputCounts *counts,
                         Failure *failure) {
     Parser *parser = batch->parser;
@@ -213,12 +241,15 @@ static bool parse_piece(InputBatch *batch, const Piece *piece, InputCounts *coun
           csv_choose_columns(parser, header, unit->delimiter, failure)))
         return false;
     size_t before = parser->count;
+    bool may_lack_quoting = is_tsv(batch, piece) && !is_second_pass(options);
     for (size_t i = 0; i < piece->record_count; i++) {
         Span *record = &batch->records[piece->first_record + i];
         if (record->kind != RECORD_DOCUMENT)
             continue;
         if (parse_record(batch, piece, record, &parser->documents[parser->count], failure)) {
             parser->count++;
+            if (may_lack_quoting)
+                check_quoted_rows(batch, piece, record);
         } else if (failure->kind == FAILURE_INPUT && options->skip_damaged) {
             *failure = (Failure){0};
             record->kind = RECORD_DAMAGED;

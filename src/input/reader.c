@@ -3,6 +3,7 @@
 #include "input/fields.h"
 #include "input/members.h"
 #include "input/names.h"
+#include "input/notice.h"
 #include "input/opener.h"
 #include "input/scan.h"
 #include "input/stored.h"
@@ -135,6 +136,7 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
 /* Goes on with what reader->opened has been found to be. */
 static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
     Shape shape = reader->opened.unit.shape;
+    notice_opened(reader->list, reader->options, &reader->opened);
     if (shape_is_archive(shape))
         return enter_archive(reader, batch, root, failure);
     batch->counts.plain += reader->opened.is_plain;
@@ -170,17 +172,35 @@ static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
 /* Members are chosen as the files of a folder are. */
 static bool is_wanted(const InputReader *reader, const Level *level, const Member *member) {
     const InputOptions *options = reader->options;
-    return name_is_reached(member->name, member->root, &options->exclude) &&
+    return !member->is_link && name_is_reached(member->name, member->root, &options->exclude) &&
            (level->is_included || name_matches_any(&options->include, member->name, member->root));
+}
+
+/* Accounts for a member that is not read, unless the user's own globs leave it out. */
+static void pass_member(InputReader *reader, const Member *member) {
+    const InputOptions *options = reader->options;
+    InputList *list = reader->list;
+    bool is_hidden = !name_is_reached(member->name, member->root, &(Strings){0});
+    if (!is_hidden &&
+        !(member->is_link && name_is_reached(member->name, member->root, &options->exclude)))
+        return;
+    if (!is_second_pass(options))
+        __atomic_fetch_add(is_hidden ? &list->hidden : &list->links, 1, __ATOMIC_RELAXED);
+    if (options->is_writing && notice_is_due(list, NOTICE_LOST_MEMBER))
+        input_warn(options,
+                   "%s is left out of the output, as is any other member that is hidden or a link; "
+                   "keep the archive if you need them",
+                   member->stream->title);
 }
 
 static bool leave_archive(InputReader *reader, InputBatch *batch, Failure *failure) {
     Level *level = &reader->levels[--reader->depth];
     Stream *stream = level->opened.stream;
     members_close(level->members);
-    if (level->has_unwanted && !level->has_wanted && level->is_included)
-        input_warn(reader->options, "%s: no member is read, since all are hidden or excluded",
-                   stream->title);
+    if (level->has_unwanted && !level->has_wanted)
+        input_warn(reader->options, "%s: no member is read, since %s", stream->title,
+                   level->is_included ? "all are hidden, links or excluded"
+                                      : "--include matches none");
     /* The checksum of a compressed tar file comes after its last member. */
     return (level->opened.unit.shape == SHAPE_ZIP || stream_drain(stream, failure)) &&
            add_archive_piece(batch, &level->opened, false, failure) && finish(reader, failure);
@@ -195,6 +215,7 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
         return leave_archive(reader, batch, failure);
     if (!is_wanted(reader, level, &member)) {
         level->has_unwanted = true;
+        pass_member(reader, &member);
         return true;
     }
     level->has_wanted = true;

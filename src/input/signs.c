@@ -3,12 +3,17 @@
 #include "input/scan.h"
 
 static const Foreign PARQUET = {
-    "Parquet or Arrow", "convert it to JSONL, or pass its text column to the Python package"};
-static const Foreign PDF = {"PDF", "extract its text first, as pdftotext does"};
+    "Parquet or Arrow",
+    "convert it to JSONL, or use the dedup command of the Python package, which reads Parquet "
+    "after pip install '.[parquet]'",
+    NOTICE_PARQUET};
+static const Foreign PDF = {"PDF", "extract its text first, as pdftotext does", NOTICE_PDF};
 static const Foreign OFFICE = {"an Office format",
-                               "save it as text or CSV first, as soffice --convert-to does"};
-static const Foreign WARC = {"raw WARC", "use the crawl's WET files, or extract the text to JSONL"};
-static const Foreign PACKED = {"7z, RAR or LZ4", "unpack it first"};
+                               "save it as text or CSV first, as soffice --convert-to does",
+                               NOTICE_OFFICE};
+static const Foreign WARC = {"raw WARC", "use the crawl's WET files, or extract the text to JSONL",
+                             NOTICE_WARC};
+static const Foreign PACKED = {"7z, RAR or LZ4", "unpack it first", NOTICE_PACKED};
 
 static bool is_office_zip(Slice head, Slice extension) {
     enum { FIRST_NAME = 30 };
@@ -70,6 +75,17 @@ bool signs_of_binary(Slice head) {
     /* A tenth of random bytes are control codes. */
     return (controls && (controls + zeros) * 32 > head.size) ||
            (zeros > 2 && zeros * 5 > head.size) || zeros == head.size;
+}
+
+bool signs_of_json_lines(Slice head, bool is_whole) {
+    head = slice_trim(slice_past_mark(head));
+    if (!slice_starts(head, "{\"") && !slice_starts(head, "{ \""))
+        return false;
+    const char *stop = memchr(head.data, '\n', head.size);
+    if (!stop)
+        return !is_whole;
+    return slice_end(slice_trim(slice_between(head.data, stop)))[-1] == '}' &&
+           *skip_space(stop, slice_end(head)) == '{';
 }
 
 InputFormat signs_of_format(Slice words) {

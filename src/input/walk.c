@@ -3,6 +3,8 @@
 #include "hash/table.h"
 #include "input/charset.h"
 #include "input/names.h"
+#include "input/notice.h"
+#include "input/probe.h"
 #include "input/stored.h"
 
 #include <dirent.h>
@@ -67,8 +69,25 @@ static bool push(Walk *walk, Pending item, Failure *failure) {
     return true;
 }
 
+/* Takes over the path. */
+static void pass_link(Walk *walk, char *path) {
+    InputList *list = walk->list;
+    bool is_wanted = !name_is_excluded(&walk->options->exclude, path, walk->root, true);
+    list->links += is_wanted;
+    if (is_wanted && (!list->first_link || strcmp(path, list->first_link) < 0)) {
+        free(list->first_link);
+        list->first_link = path;
+    } else {
+        free(path);
+    }
+}
+
 static bool push_child(Walk *walk, DIR *folder, const Pending *parent, const struct dirent *child,
                        Failure *failure) {
+    if (child->d_name[0] == '.') {
+        walk->list->hidden += strcmp(child->d_name, ".") != 0 && strcmp(child->d_name, "..") != 0;
+        return true;
+    }
     unsigned char type = child->d_type;
     const char *joint = parent->path[strlen(parent->path) - 1] == '/' ? "" : "/";
     if (type == DT_UNKNOWN) {
@@ -77,13 +96,16 @@ static bool push_child(Walk *walk, DIR *folder, const Pending *parent, const str
             return fail_system(failure, errno, "%s%s%s", parent->path, joint, child->d_name);
         type = (unsigned char)IFTODT(status.st_mode);
     }
-    if (type != DT_DIR && type != DT_REG)
+    if (type != DT_DIR && type != DT_REG && type != DT_LNK)
         return true;
     size_t room = strlen(parent->path) + strlen(child->d_name) + 2;
     Pending item = {memory_new(room, 1, failure), type == DT_DIR, parent->parent};
     if (item.path)
         (void)stpcpy(stpcpy(stpcpy(item.path, parent->path), joint), child->d_name);
-    return push(walk, item, failure);
+    if (!item.path || type != DT_LNK)
+        return push(walk, item, failure);
+    pass_link(walk, item.path);
+    return true;
 }
 
 static int compare_backwards(const void *a, const void *b) {
@@ -105,7 +127,7 @@ static bool push_children(Walk *walk, Pending item, Failure *failure) {
             ok = errno == 0 || fail_system(failure, errno, "%s: cannot list", item.path);
             break;
         }
-        ok = child->d_name[0] == '.' || push_child(walk, folder, &item, child, failure);
+        ok = push_child(walk, folder, &item, child, failure);
     }
     (void)closedir(folder);
     if (walk->pending_count > first)
@@ -190,7 +212,9 @@ bool input_list_build(InputList *list, const InputArgument *arguments, size_t co
         free(walk.pending[--walk.pending_count].path);
     free(walk.pending);
     table_free(&walk.seen);
-    return ok;
+    if (ok)
+        notice_list(list, arguments, count, options);
+    return ok && probe_text_fields(list, options, failure);
 }
 
 void input_list_free(InputList *list) {
@@ -200,5 +224,6 @@ void input_list_free(InputList *list) {
         file_drop(&list->entries[i].copy);
     }
     free(list->entries);
+    free(list->first_link);
     *list = (InputList){0};
 }

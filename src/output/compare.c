@@ -18,23 +18,30 @@ bool name_is_place(Slice id, Slice file, uint64_t line) {
     return slice_compare(rest, slice_of(cell_of(":%" PRIu64, line).text)) == 0;
 }
 
+static bool is_path(const Name *name) {
+    return id_is_path(buffer_slice(&name->id), buffer_slice(&name->file), name->line);
+}
+
 void name_write_text(Sink *sink, const Name *name) {
-    escape_terminal(sink, buffer_slice(&name->id));
+    escape_name(sink, buffer_slice(&name->id), is_path(name), FORMAT_TEXT);
     if (name->file.data &&
         !name_is_place(buffer_slice(&name->id), buffer_slice(&name->file), name->line)) {
         sink_puts(sink, " (");
-        escape_terminal(sink, buffer_slice(&name->file));
-        sink_printf(sink, ":%" PRIu64 ")", name->line);
+        escape_name(sink, buffer_slice(&name->file), true, FORMAT_TEXT);
+        if (name->line)
+            sink_printf(sink, ":%" PRIu64, name->line);
+        sink_puts(sink, ")");
     }
     if (name->is_reference)
         sink_puts(sink, " (reference)");
 }
 
 static void write_name_keys(Tree *tree, const Name *name) {
-    tree_string(tree, "id", buffer_slice(&name->id));
+    tree_name(tree, "id", buffer_slice(&name->id), is_path(name));
     if (name->file.data) {
-        tree_string(tree, "file", buffer_slice(&name->file));
-        tree_count(tree, "line", name->line);
+        tree_name(tree, "file", buffer_slice(&name->file), true);
+        if (name->line)
+            tree_count(tree, "line", name->line);
     }
     if (name->is_reference)
         tree_flag(tree, "reference", true);

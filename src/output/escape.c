@@ -34,6 +34,10 @@ static size_t spell_code(uint32_t code, char *to) {
     return (size_t)snprintf(to, SPELLING_SIZE, "\\u%04x", (unsigned)(code & 0xFFFF));
 }
 
+static size_t spell_byte(char byte, char *to) {
+    return (size_t)snprintf(to, SPELLING_SIZE, "\\x%02X", (unsigned)(uint8_t)byte);
+}
+
 static size_t spell_separator(uint32_t code, char *to) {
     if (code == '\t')
         return spell_pair('\\', 't', to);
@@ -94,30 +98,13 @@ static void escape(Sink *sink, Slice text, Speller *speller) {
         sink_write(sink, text.data + written, text.size - written);
 }
 
-static void escape_in_quotes(Sink *sink, Slice text, Speller *speller) {
-    sink_write(sink, "\"", 1);
-    escape(sink, text, speller);
-    sink_write(sink, "\"", 1);
-}
-
-void escape_json(Sink *sink, Slice text) {
-    escape_in_quotes(sink, text, spell_json);
-}
-
-void escape_json_in_html(Sink *sink, Slice text) {
-    escape_in_quotes(sink, text, spell_json_in_html);
-}
-
-void escape_terminal(Sink *sink, Slice text) {
-    escape(sink, text, spell_terminal);
-}
-
 void escape_message(char *to, size_t room, const char *message) {
     const char *end = message + strlen(message);
     size_t used = 0;
     while (message < end && used + SPELLING_SIZE <= room) {
         Character character = utf8_read(message, end);
-        size_t size = spell(spell_terminal, character, to + used);
+        size_t size = character.is_stray ? spell_byte(*message, to + used)
+                                         : spell_terminal(character.code, to + used);
         used += size ? size : utf8_write(to + used, character.code);
         message += character.size;
     }
@@ -147,16 +134,59 @@ static bool needs_quotes(Slice text) {
     return text.size && (text.data[0] == ' ' || text.data[text.size - 1] == ' ');
 }
 
-void escape_csv(Sink *sink, Slice text) {
-    bool is_quoted = needs_quotes(text);
+static bool has_stray_byte(Slice text) {
+    for (size_t at = 0; at < text.size;) {
+        if ((uint8_t)text.data[at] < 0x80) {
+            at++;
+            continue;
+        }
+        Character character = utf8_read(text.data + at, text.data + text.size);
+        if (character.is_stray)
+            return true;
+        at += character.size;
+    }
+    return false;
+}
+
+static void escape_bytes(Sink *sink, Slice path, Speller *speller) {
+    for (size_t at = 0; at < path.size;) {
+        char spelling[SPELLING_SIZE];
+        Character character = utf8_read(path.data + at, path.data + path.size);
+        Slice part = {path.data + at, character.size};
+        if (character.is_stray)
+            part = (Slice){spelling, spell_byte(path.data[at], spelling)};
+        else if (character.code == '\\')
+            part = slice_of("\\\\");
+        escape(sink, part, speller);
+        at += character.size;
+    }
+}
+
+void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format) {
+    static Speller *const spellers[] = {
+        [FORMAT_TEXT] = spell_terminal, [FORMAT_JSONL] = spell_json,
+        [FORMAT_CSV] = spell_csv,       [FORMAT_TSV] = spell_tsv,
+        [FORMAT_JSON] = spell_json,     [FORMAT_HTML] = spell_json_in_html};
+    bool is_quoted =
+        format == FORMAT_CSV ? needs_quotes(name) : format != FORMAT_TEXT && format != FORMAT_TSV;
     sink_write(sink, "\"", is_quoted);
-    sink_write(sink, "'", needs_apostrophe(text, "=+-@'"));
-    escape(sink, text, spell_csv);
+    /* In TSV a spreadsheet strips quotes, and would find a formula inside them. */
+    if (format == FORMAT_CSV || format == FORMAT_TSV)
+        sink_write(sink, "'", needs_apostrophe(name, format == FORMAT_CSV ? "=+-@'" : "=+-@'\""));
+    (is_path && has_stray_byte(name) ? escape_bytes : escape)(sink, name, spellers[format]);
     sink_write(sink, "\"", is_quoted);
 }
 
-void escape_tsv(Sink *sink, Slice text) {
-    /* A spreadsheet strips quotes, and would find a formula inside them. */
-    sink_write(sink, "'", needs_apostrophe(text, "=+-@'\""));
-    escape(sink, text, spell_tsv);
+bool id_is_path(Slice id, Slice file, uint64_t line) {
+    return !file.data || line == 0 ||
+           (id.size > file.size && id.data[file.size] == ':' &&
+            memcmp(id.data, file.data, file.size) == 0);
+}
+
+void escape_json(Sink *sink, Slice text) {
+    escape_name(sink, text, false, FORMAT_JSON);
+}
+
+void escape_terminal(Sink *sink, Slice text) {
+    escape_name(sink, text, false, FORMAT_TEXT);
 }

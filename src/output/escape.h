@@ -17,18 +17,20 @@ typedef enum {
 /* A JSON string with its quotes. */
 void escape_json(Sink *sink, Slice text);
 
-/* The same, and safe inside an HTML script element. */
-void escape_json_in_html(Sink *sink, Slice text);
-
 /* One line for a terminal: control and direction codes are spelled out. */
 void escape_terminal(Sink *sink, Slice text);
 
 /* The same for a terminated message, into `room` bytes. What does not fit is left off. */
 void escape_message(char *to, size_t room, const char *message);
 
-/* One field, which no spreadsheet takes for a formula. */
-void escape_csv(Sink *sink, Slice text);
-void escape_tsv(Sink *sink, Slice text);
+/* One value in any format: for CSV and TSV a field that no spreadsheet takes for a formula, and for
+ * HTML a JSON string that is safe inside a script element. A path that is not UTF-8 has
+ * \xHH for each stray byte and its backslashes doubled, since its Windows-1252 reading could be the
+ * name of another file. */
+void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format);
+
+/* Whether an id is a path, or one with a line number, and not the text of a field. */
+bool id_is_path(Slice id, Slice file, uint64_t line);
 
 /* With `decimals` places and a full stop, whatever the locale. */
 void write_decimal(Sink *sink, double value, int decimals);

@@ -40,6 +40,11 @@ static bool is_known(const RowDocument *document) {
     return document->id.data != NULL;
 }
 
+static void write_id(Sink *sink, const RowDocument *document, OutputFormat format) {
+    escape_name(sink, document->id, id_is_path(document->id, document->file, document->line),
+                format);
+}
+
 /* ---- JSON Lines ---- */
 
 static void json_key(Sink *sink, const char *opening, const char *key) {
@@ -51,7 +56,9 @@ static void json_key(Sink *sink, const char *opening, const char *key) {
 static void json_place(Sink *sink, const RowDocument *document, const Names *names) {
     if (document->file.data) {
         json_key(sink, ",\"", names->file);
-        escape_json(sink, document->file);
+        escape_name(sink, document->file, true, FORMAT_JSON);
+    }
+    if (document->file.data && document->line) {
         json_key(sink, ",\"", names->line);
         write_integer(sink, document->line);
     }
@@ -65,7 +72,7 @@ static void json_object(Sink *sink, const Row *row, const Sides *sides) {
     for (size_t i = 0; i < sides->count; i++) {
         json_key(sink, i ? ",\"" : "{\"", sides->names[i].id);
         if (is_known(sides->documents[i]))
-            escape_json(sink, sides->documents[i]->id);
+            write_id(sink, sides->documents[i], FORMAT_JSON);
         else
             sink_puts(sink, "null");
     }
@@ -122,11 +129,6 @@ static void table_flag(const RowWriter *writer, bool flag) {
     table_word(writer, flag ? "true" : "false");
 }
 
-static void table_text(const RowWriter *writer, Slice text) {
-    (writer->format == FORMAT_CSV ? escape_csv : escape_tsv)(writer->sink, text);
-    table_gap(writer);
-}
-
 static void table_header(const RowWriter *writer) {
     bool is_clusters = writer->kind == RESULTS_CLUSTERS;
     const Names *names = NAMES[writer->kind];
@@ -156,8 +158,10 @@ static void table_row(const RowWriter *writer, const Row *row, const Sides *side
         write_integer(sink, row->cluster_size);
         table_gap(writer);
     }
-    for (size_t i = 0; i < sides->count; i++)
-        table_text(writer, sides->documents[i]->id);
+    for (size_t i = 0; i < sides->count; i++) {
+        write_id(sink, sides->documents[i], writer->format);
+        table_gap(writer);
+    }
     if (!isnan(row->jaccard))
         write_decimal(sink, row->jaccard, MACHINE_DECIMALS);
     table_flag(writer, row->is_estimated);
@@ -166,8 +170,9 @@ static void table_row(const RowWriter *writer, const Row *row, const Sides *side
     for (size_t i = 0; i < sides->count; i++) {
         const RowDocument *document = sides->documents[i];
         table_gap(writer);
-        table_text(writer, document->file);
-        if (document->file.data)
+        escape_name(sink, document->file, true, writer->format);
+        table_gap(writer);
+        if (document->file.data && document->line)
             write_integer(sink, document->line);
         if (sides->names[i].reference)
             table_flag(writer, document->is_reference);
@@ -202,13 +207,15 @@ static void text_document(const RowWriter *writer, const RowDocument *document,
                           const Names *names) {
     Sink *sink = writer->sink;
     sink_write(sink, "  ", 2);
-    escape_terminal(sink, document->id);
+    write_id(sink, document, FORMAT_TEXT);
     paint(writer, FAINT);
     if (document->file.data && !id_is_place(document)) {
         sink_write(sink, " (", 2);
-        escape_terminal(sink, document->file);
-        sink_write(sink, ":", 1);
-        write_integer(sink, document->line);
+        escape_name(sink, document->file, true, FORMAT_TEXT);
+        if (document->line) {
+            sink_write(sink, ":", 1);
+            write_integer(sink, document->line);
+        }
         sink_write(sink, ")", 1);
     }
     if (document->is_reference && names->reference)

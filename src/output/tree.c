@@ -29,9 +29,13 @@ void tree_flag(Tree *tree, const char *key, bool flag) {
     sink_puts(tree->sink, flag ? "true" : "false");
 }
 
-void tree_string(Tree *tree, const char *key, Slice text) {
+void tree_name(Tree *tree, const char *key, Slice name, bool is_path) {
     start_value(tree, key);
-    (tree->is_in_html ? escape_json_in_html : escape_json)(tree->sink, text);
+    escape_name(tree->sink, name, is_path, tree->is_in_html ? FORMAT_HTML : FORMAT_JSON);
+}
+
+void tree_string(Tree *tree, const char *key, Slice text) {
+    tree_name(tree, key, text, false);
 }
 
 void tree_null(Tree *tree, const char *key) {

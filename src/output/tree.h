@@ -18,6 +18,7 @@ void tree_close(Tree *tree, char bracket);
 void tree_count(Tree *tree, const char *key, uint64_t count);
 void tree_flag(Tree *tree, const char *key, bool flag);
 void tree_string(Tree *tree, const char *key, Slice text);
+void tree_name(Tree *tree, const char *key, Slice name, bool is_path); /* as escape_name */
 void tree_null(Tree *tree, const char *key);
 
 /* Six decimals, or null for NaN. */

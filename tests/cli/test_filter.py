@@ -238,7 +238,7 @@ def test_mirrored_names_start_below_what_the_inputs_share(tmp_path, inputs, name
 
 
 def test_a_second_run_drops_what_it_now_removes_and_leaves_other_files(tmp_path):
-    write_files(tmp_path, {"in/a.txt": "a", "in/b.txt": "a", "out/b.txt": "b", "out/mine": "m"})
+    write_files(tmp_path, {"in/a.txt": "a", "in/b.txt": "a", "out/b.txt": "a", "out/mine": "m"})
     dedup("filter", "in", "-o", "out", cwd=tmp_path)
     assert read_files(tmp_path / "out") == {"a.txt": b"a", "mine": b"m"}
 

@@ -145,9 +145,9 @@ def test_tsv_returns_every_id_and_no_formula(awkward):
 def test_a_file_name_that_is_not_utf8_gives_valid_output(tmp_path):
     for name in [b"caf\xe9", b"\xed\xa0\x80\x9d"]:
         (tmp_path / os.fsdecode(name)).write_text("the same")
-    assert dedup("pairs", "-f", "jsonl", tmp_path).records[0]["a"].endswith("/café")
+    assert dedup("pairs", "-f", "jsonl", tmp_path).records[0]["a"].endswith(r"/caf\xE9")
     for form in ["text", "csv", "tsv"]:
-        assert "café" in dedup("-f", form, tmp_path).text
+        assert re.search(r"caf\\+xE9", dedup("-f", form, tmp_path).text)
 
 
 def test_messages_have_no_control_codes():

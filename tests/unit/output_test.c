@@ -73,14 +73,14 @@ static void numbers_for_people_and_for_json(void **state) {
 
 static void json_in_html_cannot_end_its_script(void **state) {
     (void)state;
-    escape_json_in_html(sink, slice_of("</script><!--&\"\xE2\x80\xA8"));
+    escape_name(sink, slice_of("</script><!--&\"\xE2\x80\xA8"), false, FORMAT_HTML);
     expect("\"\\u003c/script\\u003e\\u003c!--\\u0026\\\"\\u2028\"");
 }
 
 static void a_long_message_is_cut_between_characters(void **state) {
     (void)state;
     char cut[12];
-    escape_message(cut, sizeof cut, "\xE9\xE9\xE9\xE9\xE9\xE9\xE9");
+    escape_message(cut, sizeof cut, "ééééééé");
     assert_string_equal(cut, "ééé");
 }
 
