@@ -63,7 +63,7 @@ static void take_batch(const Trial *trial, const InputBatch *batch, const InputP
 
 static void read_entry(const Trial *trial, InputEntry *entry, Reading *reading) {
     Failure *failure = &reading->failure;
-    InputList list = {entry, 1, 1};
+    InputList list = {.entries = entry, .count = 1, .capacity = 1};
     InputBatch *batch = input_batch_new(&trial->options, failure);
     InputReader *reader = input_reader_new(&list, 0, 1, &trial->options, failure);
     Sink *sink = sink_open_buffer(&reading->written, failure);
