@@ -15,6 +15,19 @@ static bool is_ordinary(char byte) {
            byte != '>' && byte != '&';
 }
 
+typedef signed char Bytes __attribute__((vector_size(16)));
+
+/* The same for a vector's worth, since ids are long and mostly ordinary. */
+static bool are_ordinary(const char *at) {
+    Bytes bytes;
+    memcpy(&bytes, at, sizeof bytes);
+    Bytes others = (bytes < ' ') | (bytes > '~') | (bytes == '"') | (bytes == '\\') | (bytes == '<') |
+                   (bytes == '>') | (bytes == '&');
+    uint64_t halves[2];
+    memcpy(halves, &others, sizeof halves);
+    return (halves[0] | halves[1]) == 0;
+}
+
 static bool is_control(uint32_t code) {
     return code < ' ' || (code >= 0x7F && code <= 0x9F) || code == 0x2028 || code == 0x2029;
 }
@@ -79,7 +92,11 @@ static size_t spell(Speller *speller, Character character, char *to) {
 
 static void escape(Sink *sink, Slice text, Speller *speller) {
     size_t written = 0;
-    for (size_t at = 0; at < text.size;) {
+    size_t at = 0;
+    while (text.size >= sizeof(Bytes) && at < text.size &&
+           are_ordinary(text.data + least(at, text.size - sizeof(Bytes))))
+        at += sizeof(Bytes);
+    while (at < text.size) {
         if (is_ordinary(text.data[at])) {
             at++;
             continue;

@@ -126,6 +126,12 @@ static bool drain(Stream *stream) {
 
 void sink_write(Sink *sink, const void *bytes, size_t size) {
     Stream *stream = sink->stream;
+    Buffer *pending = &stream->pending;
+    if (size > 0 && pending->size + size < least(pending->capacity, stream->limit)) {
+        memcpy(pending->data + pending->size, bytes, size);
+        pending->size += size;
+        return;
+    }
     for (const char *at = bytes; size && !has_failed(stream);) {
         size_t taken = least(size, stream->limit - stream->pending.size);
         if (taken == stream->limit) { /* nothing is pending, so nothing need be copied */

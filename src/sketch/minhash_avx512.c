@@ -14,9 +14,17 @@ UNROLLED size_t lower(Lanes lanes, size_t first, size_t vectors, const uint64_t 
     }
     for (size_t i = 0; i < count; i++) {
         __m512i halves = _mm512_set1_epi64((long long)shingles[i]);
+        __m512i products[GROUP];
+#pragma GCC unroll 8
+        for (size_t v = 0; v < vectors; v++) {
+            products[v] = _mm512_mullo_epi32(multipliers[v], halves);
+            /* Keeps the multiplications together. Alternating with the minima, as a compiler would
+             * have them, they are dealt out to the ports worse: a quarter slower on Zen 4. */
+            __asm__ volatile("" : "+v"(products[v]));
+        }
 #pragma GCC unroll 8
         for (size_t v = 0; v < vectors; v++)
-            minima[v] = _mm512_min_epu32(minima[v], _mm512_mullo_epi32(multipliers[v], halves));
+            minima[v] = _mm512_min_epu32(minima[v], products[v]);
     }
 #pragma GCC unroll 8
     for (size_t v = 0; v < vectors; v++)

@@ -43,33 +43,29 @@ static inline __m512i stir_lanes(__m512i words) {
     return times(fold_halves(times(words, TOKEN_FIRST_FACTOR)), TOKEN_SECOND_FACTOR);
 }
 
-/* Zeroes each lane from its first space on. `goes_on` has the lanes that are still in their token,
- * and loses those that have a space. */
-static inline __m512i before_space(__m512i bytes, __mmask8 *goes_on) {
-    __m512i spaces = _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(bytes, _mm512_set1_epi8(' ')));
-    __m512i below = _mm512_andnot_si512(spaces, _mm512_sub_epi64(spaces, _mm512_set1_epi64(1)));
-    __m512i kept = _mm512_maskz_and_epi64(*goes_on, bytes, below);
-    *goes_on = _mm512_mask_testn_epi64_mask(*goes_on, spaces, spaces);
-    return kept;
+/* The tokens that start in a block. Their starts and ends are bytes, counted from the block's. */
+typedef struct {
+    __m512i block, next, starts, ends;
+} Tokens;
+
+/* Copies out the two words of eight tokens, from the `first`. */
+static inline void gather_eight(const Tokens *tokens, char first, uint64_t *lows, uint64_t *highs) {
+    const long long each = 0x0101010101010101;
+    const __m512i lanes = _mm512_add_epi8(
+        _mm512_set_epi64(7 * each, 6 * each, 5 * each, 4 * each, 3 * each, 2 * each, each, 0),
+        _mm512_set1_epi8(first));
+    __m512i ends = _mm512_permutexvar_epi8(lanes, tokens->ends);
+    __m512i at = _mm512_add_epi8(_mm512_permutexvar_epi8(lanes, tokens->starts),
+                                 _mm512_set1_epi64(0x0706050403020100));
+    _mm512_storeu_si512(lows + first, _mm512_maskz_permutex2var_epi8(_mm512_cmplt_epu8_mask(at, ends),
+                                                                     tokens->block, at, tokens->next));
+    at = _mm512_add_epi8(at, _mm512_set1_epi8(8));
+    _mm512_storeu_si512(highs + first, _mm512_maskz_permutex2var_epi8(_mm512_cmplt_epu8_mask(at, ends),
+                                                                      tokens->block, at, tokens->next));
 }
 
-/* Copies out the two words of eight tokens that start in `block`, whose starts are at `first`
- * onwards in `starts`. Returns those that are long. */
-static inline uint64_t gather_eight(__m512i block, __m512i next, __m512i starts, char first,
-                                    uint64_t *lows, uint64_t *highs) {
-    const long long each = 0x0101010101010101;
-    const __m512i lanes =
-        _mm512_set_epi64(7 * each, 6 * each, 5 * each, 4 * each, 3 * each, 2 * each, each, 0);
-    __m512i low_at = _mm512_add_epi8(
-        _mm512_permutexvar_epi8(_mm512_add_epi8(lanes, _mm512_set1_epi8(first)), starts),
-        _mm512_set1_epi64(0x0706050403020100));
-    __m512i high_at = _mm512_add_epi8(low_at, _mm512_set1_epi8(8));
-    __mmask8 goes_on = 0xFF;
-    _mm512_storeu_si512(lows + first,
-                        before_space(_mm512_permutex2var_epi8(block, low_at, next), &goes_on));
-    _mm512_storeu_si512(highs + first,
-                        before_space(_mm512_permutex2var_epi8(block, high_at, next), &goes_on));
-    return (uint64_t)goes_on << first;
+static inline uint64_t spaces_of(__m512i block) {
+    return _mm512_cmpeq_epi8_mask(block, _mm512_set1_epi8(' '));
 }
 
 static inline void hash_gathered(uint64_t *lows, const uint64_t *highs, size_t count) {
@@ -81,41 +77,52 @@ static inline void hash_gathered(uint64_t *lows, const uint64_t *highs, size_t c
     }
 }
 
+/* A block's long tokens. They wait until the end, where a mispredicted branch holds up less. */
+typedef struct {
+    uint64_t starts;
+    uint32_t which;
+    uint16_t at, first;
+} Waiting;
+
 static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
     const __m512i positions = _mm512_set_epi64(
         0x3F3E3D3C3B3A3938, 0x3736353433323130, 0x2F2E2D2C2B2A2928, 0x2726252423222120,
         0x1F1E1D1C1B1A1918, 0x1716151413121110, 0x0F0E0D0C0B0A0908, 0x0706050403020100);
-    /* Long tokens wait until the end, where a mispredicted branch holds up less. */
-    struct {
-        uint64_t starts;
-        uint32_t which;
-        uint16_t at, first;
-    } waiting[TEXT_WINDOW / TEXT_BLOCK + 1];
+    Waiting waiting[TEXT_WINDOW / TEXT_BLOCK + 1];
     uint64_t highs[TEXT_WINDOW / 2 + TEXT_HASH_PADDING];
     size_t count = 0;
     size_t waiting_count = 0;
     uint64_t carry = 0;
+    Tokens tokens = {.next = _mm512_loadu_si512(folded)};
+    uint64_t next_spaces = spaces_of(tokens.next);
     for (size_t at = 0; at < size; at += TEXT_BLOCK) {
-        __m512i block = _mm512_loadu_si512(folded + at);
-        __m512i next = _mm512_loadu_si512(folded + at + TEXT_BLOCK);
-        uint64_t inside = _mm512_cmpneq_epi8_mask(block, _mm512_set1_epi8(' '));
-        uint64_t bits = inside & ~(inside << 1 | carry);
+        uint64_t inside = ~next_spaces;
+        tokens.block = tokens.next;
+        tokens.next = _mm512_loadu_si512(folded + at + TEXT_BLOCK);
+        next_spaces = spaces_of(tokens.next);
+        uint64_t starts = inside & ~(inside << 1 | carry);
         carry = inside >> 63;
         if (size - at < TEXT_BLOCK)
-            bits = _bzhi_u64(bits, (unsigned)(size - at));
-        unsigned tokens = (unsigned)__builtin_popcountll(bits);
-        __m512i starts = _mm512_maskz_compress_epi8(bits, positions);
-        uint64_t are_long = gather_eight(block, next, starts, 0, hashes + count, highs + count) |
-                            gather_eight(block, next, starts, 8, hashes + count, highs + count);
-        if (tokens > 16)
-            are_long |= gather_eight(block, next, starts, 16, hashes + count, highs + count) |
-                        gather_eight(block, next, starts, 24, hashes + count, highs + count);
-        waiting[waiting_count].starts = bits;
-        waiting[waiting_count].which = (uint32_t)_bzhi_u64(are_long, tokens);
-        waiting[waiting_count].at = (uint16_t)at;
-        waiting[waiting_count].first = (uint16_t)count;
-        waiting_count += _bzhi_u64(are_long, tokens) != 0;
-        count += tokens;
+            starts = _bzhi_u64(starts, (unsigned)(size - at));
+        /* Adding a token's first bit carries to just past its last. */
+        uint64_t ends = (inside + starts) & ~inside;
+        __m512i last_end = _mm512_set1_epi8((char)(TEXT_BLOCK + _tzcnt_u64(next_spaces)));
+        tokens.starts = _mm512_maskz_compress_epi8(starts, positions);
+        tokens.ends = _mm512_mask_compress_epi8(last_end, ends, positions);
+        unsigned found = (unsigned)__builtin_popcountll(starts);
+        gather_eight(&tokens, 0, hashes + count, highs + count);
+        gather_eight(&tokens, 8, hashes + count, highs + count);
+        if (found > 16) {
+            gather_eight(&tokens, 16, hashes + count, highs + count);
+            gather_eight(&tokens, 24, hashes + count, highs + count);
+        }
+        __m256i sizes = _mm256_sub_epi8(_mm512_castsi512_si256(tokens.ends),
+                                        _mm512_castsi512_si256(tokens.starts));
+        uint32_t are_long =
+            _bzhi_u32(_mm256_cmpge_epu8_mask(sizes, _mm256_set1_epi8(LONG_TOKEN)), found);
+        waiting[waiting_count] = (Waiting){starts, are_long, (uint16_t)at, (uint16_t)count};
+        waiting_count += are_long != 0;
+        count += found;
     }
     hash_gathered(hashes, highs, count);
     for (size_t i = 0; i < waiting_count; i++) {
