@@ -120,7 +120,7 @@ typedef struct dedup_document {
     uint64_t position;
     const char *id; /* not terminated, and may hold any byte */
     size_t id_size;
-    const char *file; /* for a record, its file, not terminated; else NULL */
+    const char *file; /* a record's file or a member's archive, not terminated; else NULL */
     size_t file_size;
     uint64_t line;    /* for a record, its first line, from 1; else 0 */
     int is_reference; /* from "against", or stored in the index that is queried */

@@ -50,6 +50,7 @@ bool run_open(Run *run, Job *job, Ratio threshold, Failure *failure) {
 }
 
 void run_close(Run *run) {
+    corpus_close_files(&run->corpus, run->threads.count);
     corpus_free(&run->corpus);
     perfect_free(&run->ignored);
     input_list_free(&run->inputs);

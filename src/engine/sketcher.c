@@ -79,7 +79,7 @@ static bool set_members(Sketcher *sketcher, Shingles shingles, Sketch *sketch, F
 }
 
 static void warn_of_encoding(Job *job, const InputDocument *document) {
-    Slice name = document->file.data ? document->file : document->id;
+    Slice name = document->line ? document->file : document->id;
     char line[24] = "";
     if (document->line)
         (void)snprintf(line, sizeof line, ":%llu", (unsigned long long)document->line);

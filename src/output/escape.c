@@ -21,8 +21,8 @@ typedef signed char Bytes __attribute__((vector_size(16)));
 static bool are_ordinary(const char *at) {
     Bytes bytes;
     memcpy(&bytes, at, sizeof bytes);
-    Bytes others = (bytes < ' ') | (bytes > '~') | (bytes == '"') | (bytes == '\\') | (bytes == '<') |
-                   (bytes == '>') | (bytes == '&');
+    Bytes others = (bytes < ' ') | (bytes > '~') | (bytes == '"') | (bytes == '\\') |
+                   (bytes == '<') | (bytes == '>') | (bytes == '&');
     uint64_t halves[2];
     memcpy(halves, &others, sizeof halves);
     return (halves[0] | halves[1]) == 0;

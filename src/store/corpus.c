@@ -8,12 +8,35 @@ enum { SPILL_FILES = 8 };
 /* Sets and texts are as large as the input, and most are never read again. */
 #define MOST_RESIDENT_BULK (32 * MIB)
 
+/* Sections are cut from slabs, which grow large enough for huge pages. */
+#define SMALLEST_SLAB (64 * KIB)
+#define LARGEST_SLAB (32 * MIB)
+
+typedef struct Slab {
+    struct Slab *before;
+    size_t used, size;
+    uint64_t words[];
+} Slab;
+
 typedef struct Shelf {
     uint64_t allowance;
-    pthread_mutex_t lock; /* over the two below and the list of blocks */
+    pthread_mutex_t lock; /* over the three below and the list of blocks */
     uint64_t resident, resident_bulk;
+    Slab *slab;
     Spill spills[SPILL_FILES];
 } Shelf;
+
+static bool close_spill(void *shelf, size_t index, unsigned thread, Failure *failure) {
+    (void)thread, (void)failure;
+    file_drop(&((Shelf *)shelf)->spills[index].file);
+    return true;
+}
+
+void corpus_close_files(Corpus *corpus, unsigned threads) {
+    Failure none;
+    if (corpus_temp_bytes(corpus) > MOST_RESIDENT_BULK)
+        (void)threads_for((Threads){threads, NULL}, SPILL_FILES, close_spill, corpus->shelf, &none);
+}
 
 bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *temp_dir,
                  Failure *failure) {
@@ -26,15 +49,12 @@ bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *t
     return true;
 }
 
-static void free_block(Block *block) {
-    for (Section section = 0; section < SECTION_COUNT; section++)
-        free(block->sections[section].memory);
-}
-
 void corpus_free(Corpus *corpus) {
-    for (size_t i = 0; i < corpus->block_count; i++)
-        free_block(&corpus->blocks[i]);
     if (corpus->shelf) {
+        for (Slab *slab = corpus->shelf->slab, *before = NULL; slab; slab = before) {
+            before = slab->before;
+            free(slab);
+        }
         for (size_t i = 0; i < SPILL_FILES; i++)
             spill_free(&corpus->shelf->spills[i]);
         pthread_mutex_destroy(&corpus->shelf->lock);
@@ -45,8 +65,26 @@ void corpus_free(Corpus *corpus) {
     *corpus = (Corpus){0};
 }
 
-/* Whether a section may stay in memory, which is then counted. */
-static bool claim_memory(Shelf *shelf, Section section, uint64_t size) {
+/* Under the lock. */
+static char *cut_from_slab(Shelf *shelf, size_t size, Failure *failure) {
+    size_t words = (size + sizeof(uint64_t) - 1) / sizeof(uint64_t);
+    Slab *slab = shelf->slab;
+    if (!slab || slab->size - slab->used < words) {
+        size_t bytes = least(least(shelf->resident, shelf->allowance / 8), LARGEST_SLAB);
+        size_t room = greatest(words, greatest(bytes, SMALLEST_SLAB) / sizeof(uint64_t));
+        slab = memory_new(1, sizeof *slab + room * sizeof(uint64_t), failure);
+        if (!slab)
+            return NULL;
+        *slab = (Slab){.before = shelf->slab, .size = room};
+        shelf->slab = slab;
+    }
+    slab->used += words;
+    return (char *)(slab->words + slab->used - words);
+}
+
+/* Sets `memory` to room for the section, or to NULL if it may not stay in memory. */
+static bool claim_memory(Shelf *shelf, Section section, uint64_t size, char **memory,
+                         Failure *failure) {
     static const uint8_t eighths[SECTION_COUNT] = {
         [SECTION_RECORDS] = 8, [SECTION_BITMAPS] = 6, [SECTION_KEYS] = 4,
         [SECTION_LABELS] = 4,  [SECTION_SETS] = 2,    [SECTION_TEXTS] = 2};
@@ -54,23 +92,21 @@ static bool claim_memory(Shelf *shelf, Section section, uint64_t size) {
     pthread_mutex_lock(&shelf->lock);
     bool fits = shelf->resident + size <= shelf->allowance / 8 * eighths[section] &&
                 shelf->resident_bulk + bulk <= MOST_RESIDENT_BULK;
-    if (fits) {
+    *memory = fits ? cut_from_slab(shelf, size, failure) : NULL;
+    if (*memory) {
         shelf->resident += size;
         shelf->resident_bulk += bulk;
     }
     pthread_mutex_unlock(&shelf->lock);
-    return fits;
+    return !fits || *memory;
 }
 
-/* The corpus takes the block's memory, even on failure. */
-static bool list_block(Corpus *corpus, Block *block, bool ok, Failure *failure) {
+bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure) {
     pthread_mutex_lock(&corpus->shelf->lock);
-    ok = ok && RESERVE(corpus->blocks, corpus->block_capacity, corpus->block_count + 1, failure);
+    bool ok = RESERVE(corpus->blocks, corpus->block_capacity, corpus->block_count + 1, failure);
     if (ok)
         corpus->blocks[corpus->block_count++] = *block;
     pthread_mutex_unlock(&corpus->shelf->lock);
-    if (!ok)
-        free_block(block);
     return ok;
 }
 
@@ -78,12 +114,14 @@ static bool shelve(Shelf *shelf, Section section, const Buffer *bytes, unsigned 
                    Extent *extent, Failure *failure) {
     if (bytes->size == 0)
         return true;
-    if (!claim_memory(shelf, section, bytes->size))
+    *extent = (Extent){.size = bytes->size};
+    if (!claim_memory(shelf, section, bytes->size, &extent->memory, failure))
+        return false;
+    if (!extent->memory)
         return spill_append(&shelf->spills[thread % SPILL_FILES], bytes->data, bytes->size, extent,
                             failure);
-    *extent =
-        (Extent){.memory = memory_copy(bytes->data, bytes->size, failure), .size = bytes->size};
-    return extent->memory != NULL;
+    memcpy(extent->memory, bytes->data, bytes->size);
+    return true;
 }
 
 bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigned thread,
@@ -99,24 +137,18 @@ bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigne
         ok = shelve(corpus->shelf, section, &builder->sections[section], thread,
                     &block.sections[section], failure);
     block_clear(builder);
-    return list_block(corpus, &block, ok, failure);
-}
-
-bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure) {
-    Block own = *block;
-    return list_block(corpus, &own, true, failure);
+    return ok && corpus_adopt(corpus, &block, failure);
 }
 
 static bool fetch_section(Corpus *corpus, Section section, Failure *failure) {
     for (size_t i = 0; i < corpus->block_count; i++) {
         Extent *extent = &corpus->blocks[i].sections[section];
-        if (extent->memory || !claim_memory(corpus->shelf, section, extent->size))
+        char *memory = NULL;
+        if (extent->memory)
             continue;
-        char *memory = memory_new(extent->size, 1, failure);
-        if (!memory || !extent_copy(extent, 0, extent->size, memory, failure)) {
-            free(memory);
+        if (!claim_memory(corpus->shelf, section, extent->size, &memory, failure) ||
+            (memory && !extent_copy(extent, 0, extent->size, memory, failure)))
             return false;
-        }
         extent->memory = memory;
     }
     return true;

@@ -174,7 +174,7 @@ static bool add_symbols(Shingler *shingler, Slice text, Failure *failure) {
 
 /* One huge document must not tie up its memory for the rest of the run. */
 static void release_excess(Shingler *shingler) {
-    if (shingler->set.capacity * sizeof(uint64_t) > MIB)
+    if (shingler->set.capacity * sizeof(uint64_t) > 2 * MIB)
         hash_set_free(&shingler->set);
     if (shingler->folder.folded.capacity > MIB)
         buffer_free(&shingler->folder.folded);

@@ -57,11 +57,13 @@ static inline void gather_eight(const Tokens *tokens, char first, uint64_t *lows
     __m512i ends = _mm512_permutexvar_epi8(lanes, tokens->ends);
     __m512i at = _mm512_add_epi8(_mm512_permutexvar_epi8(lanes, tokens->starts),
                                  _mm512_set1_epi64(0x0706050403020100));
-    _mm512_storeu_si512(lows + first, _mm512_maskz_permutex2var_epi8(_mm512_cmplt_epu8_mask(at, ends),
-                                                                     tokens->block, at, tokens->next));
+    _mm512_storeu_si512(lows + first,
+                        _mm512_maskz_permutex2var_epi8(_mm512_cmplt_epu8_mask(at, ends),
+                                                       tokens->block, at, tokens->next));
     at = _mm512_add_epi8(at, _mm512_set1_epi8(8));
-    _mm512_storeu_si512(highs + first, _mm512_maskz_permutex2var_epi8(_mm512_cmplt_epu8_mask(at, ends),
-                                                                      tokens->block, at, tokens->next));
+    _mm512_storeu_si512(highs + first,
+                        _mm512_maskz_permutex2var_epi8(_mm512_cmplt_epu8_mask(at, ends),
+                                                       tokens->block, at, tokens->next));
 }
 
 static inline uint64_t spaces_of(__m512i block) {

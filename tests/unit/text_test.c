@@ -30,8 +30,8 @@ static size_t normalise_plainly(Slice text, bool is_code, utf8proc_uint8_t **nor
         put(&valid, size > 0 ? (uint32_t)code : utf8_read(text.data + at, text.data + at + 1).code);
         at += size > 0 ? (size_t)size : 1;
     }
-    utf8proc_option_t options = UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_IGNORE |
-                  (is_code ? 0 : UTF8PROC_CASEFOLD);
+    utf8proc_option_t options = UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT |
+                                UTF8PROC_IGNORE | (is_code ? 0 : UTF8PROC_CASEFOLD);
     utf8proc_ssize_t size = utf8proc_map((const utf8proc_uint8_t *)valid.data,
                                          (utf8proc_ssize_t)valid.size, normal, options);
     require(size >= 0, "%s", utf8proc_errmsg(size));
