@@ -57,7 +57,7 @@ JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # ---- Files ----
 
-SOURCES := $(sort $(filter-out src/cli/% src/python/% $(FOREIGN),$(wildcard src/*/*.c)))
+SOURCES := $(sort $(filter-out src/cli/% src/python/% $(FOREIGN),$(wildcard src/*/*.c src/*/*/*.c)))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard src/cli/*.c)))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
@@ -144,4 +144,4 @@ $(BUILD)/dedup: $(CLI_OBJECTS) $(BUILD)/libdedup.a
 $(UNIT_TESTS): %: %.o $(BUILD)/internal.a
 	$(BRIEFLY) $(LINK) $^ $(LIBS) -lcmocka -o $@
 
--include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d $(BUILD)/tools/*.d $(BUILD)/tools/*/*.d)
+-include $(wildcard $(addprefix $(BUILD)/,src/*/*.d src/*/*/*.d tests/*/*.d tools/*.d))

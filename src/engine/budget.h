@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_BUDGET_H
 #define DEDUP_ENGINE_BUDGET_H
 
-#include "engine/settings.h"
+#include "engine/job/settings.h"
 
 typedef struct {
     uint64_t total;

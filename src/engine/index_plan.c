@@ -1,7 +1,7 @@
 #include "engine/index_plan.h"
 
-#include "engine/options.h"
-#include "engine/words.h"
+#include "engine/job/options.h"
+#include "engine/job/words.h"
 
 #include <stdio.h>
 

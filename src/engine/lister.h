@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_LISTER_H
 #define DEDUP_ENGINE_LISTER_H
 
-#include "engine/results.h"
+#include "engine/job/results.h"
 #include "engine/run.h"
 
 /* Zeroed but for its first two fields, it is ready. */

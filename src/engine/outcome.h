@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_OUTCOME_H
 #define DEDUP_ENGINE_OUTCOME_H
 
-#include "engine/results.h"
+#include "engine/job/results.h"
 #include "engine/run.h"
 
 /* By document number. A zeroed Outcome may be freed. */

@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_PLAN_H
 #define DEDUP_ENGINE_PLAN_H
 
-#include "engine/settings.h"
+#include "engine/job/settings.h"
 #include "sketch/banding.h"
 #include "sketch/minhash.h"
 #include "text/shingler.h"

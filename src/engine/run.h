@@ -8,7 +8,7 @@
 #define DEDUP_ENGINE_RUN_H
 
 #include "engine/budget.h"
-#include "engine/job.h"
+#include "engine/job/job.h"
 #include "engine/plan.h"
 #include "hash/perfect.h"
 #include "match/match.h"

@@ -20,7 +20,7 @@ from corpus_forms import as_tar, as_wet, as_zip, compress, write_files
 from support import CORPUS, dedup
 
 KINDS = ["allocation", "open", "read", "write", "close", "rename"]
-INPUTS = ["in", "mixed"]
+INPUTS = ["in", "mixed", "large"]
 INJECTED = "fault injected\n"
 # The search for leaks takes much of a short run, and is wanted only where a fault is injected.
 UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
@@ -49,6 +49,7 @@ SCENARIOS = {
     "find": Scenario("find in -o out.jsonl --stats /dev/null --keep longest"),
     "find on threads": Scenario("find in -j 3 --linkage direct --against in/notes"),
     "pairs": Scenario("pairs in --exhaustive --ignore-text in/notes/b.txt -o out.csv.gz"),
+    "spill": Scenario("pairs large --input-format lines --memory 22M -b 2 -r 2"),
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
     "filter archives": Scenario("filter mixed -o clean/"),
@@ -84,6 +85,9 @@ def lay_out(folder):
         "f.csv": "id,text\n1,one".encode("utf-16"),
     }
     write_files(folder / "mixed", mixed)
+    # Under the least cap, the sets of the long lines and the edges of the short ones go to disk.
+    long = " ".join(f"{number:x}" for number in range(40_000))
+    write_files(folder / "large", {"lines": (f"{long}\n" * 2 + "same\n" * 160).encode()})
     for name in ["out.jsonl", "out.html", "log"]:
         (folder / name).write_text("earlier output")
 

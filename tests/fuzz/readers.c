@@ -1,6 +1,6 @@
 #include "readers.h"
 
-#include "engine/rewrite_records.h"
+#include "engine/rewrite/records.h"
 #include "hash/mix.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* A job as a C caller sees it. */
-#include "engine/job.h"
+#include "engine/job/job.h"
 
 #include "check.h"
 

@@ -1,0 +1,115 @@
+/* The compare command: everything about one pair of documents. */
+#include "engine/commands/show.h"
+#include "output/layout.h"
+
+#include <sys/stat.h>
+
+static bool is_pipe(const InputArgument *input) {
+    struct stat status;
+    return !input->source && (strcmp(input->name, "-") == 0 ||
+                              (stat(input->name, &status) == 0 && S_ISFIFO(status.st_mode)));
+}
+
+/* A file that is named twice is read once. */
+static bool is_one_file_twice(const Arguments *inputs) {
+    struct stat status[2];
+    for (size_t i = 0; i < 2; i++)
+        if (inputs->count != 2 || inputs->items[i].source ||
+            stat(inputs->items[i].name, &status[i]) != 0 || !S_ISREG(status[i].st_mode))
+            return false;
+    return status[0].st_dev == status[1].st_dev && status[0].st_ino == status[1].st_ino;
+}
+
+/* Of two inputs each is one document, so a pipe is not taken for lines. */
+static bool read_pair(Run *run, uint64_t *second, Failure *failure) {
+    const Arguments *inputs = &run->job->inputs;
+    if (run->input.format == INPUT_AUTO && inputs->count == 2 &&
+        (is_pipe(&inputs->items[0]) || is_pipe(&inputs->items[1])))
+        run->input.format = INPUT_TEXT;
+    run->keeps_text = true;
+    if (!run_read(run, failure))
+        return false;
+    *second = run->corpus.count - 1;
+    if (run->corpus.count == 2 || (run->corpus.count == 1 && is_one_file_twice(inputs)))
+        return true;
+    return fail(failure, FAILURE_INPUT, "compare takes two documents, and its inputs hold %s; %s",
+                cell_count(run->corpus.count).text,
+                run->corpus.count > 2 ? "--input-format text reads each file as one, and "
+                                        "`dedup explain` looks into a document of a corpus"
+                : run->counts.binary  ? "a binary file is not a document"
+                                      : "name two files, or one file of two records");
+}
+
+static bool compare_signatures(const Run *run, const Document pair[2], Comparison *comparison,
+                               Failure *failure) {
+    size_t hashes = plan_hashes(&run->plan);
+    size_t room = minhash_room(hashes);
+    size_t rows = run->plan.banding.rows;
+    Buffer scratch = {0};
+    MinHasher *hasher =
+        minhasher_new(run->plan.family, run->plan.seed, hashes, run->kernel, failure);
+    uint32_t *values = hasher ? memory_new(2 * room, sizeof *values, failure) : NULL;
+    bool ok = values && show_signature(hasher, &pair[0], &scratch, values, failure) &&
+              show_signature(hasher, &pair[1], &scratch, values + room, failure);
+    for (size_t at = 0; ok && at < hashes; at += rows) {
+        uint32_t agreeing = 0;
+        for (size_t i = at; i < at + rows; i++)
+            agreeing += values[i] == values[room + i];
+        comparison->estimate.shared += agreeing;
+        comparison->shared_bands += agreeing == rows;
+    }
+    buffer_free(&scratch);
+    free(values);
+    free(hasher);
+    return ok;
+}
+
+static bool measure(const Run *run, uint64_t second, Comparison *comparison, Failure *failure) {
+    Document pair[2];
+    if (!corpus_document(&run->corpus, 0, &pair[0], failure) ||
+        !corpus_document(&run->corpus, second, &pair[1], failure))
+        return false;
+    Score *score = &comparison->pair.score;
+    comparison->a_size = pair[0].record.size;
+    comparison->b_size = pair[1].record.size;
+    comparison->threshold = ratio_value(run->plan.threshold);
+    comparison->bands = run->plan.banding.bands;
+    comparison->rows = run->plan.banding.rows;
+    comparison->estimate.total = (uint32_t)plan_hashes(&run->plan);
+    score->total = comparison->a_size + comparison->b_size;
+    if (!comparison->a_size || !comparison->b_size)
+        return true;
+    Judge judge = {.rule = rule_for(VERIFY_EXACT, run->plan.threshold, run->kernel)};
+    bool ok = judge_score(&judge, &pair[0], &pair[1], score, failure) &&
+              compare_signatures(run, pair, comparison, failure);
+    judge_free(&judge);
+    comparison->reaches_threshold = score_reaches(*score, run->plan.threshold);
+    comparison->collision_chance = 1 - banding_miss_chance(run->plan.banding, score_value(*score));
+    return ok;
+}
+
+static bool compare(Job *job, void *argument, Failure *failure) {
+    (void)argument;
+    Run run;
+    Sink *sink = NULL;
+    Comparison comparison = {0};
+    uint64_t second = 0;
+    bool ok = run_open(&run, job, job->settings.threshold, failure) &&
+              (sink = job_open_output(job, failure)) && read_pair(&run, &second, failure) &&
+              measure(&run, second, &comparison, failure) &&
+              show_pair(&run, 0, second, DIFF_IN_FULL, &comparison.pair, failure);
+    if (ok) {
+        Score score = comparison.pair.score;
+        job_measure(job, "jaccard", score.total ? score_value(score) : 0);
+        comparison_write(sink, &comparison, job->settings.format);
+        ok = sink_publish(sink, failure);
+    }
+    sink_free(sink);
+    pair_free(&comparison.pair);
+    run_close(&run);
+    return ok;
+}
+
+dedup_status dedup_compare(dedup_job *job) {
+    return job_run(job, "compare", compare, NULL);
+}

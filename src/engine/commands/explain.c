@@ -1,0 +1,230 @@
+/* The explain command: runs find, and accounts for what becomes of one document. */
+#include "engine/outcome.h"
+#include "engine/commands/show.h"
+#include "match/chain.h"
+#include "match/groups.h"
+#include "output/layout.h"
+
+enum { MOST_MEMBERS = 10, MOST_PLACES = 5, LONGEST_QUOTE = 200 };
+
+/* ---- Finding the document ---- */
+
+typedef struct {
+    uint64_t numbers[MOST_PLACES];
+    uint64_t count;
+} Hits;
+
+static void add_hit(Hits *hits, uint64_t number) {
+    if (hits->count < MOST_PLACES)
+        hits->numbers[hits->count] = number;
+    hits->count++;
+}
+
+static bool ends_with_path(Slice text, Slice end) {
+    return end.size && text.size > end.size && text.data[text.size - end.size - 1] == '/' &&
+           memcmp(text.data + text.size - end.size, end.data, end.size) == 0;
+}
+
+static int quoted(size_t size) {
+    return (int)least(size, LONGEST_QUOTE);
+}
+
+/* FILE:LINE for a record, ARCHIVE:MEMBER for a member, and else the id. */
+static bool spell_place(const dedup_document *found, Buffer *place, Failure *failure) {
+    place->size = 0;
+    if (found->file && !(buffer_append(place, found->file, found->file_size, failure) &&
+                         buffer_append(place, ":", 1, failure)))
+        return false;
+    return found->file && found->line
+               ? buffer_printf(place, failure, "%llu", (unsigned long long)found->line)
+               : buffer_append(place, found->id, found->id_size, failure);
+}
+
+/* Where places repeat too, as in two archives with a shard of one name, "#N" is what is left. */
+static void append_hits(const Run *run, const Hits *hits, bool as_places, Failure *failure) {
+    Buffer scratch = {0};
+    Buffer names[MOST_PLACES] = {0};
+    Failure ignored; /* the message is only shorter */
+    dedup_document found;
+    size_t count = 0;
+    while (count < least(hits->count, MOST_PLACES) &&
+           run_describe(run, hits->numbers[count], &scratch, &found, &ignored) &&
+           (as_places ? spell_place(&found, &names[count], &ignored)
+                      : buffer_append(&names[count], found.id, found.id_size, &ignored)))
+        count++;
+    for (size_t i = 0; i < count; i++) {
+        size_t alike = 0;
+        for (size_t j = 0; as_places && j < count; j++)
+            alike += slice_compare(buffer_slice(&names[i]), buffer_slice(&names[j])) == 0;
+        if (alike > 1)
+            failure_append(failure, "%s '#%llu'", i ? "," : "",
+                           (unsigned long long)hits->numbers[i] + 1);
+        else
+            failure_append(failure, "%s %.*s", i ? "," : "", quoted(names[i].size), names[i].data);
+    }
+    if (hits->count > MOST_PLACES)
+        failure_append(failure, ", ...");
+    for (size_t i = 0; i < MOST_PLACES; i++)
+        buffer_free(&names[i]);
+    buffer_free(&scratch);
+}
+
+static bool is_at_place(const dedup_document *found, uint64_t number, Slice place) {
+    Slice file = {found->file, found->file_size};
+    if (place.size && *place.data == '#' &&
+        slice_compare(place, slice_of(cell_of("#%llu", (unsigned long long)number + 1).text)) == 0)
+        return true;
+    if (!file.data || found->line)
+        return file.data && name_is_place(place, file, found->line);
+    return place.size == file.size + 1 + found->id_size && place.data[file.size] == ':' &&
+           memcmp(place.data, file.data, file.size) == 0 &&
+           memcmp(place.data + file.size + 1, found->id, found->id_size) == 0;
+}
+
+/* In order of preference; the last only makes a hint. */
+typedef enum { BY_ID, BY_PLACE, BY_REFERENCE, BY_ENDING, BY_COUNT } Likeness;
+
+static bool gather_hits(const Run *run, Slice id, Hits hits[BY_COUNT], Failure *failure) {
+    Buffer scratch = {0};
+    bool ok = true;
+    for (uint64_t number = 0; ok && number < run->corpus.count; number++) {
+        dedup_document found;
+        if (!(ok = run_describe(run, number, &scratch, &found, failure)))
+            break;
+        Slice own = {found.id, found.id_size};
+        if (slice_compare(own, id) == 0)
+            add_hit(&hits[found.is_reference ? BY_REFERENCE : BY_ID], number);
+        else if (is_at_place(&found, number, id))
+            add_hit(&hits[BY_PLACE], number);
+        else if (ends_with_path(own, id) || ends_with_path(id, own))
+            add_hit(&hits[BY_ENDING], number);
+    }
+    buffer_free(&scratch);
+    return ok;
+}
+
+static bool find_document(const Run *run, Slice id, uint64_t *number, Failure *failure) {
+    Hits hits[BY_COUNT] = {0};
+    if (!gather_hits(run, id, hits, failure))
+        return false;
+    const Hits *best = hits;
+    while (best < &hits[BY_ENDING] && !best->count)
+        best++;
+    *number = best->numbers[0];
+    if (best != &hits[BY_ENDING] && best->count == 1)
+        return true;
+    if (best != &hits[BY_ENDING])
+        failure_set(failure, FAILURE_INPUT, "%s documents have the id '%.*s'; name one of them as",
+                    cell_count(best->count).text, quoted(id.size), id.data);
+    else
+        failure_set(failure, FAILURE_INPUT, "no document has the id '%.*s'; %s", quoted(id.size),
+                    id.data,
+                    best->count ? "did you mean"
+                                : "give an id as `dedup find` prints it, or a record's FILE:LINE");
+    append_hits(run, best, best != &hits[BY_ENDING], failure);
+    return false;
+}
+
+/* ---- Its fate ---- */
+
+typedef struct {
+    Run run;
+    Edges *edges;
+    Outcome outcome;
+    Explanation explanation;
+} Inquiry;
+
+static bool add_link(Inquiry *inquiry, uint64_t number, Score score, Failure *failure) {
+    Explanation *explanation = &inquiry->explanation;
+    if (!RESERVE(explanation->links, explanation->link_capacity, explanation->link_count + 1,
+                 failure))
+        return false;
+    Link *link = &explanation->links[explanation->link_count++];
+    *link = (Link){.score = score};
+    return show_name(&inquiry->run, number, &link->name, failure);
+}
+
+static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
+    Matching matching = run_matching(&inquiry->run);
+    uint64_t *groups = groups_of_edges(inquiry->edges, inquiry->run.corpus.count, failure);
+    matching.groups = groups;
+    Chain chain = {0};
+    bool ok =
+        groups && chain_find(&matching, number, inquiry->outcome.kept[number], &chain, failure);
+    for (size_t i = 0; ok && i < chain.count; i++)
+        ok = add_link(inquiry, chain.links[i].number, chain.links[i].score, failure);
+    free(chain.links);
+    free(groups);
+    return ok;
+}
+
+static bool add_pair(Inquiry *inquiry, uint64_t removed, Failure *failure) {
+    const Run *run = &inquiry->run;
+    Pair *pair = &inquiry->explanation.pair;
+    uint64_t kept = inquiry->outcome.kept[removed];
+    pair->score = inquiry->outcome.scores[removed];
+    return show_pair(run, kept, removed, DIFF_IN_FULL, pair, failure);
+}
+
+static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
+    const Run *run = &inquiry->run;
+    const Outcome *outcome = &inquiry->outcome;
+    Explanation *explanation = &inquiry->explanation;
+    uint64_t kept = outcome->kept[number];
+    uint64_t first_removed = 0;
+    explanation->threshold = ratio_value(run->plan.threshold);
+    explanation->is_estimated = run->plan.verify == VERIFY_ESTIMATE;
+    explanation->cluster_size = 1;
+    for (uint64_t other = 0; other < run->corpus.count; other++) {
+        if (other == kept || outcome->kept[other] != kept)
+            continue;
+        first_removed = explanation->cluster_size++ == 1 ? other : first_removed;
+        if (kept == number && explanation->link_count < MOST_MEMBERS &&
+            !add_link(inquiry, other, outcome->scores[other], failure))
+            return false;
+    }
+    Document document;
+    if (!corpus_document(&run->corpus, number, &document, failure) ||
+        !show_name(run, number, &explanation->document, failure))
+        return false;
+    if (explanation->cluster_size == 1) {
+        explanation->fate = document.record.size ? FATE_UNIQUE : FATE_BLANK;
+        return true;
+    }
+    explanation->fate = kept == number ? FATE_KEPT : FATE_REMOVED;
+    return (kept == number || add_chain(inquiry, number, failure)) &&
+           add_pair(inquiry, kept == number ? first_removed : number, failure);
+}
+
+static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
+    Run *run = &inquiry->run;
+    uint64_t number = 0;
+    run->keeps_text = true;
+    return run_read(run, failure) && find_document(run, id, &number, failure) &&
+           (inquiry->edges = run_new_edges(run, failure)) &&
+           run_match(run, run_matching(run), true, inquiry->edges, failure) &&
+           outcome_decide(run, inquiry->edges, &inquiry->outcome, failure) &&
+           account_for(inquiry, number, failure);
+}
+
+static bool explain(Job *job, void *id, Failure *failure) {
+    Inquiry inquiry = {0};
+    Sink *sink = NULL;
+    bool ok = run_open(&inquiry.run, job, job->settings.threshold, failure) &&
+              (sink = job_open_output(job, failure)) &&
+              inquire(&inquiry, *(const Slice *)id, failure);
+    if (ok) {
+        explanation_write(sink, &inquiry.explanation, job->settings.format);
+        ok = sink_publish(sink, failure);
+    }
+    sink_free(sink);
+    explanation_free(&inquiry.explanation);
+    outcome_free(&inquiry.outcome);
+    edges_free(inquiry.edges);
+    run_close(&inquiry.run);
+    return ok;
+}
+
+dedup_status dedup_explain(dedup_job *job, const char *id, size_t id_size) {
+    return job_run(job, "explain", explain, &(Slice){id, id_size});
+}

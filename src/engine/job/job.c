@@ -1,0 +1,139 @@
+/* The public calls that set a job up and read from it. */
+#include "engine/job/private.h"
+
+const char *dedup_version(void) {
+    return DEDUP_VERSION;
+}
+
+dedup_job *dedup_job_new(void) {
+    Failure failure;
+    Job *job = memory_zeroed(1, sizeof *job, &failure);
+    JobPrivate *state = job ? memory_new(1, sizeof *state, &failure) : NULL;
+    if (!state) {
+        free(job);
+        return NULL;
+    }
+    *state = (JobPrivate){.callback_lock = PTHREAD_MUTEX_INITIALIZER,
+                          .figure_lock = PTHREAD_MUTEX_INITIALIZER};
+    job->private_state = state;
+    settings_init(&job->settings);
+    return job;
+}
+
+static void arguments_free(Arguments *arguments) {
+    for (size_t i = 0; i < arguments->count; i++)
+        free(arguments->items[i].name);
+    free(arguments->items);
+}
+
+void dedup_job_free(dedup_job *job) {
+    if (!job)
+        return;
+    JobPrivate *state = job->private_state;
+    pthread_mutex_destroy(&state->callback_lock);
+    pthread_mutex_destroy(&state->figure_lock);
+    table_free(&state->warnings);
+    buffer_free(&state->notes);
+    buffer_free(&state->stats);
+    buffer_free(&state->summary);
+    free(state);
+    settings_free(&job->settings);
+    arguments_free(&job->inputs);
+    arguments_free(&job->references);
+    free(job);
+}
+
+dedup_status job_conclude(Job *job, bool ok) {
+    if (ok)
+        job->failure = (Failure){0};
+    else if (job->failure.kind == FAILURE_NONE) /* a failure must never pass for a success */
+        failure_set(&job->failure, FAILURE_SYSTEM, "failed for no stated reason");
+    escape_message(job->private_state->error, sizeof job->private_state->error,
+                   job->failure.message);
+    return (dedup_status)job->failure.kind;
+}
+
+static bool arguments_add(Arguments *arguments, const char *name, InputSource *source,
+                          void *context, Failure *failure) {
+    if (!RESERVE(arguments->items, arguments->capacity, arguments->count + 1, failure))
+        return false;
+    char *copy = name ? memory_copy(name, strlen(name), failure) : NULL;
+    if (name && !copy)
+        return false;
+    arguments->items[arguments->count++] = (InputArgument){copy, source, context};
+    return true;
+}
+
+dedup_status dedup_job_set(dedup_job *job, const char *name, const char *value) {
+    Arguments *references = &job->references;
+    bool is_reference = strcmp(name, "against") == 0;
+    if (is_reference && !arguments_add(references, value, NULL, NULL, &job->failure))
+        return job_conclude(job, false);
+    bool ok = settings_set(&job->settings, name, value, &job->failure);
+    if (is_reference && !ok)
+        free(references->items[--references->count].name);
+    return job_conclude(job, ok);
+}
+
+dedup_status dedup_job_add_path(dedup_job *job, const char *path) {
+    return job_conclude(job, arguments_add(&job->inputs, path, NULL, NULL, &job->failure));
+}
+
+dedup_status dedup_job_add_source(dedup_job *job, const char *name, dedup_source_fn *next,
+                                  void *context) {
+    return job_conclude(job, arguments_add(&job->inputs, name, next, context, &job->failure));
+}
+
+dedup_status dedup_job_add_reference_source(dedup_job *job, const char *name, dedup_source_fn *next,
+                                            void *context) {
+    return job_conclude(job, arguments_add(&job->references, name, next, context, &job->failure));
+}
+
+void dedup_job_on_match(dedup_job *job, dedup_match_fn *callback, void *context) {
+    job->private_state->on_match = callback;
+    job->private_state->match_context = context;
+}
+
+void dedup_job_on_output(dedup_job *job, dedup_output_fn *callback, void *context) {
+    job->private_state->on_output = callback;
+    job->private_state->output_context = context;
+}
+
+void dedup_job_on_warning(dedup_job *job, dedup_warning_fn *callback, void *context) {
+    job->private_state->on_warning = callback;
+    job->private_state->warning_context = context;
+}
+
+void dedup_job_on_progress(dedup_job *job, dedup_progress_fn *callback, void *context) {
+    job->private_state->on_progress = callback;
+    job->private_state->progress_context = context;
+}
+
+void dedup_job_cancel(dedup_job *job) {
+    atomic_store(&job->cancel.requested, true);
+}
+
+const char *dedup_job_error(const dedup_job *job) {
+    return job->private_state->error;
+}
+
+int dedup_job_errno(const dedup_job *job) {
+    return job->failure.system_error;
+}
+
+static const char *text_of(const Buffer *buffer) {
+    return buffer->size ? buffer->data : "";
+}
+
+const char *dedup_job_stats(const dedup_job *job) {
+    return text_of(&job->private_state->stats);
+}
+
+const char *dedup_job_summary(const dedup_job *job) {
+    return text_of(&job->private_state->summary);
+}
+
+double dedup_job_stat(const dedup_job *job, const char *key) {
+    const Figure *figure = figures_find(&job->private_state->figures, key);
+    return figure ? figure->value : (double)NAN;
+}

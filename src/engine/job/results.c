@@ -1,0 +1,80 @@
+#include "engine/job/results.h"
+
+#include "engine/job/private.h"
+
+struct Results {
+    const Job *job;
+    dedup_match_fn *on_match; /* may be NULL */
+    RowWriter writer;         /* its sink is owned, and NULL if nobody reads formatted results */
+};
+
+Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
+    Results *results = memory_zeroed(1, sizeof *results, failure);
+    if (!results)
+        return NULL;
+    results->job = job;
+    results->on_match = job->private_state->on_match;
+    const Settings *settings = &job->settings;
+    bool is_log = kind == RESULTS_REMOVALS;
+    if (is_log ? !settings->removed : !job_has_output(job))
+        return results;
+    Sink *sink = is_log ? sink_open(settings->removed, job_threads(job), failure)
+                        : job_open_output(job, failure);
+    if (!sink) {
+        free(results);
+        return NULL;
+    }
+    results->writer =
+        rows_start(sink, kind, (OutputFormat)(is_log ? settings->log_format : settings->format));
+    return results;
+}
+
+Results *results_open_log(Job *job, Failure *failure) {
+    Results *results = results_open(job, RESULTS_REMOVALS, failure);
+    if (results)
+        results->on_match = NULL;
+    return results;
+}
+
+bool results_are_wanted(const Results *results) {
+    return results->writer.sink || results->on_match;
+}
+
+static RowDocument row_document(const dedup_document *document) {
+    return (RowDocument){{document->id, document->id_size},
+                         {document->file, document->file_size},
+                         document->line,
+                         document->is_reference != 0};
+}
+
+bool results_add(Results *results, const dedup_match *match, Failure *failure) {
+    void *context = results->job->private_state->match_context;
+    if (!cancel_check(&results->job->cancel, failure))
+        return false;
+    if (results->on_match && results->on_match(context, match) != 0)
+        return fail(failure, FAILURE_CANCELLED, "stopped by the match callback");
+    if (!results->writer.sink)
+        return true;
+    Row row = {row_document(match->a),   row_document(match->b), match->jaccard,
+               match->is_estimated != 0, match->cluster,         match->cluster_size};
+    rows_write(&results->writer, &row);
+    return sink_check(results->writer.sink, failure);
+}
+
+bool results_finish(Results *results, Failure *failure) {
+    if (!results->writer.sink)
+        return true;
+    rows_end(&results->writer);
+    return sink_finish(results->writer.sink, failure);
+}
+
+bool results_publish(Results *results, Failure *failure) {
+    return results_finish(results, failure) &&
+           (!results->writer.sink || sink_publish(results->writer.sink, failure));
+}
+
+void results_free(Results *results) {
+    if (results)
+        sink_free(results->writer.sink);
+    free(results);
+}

@@ -1,0 +1,243 @@
+/* Measured recall. A random sample of documents is compared with every other, and each true pair is
+ * tried against the report's bands and against those that find would use at each level. A longer
+ * signature begins with a shorter one, so one signature for each document serves them all. */
+#include "engine/report/report.h"
+#include "match/neighbours.h"
+
+/* In shingles looked up: a flat amount, and a multiple of the work of reading. */
+#define SEARCH_WORK(read) (((uint64_t)1 << 29) + 6 * (read))
+
+#define SAMPLE_SALT 0x73616D706C65U
+#define NORMAL_QUANTILE 1.959964 /* for 95% */
+
+enum { LEAST_SAMPLE = 16 };
+
+/* ---- The interval ---- */
+
+/* Over the sampled documents, of each one's true pairs and missed pairs. */
+typedef struct {
+    double pairs, missed, pairs_squared, missed_squared, product;
+} Sums;
+
+static void sums_add(Sums *sums, double pairs, double found) {
+    double missed = pairs - found;
+    sums->pairs += pairs;
+    sums->missed += missed;
+    sums->pairs_squared += pairs * pairs;
+    sums->missed_squared += missed * missed;
+    sums->product += pairs * missed;
+}
+
+/* The first two terms of its expansion about the normal one. */
+static double student_quantile(double freedom) {
+    return NORMAL_QUANTILE * (1 + (NORMAL_QUANTILE * NORMAL_QUANTILE + 1) / (4 * freedom));
+}
+
+/* The pairs of one document are found or missed together more often than by chance, so the document
+ * is the unit: this is the variance of a ratio under cluster sampling. Misses gather in a few odd
+ * documents that a sample may lack, so two of typical weight are imagined as well, one with every
+ * pair missed and one with none. Wilson's interval is then taken for the number of independent
+ * pairs that would vary as much, with Student's quantile for the number of typical documents. */
+static Recall recall_of(const Sums *sums, uint64_t sample, uint64_t population) {
+    if (sums->pairs == 0)
+        return (Recall){0, NAN, NAN, NAN};
+    double value = 1 - sums->missed / sums->pairs;
+    if (sample == population) /* every pair was met from both ends */
+        return (Recall){(uint64_t)sums->pairs / 2, value, value, value};
+    double weight = sums->pairs_squared / sums->pairs;
+    double miss = (sums->missed + weight) / (sums->pairs + 2 * weight);
+    double scatter = sums->missed_squared - 2 * miss * sums->product +
+                     miss * miss * sums->pairs_squared +
+                     weight * weight * (miss * miss + (1 - miss) * (1 - miss));
+    double unsampled = 1 - (double)sample / (double)population;
+    double variance = scatter / (sums->pairs * sums->pairs) * unsampled;
+    double quantile = student_quantile(sums->pairs / weight);
+    double pull = quantile * quantile * variance / (miss * (1 - miss));
+    double centre = (value + pull / 2) / (1 + pull);
+    double reach = sqrt(pull * value * (1 - value) + pull * pull / 4) / (1 + pull);
+    return (Recall){(uint64_t)sums->pairs, value, fmax(fmin(centre - reach, value), 0),
+                    value < 1 ? fmin(centre + reach, 1) : 1};
+}
+
+/* ---- The search ---- */
+
+/* For one sampled document and one level. */
+typedef struct {
+    _Atomic uint64_t in_step, found_in_step; /* by the report's bands */
+    _Atomic uint64_t found;                  /* in this step or above, by the level's bands */
+} Counts;
+
+typedef struct {
+    Buffer set;
+    uint32_t *signature;
+} Worker;
+
+typedef struct {
+    const Run *run;
+    Report *report;
+    NeighbourSearch search;
+    MinHasher *hasher;
+    size_t room; /* of one signature */
+    Worker *workers;
+
+    /* As much of the sample as memory allows at once. */
+    Document *probes;
+    size_t probe_count, probe_capacity;
+    uint32_t *signatures;
+    Counts *counts;
+
+    Sums all, levels[MOST_LEVELS], steps[MOST_LEVELS];
+} Survey;
+
+static bool share_band(const uint32_t *a, const uint32_t *b, size_t bands, size_t rows) {
+    for (size_t at = 0; at < bands * rows; at += rows)
+        if (a[at] == b[at] && memcmp(a + at, b + at, rows * sizeof *a) == 0)
+            return true;
+    return false;
+}
+
+static bool take_neighbours(void *context, unsigned thread, const Document *document,
+                            const Neighbour *neighbours, size_t count, Failure *failure) {
+    const Survey *survey = context;
+    const Report *report = survey->report;
+    const Curve *own = &report->curve;
+    Worker *worker = &survey->workers[thread];
+    if (!show_signature(survey->hasher, document, &worker->set, worker->signature, failure))
+        return false;
+    for (const Neighbour *neighbour = neighbours; neighbour < neighbours + count; neighbour++) {
+        const uint32_t *other = survey->signatures + neighbour->probe * survey->room;
+        Counts *counts = survey->counts + neighbour->probe * report->level_count;
+        size_t step = report_level_of(report, neighbour->score);
+        counts[step].in_step++;
+        if (!own->bands || share_band(worker->signature, other, own->bands, own->rows))
+            counts[step].found_in_step++;
+        for (size_t i = 0; i <= step; i++)
+            if (share_band(worker->signature, other, report->levels[i].bands,
+                           report->levels[i].rows))
+                counts[i].found++;
+    }
+    return true;
+}
+
+static bool sign_probe(void *context, size_t index, unsigned thread, Failure *failure) {
+    const Survey *survey = context;
+    return show_signature(survey->hasher, &survey->probes[index], &survey->workers[thread].set,
+                          survey->signatures + index * survey->room, failure);
+}
+
+static void add_counts(Survey *survey, const Counts *counts) {
+    double pairs = 0;
+    double found = 0;
+    for (size_t i = survey->report->level_count; i-- > 0;) {
+        pairs += (double)counts[i].in_step;
+        found += (double)counts[i].found_in_step;
+        sums_add(&survey->steps[i], (double)counts[i].in_step, (double)counts[i].found_in_step);
+        if (survey->report->levels[i].bands)
+            sums_add(&survey->levels[i], pairs, (double)counts[i].found);
+    }
+    sums_add(&survey->all, pairs, found);
+}
+
+static bool search_probes(Survey *survey, Failure *failure) {
+    size_t count = survey->probe_count;
+    size_t levels = survey->report->level_count;
+    survey->signatures = memory_new(count * survey->room, sizeof *survey->signatures, failure);
+    survey->counts =
+        survey->signatures ? memory_zeroed(count * levels, sizeof *survey->counts, failure) : NULL;
+    bool ok = survey->counts &&
+              threads_for(survey->run->threads, count, sign_probe, survey, failure) &&
+              neighbours_find(&survey->search, survey->probes, count, failure);
+    for (size_t i = 0; ok && i < count; i++)
+        add_counts(survey, survey->counts + i * levels);
+    free(survey->signatures);
+    free(survey->counts);
+    survey->probe_count = 0;
+    return ok;
+}
+
+/* Each document that is not blank is taken with the chance that leaves every sample equally likely.
+ */
+static bool search_sample(Survey *survey, uint64_t random, Failure *failure) {
+    const Corpus *corpus = &survey->run->corpus;
+    uint64_t allowance = budget_work(&survey->run->budget, corpus->count) / 2;
+    uint64_t each = 2 * sizeof(Document) + survey->room * sizeof *survey->signatures +
+                    survey->report->level_count * sizeof *survey->counts;
+    uint64_t left = corpus->count - corpus->blank;
+    for (uint64_t number = 0, wanted = survey->report->sample, held = 0; wanted; number++) {
+        Document document;
+        if (!corpus_document(corpus, number, &document, failure))
+            return false;
+        if (!document.record.size || hash_reduce(random_next(&random), left--) >= wanted)
+            continue;
+        if (!RESERVE(survey->probes, survey->probe_capacity, survey->probe_count + 1, failure))
+            return false;
+        survey->probes[survey->probe_count++] = document;
+        held += each + bitmap_words(document.record.size) * sizeof(uint64_t);
+        if (--wanted && held < allowance)
+            continue;
+        if (!search_probes(survey, failure))
+            return false;
+        held = 0;
+    }
+    return true;
+}
+
+static bool choose_sample_size(Survey *survey, uint64_t read_work, uint64_t seed,
+                               Failure *failure) {
+    const Corpus *corpus = &survey->run->corpus;
+    uint64_t size = survey->run->job->settings.sample;
+    if (!size) {
+        uint64_t work = 0;
+        if (!neighbours_estimate_work(&survey->search, seed, &work, failure))
+            return false;
+        size = greatest(SEARCH_WORK(read_work) / work, LEAST_SAMPLE);
+    }
+    survey->report->sample = least(size, corpus->count - corpus->blank);
+    return true;
+}
+
+static bool prepare(Survey *survey, Failure *failure) {
+    const Run *run = survey->run;
+    size_t hashes = plan_hashes(&run->plan);
+    for (size_t i = 0; i < survey->report->level_count; i++)
+        hashes = greatest(hashes, survey->report->levels[i].bands * survey->report->levels[i].rows);
+    survey->room = minhash_room(hashes);
+    survey->hasher = minhasher_new(run->plan.family, run->plan.seed, hashes, run->kernel, failure);
+    survey->workers =
+        survey->hasher ? memory_zeroed(run->threads.count, sizeof *survey->workers, failure) : NULL;
+    for (unsigned thread = 0; survey->workers && thread < run->threads.count; thread++) {
+        survey->workers[thread].signature = memory_new(survey->room, sizeof(uint32_t), failure);
+        if (!survey->workers[thread].signature)
+            return false;
+    }
+    return survey->workers != NULL;
+}
+
+bool report_recall(Reporter *reporter, Failure *failure) {
+    const Run *run = &reporter->run;
+    Report *report = &reporter->report;
+    double start = clock_seconds();
+    Survey survey = {.run = run, .report = report};
+    survey.search = (NeighbourSearch){
+        &run->corpus, rule_for(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
+        run->threads, take_neighbours, &survey};
+    uint64_t seed = hash_mix(run->plan.seed ^ SAMPLE_SALT);
+    bool ok = prepare(&survey, failure) &&
+              choose_sample_size(&survey, reporter->read_work, hash_mix(seed), failure) &&
+              search_sample(&survey, seed, failure);
+    uint64_t population = report->documents - report->blank;
+    report->recall = recall_of(&survey.all, report->sample, population);
+    for (size_t i = 0; i < report->level_count; i++) {
+        report->levels[i].recall = recall_of(&survey.levels[i], report->sample, population);
+        report->levels[i].step_recall = recall_of(&survey.steps[i], report->sample, population);
+    }
+    for (unsigned thread = 0; survey.workers && thread < run->threads.count; thread++) {
+        buffer_free(&survey.workers[thread].set);
+        free(survey.workers[thread].signature);
+    }
+    free(survey.workers);
+    free(survey.probes);
+    free(survey.hasher);
+    job_time(run->job, "recall", start);
+    return ok;
+}

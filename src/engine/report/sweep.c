@@ -1,0 +1,203 @@
+/* The sweep: what find would do at each level, with the report's bands.
+ *
+ * Components only split as the threshold rises. So each level matches within the components of the
+ * one below, and starts from those of its spanning edges that still pass. */
+#include "engine/outcome.h"
+#include "engine/report/report.h"
+#include "match/groups.h"
+#include "match/template.h"
+
+typedef struct {
+    Reporter *reporter;
+    Origins origins;
+    Edges *edges; /* that span the components of the last level; NULL before the first */
+} Sweep;
+
+/* ---- Matching one level ---- */
+
+typedef struct {
+    Ratio threshold;
+    Forest forest;
+    Edges *edges;
+} Span;
+
+static bool take_edges(void *context, const Edge *edges, size_t count, Failure *failure) {
+    return edges_add(context, edges, count, failure);
+}
+
+static bool carry_edge(void *context, const Edge *edge, Failure *failure) {
+    const Span *span = context;
+    return !score_reaches(edge->score, span->threshold) ||
+           !forest_join(&span->forest, edge->a, edge->b) ||
+           edges_add(span->edges, edge, 1, failure);
+}
+
+static bool match_level(Sweep *sweep, Failure *failure) {
+    Run *run = &sweep->reporter->run;
+    uint64_t *groups = NULL;
+    if (sweep->edges && !(groups = groups_of_edges(sweep->edges, run->corpus.count, failure)))
+        return false;
+    Span span = {.threshold = run->plan.threshold, .edges = run_new_edges(run, failure)};
+    Matching matching = run_matching(run);
+    matching.forest = &span.forest;
+    matching.groups = groups;
+    matching.take = take_edges;
+    matching.context = span.edges;
+    bool ok = span.edges && forest_init(&span.forest, run->corpus.count, failure) &&
+              (!sweep->edges || edges_visit(sweep->edges, carry_edge, &span, failure));
+    edges_free(sweep->edges);
+    sweep->edges = span.edges;
+    ok = ok && (!groups || template_match(&matching, groups, failure)) &&
+         match_run(&matching, failure);
+    forest_free(&span.forest);
+    free(groups);
+    return ok;
+}
+
+/* ---- The figures of one level ---- */
+
+typedef struct {
+    uint64_t kept, size, farthest;
+    Score least;
+} Cluster;
+
+/* By the number of a kept document. */
+typedef struct {
+    uint64_t removed, farthest;
+} Tally;
+
+typedef struct {
+    Cluster items[MOST_CLUSTERS];
+    size_t count;
+} Ranking;
+
+static bool is_less(Score a, Score b) {
+    return (uint64_t)a.shared * b.total < (uint64_t)b.shared * a.total;
+}
+
+static bool is_larger(const Cluster *a, const Cluster *b) {
+    return a->size > b->size;
+}
+
+static bool is_looser(const Cluster *a, const Cluster *b) {
+    return is_less(a->least, b->least);
+}
+
+/* Ties go to the cluster that was offered first. */
+static void rank(Ranking *ranking, const Cluster *cluster,
+                 bool (*beats)(const Cluster *, const Cluster *)) {
+    size_t at = ranking->count;
+    for (; at > 0 && beats(cluster, &ranking->items[at - 1]); at--)
+        if (at < MOST_CLUSTERS)
+            ranking->items[at] = ranking->items[at - 1];
+    if (at < MOST_CLUSTERS)
+        ranking->items[at] = *cluster;
+    ranking->count += ranking->count < MOST_CLUSTERS;
+}
+
+static bool name_clusters(const Run *run, const Ranking *ranking, ClusterNotes *notes,
+                          Failure *failure) {
+    for (; notes->count < ranking->count; notes->count++) {
+        const Cluster *cluster = &ranking->items[notes->count];
+        ClusterNote *note = &notes->items[notes->count];
+        note->size = cluster->size;
+        note->least = cluster->least;
+        if (!show_name(run, cluster->kept, &note->kept, failure) ||
+            !show_name(run, cluster->farthest, &note->farthest, failure))
+            return false;
+    }
+    return true;
+}
+
+static bool tally_removals(const Sweep *sweep, size_t index, const Outcome *outcome, Tally *tallies,
+                           Failure *failure) {
+    const Corpus *corpus = &sweep->reporter->run.corpus;
+    Report *report = &sweep->reporter->report;
+    Level *level = &report->levels[index];
+    for (uint64_t number = 0; number < corpus->count; number++) {
+        if (outcome->kept[number] == number)
+            continue;
+        Document document;
+        if (!corpus_document(corpus, number, &document, failure))
+            return false;
+        level->duplicates++;
+        level->duplicate_bytes += document.record.bytes;
+        report->inputs[sweep->origins.of_entry[document.record.entry]].duplicates[index]++;
+        Tally *tally = &tallies[outcome->kept[number]];
+        if (!tally->removed++ || is_less(outcome->scores[number], outcome->scores[tally->farthest]))
+            tally->farthest = number;
+    }
+    return true;
+}
+
+static bool sum_up_level(const Sweep *sweep, size_t index, const Outcome *outcome,
+                         Failure *failure) {
+    const Run *run = &sweep->reporter->run;
+    Level *level = &sweep->reporter->report.levels[index];
+    Ranking largest = {0};
+    Ranking loosest = {0};
+    Tally *tallies = memory_zeroed(run->corpus.count, sizeof *tallies, failure);
+    bool ok = tallies && tally_removals(sweep, index, outcome, tallies, failure);
+    for (uint64_t number = 0; ok && number < run->corpus.count; number++) {
+        Tally tally = tallies[number];
+        if (!tally.removed)
+            continue;
+        Cluster cluster = {number, tally.removed + 1, tally.farthest,
+                           outcome->scores[tally.farthest]};
+        level->clusters++;
+        rank(&largest, &cluster, is_larger);
+        rank(&loosest, &cluster, is_looser);
+    }
+    free(tallies);
+    return ok && name_clusters(run, &largest, &level->largest, failure) &&
+           name_clusters(run, &loosest, &level->loosest, failure);
+}
+
+static bool sweep_level(Sweep *sweep, size_t index, Failure *failure) {
+    Run *run = &sweep->reporter->run;
+    const Report *report = &sweep->reporter->report;
+    run->plan.threshold = report->levels[index].threshold;
+    double start = clock_seconds();
+    if (!match_level(sweep, failure))
+        return false;
+    job_time(run->job, "match", start);
+    if (index == 0 && !report_histogram(sweep->reporter, sweep->edges, failure))
+        return false;
+    Outcome outcome = {0};
+    start = clock_seconds();
+    bool ok = outcome_decide(run, sweep->edges, &outcome, failure) &&
+              sum_up_level(sweep, index, &outcome, failure);
+    if (ok && index == report->chosen) {
+        run_record_figures(run);
+        ok = outcome_assess(run, &outcome, failure);
+    }
+    outcome_free(&outcome);
+    job_time(run->job, "cluster", start);
+    return ok;
+}
+
+static bool list_inputs(Sweep *sweep, Failure *failure) {
+    Report *report = &sweep->reporter->report;
+    if (!run_origins(&sweep->reporter->run, &sweep->origins, failure))
+        return false;
+    report->inputs = memory_zeroed(sweep->origins.count, sizeof *report->inputs, failure);
+    if (!report->inputs)
+        return false;
+    report->input_count = sweep->origins.count;
+    for (size_t i = 0; i < report->input_count; i++) {
+        const Origin *origin = &sweep->origins.items[i];
+        report->inputs[i].name = origin->name ? origin->name : "";
+        report->inputs[i].documents = origin->documents;
+    }
+    return true;
+}
+
+bool report_sweep(Reporter *reporter, Failure *failure) {
+    Sweep sweep = {.reporter = reporter};
+    bool ok = list_inputs(&sweep, failure);
+    for (size_t index = 0; ok && index < reporter->report.level_count; index++)
+        ok = sweep_level(&sweep, index, failure);
+    origins_free(&sweep.origins);
+    edges_free(sweep.edges);
+    return ok;
+}

@@ -1,0 +1,129 @@
+/* The cluster step: from every part's edges to the outcome, and the results of find. */
+#include "engine/outcome.h"
+#include "engine/stage/stage.h"
+
+typedef struct {
+    Stage *stage;
+    uint64_t *digests; /* of each shard's sketch */
+    uint64_t sketches; /* of them all */
+    Forest forest;
+    Edges *edges;
+    Outcome outcome;
+} Clustering;
+
+/* Each part spans its own components, so together they have edges to spare. */
+static bool keep_if_joining(void *context, const Edge *edge, Failure *failure) {
+    Clustering *clustering = context;
+    return !forest_join(&clustering->forest, edge->a, edge->b) ||
+           edges_add(clustering->edges, edge, 1, failure);
+}
+
+static bool decide(Clustering *clustering, Failure *failure) {
+    Stage *stage = clustering->stage;
+    Run *run = &stage->run;
+    clustering->edges = run_new_edges(run, failure);
+    bool ok = clustering->edges && forest_init(&clustering->forest, run->corpus.count, failure);
+    for (uint64_t part = 0; ok && part < stage->parts; part++) {
+        WorkFile file;
+        ok = product_open(stage, edges_of(stage, part, clustering->sketches), &file, failure) &&
+             product_visit(&file, 0, UINT64_MAX, run->corpus.count, keep_if_joining, clustering,
+                           failure);
+        work_close(&file);
+    }
+    forest_free(&clustering->forest);
+    ok = ok && outcome_decide(run, clustering->edges, &clustering->outcome, failure);
+    edges_free(clustering->edges);
+    return ok;
+}
+
+static bool put_outcome(void *context, PagedWriter *writer, TableWriter *table, Failure *failure) {
+    const Clustering *clustering = context;
+    const Corpus *corpus = &clustering->stage->run.corpus;
+    const Outcome *outcome = &clustering->outcome;
+    ShardOutcome last = {0};
+    for (size_t shard = 0, block = 0; shard < clustering->stage->shards; shard++) {
+        last = (ShardOutcome){clustering->digests[shard], last.end, last.end, last.end_removal,
+                              last.end_removal};
+        for (; block < corpus->block_count && corpus->blocks[block].order.run == shard; block++)
+            last.end += corpus->blocks[block].count;
+        for (uint64_t number = last.first; number < last.end; number++) {
+            Edge removal = {outcome->kept[number], number, outcome->scores[number]};
+            if (removal.a != number && !write_edge(writer, &removal, failure))
+                return false;
+            last.end_removal += removal.a != number;
+        }
+        put_words(table, &last, SHARD_WORDS);
+    }
+    return true;
+}
+
+static bool restore_removal(void *context, const Edge *removal, Failure *failure) {
+    (void)failure;
+    Outcome *outcome = context;
+    outcome->kept[removal->b] = removal->a;
+    outcome->scores[removal->b] = removal->score;
+    return true;
+}
+
+/* A source with no file behind it may have been sketched again, which only the digests show. */
+static bool restore(Clustering *clustering, bool *is_done, Failure *failure) {
+    const Stage *stage = clustering->stage;
+    const uint64_t documents = stage->run.corpus.count;
+    if (!product_find(stage, outcome_of(stage), is_done, failure))
+        return false;
+    if (!*is_done)
+        return true;
+    WorkFile file;
+    const ShardOutcome *shards = open_outcome(stage, &file, failure);
+    for (uint64_t shard = 0; shards && shard < stage->shards; shard++)
+        *is_done &= shards[shard].digest == clustering->digests[shard];
+    job_count(stage->job, "reused", *is_done);
+    Outcome *outcome = &clustering->outcome;
+    bool ok = shards && (!*is_done || (outcome_init(outcome, documents, failure) &&
+                                       product_visit(&file, 0, UINT64_MAX, documents,
+                                                     restore_removal, outcome, failure)));
+    for (uint64_t number = 0; ok && *is_done && number < documents; number++)
+        if (outcome->kept[outcome->kept[number]] != outcome->kept[number])
+            ok = paged_damaged(&file.paged, "a kept document is removed", failure);
+    work_close(&file);
+    return ok;
+}
+
+static bool reach_outcome(Clustering *clustering, Failure *failure) {
+    Stage *stage = clustering->stage;
+    Run *run = &stage->run;
+    for (uint64_t shard = 0; shard < stage->shards; shard++)
+        if (!stage_check_inputs(stage, shard, failure))
+            return false;
+    bool is_done = false;
+    if (!stage_load_sketches(stage, clustering->digests, &clustering->sketches, failure) ||
+        !run_check_ranked(run, failure) || !corpus_fetch(&run->corpus, false, failure))
+        return false;
+    run_record_figures(run);
+    double start = clock_seconds();
+    bool ok = restore(clustering, &is_done, failure) && (is_done || decide(clustering, failure)) &&
+              outcome_assess(run, &clustering->outcome, failure);
+    job_time(stage->job, "cluster", start);
+    return ok &&
+           (is_done || product_save(stage, outcome_of(stage), put_outcome, clustering, failure));
+}
+
+bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
+    (void)unused;
+    Clustering clustering = {.stage = stage};
+    const Outcome *outcome = &clustering.outcome;
+    Results *clusters = results_open(stage->job, RESULTS_CLUSTERS, failure);
+    Results *log = clusters ? results_open_log(stage->job, failure) : NULL;
+    clustering.digests = log ? memory_new(stage->shards, sizeof(uint64_t), failure) : NULL;
+    bool ok = clustering.digests && reach_outcome(&clustering, failure) &&
+              outcome_list_clusters(&stage->run, outcome, clusters, failure) &&
+              (!stage->job->settings.removed ||
+               outcome_list_removals(&stage->run, outcome, log, failure)) &&
+              results_finish(clusters, failure) && results_finish(log, failure) &&
+              results_publish(clusters, failure) && results_publish(log, failure);
+    results_free(clusters);
+    results_free(log);
+    outcome_free(&clustering.outcome);
+    free(clustering.digests);
+    return ok;
+}

@@ -1,0 +1,237 @@
+#include "engine/stage/plan.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_DEFAULT_SHARDS = 1024, BYTES_PER_FILE = 4096 };
+
+#define DEFAULT_SHARD_BYTES (16 * MIB)
+
+static uint64_t nanoseconds(struct timespec time) {
+    return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
+}
+
+/* A source's name need not be a file's. */
+bool stamp_entry(const InputEntry *entry, Stamp *stamp, Failure *failure) {
+    struct stat status;
+    *stamp = (Stamp){0};
+    bool exists = entry->path && stat(input_entry_location(entry), &status) == 0;
+    if (exists && S_ISREG(status.st_mode))
+        *stamp = (Stamp){(uint64_t)status.st_size, nanoseconds(status.st_mtim),
+                         nanoseconds(status.st_ctim)};
+    return exists || entry->source || fail_system(failure, errno, "%s", entry->path);
+}
+
+static bool stamp_inputs(const InputList *list, Stamp *stamps, Failure *failure) {
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->entries[i].is_pipe)
+            return fail(failure, FAILURE_USAGE,
+                        "%s: stages read their inputs more than once, so they need files; save the "
+                        "pipe to one",
+                        list->entries[i].path);
+        if (!stamp_entry(&list->entries[i], &stamps[i], failure))
+            return false;
+    }
+    return true;
+}
+
+static uint64_t weigh(const Stamp *stamps, size_t count) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < count; i++)
+        bytes += stamps[i].size + BYTES_PER_FILE;
+    return bytes;
+}
+
+static bool count_shards(const Run *run, const Stamp *stamps, uint64_t *shards, Failure *failure) {
+    const InputList *list = &run->inputs;
+    uint64_t asked = run->job->settings.shards;
+    uint64_t by_size = weigh(stamps, list->count) / DEFAULT_SHARD_BYTES;
+    *shards = asked ? asked : greatest(1, least(least(by_size, MOST_DEFAULT_SHARDS), list->count));
+    for (size_t i = 0; i < list->count; i++)
+        if (list->entries[i].source)
+            *shards = list->count;
+    return !asked || asked == *shards ||
+           fail(failure, FAILURE_USAGE, "each source is a shard of its own; leave out --shards");
+}
+
+/* Runs of about equal weight, none of them empty unless there are too few entries. */
+static void put_shards(TableWriter *table, const Stamp *stamps, size_t count, uint64_t shards) {
+    uint64_t left = weigh(stamps, count);
+    size_t next = 0;
+    for (uint64_t remaining = shards; remaining > 0; remaining--) {
+        put_number(table, next);
+        uint64_t goal = left - left / remaining;
+        while (next < count) {
+            left -= weigh(&stamps[next++], 1);
+            if (next < count && remaining > 1 &&
+                (count - next < remaining || left <= goal + weigh(&stamps[next], 1) / 2))
+                break;
+        }
+    }
+    put_number(table, count);
+}
+
+static bool put_option(void *table, const char *name, const char *value, Failure *failure) {
+    /* The plan holds what these come to. */
+    if (strcmp(name, "shards") != 0 && strcmp(name, "parts") != 0 &&
+        strcmp(name, "ignore-text") != 0) {
+        put_string(table, name);
+        put_string(table, value);
+    }
+    return table_writer_check(table, failure);
+}
+
+static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
+    if (!settings_each(&run->job->settings, true, put_option, table, failure) ||
+        !run_load_ignored(run, failure))
+        return false;
+    put_string(table, NULL);
+    put_string(table, shingler_unicode_version());
+    put_number(table, run->plan.banding.bands);
+    put_number(table, run->plan.banding.rows);
+    uint64_t *ignored = memory_new(run->ignored.count, sizeof *ignored, failure);
+    if (!ignored)
+        return false;
+    perfect_list(&run->ignored, ignored);
+    put_number(table, run->ignored.count);
+    put_words(table, ignored, run->ignored.count);
+    free(ignored);
+    return true;
+}
+
+static bool put_inputs(TableWriter *table, const Run *run, const Stamp *stamps, Failure *failure) {
+    char *directory = getcwd(NULL, 0);
+    if (!directory)
+        return fail_system(failure, errno, "the working directory");
+    put_string(table, directory);
+    free(directory);
+    const Arguments *arguments = &run->job->inputs;
+    put_number(table, arguments->count);
+    for (size_t i = 0; i < arguments->count; i++)
+        put_string(table, arguments->items[i].name);
+    put_number(table, run->inputs.count);
+    for (size_t i = 0; i < run->inputs.count; i++) {
+        const InputEntry *entry = &run->inputs.entries[i];
+        put_string(table, entry->path);
+        put_number(table, entry->argument);
+        put_number(table, entry->root);
+        put_number(table, (entry->in_folder ? ENTRY_IN_FOLDER : 0U) |
+                              (entry->source ? ENTRY_IS_SOURCE : 0U));
+    }
+    put_words(table, stamps, run->inputs.count * STAMP_WORDS);
+    return true;
+}
+
+static bool has_work_name(const char *name) {
+    return strcmp(name, "outcome") == 0 || fnmatch("sketch-[0-9]*", name, 0) == 0 ||
+           fnmatch("edges-[0-9]*", name, 0) == 0;
+}
+
+static bool check_is_work_file(const char *work, const char *name, Failure *failure) {
+    char *path = memory_printf(failure, "%s/%s", work, name);
+    File file = {0};
+    char magic[sizeof WORK_MAGIC] = "";
+    size_t got = 0;
+    bool ok =
+        path && file_open(&file, path, O_RDONLY | O_NONBLOCK, failure) &&
+        file_read_some(&file, magic, sizeof magic - 1, &got, failure) &&
+        (strcmp(magic, WORK_MAGIC) == 0 ||
+         fail(failure, FAILURE_INPUT,
+              "%s: not a work file, and a step would replace it; use another work folder", path));
+    file_drop(&file);
+    free(path);
+    return ok;
+}
+
+/* Steps replace what they take for damaged work, so a folder with no plan must have none. */
+static bool check_unclaimed(const char *work, Failure *failure) {
+    DIR *folder = opendir(work);
+    if (!folder)
+        return fail_system(failure, errno, "%s", work);
+    bool ok = true;
+    for (const struct dirent *entry; ok && (entry = readdir(folder));)
+        ok = !has_work_name(entry->d_name) || check_is_work_file(work, entry->d_name, failure);
+    (void)closedir(folder);
+    return ok;
+}
+
+static bool save_plan(const char *work, const TableWriter *table, Failure *failure) {
+    if (mkdir(work, 0777) != 0 && errno != EEXIST)
+        return fail_system(failure, errno, "%s: cannot make the work folder", work);
+    char *path = memory_printf(failure, "%s/plan", work);
+    WorkFile old = {0};
+    PagedWriter writer = {0};
+    bool ok = path != NULL;
+    /* A user's own file of that name must not be lost, and a damaged plan looks like one. */
+    if (ok && access(path, F_OK) != 0) {
+        ok = check_unclaimed(work, failure);
+    } else if (ok && !work_open(&old, path, WORK_PLAN, failure)) {
+        if (failure->kind == FAILURE_INPUT)
+            failure_set(failure, FAILURE_INPUT,
+                        "%s: not a plan, or a damaged one; remove it, or use another work folder",
+                        path);
+        ok = false;
+    }
+    ok = ok && work_create(&writer, path, WORK_PLAN, 0, failure) &&
+         work_publish(&writer, table, failure);
+    paged_writer_free(&writer);
+    work_close(&old);
+    free(path);
+    return ok;
+}
+
+/* Work files that a rerun found among the inputs would change the plan each time. */
+static bool check_outside_inputs(const Run *run, const char *work, Failure *failure) {
+    struct stat plan, input;
+    char *path = memory_printf(failure, "%s/plan", work);
+    bool has_plan = path && stat(path, &plan) == 0;
+    bool ok = path != NULL;
+    for (size_t i = 0; ok && has_plan && i < run->inputs.count; i++) {
+        const InputEntry *entry = &run->inputs.entries[i];
+        const char *name = entry->in_folder ? strrchr(entry->path, '/') : NULL;
+        if (name && strcmp(name, "/plan") == 0 && stat(entry->path, &input) == 0 &&
+            input.st_dev == plan.st_dev && input.st_ino == plan.st_ino)
+            ok = fail(failure, FAILURE_USAGE, "%s: the work folder is among the inputs; move it",
+                      work);
+    }
+    free(path);
+    return ok;
+}
+
+static bool plan(Job *job, void *work, Failure *failure) {
+    Run run;
+    TableWriter table = {0};
+    Stamp *stamps = NULL;
+    uint64_t shards = 0;
+    if (run_open(&run, job, job->settings.threshold, failure))
+        stamps = memory_new(run.inputs.count, sizeof *stamps, failure);
+    bool ok = stamps && check_outside_inputs(&run, work, failure) &&
+              stamp_inputs(&run.inputs, stamps, failure) &&
+              count_shards(&run, stamps, &shards, failure) && put_recipe(&table, &run, failure) &&
+              put_inputs(&table, &run, stamps, failure);
+    if (ok) {
+        uint64_t parts = job->settings.parts;
+        if (parts == 0)
+            parts = run.plan.banding.bands ? least(shards, run.plan.banding.bands) : shards;
+        put_number(&table, parts);
+        put_number(&table, shards);
+        put_shards(&table, stamps, run.inputs.count, shards);
+        job_count(job, "shards", shards);
+        job_count(job, "parts", parts);
+        job_note(job, "planned shards 0 to %llu and parts 0 to %llu",
+                 (unsigned long long)shards - 1, (unsigned long long)parts - 1);
+    }
+    ok = ok && save_plan(work, &table, failure);
+    buffer_free(&table.bytes);
+    free(stamps);
+    run_close(&run);
+    return ok;
+}
+
+dedup_status dedup_stage_plan(dedup_job *job, const char *work) {
+    return job_run(job, "stage plan", plan, (void *)work);
+}

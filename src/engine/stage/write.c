@@ -1,0 +1,106 @@
+/* The write step: the second pass of filter, over one shard. */
+#include "engine/lister.h"
+#include "engine/rewrite/rewrite.h"
+#include "engine/stage/stage.h"
+
+typedef struct {
+    ShardOutcome shard;
+    uint64_t *removed; /* a bit for each of the shard's documents */
+    Lister lister;
+} Writing;
+
+static bool mark_removal(void *context, const Edge *removal, Failure *failure) {
+    Writing *writing = context;
+    if (removal->b < writing->shard.first || removal->b >= writing->shard.end)
+        return fail(failure, FAILURE_INPUT,
+                    "the outcome file lists a removal under the wrong shard");
+    uint64_t position = removal->b - writing->shard.first;
+    writing->removed[position / 64] |= (uint64_t)1 << position % 64;
+    return !results_are_wanted(writing->lister.results) ||
+           lister_add(&writing->lister, removal->a, removal->b, removal->score, failure);
+}
+
+static bool is_removed(void *context, uint64_t position) {
+    const Writing *writing = context;
+    return position < writing->shard.end - writing->shard.first &&
+           writing->removed[position / 64] >> position % 64 & 1;
+}
+
+/* Fails unless the shard's sketch is the one that the outcome was made from. */
+static bool open_sketch(const Stage *stage, uint64_t shard, const ShardOutcome *made,
+                        WorkFile *file, Failure *failure) {
+    if (!product_open(stage, sketch_of(stage, shard), file, failure))
+        return false;
+    return (file->paged.digest == made->digest && made->end - made->first <= file->paged.size) ||
+           fail(failure, FAILURE_INPUT,
+                "%s/outcome: stale: %s is newer; run the match and cluster steps again",
+                stage->work, file->paged.path);
+}
+
+/* The plan vouches for the other shards, unless they are sources with no file behind them. */
+static bool check_unstamped(const Stage *stage, const ShardOutcome *shards, Failure *failure) {
+    bool ok = true;
+    for (uint64_t shard = 0; ok && shard < stage->shards; shard++) {
+        WorkFile file = {0};
+        ok = stage_is_stamped(stage, shard) ||
+             open_sketch(stage, shard, &shards[shard], &file, failure);
+        work_close(&file);
+    }
+    return ok;
+}
+
+/* Ids of kept documents may lie in any sketch. Without a log, the shard's own is enough. */
+static bool load_for_writing(Stage *stage, uint64_t shard, const Writing *writing,
+                             uint64_t *documents, Failure *failure) {
+    WorkFile file;
+    bool ok = open_sketch(stage, shard, &writing->shard, &file, failure);
+    if (ok)
+        stage_take_traces(stage, shard, &file);
+    work_close(&file);
+    *documents = UINT64_MAX;
+    if (!ok || !results_are_wanted(writing->lister.results))
+        return ok;
+    uint64_t sketches = 0;
+    ok = stage_load_sketches(stage, NULL, &sketches, failure);
+    *documents = stage->run.corpus.count;
+    return ok;
+}
+
+static bool load_removals(Stage *stage, uint64_t shard, Writing *writing, Failure *failure) {
+    WorkFile file;
+    const ShardOutcome *shards = open_outcome(stage, &file, failure);
+    const ShardOutcome *own = &writing->shard;
+    uint64_t documents = 0;
+    if (shards)
+        writing->shard = shards[shard];
+    if (shards && check_unstamped(stage, shards, failure) &&
+        load_for_writing(stage, shard, writing, &documents, failure))
+        writing->removed = memory_zeroed((own->end - own->first) / 64 + 1, 8, failure);
+    bool ok = writing->removed && product_visit(&file, own->first_removal, own->end_removal,
+                                                documents, mark_removal, writing, failure);
+    work_close(&file);
+    job_count(stage->job, "documents", own->end - own->first);
+    job_count(stage->job, "duplicates", own->end_removal - own->first_removal);
+    return ok;
+}
+
+bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
+    Run *run = &stage->run;
+    if (!stage_check_inputs(stage, shard, failure))
+        return false;
+    run->input.will_rewrite = true;
+    size_t first = stage->firsts[shard];
+    Rewriter *rewriter = rewriter_open(stage->job, &run->inputs, first,
+                                       stage->firsts[shard + 1] - first, &run->input, failure);
+    Results *log = rewriter ? results_open(stage->job, RESULTS_REMOVALS, failure) : NULL;
+    Writing writing = {.lister = {.run = run, .results = log}};
+    bool ok = log && load_removals(stage, shard, &writing, failure) &&
+              rewriter_replay(rewriter, is_removed, &writing, failure) &&
+              rewriter_finish(rewriter, failure) && results_finish(log, failure) &&
+              rewriter_publish(rewriter, failure) && results_publish(log, failure);
+    lister_free(&writing.lister);
+    free(writing.removed);
+    results_free(log);
+    rewriter_free(rewriter);
+    return ok;
+}
