@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <omp.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -90,7 +91,11 @@ static uint64_t cgroup_limit(const char *marker, const char *root, const char *n
 }
 
 unsigned machine_cores(void) {
-    uint64_t cores = (uint64_t)omp_get_num_procs();
+    /* Asking OpenMP would start its runtime, which small runs never need. It knows better only if
+     * it has bound this thread to one core, or there are more cores than a set can hold. */
+    cpu_set_t allowed;
+    int count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 0;
+    uint64_t cores = (uint64_t)(count > 1 ? count : omp_get_num_procs());
     return (unsigned)greatest(1, least(cores, cgroup_limit("0::", "", "cpu.max")));
 }
 

@@ -90,11 +90,11 @@ static void warn_of_losses(Run *run, const Tally *tally) {
 
 bool outcome_assess(Run *run, const Outcome *outcome, Failure *failure) {
     Tally tally = {0};
-    if (run_origins(run, &tally.origins, failure))
-        tally.lost = memory_zeroed(tally.origins.count, sizeof *tally.lost, failure);
-    if (tally.lost)
-        tally.removed_for = memory_zeroed(run->corpus.count, sizeof *tally.removed_for, failure);
-    bool ok = tally.removed_for != NULL;
+    bool ok = run_origins(run, &tally.origins, failure);
+    tally.lost = ok ? memory_zeroed(tally.origins.count, sizeof *tally.lost, failure) : NULL;
+    tally.removed_for =
+        tally.lost ? memory_zeroed(run->corpus.count, sizeof *tally.removed_for, failure) : NULL;
+    ok = tally.removed_for != NULL;
     for (uint64_t number = 0; ok && number < run->corpus.count; number++)
         ok =
             outcome->kept[number] == number || count_removal(run, outcome, number, &tally, failure);

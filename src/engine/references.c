@@ -4,6 +4,7 @@
 #include "engine/ingest.h"
 #include "hash/buckets.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <sys/stat.h>
 
@@ -13,18 +14,15 @@ enum { ARGUMENT_SHIFT = 40 };
 #define DROPPED SIZE_MAX
 
 /* A hash of device and inode, or 0 for what is no file. */
-static uint64_t file_key(const InputEntry *entry) {
+static bool find_key(const InputEntry *entry, uint64_t *key, Failure *failure) {
     struct stat status;
-    if (entry->source || entry->is_pipe || stat(entry->path, &status) != 0)
-        return 0;
-    return hash_mix(hash_mix(status.st_dev + HASH_GOLDEN) ^ status.st_ino);
-}
-
-/* Two hard links are two documents. */
-static bool is_same_entry(const InputEntry *a, const InputEntry *b) {
-    char paths[2][PATH_MAX];
-    return realpath(a->path, paths[0]) && realpath(b->path, paths[1]) &&
-           strcmp(paths[0], paths[1]) == 0;
+    *key = 0;
+    if (entry->source || entry->is_pipe)
+        return true;
+    if (stat(entry->path, &status) != 0)
+        return fail_system(failure, errno, "%s", entry->path);
+    *key = hash_mix(hash_mix(status.st_dev + HASH_GOLDEN) ^ status.st_ino);
+    return true;
 }
 
 /* The steps from its argument down to it. */
@@ -35,7 +33,13 @@ static size_t depth_of(const InputEntry *entry) {
     return depth;
 }
 
+/* Of two entries with one inode. Two hard links are two documents. */
 static bool settle_overlap(InputEntry *input, InputEntry *reference, Failure *failure) {
+    char paths[2][PATH_MAX];
+    if (!realpath(input->path, paths[0]) || !realpath(reference->path, paths[1]))
+        return fail_system(failure, errno, "%s", input->path);
+    if (strcmp(paths[0], paths[1]) != 0)
+        return true;
     if (depth_of(input) == depth_of(reference))
         return fail(failure, FAILURE_USAGE,
                     "%s: is both an input and a reference, so it would be its own duplicate; give "
@@ -59,16 +63,16 @@ static void remove_dropped(InputList *list) {
 static bool share_out_files(Run *run, Failure *failure) {
     Buckets files = {0};
     bool ok = true;
+    uint64_t key = 0;
     for (size_t i = 0; ok && i < run->references.count; i++)
-        ok = buckets_add(&files, file_key(&run->references.entries[i]), failure);
+        ok = find_key(&run->references.entries[i], &key, failure) &&
+             buckets_add(&files, key, failure);
     for (size_t i = 0; ok && i < run->inputs.count; i++) {
         InputEntry *input = &run->inputs.entries[i];
-        uint64_t key = file_key(input);
+        ok = find_key(input, &key, failure);
         for (uint64_t item = key ? buckets_first(&files, key) : BUCKETS_END;
-             ok && item != BUCKETS_END; item = files.next[item]) {
-            InputEntry *reference = &run->references.entries[item];
-            ok = !is_same_entry(input, reference) || settle_overlap(input, reference, failure);
-        }
+             ok && item != BUCKETS_END; item = files.next[item])
+            ok = settle_overlap(input, &run->references.entries[item], failure);
     }
     buckets_free(&files);
     remove_dropped(&run->inputs);

@@ -74,15 +74,18 @@ static bool scan_slice(void *context, size_t slice, unsigned thread, Failure *fa
     const Corpus *corpus = bands->matching->corpus;
     size_t first = corpus->block_count * slice / bands->slices;
     size_t last = corpus->block_count * (slice + 1) / bands->slices;
-    for (size_t band = bands->from / bands->per_band; band * bands->per_band < bands->to; band++) {
-        for (const Block *block = corpus->blocks + first; block < corpus->blocks + last; block++) {
-            size_t size = block->count * sizeof(uint64_t);
-            const uint64_t *keys = extent_read(&block->sections[SECTION_KEYS], band * size, size,
-                                               &bands->workers[thread].keys, failure);
-            if (!keys || !cancel_check(bands->matching->threads.cancel, failure))
-                return false;
-            scan_keys(bands, places_of(bands, slice), block, band, keys);
-        }
+    size_t first_band = bands->from / bands->per_band;
+    size_t band_count = tasks_of(bands->to, bands->per_band) - first_band;
+    for (const Block *block = corpus->blocks + first; block < corpus->blocks + last; block++) {
+        size_t size = block->count * sizeof(uint64_t);
+        const uint64_t *keys =
+            extent_read(&block->sections[SECTION_KEYS], first_band * size, band_count * size,
+                        &bands->workers[thread].keys, failure);
+        if (!keys || !cancel_check(bands->matching->threads.cancel, failure))
+            return false;
+        for (size_t i = 0; i < band_count; i++)
+            scan_keys(bands, places_of(bands, slice), block, first_band + i,
+                      keys + i * block->count);
     }
     return true;
 }

@@ -63,6 +63,21 @@ static bool add_keys(BlockBuilder *builder, const uint64_t *keys, Failure *failu
     return true;
 }
 
+/* Copies and sums in one pass. */
+static bool add_set(Buffer *sets, const uint64_t *set, size_t size, Record *record,
+                    Failure *failure) {
+    if (!buffer_reserve(sets, size * WORD, failure))
+        return false;
+    uint64_t *copy = (uint64_t *)(sets->data + sets->size);
+    uint64_t sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < size; i++)
+        sum += copy[i] = set[i];
+    record->fingerprint = sum;
+    sets->size += size * WORD;
+    return true;
+}
+
 bool block_add(BlockBuilder *builder, const Sketch *sketch, Failure *failure) {
     Buffer *sections = builder->sections;
     if (!add_file_name(builder, sketch->label.file, failure))
@@ -75,13 +90,8 @@ bool block_add(BlockBuilder *builder, const Sketch *sketch, Failure *failure) {
                      .set_at = end_of(&sections[SECTION_SETS])};
     size_t set_words = sketch->set ? sketch->size : 0;
     size_t bitmap_size = sketch->bitmap && sketch->size ? bitmap_words(sketch->size) * WORD : 0;
-    uint64_t fingerprint = 0;
-#pragma omp simd reduction(+ : fingerprint)
-    for (size_t i = 0; i < set_words; i++)
-        fingerprint += sketch->set[i];
-    record.fingerprint = fingerprint;
-    bool ok = buffer_append(&sections[SECTION_RECORDS], &record, sizeof record, failure) &&
-              buffer_append(&sections[SECTION_SETS], sketch->set, set_words * WORD, failure) &&
+    bool ok = add_set(&sections[SECTION_SETS], sketch->set, set_words, &record, failure) &&
+              buffer_append(&sections[SECTION_RECORDS], &record, sizeof record, failure) &&
               buffer_append(&sections[SECTION_BITMAPS], sketch->bitmap, bitmap_size, failure) &&
               add_keys(builder, sketch->keys, failure) && add_label(builder, sketch, failure);
     builder->count += ok;

@@ -2,7 +2,7 @@
 
 #include <immintrin.h>
 
-enum { LANES = 8, MOST_VECTOR_NGRAM = 12 };
+enum { LANES = 8, USUAL_NGRAM = 5, MOST_VECTOR_NGRAM = 12 };
 
 static inline __mmask64 is_between(__m512i bytes, char first, char last) {
     return _mm512_cmple_epu8_mask(_mm512_sub_epi8(bytes, _mm512_set1_epi8(first)),
@@ -138,17 +138,25 @@ static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
     return count;
 }
 
-static void combine(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
-    if (ngram > MOST_VECTOR_NGRAM) {
-        combine_rolling(hashes, count, ngram, shingles);
-        return;
-    }
+__attribute__((always_inline)) static inline void
+combine_lanes(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
     for (size_t i = 0; i < count; i += LANES) {
-        __m512i sums = _mm512_loadu_si512(hashes + i);
-        for (size_t j = 1; j < ngram; j++)
-            sums = _mm512_add_epi64(times(sums, SHINGLE_RADIX), _mm512_loadu_si512(hashes + i + j));
+        __m512i sums = _mm512_loadu_si512(hashes + i + ngram - 1);
+        uint64_t power = SHINGLE_RADIX;
+#pragma GCC unroll 4
+        for (size_t j = 2; j <= ngram; j++, power *= SHINGLE_RADIX)
+            sums = _mm512_add_epi64(sums, times(_mm512_loadu_si512(hashes + i + ngram - j), power));
         _mm512_storeu_si512(shingles + i, fold_halves(times(fold_halves(sums), HASH_GOLDEN)));
     }
+}
+
+static void combine(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
+    if (ngram == USUAL_NGRAM)
+        combine_lanes(hashes, count, USUAL_NGRAM, shingles);
+    else if (ngram <= MOST_VECTOR_NGRAM)
+        combine_lanes(hashes, count, ngram, shingles);
+    else
+        combine_rolling(hashes, count, ngram, shingles);
 }
 
 const TextKernel TEXT_AVX512 = {fold_ascii, classify, hash_tokens, combine};

@@ -4,6 +4,8 @@ LINT_PACKAGES := clang-format clang-tidy libomp-dev shellcheck python3-venv libc
 LINT_TOOLS := $(BUILD)/lint-tools
 C_FILES ?= $(shell find include src tests tools -name '*.[ch]')
 TIDY_FILES = $(filter-out $(FOREIGN),$(filter %.c,$(wildcard $(C_FILES))))
+# How far the analyser follows each function. Its own default, 225000, takes minutes more.
+TIDY_NODES ?= 40000
 PYTHON_FILES = $(shell find src tools -name '*.py')
 
 LINT_STEPS += lint-includes lint-format lint-shell lint-python lint-tidy
@@ -32,7 +34,8 @@ lint-python: $(LINT_TOOLS)/installed
 lint-tidy: $(TIDY_FILES:%=tidy/%)
 
 tidy/%: % | $(GENERATED)
-	@clang-tidy --quiet $< -- $(FLAGS) $(call kernel_flags,$<) -fno-caret-diagnostics
+	@clang-tidy --quiet $< -- $(FLAGS) $(call kernel_flags,$<) -fno-caret-diagnostics \
+		-Xclang -analyzer-config -Xclang max-nodes=$(TIDY_NODES)
 
 format: $(LINT_TOOLS)/installed
 	@clang-format -i $(C_FILES)

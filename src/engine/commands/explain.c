@@ -1,6 +1,6 @@
 /* The explain command: runs find, and accounts for what becomes of one document. */
-#include "engine/outcome.h"
 #include "engine/commands/show.h"
+#include "engine/outcome.h"
 #include "match/chain.h"
 #include "match/groups.h"
 #include "output/layout.h"

@@ -1,7 +1,7 @@
 /* The filter command: one pass to find the duplicates, and a second to write all the rest. */
+#include "engine/commands/stream.h"
 #include "engine/outcome.h"
 #include "engine/rewrite/rewrite.h"
-#include "engine/commands/stream.h"
 
 typedef struct {
     Run run;
