@@ -4,6 +4,8 @@ import itertools
 import random
 from fractions import Fraction
 
+KEEP_RULES = ["max:score", "min:score", "first", "longest", "shortest"]
+
 
 def shingles(text, ngram=5):
     words = text.split()

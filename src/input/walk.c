@@ -168,7 +168,12 @@ static bool add_folder(Walk *walk, char *path, Failure *failure) {
 static bool check_new_file(Walk *walk, const char *path, const struct stat *status, bool *is_new,
                            Failure *failure) {
     char real[PATH_MAX];
-    if (!walk->may_repeat || !S_ISREG(status->st_mode) || !realpath(path, real))
+    bool needs_name = walk->may_repeat && S_ISREG(status->st_mode);
+    bool has_name = needs_name && realpath(path, real);
+    /* A file that is open but deleted has none. After any other failure it might be read twice. */
+    if (needs_name && !has_name && errno != ENOENT)
+        return fail_system(failure, errno, "%s", path);
+    if (!has_name)
         return check_new(walk, file_identity(status), "", is_new, failure);
     char *slash = strrchr(real, '/');
     *slash = '\0';

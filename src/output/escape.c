@@ -28,6 +28,15 @@ static bool are_ordinary(const char *at) {
     return (halves[0] | halves[1]) == 0;
 }
 
+/* The length of a start of the text that is all ordinary, though perhaps not the longest. */
+static size_t skip_ordinary(Slice text) {
+    size_t at = 0;
+    while (text.size >= sizeof(Bytes) && at < text.size &&
+           are_ordinary(text.data + least(at, text.size - sizeof(Bytes))))
+        at += sizeof(Bytes);
+    return least(at, text.size);
+}
+
 static bool is_control(uint32_t code) {
     return code < ' ' || (code >= 0x7F && code <= 0x9F) || code == 0x2028 || code == 0x2029;
 }
@@ -92,11 +101,7 @@ static size_t spell(Speller *speller, Character character, char *to) {
 
 static void escape(Sink *sink, Slice text, Speller *speller) {
     size_t written = 0;
-    size_t at = 0;
-    while (text.size >= sizeof(Bytes) && at < text.size &&
-           are_ordinary(text.data + least(at, text.size - sizeof(Bytes))))
-        at += sizeof(Bytes);
-    while (at < text.size) {
+    for (size_t at = skip_ordinary(text); at < text.size;) {
         if (is_ordinary(text.data[at])) {
             at++;
             continue;
@@ -152,7 +157,7 @@ static bool needs_quotes(Slice text) {
 }
 
 static bool has_stray_byte(Slice text) {
-    for (size_t at = 0; at < text.size;) {
+    for (size_t at = skip_ordinary(text); at < text.size;) {
         if ((uint8_t)text.data[at] < 0x80) {
             at++;
             continue;

@@ -47,10 +47,15 @@ static void write_id(Sink *sink, const RowDocument *document, OutputFormat forma
 
 /* ---- JSON Lines ---- */
 
+/* In one write, as there may be millions of rows. `opening` is two bytes, and keys are short. */
 static void json_key(Sink *sink, const char *opening, const char *key) {
-    sink_write(sink, opening, 2);
-    sink_puts(sink, key);
-    sink_write(sink, "\":", 2);
+    char text[32] = {opening[0], opening[1]};
+    size_t size = 2;
+    while (*key && size + 2 < sizeof text)
+        text[size++] = *key++;
+    text[size++] = '"';
+    text[size++] = ':';
+    sink_write(sink, text, size);
 }
 
 static void json_place(Sink *sink, const RowDocument *document, const Names *names) {

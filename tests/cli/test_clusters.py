@@ -7,15 +7,13 @@ import pytest
 import reference
 from support import dedup, write_jsonl
 
-KEEP_RULES = ["first", "longest", "shortest", "max:score", "min:score"]
-
 
 def find(*arguments, **options):
     return reference.printed(dedup("--format", "jsonl", *arguments, **options))
 
 
 @pytest.mark.parametrize("linkage", ["chain", "direct"])
-@pytest.mark.parametrize("keep", KEEP_RULES)
+@pytest.mark.parametrize("keep", reference.KEEP_RULES)
 @pytest.mark.parametrize("references", [0, 40])
 def test_clusters_equal_brute_force(tmp_path, keep, linkage, references):
     records = reference.drifting_corpus(f"{keep} {linkage}", 250)

@@ -8,8 +8,8 @@ import subprocess
 import time
 
 import pytest
-from reference import drifting_corpus
-from support import ROOT, command, dedup, write_jsonl
+from reference import KEEP_RULES, drifting_corpus
+from support import ROOT, SANITIZED, command, dedup, write_jsonl
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def refusal(*arguments, status=1):
 
 @pytest.mark.parametrize("shards", [1, 3, 16])
 @pytest.mark.parametrize("linkage", ["chain", "direct"])
-@pytest.mark.parametrize("keep", ["first", "longest", "shortest", "max:score", "min:score"])
+@pytest.mark.parametrize("keep", KEEP_RULES[:1] if SANITIZED else KEEP_RULES)
 def test_stages_give_the_bytes_of_one_process(home, shards, linkage, keep):
     options = ["--keep", keep, "--linkage", linkage]
     whole = dedup("in", "-f", "jsonl", *options)

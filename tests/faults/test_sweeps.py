@@ -46,7 +46,7 @@ class Scenario:
 
 
 SCENARIOS = {
-    "find": Scenario("find in -o out.jsonl --stats /dev/null --keep longest"),
+    "find": Scenario("find in in/notes/a.txt -o out.jsonl --stats /dev/null --keep longest"),
     "find on threads": Scenario("find in -j 3 --linkage direct --against in/notes"),
     "pairs": Scenario("pairs in --exhaustive --ignore-text in/notes/b.txt -o out.csv.gz"),
     "spill": Scenario("pairs large --input-format lines --memory 22M -b 2 -r 2"),
