@@ -37,6 +37,12 @@ def test_shards_give_the_clusters_of_the_command(shards, jsonl, expected):
     assert listed(dedup.find(shards, keep="min:stars")) == ranked
 
 
+def test_globs_do_not_hide_references(tmp_path):
+    write(tmp_path / "new" / "a.parquet", text=[LONG])
+    write(tmp_path / "old" / "b.parquet", text=[LONG])
+    assert len(dedup.find(tmp_path / "new", against=tmp_path / "old", include="a.*")) == 1
+
+
 def test_rows_without_ids_are_known_by_file_and_row(tmp_path):
     path = write(tmp_path / "a.PARQUET", Content=[LONG, OTHER, LONG])
     other = support.write_jsonl(tmp_path / "b.jsonl", [{"id": 5, "text": OTHER}])

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from ._errors import InputError
 from ._filter import run_filter
 from ._job import Job, Outcome
-from ._options import TABLE, without
+from ._options import TABLE, for_references
 from ._paths import holds_parquet
 from ._sources import from_paths
 
@@ -94,7 +94,7 @@ def run(request: Request) -> Outcome:
         raise ValueError("no input: name files or folders, or pipe documents in")
     if request.command != "index add":
         options.setdefault("output", "-")
-    references = from_paths(request.against, without(options, "keep"))
+    references = from_paths(request.against, for_references(options))
     job = Job(options, from_paths(request.paths, options), references)
     if request.command != "filter":
         return job.run(request.command, subject=request.subject)

@@ -96,6 +96,11 @@ def without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
     return {key: value for key, value in options.items() if key not in keys}
 
 
+def for_references(options: Mapping[str, Any]) -> dict[str, Any]:
+    """References always win, so they need no rank; and globs choose among the inputs alone."""
+    return without(options, "keep", "include", "exclude")
+
+
 def values_of(value: Any) -> list[Any]:
     """An option that may be repeated is one value or several."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):

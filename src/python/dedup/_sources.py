@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ._columns import Block, blocks_of, is_table
-from ._options import AnyPath, without
+from ._options import AnyPath, for_references
 from ._paths import Shard, sort_out
 
 
@@ -91,5 +91,4 @@ def inputs_of(source: Any, ids: Any, options: Mapping[str, Any], name: str | Non
 def references_of(against: Any, options: Mapping[str, Any]) -> Inputs:
     if against is None:
         return Inputs()
-    # References always win, so they need no rank.
-    return inputs_of(against, None, without(options, "keep"), name="against")
+    return inputs_of(against, None, for_references(options), name="against")
