@@ -5,6 +5,8 @@
 #include "base/buffer.h"
 #include "base/threads.h"
 
+#include <sys/stat.h>
+
 /* A zeroed File is closed. */
 typedef struct {
     int descriptor;
@@ -35,6 +37,10 @@ bool file_write_at(const File *file, uint64_t offset, const void *from, size_t s
 bool file_size(const File *file, uint64_t *size, Failure *failure);
 bool file_sync(const File *file, Failure *failure);
 bool file_rename(const char *from, const char *to, Failure *failure);
+
+static inline bool is_same_file(const struct stat *a, const struct stat *b) {
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
 
 /* The file is closed even on failure. */
 bool file_close(File *file, Failure *failure);

@@ -137,7 +137,7 @@ Matching run_matching(Run *run) {
                       .progress_context = run};
 }
 
-static bool take_into_edges(void *edges, const Edge *batch, size_t count, Failure *failure) {
+bool take_into_edges(void *edges, const Edge *batch, size_t count, Failure *failure) {
     return edges_add(edges, batch, count, failure);
 }
 
@@ -162,6 +162,16 @@ bool run_match(Run *run, Matching matching, bool is_spanning, Edges *edges, Fail
     return ok;
 }
 
+dedup_document describe_label(const Label *label, uint64_t position, bool is_reference) {
+    return (dedup_document){.position = position,
+                            .id = label->id.data,
+                            .id_size = label->id.size,
+                            .file = label->file.data,
+                            .file_size = label->file.size,
+                            .line = label->line,
+                            .is_reference = is_reference};
+}
+
 bool run_describe(const Run *run, uint64_t number, Buffer *scratch, dedup_document *document,
                   Failure *failure) {
     Document stored;
@@ -170,13 +180,7 @@ bool run_describe(const Run *run, uint64_t number, Buffer *scratch, dedup_docume
         !document_label(&stored, scratch, &label, failure))
         return false;
     bool is_reference = number < run->corpus.references;
-    *document =
-        (dedup_document){.position = is_reference ? number : number - run->corpus.references,
-                         .id = label.id.data,
-                         .id_size = label.id.size,
-                         .file = label.file.data,
-                         .file_size = label.file.size,
-                         .line = label.line,
-                         .is_reference = is_reference};
+    *document = describe_label(&label, is_reference ? number : number - run->corpus.references,
+                               is_reference);
     return true;
 }

@@ -69,9 +69,15 @@ Matching run_matching(Run *run);
 /* A store of edges within the budget. */
 Edges *run_new_edges(const Run *run, Failure *failure);
 
+/* Its context is such a store. */
+EdgeTaker take_into_edges;
+
 /* Adds to `edges` all that the matching finds, or only enough to span the components, and sets the
  * job's figures of matching. */
 bool run_match(Run *run, Matching matching, bool is_spanning, Edges *edges, Failure *failure);
+
+/* The public view of a label, whose strings it borrows. */
+dedup_document describe_label(const Label *label, uint64_t position, bool is_reference);
 
 /* The public view of a document, with its strings in `scratch` or in the corpus. */
 bool run_describe(const Run *run, uint64_t number, Buffer *scratch, dedup_document *document,

@@ -1,5 +1,7 @@
 #include "match/bucket.h"
 
+#include "match/keys.h"
+
 /* In units of one comparison of small bitmaps. A bucket gets FREE_WORK before it is judged. */
 enum { FREE_WORK = 1 << 16, EXACT_CHECK_WORK = 32, JOIN_WORK_PER_SHINGLE = 2 };
 enum { MOST_FIRSTS = 2048 };
@@ -106,10 +108,7 @@ static bool list_edges(Search *search, Member *member, size_t from, size_t to, F
             continue;
         if (!load_keys(search, member, failure) || !load_keys(search, other, failure))
             return false;
-        size_t band = 0;
-        while (band < search->band && member->keys[band] != other->keys[band])
-            band++;
-        if (band < search->band)
+        if (keys_share_band(member->keys, other->keys, search->band))
             continue;
         search->work--; /* a join would have to check it too */
         if (!linker_check(search->linker, member->profile.number, other->profile.number, failure))

@@ -1,4 +1,4 @@
-/* The test that makes two documents a candidate pair, for searches that use no band tables. */
+/* The test that makes two documents a candidate pair. */
 #ifndef DEDUP_MATCH_KEYS_H
 #define DEDUP_MATCH_KEYS_H
 

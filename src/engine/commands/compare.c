@@ -17,7 +17,7 @@ static bool is_one_file_twice(const Arguments *inputs) {
         if (inputs->count != 2 || inputs->items[i].source ||
             stat(inputs->items[i].name, &status[i]) != 0 || !S_ISREG(status[i].st_mode))
             return false;
-    return status[0].st_dev == status[1].st_dev && status[0].st_ino == status[1].st_ino;
+    return is_same_file(&status[0], &status[1]);
 }
 
 /* Of two inputs each is one document, so a pipe is not taken for lines. */

@@ -235,13 +235,7 @@ static bool list_match(Search *search, const dedup_document *query, const Edge *
         !stored_label(&stored, &search->stored_label, &label, failure) ||
         !index_standing(&search->index, position, &standing, failure))
         return false;
-    dedup_document other = {.position = standing.rank,
-                            .id = label.id.data,
-                            .id_size = label.id.size,
-                            .file = label.file.data,
-                            .file_size = label.file.size,
-                            .line = label.line,
-                            .is_reference = true};
+    dedup_document other = describe_label(&label, standing.rank, true);
     dedup_match match = {.a = query,
                          .b = &other,
                          .jaccard = score_value(edge->score),

@@ -48,10 +48,6 @@ static void list_targets(const Settings *settings, Target targets[OUTPUT_COUNT])
     targets[2] = target_of("stats", settings->stats);
 }
 
-static bool is_same_file(const struct stat *a, const struct stat *b) {
-    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
-}
-
 /* An empty file behind standard output was just made by the shell, as in `dedup . >list`. */
 static bool could_harm(const Target *target) {
     return target->is_known && !target->new_name &&

@@ -21,10 +21,6 @@ typedef struct {
     Edges *edges;
 } Span;
 
-static bool take_edges(void *context, const Edge *edges, size_t count, Failure *failure) {
-    return edges_add(context, edges, count, failure);
-}
-
 static bool carry_edge(void *context, const Edge *edge, Failure *failure) {
     const Span *span = context;
     return !score_reaches(edge->score, span->threshold) ||
@@ -41,7 +37,7 @@ static bool match_level(Sweep *sweep, Failure *failure) {
     Matching matching = run_matching(run);
     matching.forest = &span.forest;
     matching.groups = groups;
-    matching.take = take_edges;
+    matching.take = take_into_edges;
     matching.context = span.edges;
     bool ok = span.edges && forest_init(&span.forest, run->corpus.count, failure) &&
               (!sweep->edges || edges_visit(sweep->edges, carry_edge, &span, failure));

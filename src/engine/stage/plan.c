@@ -194,7 +194,7 @@ static bool check_outside_inputs(const Run *run, const char *work, Failure *fail
         const InputEntry *entry = &run->inputs.entries[i];
         const char *name = entry->in_folder ? strrchr(entry->path, '/') : NULL;
         if (name && strcmp(name, "/plan") == 0 && stat(entry->path, &input) == 0 &&
-            input.st_dev == plan.st_dev && input.st_ino == plan.st_ino)
+            is_same_file(&input, &plan))
             ok = fail(failure, FAILURE_USAGE, "%s: the work folder is among the inputs; move it",
                       work);
     }
