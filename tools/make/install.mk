@@ -10,10 +10,10 @@ MANUAL := $(addprefix $(BUILD)/manual/dedup.,1 bash zsh fish)
 MANUAL_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tools/manual/*.c))
 DIST := dedup-$(VERSION)
 
-CI_STEPS += check-release
+CI_STEPS += check-install
 CI_PACKAGES += git g++ groff-base zsh fish
 
-.PHONY: manual install uninstall dist check-release
+.PHONY: manual install uninstall dist check-install
 
 manual: $(MANUAL)
 
@@ -66,6 +66,6 @@ dist:
 	@mkdir -p $(BUILD)
 	git archive --prefix=$(DIST)/ --output=$(BUILD)/$(DIST).tar.gz HEAD
 
-check-release:
+check-install:
 	@$(MAKE) $(JOBS) all manual
-	$(PYTEST) tests/release
+	$(PYTEST) tests/install
