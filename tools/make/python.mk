@@ -14,7 +14,7 @@ PYTHON_INCLUDE = $(call python_fact,get_path("include"))
 CI_STEPS += test-python
 CI_PACKAGES += $(PYTHON_PACKAGES)
 
-.PHONY: python-package test-python
+.PHONY: python-package python-test-setup test-python
 
 # The interpreter is asked for its suffix only here, so that other targets do not start it.
 python-package: $(PACKAGE_FILES:src/%=$(BUILD)/%) $(PACKAGE)/_program $(BUILD)/libdedup.a
@@ -36,12 +36,13 @@ $(PACKAGE)/_native%so: $(wildcard src/python/*.[ch]) include/dedup.h $(BUILD)/li
 
 tidy/src/python/%: FLAGS += -isystem $(PYTHON_INCLUDE)
 
-test-python:
+python-test-setup:
 	@tools/packages.sh $(BUILD_PACKAGES) $(PYTHON_PACKAGES)
 	@$(MAKE) $(PYTHON_TOOLS)/installed
 	@$(MAKE) $(JOBS) python-package PACKAGE_PYTHON=$(PYTHON_TOOLS)/bin/python
-	DEDUP_BUILD=$(abspath $(BUILD)) PYTHONPATH=$(abspath $(BUILD))/python PYTHONDONTWRITEBYTECODE=1 \
-		$(PYTHON_TOOLS)/bin/python -m pytest $(PYTHON_TESTS)
+
+test-python: python-test-setup
+	PYTHONPATH=$(abspath $(BUILD))/python $(call pytest_under,$(PYTHON_TOOLS)/bin/python) $(PYTHON_TESTS)
 
 $(PYTHON_TOOLS)/installed: tests/python/requirements.txt
 	/usr/bin/python3 -m venv $(PYTHON_TOOLS)

@@ -3,7 +3,8 @@
 TESTS ?= tests/unit tests/cli
 # The python3 on the path may not be the one that Debian's pytest is installed for.
 PYTHON ?= $(shell python3 -c 'import pytest' 2>/dev/null && echo python3 || echo /usr/bin/python3)
-PYTEST = DEDUP_BUILD=$(abspath $(BUILD)) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest
+pytest_under = DEDUP_BUILD=$(abspath $(BUILD)) PYTHONDONTWRITEBYTECODE=1 $1 -m pytest
+PYTEST = $(call pytest_under,$(PYTHON))
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 SANITIZED = BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS) -U_FORTIFY_SOURCE'
 
