@@ -1,7 +1,7 @@
 #include "engine/budget.h"
 
 /* Past the fixed part, a quarter holds the corpus's sections and a sixteenth edges. The rest is the
- * current stage's: the forest and its tables when matching, the graph when clustering. */
+ * current stage's: the union-find and its tables when matching, the graph when clustering. */
 enum { SIXTEENTHS_RESIDENT = 4, SIXTEENTHS_EDGES = 1, SIXTEENTHS_STAGE = 11 };
 
 /* The graph at its worst, with every document in a cluster, and a block's place in the list. */

@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_BUDGET_H
 #define DEDUP_ENGINE_BUDGET_H
 
-#include "engine/job/settings.h"
+#include "options/settings.h"
 
 typedef struct {
     uint64_t total;
@@ -18,7 +18,7 @@ bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Fai
 /* The same for a cap too low for the graph of this many documents in this many blocks. */
 bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Failure *failure);
 
-/* What one stage may use for tables and lists, beside a forest of that many documents. */
+/* What one stage may use for tables and lists, beside a union-find of that many documents. */
 uint64_t budget_work(const Budget *budget, uint64_t documents);
 
 /* What a store of edges may keep in memory. */

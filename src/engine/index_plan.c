@@ -1,7 +1,7 @@
 #include "engine/index_plan.h"
 
-#include "engine/job/options.h"
-#include "engine/job/words.h"
+#include "options/table.h"
+#include "options/word_list.h"
 
 #include <stdio.h>
 
@@ -204,7 +204,7 @@ bool index_guard_outputs(const Job *job, const Index *index, Failure *failure) {
     return ok;
 }
 
-void index_record_figures(Job *job, const Index *index) {
+void index_record_stats(Job *job, const Index *index) {
     job_count(job, "stored", index->stored - index->removed);
     job_count(job, "segments", index->segment_count);
     job_count(job, "index_bytes", index_bytes(index));

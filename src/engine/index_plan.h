@@ -3,7 +3,7 @@
 #define DEDUP_ENGINE_INDEX_PLAN_H
 
 #include "engine/run.h"
-#include "store/index.h"
+#include "store/index/index.h"
 
 /* An option that sketches depend on, with its value in a plan. */
 typedef struct {
@@ -37,6 +37,6 @@ void index_plan_warn_of_misses(const Run *run, const Index *index);
 bool index_guard_outputs(const Job *job, const Index *index, Failure *failure);
 
 /* Sets the figures of the index's size. */
-void index_record_figures(Job *job, const Index *index);
+void index_record_stats(Job *job, const Index *index);
 
 #endif

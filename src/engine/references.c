@@ -1,8 +1,8 @@
 #include "engine/references.h"
 
-#include "engine/against.h"
-#include "engine/ingest.h"
+#include "engine/index_import.h"
 #include "hash/buckets.h"
+#include "ingest/pipeline.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -97,7 +97,7 @@ bool references_list(Run *run, Failure *failure) {
     size_t count = 0;
     InputOptions options = options_for(run);
     for (size_t i = 0; places && i < all->count; i++) {
-        if (!against_is_index(&all->items[i])) {
+        if (!reference_is_index(&all->items[i])) {
             places[count] = i;
             plain[count++] = all->items[i];
         }
@@ -125,7 +125,7 @@ bool references_read(Run *run, Failure *failure) {
         if (!ingest(run, (Intake){list, first, end - first, &options, order}, &counts, failure))
             return false;
         const InputArgument *reference = &arguments->items[argument];
-        if (run->corpus.block_count == blocks && !against_is_index(reference))
+        if (run->corpus.block_count == blocks && !reference_is_index(reference))
             job_warn(run->job, "--against %s: it holds no document, so nothing goes for its sake",
                      reference->name ? reference->name : "a source");
     }
@@ -138,7 +138,7 @@ bool references_read(Run *run, Failure *failure) {
 bool references_import(Run *run, Failure *failure) {
     const Arguments *references = &run->job->references;
     for (size_t i = 0; i < references->count; i++)
-        if (against_is_index(&references->items[i]) &&
+        if (reference_is_index(&references->items[i]) &&
             !(against_import(run, i, (uint64_t)i << ARGUMENT_SHIFT, failure) &&
               corpus_number(&run->corpus, failure)))
             return false;

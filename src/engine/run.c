@@ -1,8 +1,8 @@
 #include "engine/run.h"
 
-#include "engine/against.h"
-#include "engine/ingest.h"
+#include "engine/index_import.h"
 #include "engine/references.h"
+#include "ingest/pipeline.h"
 
 static void pass_on_warning(void *job, const char *message) {
     job_warn(job, "%s", message);
@@ -81,7 +81,7 @@ bool run_read(Run *run, Failure *failure) {
         !corpus_number(corpus, failure) || !references_import(run, failure))
         return false;
     job_time(run->job, "sketch", start);
-    run_record_figures(run);
+    run_record_stats(run);
     if (!run->job->settings.threads && run->counts.bytes < SMALL_INPUT_BYTES &&
         corpus->references == 0)
         run->threads.count = 1;
@@ -94,7 +94,7 @@ static void record_temp_bytes(Run *run) {
     job_count(run->job, "temp_bytes", run->temp_bytes + corpus_temp_bytes(&run->corpus));
 }
 
-void run_record_figures(Run *run) {
+void run_record_stats(Run *run) {
     static const char *const verify_words[] = {"exact", "estimate", "none"};
     Job *job = run->job;
     const Plan *plan = &run->plan;
@@ -129,7 +129,7 @@ static void show_matching(void *context, double fraction) {
 
 Matching run_matching(Run *run) {
     return (Matching){.corpus = &run->corpus,
-                      .rule = rule_for(run->plan.verify, run->plan.threshold, run->kernel),
+                      .rule = match_rule(run->plan.verify, run->plan.threshold, run->kernel),
                       .is_exhaustive = run->plan.banding.bands == 0,
                       .threads = run->threads,
                       .memory = budget_work(&run->budget, run->corpus.count),
@@ -137,7 +137,7 @@ Matching run_matching(Run *run) {
                       .progress_context = run};
 }
 
-bool take_into_edges(void *edges, const Edge *batch, size_t count, Failure *failure) {
+bool append_edges(void *edges, const Edge *batch, size_t count, Failure *failure) {
     return edges_add(edges, batch, count, failure);
 }
 
@@ -147,13 +147,13 @@ Edges *run_new_edges(const Run *run, Failure *failure) {
 
 bool run_match(Run *run, Matching matching, bool is_spanning, Edges *edges, Failure *failure) {
     double start = clock_seconds();
-    Forest forest = {0};
-    matching.forest = is_spanning ? &forest : NULL;
-    matching.take = take_into_edges;
+    UnionFind union_find = {0};
+    matching.union_find = is_spanning ? &union_find : NULL;
+    matching.take = append_edges;
     matching.context = edges;
-    bool ok = (!is_spanning || forest_init(&forest, run->corpus.count, failure)) &&
+    bool ok = (!is_spanning || union_find_init(&union_find, run->corpus.count, failure)) &&
               match_run(&matching, failure);
-    forest_free(&forest);
+    union_find_free(&union_find);
     job_time(run->job, "match", start);
     job_count(run->job, "candidates", matching.candidates);
     job_count(run->job, "exact_checks", matching.exact_checks);

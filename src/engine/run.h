@@ -8,8 +8,8 @@
 #define DEDUP_ENGINE_RUN_H
 
 #include "engine/budget.h"
+#include "engine/config.h"
 #include "engine/job/job.h"
-#include "engine/plan.h"
 #include "hash/perfect.h"
 #include "match/match.h"
 
@@ -61,16 +61,16 @@ bool run_read(Run *run, Failure *failure);
 bool run_check_ranked(const Run *run, Failure *failure);
 
 /* Sets the figures of the plan, and of what `counts` and the corpus hold. */
-void run_record_figures(Run *run);
+void run_record_stats(Run *run);
 
-/* Over the whole corpus under the plan, with no forest and no taker yet. */
+/* Over the whole corpus under the plan, with no union-find and no taker yet. */
 Matching run_matching(Run *run);
 
 /* A store of edges within the budget. */
 Edges *run_new_edges(const Run *run, Failure *failure);
 
 /* Its context is such a store. */
-EdgeTaker take_into_edges;
+EdgeCallback append_edges;
 
 /* Adds to `edges` all that the matching finds, or only enough to span the components, and sets the
  * job's figures of matching. */

@@ -1,4 +1,4 @@
-#include "match/bitmap.h"
+#include "match/bitmap_kernel.h"
 
 #include <immintrin.h>
 

@@ -6,24 +6,24 @@
 enum { FREE_WORK = 1 << 16, EXACT_CHECK_WORK = 32, JOIN_WORK_PER_SHINGLE = 2 };
 enum { MOST_FIRSTS = 2048 };
 
-typedef struct Member {
-    Profile profile;
+typedef struct BucketMember {
+    SetSummary summary;
     uint64_t fingerprint;
     uint64_t *keys; /* of the earlier bands, once read */
     uint32_t run;   /* how many members just before it are known to be connected to it */
     bool is_reference;
-} Member;
+} BucketMember;
 
 typedef struct {
-    Linker *linker;
-    const Forest *forest;
-    Member *members;
+    Collector *collector;
+    const UnionFind *union_find;
+    BucketMember *members;
     size_t band;
     uint64_t *spare_words;
-    Table *firsts;          /* by fingerprint, among the members of the current size */
-    const Profile *partner; /* of the last edge, whose set is still loaded */
+    Table *firsts;             /* by fingerprint, among the members of the current size */
+    const SetSummary *partner; /* of the last edge, whose set is still loaded */
     uint64_t work, shingles;
-} Search;
+} BucketSearch;
 
 void bucket_scratch_free(BucketScratch *scratch) {
     free(scratch->members);
@@ -34,40 +34,41 @@ void bucket_scratch_free(BucketScratch *scratch) {
 
 /* References first, then by size, then in the order in which their sets are stored. */
 static int compare_members(const void *left, const void *right) {
-    const Member *a = left;
-    const Member *b = right;
+    const BucketMember *a = left;
+    const BucketMember *b = right;
     if (a->is_reference != b->is_reference)
         return a->is_reference ? -1 : 1;
-    return a->profile.size != b->profile.size
-               ? compare_numbers(a->profile.size, b->profile.size)
-               : compare_numbers(a->profile.number, b->profile.number);
+    return a->summary.size != b->summary.size
+               ? compare_numbers(a->summary.size, b->summary.size)
+               : compare_numbers(a->summary.number, b->summary.number);
 }
 
 /* With no check, each document is linked to the bucket's first. A reference, which cannot be linked
  * to another, is linked to the first document that is not one. */
-static bool link_all(Linker *linker, const uint64_t *numbers, size_t count, Failure *failure) {
+static bool link_all(Collector *collector, const uint64_t *numbers, size_t count,
+                     Failure *failure) {
     size_t references = 0;
-    while (numbers[references] < linker->matching->corpus->references)
+    while (numbers[references] < collector->matching->corpus->references)
         references++;
     for (size_t i = 1; i < count; i++)
-        if (!linker_add(linker, numbers[i < references ? references : 0], numbers[i], (Score){0, 0},
-                        failure))
+        if (!collector_add(collector, numbers[i < references ? references : 0], numbers[i],
+                           (Score){0, 0}, failure))
             return false;
     return true;
 }
 
-static bool load_members(Search *search, BucketScratch *scratch, const uint64_t *numbers,
+static bool load_members(BucketSearch *search, BucketScratch *scratch, const uint64_t *numbers,
                          size_t count, uint64_t allowance, bool *is_crowded, Failure *failure) {
-    const Corpus *corpus = search->linker->matching->corpus;
-    size_t words = search->forest ? 0 : count * search->band;
+    const Corpus *corpus = search->collector->matching->corpus;
+    size_t words = search->union_find ? 0 : count * search->band;
     Document document;
     for (size_t i = 0; !corpus->has_resident_bitmaps && i < count; i++) {
         if (!corpus_document(corpus, numbers[i], &document, failure))
             return false;
-        words += profile_room(&document);
+        words += summary_room(&document);
     }
     /* Sorting takes a second array of members. */
-    *is_crowded = count > UINT32_MAX || 2 * count * sizeof(Member) + words * 8 > allowance;
+    *is_crowded = count > UINT32_MAX || 2 * count * sizeof(BucketMember) + words * 8 > allowance;
     if (*is_crowded)
         return true;
     if (!RESERVE(scratch->members, scratch->member_capacity, count, failure) ||
@@ -76,68 +77,73 @@ static bool load_members(Search *search, BucketScratch *scratch, const uint64_t 
     search->members = scratch->members;
     search->spare_words = scratch->words;
     for (size_t i = 0; i < count; i++) {
-        Member *member = &search->members[i];
+        BucketMember *member = &search->members[i];
         if (!corpus_document(corpus, numbers[i], &document, failure))
             return false;
-        *member = (Member){.fingerprint = document.record.fingerprint,
-                           .is_reference = numbers[i] < corpus->references};
-        if (!profile_load(&member->profile, &document, &search->spare_words, failure))
+        *member = (BucketMember){.fingerprint = document.record.fingerprint,
+                                 .is_reference = numbers[i] < corpus->references};
+        if (!summary_load(&member->summary, &document, &search->spare_words, failure))
             return false;
         search->shingles += document.record.size;
     }
-    qsort(search->members, count, sizeof(Member), compare_members);
+    qsort(search->members, count, sizeof(BucketMember), compare_members);
     return true;
 }
 
-static bool load_keys(Search *search, Member *member, Failure *failure) {
+static bool load_keys(BucketSearch *search, BucketMember *member, Failure *failure) {
     if (member->keys)
         return true;
     member->keys = search->spare_words;
     search->spare_words += search->band;
     Document document;
-    return corpus_document(search->linker->matching->corpus, member->profile.number, &document,
+    return corpus_document(search->collector->matching->corpus, member->summary.number, &document,
                            failure) &&
            document_keys(&document, search->band, member->keys, failure);
 }
 
-/* Without a forest to remember them, a pair is checked only in the first band that it shares. */
-static bool list_edges(Search *search, Member *member, size_t from, size_t to, Failure *failure) {
-    for (Member *other = &search->members[from]; other < &search->members[to]; other++) {
+/* Without a union-find to remember them, a pair is checked only in the first band that it shares.
+ */
+static bool list_edges(BucketSearch *search, BucketMember *member, size_t from, size_t to,
+                       Failure *failure) {
+    for (BucketMember *other = &search->members[from]; other < &search->members[to]; other++) {
         search->work++;
-        if (!linker_admits(search->linker, &member->profile, &other->profile))
+        if (!collector_admits(search->collector, &member->summary, &other->summary))
             continue;
         if (!load_keys(search, member, failure) || !load_keys(search, other, failure))
             return false;
         if (keys_share_band(member->keys, other->keys, search->band))
             continue;
         search->work--; /* a join would have to check it too */
-        if (!linker_check(search->linker, member->profile.number, other->profile.number, failure))
+        if (!collector_check(search->collector, member->summary.number, other->summary.number,
+                             failure))
             return false;
     }
     return true;
 }
 
 /* Jumps back from `at` over members of the root's component, and notes the jump for next time. */
-static size_t skip_connected(Search *search, size_t from, size_t at, uint64_t root) {
-    Member *members = search->members;
+static size_t skip_connected(BucketSearch *search, size_t from, size_t at, uint64_t root) {
+    BucketMember *members = search->members;
     size_t top = at - 1;
     do
         at -= 1 + members[at - 1].run;
-    while (at > from && forest_root(search->forest, members[at - 1].profile.number) == root);
+    while (at > from &&
+           union_find_root(search->union_find, members[at - 1].summary.number) == root);
     members[top].run = (uint32_t)(top - at);
     return at;
 }
 
 /* Sets `is_joined` if the two are connected afterwards. */
-static inline bool try_pair(Search *search, const Profile *member, const Profile *other,
+static inline bool try_pair(BucketSearch *search, const SetSummary *member, const SetSummary *other,
                             bool *is_joined, Failure *failure) {
     search->work++;
     *is_joined = false;
-    if (!linker_admits(search->linker, member, other))
+    if (!collector_admits(search->collector, member, other))
         return true;
-    if (!linker_check(search->linker, other->number, member->number, failure))
+    if (!collector_check(search->collector, other->number, member->number, failure))
         return false;
-    *is_joined = forest_connects(search->forest, (uint64_t[]){member->number, other->number}, 2);
+    *is_joined =
+        union_find_connects(search->union_find, (uint64_t[]){member->number, other->number}, 2);
     if (*is_joined)
         search->partner = other;
     else
@@ -146,18 +152,19 @@ static inline bool try_pair(Search *search, const Profile *member, const Profile
 }
 
 /* Joins the member to each component that it has an edge to, trying the closest in size first. */
-static bool connect(Search *search, Member *member, size_t from, size_t to, Failure *failure) {
-    const Forest *forest = search->forest;
-    uint64_t root = forest_root(forest, member->profile.number);
+static bool connect(BucketSearch *search, BucketMember *member, size_t from, size_t to,
+                    Failure *failure) {
+    const UnionFind *union_find = search->union_find;
+    uint64_t root = union_find_root(union_find, member->summary.number);
     for (size_t at = to; at > from;) {
-        const Profile *other = &search->members[at - 1].profile;
+        const SetSummary *other = &search->members[at - 1].summary;
         bool is_joined = false;
-        if (forest_root(forest, other->number) == root)
+        if (union_find_root(union_find, other->number) == root)
             at = skip_connected(search, from, at, root);
-        else if (!try_pair(search, &member->profile, other, &is_joined, failure))
+        else if (!try_pair(search, &member->summary, other, &is_joined, failure))
             return false;
         else if (is_joined)
-            root = forest_root(forest, member->profile.number);
+            root = union_find_root(union_find, member->summary.number);
         else
             at--;
     }
@@ -166,10 +173,10 @@ static bool connect(Search *search, Member *member, size_t from, size_t to, Fail
 
 /* Tries the likeliest partner first: an earlier copy of the member, or else the last one that was
  * joined. A copy has the same edges, so once the two are connected the member adds nothing. */
-static bool try_shortcuts(Search *search, const Member *member, size_t held, bool *is_redundant,
-                          Failure *failure) {
-    const Member *last = held ? &search->members[held - 1] : NULL;
-    bool is_new_size = !last || last->is_reference || last->profile.size != member->profile.size;
+static bool try_shortcuts(BucketSearch *search, const BucketMember *member, size_t held,
+                          bool *is_redundant, Failure *failure) {
+    const BucketMember *last = held ? &search->members[held - 1] : NULL;
+    bool is_new_size = !last || last->is_reference || last->summary.size != member->summary.size;
     if ((is_new_size || search->firsts->count >= MOST_FIRSTS) &&
         !table_reset(search->firsts, 0, failure))
         return false;
@@ -177,20 +184,20 @@ static bool try_shortcuts(Search *search, const Member *member, size_t held, boo
     if (!first)
         return false;
     bool is_copy = *first != TABLE_ABSENT;
-    const Profile *other = is_copy ? &search->members[*first].profile : search->partner;
+    const SetSummary *other = is_copy ? &search->members[*first].summary : search->partner;
     if (!is_copy)
         *first = held;
     bool is_joined =
-        other &&
-        forest_connects(search->forest, (uint64_t[]){member->profile.number, other->number}, 2);
-    if (other && !is_joined && !try_pair(search, &member->profile, other, &is_joined, failure))
+        other && union_find_connects(search->union_find,
+                                     (uint64_t[]){member->summary.number, other->number}, 2);
+    if (other && !is_joined && !try_pair(search, &member->summary, other, &is_joined, failure))
         return false;
     *is_redundant = is_copy && is_joined;
     return true;
 }
 
 /* Work so far grows as the square of the members done, which foretells the whole. */
-static bool is_too_slow(const Search *search, size_t done, size_t count) {
+static bool is_too_slow(const BucketSearch *search, size_t done, size_t count) {
     if (search->work < FREE_WORK)
         return false;
     double share = (double)done / (double)count;
@@ -198,26 +205,27 @@ static bool is_too_slow(const Search *search, size_t done, size_t count) {
     return left > (double)search->shingles * JOIN_WORK_PER_SHINGLE;
 }
 
-static bool compare_members_in_turn(Search *search, size_t count, bool *is_crowded,
+static bool compare_members_in_turn(BucketSearch *search, size_t count, bool *is_crowded,
                                     Failure *failure) {
-    Member *members = search->members;
-    bool (*compare)(Search *, Member *, size_t, size_t, Failure *) =
-        search->forest ? connect : list_edges;
+    BucketMember *members = search->members;
+    bool (*compare)(BucketSearch *, BucketMember *, size_t, size_t, Failure *) =
+        search->union_find ? connect : list_edges;
     size_t references = 0;
     while (members[references].is_reference)
         references++;
     size_t smallest = references;
     for (size_t next = references, held = references; next < count && !*is_crowded; next++) {
         bool is_redundant = false;
-        if (search->forest && !try_shortcuts(search, &members[next], held, &is_redundant, failure))
+        if (search->union_find &&
+            !try_shortcuts(search, &members[next], held, &is_redundant, failure))
             return false;
         if (is_redundant)
             continue;
-        Member *member = &members[held];
+        BucketMember *member = &members[held];
         *member = members[next];
         uint32_t least_size =
-            bound_least_size(&search->linker->judge.rule.bound, member->profile.size);
-        while (members[smallest].profile.size < least_size)
+            bound_least_size(&search->collector->verifier.rule.bound, member->summary.size);
+        while (members[smallest].summary.size < least_size)
             smallest++;
         if (!compare(search, member, smallest, held, failure) ||
             !compare(search, member, 0, references, failure))
@@ -228,17 +236,20 @@ static bool compare_members_in_turn(Search *search, size_t count, bool *is_crowd
     return true;
 }
 
-bool bucket_search(Linker *linker, BucketScratch *scratch, const uint64_t *numbers, size_t count,
-                   size_t band, uint64_t allowance, bool *is_crowded, Failure *failure) {
-    const Matching *matching = linker->matching;
+bool bucket_search(Collector *collector, BucketScratch *scratch, const uint64_t *numbers,
+                   size_t count, size_t band, uint64_t allowance, bool *is_crowded,
+                   Failure *failure) {
+    const Matching *matching = collector->matching;
     *is_crowded = false;
     if (numbers[count - 1] < matching->corpus->references ||
-        (matching->forest && forest_connects(matching->forest, numbers, count)))
+        (matching->union_find && union_find_connects(matching->union_find, numbers, count)))
         return true;
     if (matching->rule.verify == VERIFY_NONE)
-        return link_all(linker, numbers, count, failure);
-    Search search = {
-        .linker = linker, .forest = matching->forest, .band = band, .firsts = &scratch->firsts};
+        return link_all(collector, numbers, count, failure);
+    BucketSearch search = {.collector = collector,
+                           .union_find = matching->union_find,
+                           .band = band,
+                           .firsts = &scratch->firsts};
     return load_members(&search, scratch, numbers, count, allowance, is_crowded, failure) &&
            (*is_crowded || compare_members_in_turn(&search, count, is_crowded, failure));
 }

@@ -1,15 +1,15 @@
 #include "match/groups.h"
 
-static bool join_edge(void *forest, const Edge *edge, Failure *failure) {
+static bool join_edge(void *union_find, const Edge *edge, Failure *failure) {
     (void)failure;
-    forest_join(forest, edge->a, edge->b);
+    union_find_join(union_find, edge->a, edge->b);
     return true;
 }
 
-uint64_t *groups_of_forest(const Forest *forest, uint64_t documents, Failure *failure) {
+uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Failure *failure) {
     uint64_t *groups = memory_new(documents, sizeof *groups, failure);
     for (uint64_t number = 0; groups && number < documents; number++) {
-        uint64_t root = forest_root(forest, number);
+        uint64_t root = union_find_root(union_find, number);
         groups[number] = MATCH_NO_GROUP;
         if (root != number)
             groups[number] = groups[root] = root;
@@ -18,10 +18,10 @@ uint64_t *groups_of_forest(const Forest *forest, uint64_t documents, Failure *fa
 }
 
 uint64_t *groups_of_edges(Edges *edges, uint64_t documents, Failure *failure) {
-    Forest forest;
-    bool ok =
-        forest_init(&forest, documents, failure) && edges_visit(edges, join_edge, &forest, failure);
-    uint64_t *groups = ok ? groups_of_forest(&forest, documents, failure) : NULL;
-    forest_free(&forest);
+    UnionFind union_find;
+    bool ok = union_find_init(&union_find, documents, failure) &&
+              edges_visit(edges, join_edge, &union_find, failure);
+    uint64_t *groups = ok ? groups_of_union_find(&union_find, documents, failure) : NULL;
+    union_find_free(&union_find);
     return groups;
 }

@@ -7,6 +7,6 @@
 /* For each document, the earliest of its component, or MATCH_NO_GROUP if it has no edge. Release it
  * with free(). */
 uint64_t *groups_of_edges(Edges *edges, uint64_t documents, Failure *failure);
-uint64_t *groups_of_forest(const Forest *forest, uint64_t documents, Failure *failure);
+uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Failure *failure);
 
 #endif

@@ -1,31 +1,32 @@
 #include "match/groups.h"
 #include "match/search.h"
-#include "match/template.h"
+#include "match/template_join.h"
 
 /* A crowded bucket's edges are among those of its crowd, and either join finds all of these that
  * share a band. So which buckets count as crowded never changes the answer. */
-static bool search_crowds(Matching *matching, Crowds *crowds, Linker *linkers, Failure *failure) {
-    uint64_t *groups = groups_of_forest(&crowds->forest, matching->corpus->count, failure);
-    forest_free(&crowds->forest);
+static bool search_crowds(Matching *matching, Crowds *crowds, Collector *collectors,
+                          Failure *failure) {
+    uint64_t *groups = groups_of_union_find(&crowds->union_find, matching->corpus->count, failure);
+    union_find_free(&crowds->union_find);
     const uint64_t *own_groups = matching->groups;
     matching->groups = groups;
-    bool ok = groups && (!matching->forest || template_match(matching, groups, failure)) &&
-              search_prefixes(matching, linkers, failure);
+    bool ok = groups && (!matching->union_find || template_join(matching, groups, failure)) &&
+              prefix_join(matching, collectors, failure);
     matching->groups = own_groups;
     free(groups);
     return ok;
 }
 
 bool match_run(Matching *matching, Failure *failure) {
-    Linker *linkers = linkers_new(matching, failure);
-    if (!linkers)
+    Collector *collectors = collectors_new(matching, failure);
+    if (!collectors)
         return false;
     Crowds crowds = {.lock = PTHREAD_MUTEX_INITIALIZER};
     bool ok = matching->is_exhaustive
-                  ? search_prefixes(matching, linkers, failure)
-                  : search_bands(matching, linkers, &crowds, failure) &&
-                        (!crowds.exist || search_crowds(matching, &crowds, linkers, failure));
-    forest_free(&crowds.forest);
+                  ? prefix_join(matching, collectors, failure)
+                  : lsh_search(matching, collectors, &crowds, failure) &&
+                        (!crowds.exist || search_crowds(matching, &crowds, collectors, failure));
+    union_find_free(&crowds.union_find);
     pthread_mutex_destroy(&crowds.lock);
-    return linkers_finish(linkers, matching, ok, failure);
+    return collectors_finish(collectors, matching, ok, failure);
 }

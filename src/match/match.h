@@ -4,20 +4,20 @@
 #define DEDUP_MATCH_MATCH_H
 
 #include "base/threads.h"
-#include "graph/forest.h"
-#include "match/judge.h"
+#include "graph/union_find.h"
+#include "match/verify.h"
 #include "store/corpus.h"
 #include "store/edges.h"
 
 #define MATCH_NO_GROUP UINT64_MAX
 
-/* Takes edges in no fixed order, on several threads at once. Without a forest, an edge may come
+/* Takes edges in no fixed order, on several threads at once. Without a union-find, an edge may come
  * more than once. To give up early, fail. */
-typedef bool EdgeTaker(void *context, const Edge *edges, size_t count, Failure *failure);
+typedef bool EdgeCallback(void *context, const Edge *edges, size_t count, Failure *failure);
 
 typedef struct {
     const Corpus *corpus;
-    Rule rule;
+    MatchRule rule;
     bool is_exhaustive; /* ignore the bands */
     Threads threads;
     uint64_t memory;      /* for tables and lists */
@@ -25,12 +25,12 @@ typedef struct {
 
     /* If set, the only edges given are those that connect two of its sets, and it records them. The
      * components are the same, and the time stays near linear however large they are. */
-    const Forest *forest;
+    const UnionFind *union_find;
 
     /* If set, only documents of the same group are paired, and those of MATCH_NO_GROUP never. */
     const uint64_t *groups;
 
-    EdgeTaker *take; /* may be NULL */
+    EdgeCallback *take; /* may be NULL */
     void *context;
     void (*progress)(void *context, double fraction); /* may be NULL; called on any thread */
     void *progress_context;

@@ -1,6 +1,6 @@
 #include "output/sink.h"
 
-#include "base/draft.h"
+#include "base/atomic_file.h"
 #include "output/compress.h"
 
 #include <stdarg.h>
@@ -27,7 +27,7 @@ typedef struct {
 
 struct Sink {
     Stream *stream; /* NULL once finished */
-    Draft draft;
+    AtomicFile draft;
 };
 
 static Sink *sink_new(Failure *failure) {
@@ -64,7 +64,7 @@ Sink *sink_open(const char *path, Threads threads, Failure *failure) {
         stream->file = &stream->standard_output;
         return sink;
     }
-    if (!draft_open(&sink->draft, path, failure)) {
+    if (!atomic_file_open(&sink->draft, path, failure)) {
         sink_free(sink);
         return NULL;
     }
@@ -203,19 +203,20 @@ static void free_stream(Sink *sink) {
 }
 
 bool sink_finish(Sink *sink, Failure *failure) {
-    if (sink->stream && drain(sink->stream) && draft_finish(&sink->draft, &sink->stream->failure))
+    if (sink->stream && drain(sink->stream) &&
+        atomic_file_finish(&sink->draft, &sink->stream->failure))
         free_stream(sink);
     return sink_check(sink, failure);
 }
 
 bool sink_publish(Sink *sink, Failure *failure) {
-    return sink_finish(sink, failure) && draft_publish(&sink->draft, failure);
+    return sink_finish(sink, failure) && atomic_file_publish(&sink->draft, failure);
 }
 
 void sink_free(Sink *sink) {
     if (!sink)
         return;
     free_stream(sink);
-    draft_free(&sink->draft);
+    atomic_file_free(&sink->draft);
     free(sink);
 }

@@ -1,7 +1,7 @@
 #include "sketch/minhash.h"
 
 #include "base/memory.h"
-#include "sketch/kernel.h"
+#include "sketch/minhash_kernel.h"
 
 /* Shingles that stay in the first-level cache while every function passes over them. */
 enum { STRETCH = 2048 };

@@ -1,4 +1,4 @@
-#include "sketch/kernel.h"
+#include "sketch/minhash_kernel.h"
 
 #include <arm_neon.h>
 

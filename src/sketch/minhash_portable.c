@@ -1,5 +1,5 @@
 #include "hash/universal.h"
-#include "sketch/kernel.h"
+#include "sketch/minhash_kernel.h"
 
 void minhash_portable(Lanes lanes, const uint64_t *shingles, size_t count) {
     for (size_t lane = 0; lane < lanes.count; lane++) {

@@ -18,108 +18,109 @@ typedef struct Slab {
     uint64_t words[];
 } Slab;
 
-typedef struct Shelf {
+typedef struct CorpusStorage {
     uint64_t allowance;
     pthread_mutex_t lock; /* over the three below and the list of blocks */
     uint64_t resident, resident_bulk;
     Slab *slab;
     Spill spills[SPILL_FILES];
-} Shelf;
+} CorpusStorage;
 
-static bool close_spill(void *shelf, size_t index, unsigned thread, Failure *failure) {
+static bool close_spill(void *storage, size_t index, unsigned thread, Failure *failure) {
     (void)thread, (void)failure;
-    file_drop(&((Shelf *)shelf)->spills[index].file);
+    file_drop(&((CorpusStorage *)storage)->spills[index].file);
     return true;
 }
 
 void corpus_close_files(Corpus *corpus, unsigned threads) {
     Failure none;
     if (corpus_temp_bytes(corpus) > MOST_RESIDENT_BULK)
-        (void)threads_for((Threads){threads, NULL}, SPILL_FILES, close_spill, corpus->shelf, &none);
+        (void)threads_for((Threads){threads, NULL}, SPILL_FILES, close_spill, corpus->storage,
+                          &none);
 }
 
 bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *temp_dir,
                  Failure *failure) {
-    *corpus = (Corpus){.bands = bands, .shelf = memory_new(1, sizeof(Shelf), failure)};
-    if (!corpus->shelf)
+    *corpus = (Corpus){.bands = bands, .storage = memory_new(1, sizeof(CorpusStorage), failure)};
+    if (!corpus->storage)
         return false;
-    *corpus->shelf = (Shelf){.allowance = allowance, .lock = PTHREAD_MUTEX_INITIALIZER};
+    *corpus->storage = (CorpusStorage){.allowance = allowance, .lock = PTHREAD_MUTEX_INITIALIZER};
     for (size_t i = 0; i < SPILL_FILES; i++)
-        spill_init(&corpus->shelf->spills[i], temp_dir);
+        spill_init(&corpus->storage->spills[i], temp_dir);
     return true;
 }
 
 void corpus_free(Corpus *corpus) {
-    if (corpus->shelf) {
-        for (Slab *slab = corpus->shelf->slab, *before = NULL; slab; slab = before) {
+    if (corpus->storage) {
+        for (Slab *slab = corpus->storage->slab, *before = NULL; slab; slab = before) {
             before = slab->before;
             free(slab);
         }
         for (size_t i = 0; i < SPILL_FILES; i++)
-            spill_free(&corpus->shelf->spills[i]);
-        pthread_mutex_destroy(&corpus->shelf->lock);
+            spill_free(&corpus->storage->spills[i]);
+        pthread_mutex_destroy(&corpus->storage->lock);
     }
-    free(corpus->shelf);
+    free(corpus->storage);
     free(corpus->blocks);
     free(corpus->directory);
     *corpus = (Corpus){0};
 }
 
 /* Under the lock. */
-static char *cut_from_slab(Shelf *shelf, size_t size, Failure *failure) {
+static char *cut_from_slab(CorpusStorage *storage, size_t size, Failure *failure) {
     size_t words = (size + sizeof(uint64_t) - 1) / sizeof(uint64_t);
-    Slab *slab = shelf->slab;
+    Slab *slab = storage->slab;
     if (!slab || slab->size - slab->used < words) {
-        size_t bytes = least(least(shelf->resident, shelf->allowance / 8), LARGEST_SLAB);
+        size_t bytes = least(least(storage->resident, storage->allowance / 8), LARGEST_SLAB);
         size_t room = greatest(words, greatest(bytes, SMALLEST_SLAB) / sizeof(uint64_t));
         slab = memory_new(1, sizeof *slab + room * sizeof(uint64_t), failure);
         if (!slab)
             return NULL;
-        *slab = (Slab){.before = shelf->slab, .size = room};
-        shelf->slab = slab;
+        *slab = (Slab){.before = storage->slab, .size = room};
+        storage->slab = slab;
     }
     slab->used += words;
     return (char *)(slab->words + slab->used - words);
 }
 
 /* Sets `memory` to room for the section, or to NULL if it may not stay in memory. */
-static bool claim_memory(Shelf *shelf, Section section, uint64_t size, char **memory,
+static bool claim_memory(CorpusStorage *storage, Section section, uint64_t size, char **memory,
                          Failure *failure) {
     static const uint8_t eighths[SECTION_COUNT] = {
         [SECTION_RECORDS] = 8, [SECTION_BITMAPS] = 6, [SECTION_KEYS] = 4,
         [SECTION_LABELS] = 4,  [SECTION_SETS] = 2,    [SECTION_TEXTS] = 2};
     uint64_t bulk = section == SECTION_SETS || section == SECTION_TEXTS ? size : 0;
-    pthread_mutex_lock(&shelf->lock);
-    bool fits = shelf->resident + size <= shelf->allowance / 8 * eighths[section] &&
-                shelf->resident_bulk + bulk <= MOST_RESIDENT_BULK;
-    *memory = fits ? cut_from_slab(shelf, size, failure) : NULL;
+    pthread_mutex_lock(&storage->lock);
+    bool fits = storage->resident + size <= storage->allowance / 8 * eighths[section] &&
+                storage->resident_bulk + bulk <= MOST_RESIDENT_BULK;
+    *memory = fits ? cut_from_slab(storage, size, failure) : NULL;
     if (*memory) {
-        shelf->resident += size;
-        shelf->resident_bulk += bulk;
+        storage->resident += size;
+        storage->resident_bulk += bulk;
     }
-    pthread_mutex_unlock(&shelf->lock);
+    pthread_mutex_unlock(&storage->lock);
     return !fits || *memory;
 }
 
 bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure) {
-    pthread_mutex_lock(&corpus->shelf->lock);
+    pthread_mutex_lock(&corpus->storage->lock);
     bool ok = RESERVE(corpus->blocks, corpus->block_capacity, corpus->block_count + 1, failure);
     if (ok)
         corpus->blocks[corpus->block_count++] = *block;
-    pthread_mutex_unlock(&corpus->shelf->lock);
+    pthread_mutex_unlock(&corpus->storage->lock);
     return ok;
 }
 
-static bool shelve(Shelf *shelf, Section section, const Buffer *bytes, unsigned thread,
-                   Extent *extent, Failure *failure) {
+static bool store_section(CorpusStorage *storage, Section section, const Buffer *bytes,
+                          unsigned thread, Extent *extent, Failure *failure) {
     if (bytes->size == 0)
         return true;
     *extent = (Extent){.size = bytes->size};
-    if (!claim_memory(shelf, section, bytes->size, &extent->memory, failure))
+    if (!claim_memory(storage, section, bytes->size, &extent->memory, failure))
         return false;
     if (!extent->memory)
-        return spill_append(&shelf->spills[thread % SPILL_FILES], bytes->data, bytes->size, extent,
-                            failure);
+        return spill_append(&storage->spills[thread % SPILL_FILES], bytes->data, bytes->size,
+                            extent, failure);
     memcpy(extent->memory, bytes->data, bytes->size);
     return true;
 }
@@ -134,8 +135,8 @@ bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigne
         block.blank += records[i].size == 0;
     bool ok = block_finish(builder, failure);
     for (Section section = 0; ok && section < SECTION_COUNT; section++)
-        ok = shelve(corpus->shelf, section, &builder->sections[section], thread,
-                    &block.sections[section], failure);
+        ok = store_section(corpus->storage, section, &builder->sections[section], thread,
+                           &block.sections[section], failure);
     block_clear(builder);
     return ok && corpus_adopt(corpus, &block, failure);
 }
@@ -146,7 +147,7 @@ static bool fetch_section(Corpus *corpus, Section section, Failure *failure) {
         char *memory = NULL;
         if (extent->memory)
             continue;
-        if (!claim_memory(corpus->shelf, section, extent->size, &memory, failure) ||
+        if (!claim_memory(corpus->storage, section, extent->size, &memory, failure) ||
             (memory && !extent_copy(extent, 0, extent->size, memory, failure)))
             return false;
         extent->memory = memory;
@@ -214,7 +215,7 @@ bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, 
 
 uint64_t corpus_temp_bytes(const Corpus *corpus) {
     uint64_t bytes = 0;
-    for (size_t i = 0; corpus->shelf && i < SPILL_FILES; i++)
-        bytes += corpus->shelf->spills[i].size;
+    for (size_t i = 0; corpus->storage && i < SPILL_FILES; i++)
+        bytes += corpus->storage->spills[i].size;
     return bytes;
 }

@@ -16,7 +16,7 @@ typedef struct {
     size_t block_count, block_capacity;
     size_t *directory; /* for each 2^shift documents, the block of the first */
     unsigned shift;
-    struct Shelf *shelf; /* where new sections go */
+    struct CorpusStorage *storage; /* where new sections go */
 } Corpus;
 
 /* `temp_dir` is borrowed. A zeroed Corpus may be freed. */

@@ -6,7 +6,7 @@
 #ifndef DEDUP_STORE_WORK_FILE_H
 #define DEDUP_STORE_WORK_FILE_H
 
-#include "store/paged.h"
+#include "store/paged_file.h"
 
 typedef enum { WORK_PLAN = 1, WORK_SKETCH, WORK_EDGES, WORK_OUTCOME } WorkKind;
 

@@ -4,7 +4,7 @@
 
 #include "base/utf8.h"
 #include "hash/set.h"
-#include "text/fold.h"
+#include "text/tokeniser.h"
 
 #include <utf8proc.h>
 
@@ -14,7 +14,7 @@ struct Shingler {
     TokenMode mode;
     size_t ngram;
     bool allows_repeats;
-    Folder folder;
+    Tokeniser tokeniser;
     HashSet set;
     uint64_t tokens; /* in this document so far */
     size_t held;     /* the hashes at the front that start no shingle yet: fewer than ngram */
@@ -29,7 +29,7 @@ Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *f
         return NULL;
     shingler->mode = mode;
     shingler->ngram = ngram;
-    if (folder_init(&shingler->folder, mode == TOKENS_CODE, kernel, failure))
+    if (tokeniser_init(&shingler->tokeniser, mode == TOKENS_CODE, kernel, failure))
         return shingler;
     shingler_free(shingler);
     return NULL;
@@ -42,7 +42,7 @@ void shingler_allow_repeats(Shingler *shingler) {
 void shingler_free(Shingler *shingler) {
     if (!shingler)
         return;
-    folder_free(&shingler->folder);
+    tokeniser_free(&shingler->tokeniser);
     hash_set_free(&shingler->set);
     free(shingler);
 }
@@ -54,7 +54,7 @@ const char *shingler_unicode_version(void) {
 /* Adds the first `count` shingles of the hashes. */
 static bool add_runs(Shingler *shingler, size_t count, size_t ngram, Failure *failure) {
     HashSet *set = &shingler->set;
-    const TextKernel *kernel = shingler->folder.kernel;
+    const TextKernel *kernel = shingler->tokeniser.kernel;
     if (!shingler->allows_repeats) {
         kernel->combine(shingler->hashes, count, ngram, shingler->shingles);
         return hash_set_add(set, shingler->shingles, count, failure);
@@ -86,7 +86,7 @@ static bool add_words(Shingler *shingler, const char *text, size_t size, Failure
     if (size > TEXT_WINDOW)
         hashes[0] = hash_token(text, size);
     else
-        count = shingler->folder.kernel->hash_tokens(text, size, hashes);
+        count = shingler->tokeniser.kernel->hash_tokens(text, size, hashes);
     return add_shingles(shingler, count, failure);
 }
 
@@ -132,9 +132,9 @@ static bool add_tokens(Shingler *shingler, const char *text, size_t size, Failur
 
 /* Folds a piece, and adds the tokens that are sure to be whole. */
 static bool add_piece(Shingler *shingler, Slice piece, bool is_last, Failure *failure) {
-    Buffer *folded = &shingler->folder.folded;
+    Buffer *folded = &shingler->tokeniser.folded;
     size_t held = folded->size;
-    if (!folder_add(&shingler->folder, piece, failure))
+    if (!tokeniser_add(&shingler->tokeniser, piece, failure))
         return false;
     size_t whole = folded->size;
     folded->data[whole] = ' ';
@@ -153,11 +153,11 @@ static bool add_piece(Shingler *shingler, Slice piece, bool is_last, Failure *fa
 
 /* For a text with no token: one shingle of its characters other than spaces, if it has any. */
 static bool add_symbols(Shingler *shingler, Slice text, Failure *failure) {
-    Normaliser *normaliser = &shingler->folder.normaliser;
+    Normaliser *normaliser = &shingler->tokeniser.normaliser;
     uint64_t hash = 0;
     bool has_any = false;
     for (Slice piece; text.size > 0;) {
-        if (!folder_next_piece(&shingler->folder, &text, &piece, failure) ||
+        if (!tokeniser_next_piece(&shingler->tokeniser, &text, &piece, failure) ||
             !normalise(normaliser, piece, failure))
             return false;
         for (size_t i = 0; i < normaliser->count; i++) {
@@ -176,20 +176,20 @@ static bool add_symbols(Shingler *shingler, Slice text, Failure *failure) {
 static void release_excess(Shingler *shingler) {
     if (shingler->set.capacity * sizeof(uint64_t) > 2 * MIB)
         hash_set_free(&shingler->set);
-    if (shingler->folder.folded.capacity > MIB)
-        buffer_free(&shingler->folder.folded);
+    if (shingler->tokeniser.folded.capacity > MIB)
+        buffer_free(&shingler->tokeniser.folded);
 }
 
 bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *failure) {
     release_excess(shingler);
-    folder_reset(&shingler->folder);
+    tokeniser_reset(&shingler->tokeniser);
     shingler->tokens = shingler->held = 0;
     if (shingler->allows_repeats)
         shingler->set.count = 0; /* only its array is used */
     else if (!hash_set_reset(&shingler->set, least(text.size, 4 * MIB) / BYTES_PER_TOKEN, failure))
         return false;
     for (Slice rest = text, piece; rest.size > 0;)
-        if (!folder_next_piece(&shingler->folder, &rest, &piece, failure) ||
+        if (!tokeniser_next_piece(&shingler->tokeniser, &rest, &piece, failure) ||
             !add_piece(shingler, piece, rest.size == 0, failure))
             return false;
     bool ok = true;
@@ -198,6 +198,6 @@ bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *f
     else if (shingler->tokens < shingler->ngram)
         ok = add_runs(shingler, 1, shingler->held, failure);
     *shingles =
-        (Shingles){shingler->set.members, shingler->set.count, shingler->folder.saw_stray_byte};
+        (Shingles){shingler->set.members, shingler->set.count, shingler->tokeniser.saw_stray_byte};
     return ok;
 }

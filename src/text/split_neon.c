@@ -1,4 +1,4 @@
-#include "text/kernel.h"
+#include "text/split_kernel.h"
 
 #include <arm_neon.h>
 

@@ -1,4 +1,4 @@
-#include "text/kernel.h"
+#include "text/split_kernel.h"
 
 static size_t fold_ascii(const char *text, size_t size, char *folded) {
     size_t at = 0;

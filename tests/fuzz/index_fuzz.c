@@ -2,7 +2,7 @@
  * 16-bit size. They are given true checksums and digests, so that a mutation reaches the parsers.
  * No command may crash on them, and every command must work on an index that passes the check. */
 #include "dedup.h"
-#include "store/index_segment.h"
+#include "store/index/segment.h"
 
 #include <dirent.h>
 #include <stdio.h>

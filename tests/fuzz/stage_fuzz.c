@@ -3,7 +3,7 @@
  * the end if it is odd, and what to XOR there. The file is given true checksums, so that the change
  * reaches the parsers. No later step may crash on it. */
 #include "dedup.h"
-#include "store/paged.h"
+#include "store/paged_file.h"
 
 #include <stdio.h>
 #include <unistd.h>

@@ -1,9 +1,9 @@
 /* Checks every kernel that this processor runs against the portable one, bit for bit, and prints
  * the names of those checked. It needs no library, so that it can be cross-compiled and emulated.
  */
-#include "match/bound.h"
+#include "match/bounds.h"
 #include "sketch/minhash.h"
-#include "text/kernel.h"
+#include "text/split_kernel.h"
 
 #include <stdio.h>
 

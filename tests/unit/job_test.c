@@ -46,7 +46,7 @@ static int free_job(void **state) {
     return 0;
 }
 
-static void figures_belong_to_the_last_command_that_succeeded(void **state) {
+static void stats_belong_to_the_last_command_that_succeeded(void **state) {
     (void)state;
     assert_string_equal(dedup_job_stats(caller.job), "");
     assert_int_equal(dedup_find(caller.job), DEDUP_OK);
@@ -144,7 +144,7 @@ static void planned_options_are_listed_in_one_order(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(figures_belong_to_the_last_command_that_succeeded, make_job,
+        cmocka_unit_test_setup_teardown(stats_belong_to_the_last_command_that_succeeded, make_job,
                                         free_job),
         cmocka_unit_test_setup_teardown(a_refused_value_changes_nothing, make_job, free_job),
         cmocka_unit_test_setup_teardown(results_ignore_the_locale, make_job, free_job),

@@ -106,8 +106,8 @@ static Edges *find_edges(const World *world, bool is_spanning, uint64_t *seed) {
     Edges *edges = edges_new(random_next(seed) % 2 ? GIB : 64 * KIB, "/tmp", &failure);
     Kernel kernel = (Kernel)(random_next(seed) % KERNEL_COUNT);
     Matching matching = {.corpus = &world->corpus,
-                         .rule = rule_for(VERIFY_EXACT, world->threshold,
-                                          kernel_is_supported(kernel) ? kernel : KERNEL_PORTABLE),
+                         .rule = match_rule(VERIFY_EXACT, world->threshold,
+                                            kernel_is_supported(kernel) ? kernel : KERNEL_PORTABLE),
                          .is_exhaustive = world->is_exhaustive,
                          .threads = {1 + (unsigned)(random_next(seed) % 2), NULL},
                          .memory = random_next(seed) % 2 ? GIB : world->count * 50,
@@ -116,11 +116,11 @@ static Edges *find_edges(const World *world, bool is_spanning, uint64_t *seed) {
                          .take = take,
                          .context = edges};
     for (; matching.part < matching.parts; matching.part++) {
-        Forest forest;
-        succeed(edges && forest_init(&forest, world->count, &failure));
-        matching.forest = is_spanning ? &forest : NULL;
+        UnionFind union_find;
+        succeed(edges && union_find_init(&union_find, world->count, &failure));
+        matching.union_find = is_spanning ? &union_find : NULL;
         succeed(match_run(&matching, &failure));
-        forest_free(&forest);
+        union_find_free(&union_find);
     }
     return edges;
 }

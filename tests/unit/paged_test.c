@@ -1,5 +1,5 @@
 #include "hash/mix.h"
-#include "store/paged.h"
+#include "store/paged_file.h"
 
 #include <fcntl.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The fast text path against plain utf8proc and a plain statement of the token rules. */
 #include "base/utf8.h"
 #include "hash/mix.h"
-#include "text/fold.h"
 #include "text/shingler.h"
+#include "text/tokeniser.h"
 
 #include "check.h"
 
@@ -66,15 +66,15 @@ static void tokenise_plainly(Slice text, bool is_code, Buffer *tokens) {
     free(normal);
 }
 
-static void tokenise_quickly(Folder *folder, Slice text, Buffer *tokens) {
-    folder_reset(folder);
+static void tokenise_quickly(Tokeniser *tokeniser, Slice text, Buffer *tokens) {
+    tokeniser_reset(tokeniser);
     for (Slice piece; text.size > 0;) {
-        succeed(folder_next_piece(folder, &text, &piece, &failure));
-        succeed(folder_add(folder, piece, &failure));
+        succeed(tokeniser_next_piece(tokeniser, &text, &piece, &failure));
+        succeed(tokeniser_add(tokeniser, piece, &failure));
     }
     tokens->size = 0;
-    for (size_t i = 0; i < folder->folded.size; i++) {
-        const char *byte = folder->folded.data + i;
+    for (size_t i = 0; i < tokeniser->folded.size; i++) {
+        const char *byte = tokeniser->folded.data + i;
         if (*byte != ' ' && (i == 0 || byte[-1] == ' '))
             put(tokens, ' ');
         if (*byte != ' ')
@@ -83,7 +83,7 @@ static void tokenise_quickly(Folder *folder, Slice text, Buffer *tokens) {
 }
 
 typedef struct {
-    Folder folders[2][KERNEL_COUNT]; /* for words and for code */
+    Tokeniser folders[2][KERNEL_COUNT]; /* for words and for code */
     Buffer text, expected, actual;
 } Bench;
 
@@ -93,7 +93,8 @@ static int set_up(void **state) {
     for (int is_code = 0; is_code < 2; is_code++)
         for (Kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
             if (kernel_is_supported(kernel))
-                succeed(folder_init(&bench->folders[is_code][kernel], is_code, kernel, &failure));
+                succeed(
+                    tokeniser_init(&bench->folders[is_code][kernel], is_code, kernel, &failure));
     *state = bench;
     return 0;
 }
@@ -102,7 +103,7 @@ static int tear_down(void **state) {
     Bench *bench = *state;
     for (int is_code = 0; is_code < 2; is_code++)
         for (Kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
-            folder_free(&bench->folders[is_code][kernel]);
+            tokeniser_free(&bench->folders[is_code][kernel]);
     buffer_free(&bench->text);
     buffer_free(&bench->expected);
     buffer_free(&bench->actual);

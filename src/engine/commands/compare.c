@@ -1,5 +1,5 @@
 /* The compare command: everything about one pair of documents. */
-#include "engine/commands/show.h"
+#include "engine/commands/describe.h"
 #include "output/layout.h"
 
 #include <sys/stat.h>
@@ -49,8 +49,8 @@ static bool compare_signatures(const Run *run, const Document pair[2], Compariso
     MinHasher *hasher =
         minhasher_new(run->plan.family, run->plan.seed, hashes, run->kernel, failure);
     uint32_t *values = hasher ? memory_new(2 * room, sizeof *values, failure) : NULL;
-    bool ok = values && show_signature(hasher, &pair[0], &scratch, values, failure) &&
-              show_signature(hasher, &pair[1], &scratch, values + room, failure);
+    bool ok = values && document_signature(hasher, &pair[0], &scratch, values, failure) &&
+              document_signature(hasher, &pair[1], &scratch, values + room, failure);
     for (size_t at = 0; ok && at < hashes; at += rows) {
         uint32_t agreeing = 0;
         for (size_t i = at; i < at + rows; i++)
@@ -79,10 +79,10 @@ static bool measure(const Run *run, uint64_t second, Comparison *comparison, Fai
     score->total = comparison->a_size + comparison->b_size;
     if (!comparison->a_size || !comparison->b_size)
         return true;
-    Judge judge = {.rule = rule_for(VERIFY_EXACT, run->plan.threshold, run->kernel)};
-    bool ok = judge_score(&judge, &pair[0], &pair[1], score, failure) &&
+    Verifier verifier = {.rule = match_rule(VERIFY_EXACT, run->plan.threshold, run->kernel)};
+    bool ok = verify_score(&verifier, &pair[0], &pair[1], score, failure) &&
               compare_signatures(run, pair, comparison, failure);
-    judge_free(&judge);
+    verifier_free(&verifier);
     comparison->reaches_threshold = score_reaches(*score, run->plan.threshold);
     comparison->collision_chance = 1 - banding_miss_chance(run->plan.banding, score_value(*score));
     return ok;
@@ -97,7 +97,7 @@ static bool compare(Job *job, void *argument, Failure *failure) {
     bool ok = run_open(&run, job, job->settings.threshold, failure) &&
               (sink = job_open_output(job, failure)) && read_pair(&run, &second, failure) &&
               measure(&run, second, &comparison, failure) &&
-              show_pair(&run, 0, second, DIFF_IN_FULL, &comparison.pair, failure);
+              describe_pair(&run, 0, second, DIFF_IN_FULL, &comparison.pair, failure);
     if (ok) {
         Score score = comparison.pair.score;
         job_measure(job, "jaccard", score.total ? score_value(score) : 0);

@@ -1,8 +1,8 @@
 /* The explain command: runs find, and accounts for what becomes of one document. */
-#include "engine/commands/show.h"
-#include "engine/outcome.h"
-#include "match/chain.h"
+#include "cluster/clusters.h"
+#include "engine/commands/describe.h"
 #include "match/groups.h"
+#include "match/search/shortest_path.h"
 #include "output/layout.h"
 
 enum { MOST_MEMBERS = 10, MOST_PLACES = 5, LONGEST_QUOTE = 200 };
@@ -130,7 +130,7 @@ static bool find_document(const Run *run, Slice id, uint64_t *number, Failure *f
 typedef struct {
     Run run;
     Edges *edges;
-    Outcome outcome;
+    Clusters outcome;
     Explanation explanation;
 } Inquiry;
 
@@ -141,16 +141,16 @@ static bool add_link(Inquiry *inquiry, uint64_t number, Score score, Failure *fa
         return false;
     Link *link = &explanation->links[explanation->link_count++];
     *link = (Link){.score = score};
-    return show_name(&inquiry->run, number, &link->name, failure);
+    return describe_name(&inquiry->run, number, &link->name, failure);
 }
 
 static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
     Matching matching = run_matching(&inquiry->run);
     uint64_t *groups = groups_of_edges(inquiry->edges, inquiry->run.corpus.count, failure);
     matching.groups = groups;
-    Chain chain = {0};
-    bool ok =
-        groups && chain_find(&matching, number, inquiry->outcome.kept[number], &chain, failure);
+    Path chain = {0};
+    bool ok = groups &&
+              shortest_path_find(&matching, number, inquiry->outcome.kept[number], &chain, failure);
     for (size_t i = 0; ok && i < chain.count; i++)
         ok = add_link(inquiry, chain.links[i].number, chain.links[i].score, failure);
     free(chain.links);
@@ -163,12 +163,12 @@ static bool add_pair(Inquiry *inquiry, uint64_t removed, Failure *failure) {
     Pair *pair = &inquiry->explanation.pair;
     uint64_t kept = inquiry->outcome.kept[removed];
     pair->score = inquiry->outcome.scores[removed];
-    return show_pair(run, kept, removed, DIFF_IN_FULL, pair, failure);
+    return describe_pair(run, kept, removed, DIFF_IN_FULL, pair, failure);
 }
 
 static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
     const Run *run = &inquiry->run;
-    const Outcome *outcome = &inquiry->outcome;
+    const Clusters *outcome = &inquiry->outcome;
     Explanation *explanation = &inquiry->explanation;
     uint64_t kept = outcome->kept[number];
     uint64_t first_removed = 0;
@@ -185,7 +185,7 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
     }
     Document document;
     if (!corpus_document(&run->corpus, number, &document, failure) ||
-        !show_name(run, number, &explanation->document, failure))
+        !describe_name(run, number, &explanation->document, failure))
         return false;
     if (explanation->cluster_size == 1) {
         explanation->fate = document.record.size ? FATE_UNIQUE : FATE_BLANK;
@@ -203,7 +203,7 @@ static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
     return run_read(run, failure) && find_document(run, id, &number, failure) &&
            (inquiry->edges = run_new_edges(run, failure)) &&
            run_match(run, run_matching(run), true, inquiry->edges, failure) &&
-           outcome_decide(run, inquiry->edges, &inquiry->outcome, failure) &&
+           clusters_decide(run, inquiry->edges, &inquiry->outcome, failure) &&
            account_for(inquiry, number, failure);
 }
 
@@ -219,7 +219,7 @@ static bool explain(Job *job, void *id, Failure *failure) {
     }
     sink_free(sink);
     explanation_free(&inquiry.explanation);
-    outcome_free(&inquiry.outcome);
+    clusters_free(&inquiry.outcome);
     edges_free(inquiry.edges);
     run_close(&inquiry.run);
     return ok;

@@ -1,11 +1,11 @@
 /* The filter command: one pass to find the duplicates, and a second to write all the rest. */
+#include "cluster/clusters.h"
 #include "engine/commands/stream.h"
-#include "engine/outcome.h"
 #include "engine/rewrite/rewrite.h"
 
 typedef struct {
     Run run;
-    Outcome outcome;
+    Clusters outcome;
     Rewriter *rewriter;
     Results *removals;
 } Filter;
@@ -51,7 +51,7 @@ static bool filter_command(Job *job, void *argument, Failure *failure) {
               write_outputs(&filter, failure);
     results_free(filter.removals);
     rewriter_free(filter.rewriter);
-    outcome_free(&filter.outcome);
+    clusters_free(&filter.outcome);
     run_close(&filter.run);
     return ok;
 }

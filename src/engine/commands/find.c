@@ -1,10 +1,10 @@
 /* The main job. To follow a document to its cluster, read find() and the three calls in it. */
-#include "engine/outcome.h"
+#include "cluster/clusters.h"
 
 static bool find(Job *job, void *unused, Failure *failure) {
     (void)unused;
     Run run;
-    Outcome outcome = {0};
+    Clusters outcome = {0};
     Results *results = NULL;
     if (run_open(&run, job, job->settings.threshold, failure))
         results = results_open(job, RESULTS_CLUSTERS, failure);
@@ -14,7 +14,7 @@ static bool find(Job *job, void *unused, Failure *failure) {
     ok = ok && outcome_list_clusters(&run, &outcome, results, failure) &&
          results_publish(results, failure);
     results_free(results);
-    outcome_free(&outcome);
+    clusters_free(&outcome);
     run_close(&run);
     job_time(job, "write", start);
     return ok;

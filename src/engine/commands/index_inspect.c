@@ -73,7 +73,7 @@ static bool inspect(Job *job, void *argument, Failure *failure) {
         (inspection->checks ? write_verdict : write_info)(&facts, &index);
         sink_puts(facts.sink, facts.is_json ? "}\n" : "\n");
         ok = sink_publish(facts.sink, failure);
-        index_record_figures(job, &index);
+        index_record_stats(job, &index);
     }
     sink_free(facts.sink);
     index_close(&index);

@@ -1,12 +1,12 @@
 /* The commands that change an index: add and remove. */
 #include "engine/index_plan.h"
-#include "store/index_change.h"
+#include "store/index/transaction.h"
 
 enum { MOST_NAMED = 5, MOST_ID_SHOWN = 200 };
 
 typedef struct {
     Run run;
-    IndexChange change;
+    IndexTransaction change;
     SegmentSource source;
     Buffer label, other_label, set, bitmap;
 
@@ -23,12 +23,12 @@ static void warn_of_waiting(void *context) {
 
 /* The size of a table is known beforehand, so it needs no margin of memory as matching does. */
 static bool update_begin(Update *update, const char *folder, bool may_create, Failure *failure) {
-    update->change = (IndexChange){.may_create = may_create,
-                                   .threads = update->run.threads,
-                                   .memory = 2 * budget_work(&update->run.budget, 0),
-                                   .on_wait = warn_of_waiting,
-                                   .context = update};
-    return index_change_begin(&update->change, folder, failure) &&
+    update->change = (IndexTransaction){.may_create = may_create,
+                                        .threads = update->run.threads,
+                                        .memory = 2 * budget_work(&update->run.budget, 0),
+                                        .on_wait = warn_of_waiting,
+                                        .context = update};
+    return transaction_begin(&update->change, folder, failure) &&
            index_guard_outputs(update->run.job, &update->change.index, failure);
 }
 
@@ -38,15 +38,15 @@ static bool update_commit(Update *update, Failure *failure) {
     double start = clock_seconds();
     job_progress(job, &(dedup_progress){"writing", update->source.count, update->run.counts.bytes,
                                         (double)NAN});
-    if (!index_change_commit(&update->change, &update->source, failure))
+    if (!transaction_commit(&update->change, &update->source, failure))
         return false;
     job_time(job, "write", start);
-    index_record_figures(job, index);
+    index_record_stats(job, index);
     return true;
 }
 
 static void update_end(Update *update) {
-    index_change_end(&update->change);
+    transaction_end(&update->change);
     free(update->source.tombstones.items);
     free(update->is_repeated);
     free(update->signature);
@@ -174,7 +174,7 @@ static bool store_corpus(Update *update, Failure *failure) {
                                      .document = new_document,
                                      .keys = new_keys,
                                      .context = update};
-    return update->signature && index_change_admits(&update->change, run->corpus.count, failure) &&
+    return update->signature && transaction_admits(&update->change, run->corpus.count, failure) &&
            settle_ids(update, failure) && update_commit(update, failure);
 }
 

@@ -2,27 +2,27 @@
 
 typedef struct {
     Lister lister;
-    Forest forest;
+    UnionFind union_find;
     uint64_t pairs;
 } Listing;
 
 static bool list_pair(void *context, const Edge *edge, Failure *failure) {
     Listing *listing = context;
     listing->pairs++;
-    forest_join(&listing->forest, edge->a, edge->b);
+    union_find_join(&listing->union_find, edge->a, edge->b);
     return !results_are_wanted(listing->lister.results) ||
            lister_add(&listing->lister, edge->a, edge->b, edge->score, failure);
 }
 
 /* The components that the pairs form. A root is the earliest of its own, so it would be kept. */
-static bool count_clusters(const Run *run, const Forest *forest, Failure *failure) {
+static bool count_clusters(const Run *run, const UnionFind *union_find, Failure *failure) {
     bool *is_counted = memory_zeroed(run->corpus.count, sizeof *is_counted, failure);
     if (!is_counted)
         return false;
     uint64_t clusters = 0;
     uint64_t duplicates = 0;
     for (uint64_t number = run->corpus.references; number < run->corpus.count; number++) {
-        uint64_t root = forest_root(forest, number);
+        uint64_t root = union_find_root(union_find, number);
         if (root != number) {
             duplicates++;
             clusters += !is_counted[root];
@@ -45,12 +45,12 @@ static bool pairs(Job *job, void *unused, Failure *failure) {
     bool ok = edges && run_match(&run, run_matching(&run), false, edges, failure);
     double start = clock_seconds();
     Listing listing = {.lister = {.run = &run, .results = results}};
-    ok = ok && forest_init(&listing.forest, run.corpus.count, failure) &&
+    ok = ok && union_find_init(&listing.union_find, run.corpus.count, failure) &&
          edges_visit(edges, list_pair, &listing, failure) &&
-         count_clusters(&run, &listing.forest, failure) && results_publish(results, failure);
+         count_clusters(&run, &listing.union_find, failure) && results_publish(results, failure);
     job_count(job, "pairs", listing.pairs);
     lister_free(&listing.lister);
-    forest_free(&listing.forest);
+    union_find_free(&listing.union_find);
     edges_free(edges);
     results_free(results);
     run_close(&run);

@@ -81,7 +81,7 @@ static bool load_values(const Search *search, Searcher *searcher, Failure *failu
 }
 
 /* Leaves the score alone if the bounds rule the pair out. */
-static bool score_stored(const Search *search, Searcher *searcher, const Stored *stored,
+static bool score_stored(const Search *search, Searcher *searcher, const IndexDocument *stored,
                          Score *score, Failure *failure) {
     uint32_t ours = searcher->query.record.size;
     uint32_t theirs = stored->entry.size;
@@ -115,19 +115,19 @@ static bool judge_candidate(const Search *search, Searcher *searcher, uint64_t p
         return seen != NULL;
     *seen = 0;
     searcher->candidates++;
-    Stored stored;
+    IndexDocument stored;
     Score score = {0, 1};
     if (!index_document(&search->index, position, &stored, failure) ||
         !score_stored(search, searcher, &stored, &score, failure))
         return false;
     if (!score_reaches(score, search->run.plan.threshold))
         return true;
-    Standing standing;
+    DocumentStatus status;
     Edge edge = {searcher->query.number, search->run.corpus.count + position, score};
-    if (!index_standing(&search->index, position, &standing, failure))
+    if (!index_status(&search->index, position, &status, failure))
         return false;
-    searcher->perfect += !standing.is_removed && score.shared == score.total;
-    return standing.is_removed || matches_add(&searcher->matches, edge, failure);
+    searcher->perfect += !status.is_removed && score.shared == score.total;
+    return status.is_removed || matches_add(&searcher->matches, edge, failure);
 }
 
 /* Every copy of the query is in its first bucket, in order. So once there are --top of them,
@@ -228,14 +228,14 @@ static bool search_all(Search *search, Failure *failure) {
 static bool list_match(Search *search, const dedup_document *query, const Edge *edge,
                        Failure *failure) {
     uint64_t position = edge->b - search->run.corpus.count;
-    Stored stored;
+    IndexDocument stored;
     Label label;
-    Standing standing;
+    DocumentStatus status;
     if (!index_document(&search->index, position, &stored, failure) ||
         !stored_label(&stored, &search->stored_label, &label, failure) ||
-        !index_standing(&search->index, position, &standing, failure))
+        !index_status(&search->index, position, &status, failure))
         return false;
-    dedup_document other = describe_label(&label, standing.rank, true);
+    dedup_document other = describe_label(&label, status.rank, true);
     dedup_match match = {.a = query,
                          .b = &other,
                          .jaccard = score_value(edge->score),

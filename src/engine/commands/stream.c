@@ -4,11 +4,11 @@
  * order, and the bytes out do not depend on the threads or on where batches end. */
 #include "engine/commands/stream.h"
 
-#include "engine/ingest.h"
 #include "engine/job/results.h"
 #include "engine/rewrite/rewrite.h"
-#include "engine/sketcher.h"
 #include "hash/bloom.h"
+#include "ingest/pipeline.h"
+#include "ingest/sketcher.h"
 
 #include <pthread.h>
 
@@ -257,7 +257,7 @@ static void record_figures(Stream *stream) {
     Job *job = stream->run.job;
     double bands = (double)stream->run.plan.banding.bands;
     double rate = bloom_false_rate(stream->filters[0].shape, stream->held);
-    run_record_figures(&stream->run);
+    run_record_stats(&stream->run);
     job_count(job, "documents", stream->documents);
     job_count(job, "references", stream->references);
     job_count(job, "blank", stream->blank);

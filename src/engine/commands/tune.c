@@ -1,5 +1,5 @@
 /* The tune command: bands and rows that tell two levels of Jaccard apart by themselves. */
-#include "engine/commands/show.h"
+#include "engine/commands/describe.h"
 #include "output/layout.h"
 
 typedef struct {
@@ -84,7 +84,7 @@ static bool work_out(const Settings *settings, Tuning *tuning, Failure *failure)
                        ratio_value(settings->threshold),
                        settings->epsilon,
                        settings->delta};
-    Banding find = show_default_banding(settings->threshold);
+    Banding find = default_banding(settings->threshold);
     Banding banding = request.given;
     bool is_given = banding.bands && banding.rows;
     Plan plan; /* only to refuse what find would */
@@ -98,13 +98,13 @@ static bool work_out(const Settings *settings, Tuning *tuning, Failure *failure)
         .delta = request.delta,
         .low = low_of(&request),
         .high = high_of(&request),
-        .curve = show_curve(banding),
+        .curve = describe_curve(banding),
         .is_given = is_given,
         .miss_chance = banding_miss_chance(banding, high_of(&request)),
         .false_chance = collision_chance(banding, low_of(&request)),
         .meets_tolerance = meets(&request, banding),
         .threshold_miss_chance = banding_miss_chance(banding, request.threshold),
-        .find = show_curve(find),
+        .find = describe_curve(find),
         .find_miss_chance = find.bands ? banding_miss_chance(find, request.threshold) : (double)NAN,
     };
     return true;

@@ -14,7 +14,7 @@ dedup_job *dedup_job_new(void) {
         return NULL;
     }
     *state = (JobPrivate){.callback_lock = PTHREAD_MUTEX_INITIALIZER,
-                          .figure_lock = PTHREAD_MUTEX_INITIALIZER};
+                          .stats_lock = PTHREAD_MUTEX_INITIALIZER};
     job->private_state = state;
     settings_init(&job->settings);
     return job;
@@ -31,10 +31,10 @@ void dedup_job_free(dedup_job *job) {
         return;
     JobPrivate *state = job->private_state;
     pthread_mutex_destroy(&state->callback_lock);
-    pthread_mutex_destroy(&state->figure_lock);
+    pthread_mutex_destroy(&state->stats_lock);
     table_free(&state->warnings);
     buffer_free(&state->notes);
-    buffer_free(&state->stats);
+    buffer_free(&state->stats_json);
     buffer_free(&state->summary);
     free(state);
     settings_free(&job->settings);
@@ -126,7 +126,7 @@ static const char *text_of(const Buffer *buffer) {
 }
 
 const char *dedup_job_stats(const dedup_job *job) {
-    return text_of(&job->private_state->stats);
+    return text_of(&job->private_state->stats_json);
 }
 
 const char *dedup_job_summary(const dedup_job *job) {
@@ -134,6 +134,6 @@ const char *dedup_job_summary(const dedup_job *job) {
 }
 
 double dedup_job_stat(const dedup_job *job, const char *key) {
-    const Figure *figure = figures_find(&job->private_state->figures, key);
-    return figure ? figure->value : (double)NAN;
+    const Stat *item = stats_find(&job->private_state->stats, key);
+    return item ? item->value : (double)NAN;
 }

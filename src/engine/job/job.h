@@ -3,7 +3,7 @@
 #define DEDUP_ENGINE_JOB_JOB_H
 
 #include "dedup.h"
-#include "engine/job/settings.h"
+#include "options/settings.h"
 
 typedef struct {
     InputArgument *items;
@@ -16,13 +16,13 @@ typedef struct dedup_job {
     Arguments references; /* "against" paths and reference sources, in the order given */
     Cancel cancel;
     Failure failure;
-    struct JobPrivate *private_state; /* callbacks, warnings, figures and the summary */
+    struct JobPrivate *private_state; /* callbacks, warnings, stats and the summary */
 } Job;
 
 typedef bool Command(Job *job, void *argument, Failure *failure);
 
 /* The body of every public command. `name` is as the user types it: "find", "index add". It
- * refuses options and formats that do not apply, clears the last figures, runs `command` on an
+ * refuses options and formats that do not apply, clears the last stats, runs `command` on an
  * isolated thread, adds "seconds", builds the summary and writes --stats. */
 dedup_status job_run(Job *job, const char *name, Command *command, void *argument);
 

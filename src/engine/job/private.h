@@ -2,9 +2,9 @@
 #ifndef DEDUP_ENGINE_JOB_PRIVATE_H
 #define DEDUP_ENGINE_JOB_PRIVATE_H
 
-#include "engine/job/figures.h"
 #include "engine/job/job.h"
 #include "hash/table.h"
+#include "output/stats.h"
 
 #include <pthread.h>
 
@@ -19,12 +19,12 @@ typedef struct JobPrivate {
     Table warnings;                /* the hashes of those given */
     _Atomic double next_progress;  /* by clock_seconds */
 
-    pthread_mutex_t figure_lock; /* over the three below */
-    Figures figures;
+    pthread_mutex_t stats_lock; /* over the three below */
+    Stats stats;
     Buffer notes;
     bool lost_note; /* for want of memory */
 
-    Buffer stats, summary; /* terminated, unless empty */
+    Buffer stats_json, summary; /* terminated, unless empty */
     char error[FAILURE_MESSAGE_SIZE];
 } JobPrivate;
 

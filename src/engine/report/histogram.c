@@ -1,14 +1,14 @@
 /* The pairs by Jaccard, and a few of each level to look at. */
 #include "engine/report/report.h"
 #include "hash/mix.h"
-#include "match/census.h"
 #include "match/groups.h"
+#include "match/search/pair_count.h"
 
 /* In shingles looked up: a flat amount, and a multiple of the work of reading. */
 #define EXACT_WORK(read) (((uint64_t)1 << 31) + 8 * (read))
 #define SAMPLED_WORK(read) (((uint64_t)1 << 27) + 2 * (read))
 
-#define CENSUS_SALT 0x63656E737573U
+#define PAIR_COUNT_SALT 0x63656E737573U
 
 /* Examples are drawn by lot, first the component and then the pair, so that one huge cluster does
  * not supply them all. The lowest lots win, in whatever order they are offered. */
@@ -25,13 +25,13 @@ typedef struct {
 typedef struct {
     uint128 weights[MOST_BINS];
     Draw draws[MOST_LEVELS];
-} Tally;
+} BinTally;
 
 typedef struct {
     const Report *report;
     const uint64_t *groups;
     uint64_t seed;
-    Tally *tallies; /* one for each thread */
+    BinTally *tallies; /* one for each thread */
 } Histogram;
 
 static void offer(Draw *draw, Candidate candidate) {
@@ -61,7 +61,7 @@ static size_t bin_of(const Report *report, Score score) {
 
 static void take_edge(void *context, unsigned thread, const Edge *edge, uint64_t weight) {
     const Histogram *histogram = context;
-    Tally *tally = &histogram->tallies[thread];
+    BinTally *tally = &histogram->tallies[thread];
     size_t level = report_level_of(histogram->report, edge->score);
     uint64_t salt = hash_mix(histogram->seed + level);
     tally->weights[bin_of(histogram->report, edge->score)] += weight;
@@ -69,7 +69,7 @@ static void take_edge(void *context, unsigned thread, const Edge *edge, uint64_t
                                             hash_mix(hash_mix(edge->a ^ salt) ^ edge->b), *edge});
 }
 
-static void merge_tally(Tally *into, const Tally *from) {
+static void merge_tally(BinTally *into, const BinTally *from) {
     for (size_t bin = 0; bin < MOST_BINS; bin++)
         into->weights[bin] += from->weights[bin];
     for (size_t level = 0; level < MOST_LEVELS; level++)
@@ -85,7 +85,7 @@ static bool show_examples(const Reporter *reporter, const Draw *draw, Level *lev
         const Edge *edge = &draw->items[i].edge;
         Pair *pair = &level->examples[i];
         pair->score = edge->score;
-        if (!show_pair(run, edge->a, edge->b, reporter->example_limits, pair, failure))
+        if (!describe_pair(run, edge->a, edge->b, reporter->example_limits, pair, failure))
             return false;
     }
     return true;
@@ -96,31 +96,32 @@ bool report_histogram(Reporter *reporter, Edges *edges, Failure *failure) {
     Report *report = &reporter->report;
     double start = clock_seconds();
     uint64_t *groups = groups_of_edges(edges, run->corpus.count, failure);
-    Histogram histogram = {report, groups, hash_mix(run->plan.seed ^ CENSUS_SALT),
-                           groups ? memory_zeroed(run->threads.count, sizeof(Tally), failure)
+    Histogram histogram = {report, groups, hash_mix(run->plan.seed ^ PAIR_COUNT_SALT),
+                           groups ? memory_zeroed(run->threads.count, sizeof(BinTally), failure)
                                   : NULL};
     if (!histogram.tallies) {
         free(groups);
         return false;
     }
     bool wants_all = run->job->settings.sample >= report->documents - report->blank;
-    Census census = {.corpus = &run->corpus,
-                     .rule = rule_for(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
-                     .threads = run->threads,
-                     .groups = groups,
-                     .seed = histogram.seed,
-                     .exact_work = wants_all ? UINT64_MAX : EXACT_WORK(reporter->read_work),
-                     .sampled_work = SAMPLED_WORK(reporter->read_work),
-                     .take = take_edge,
-                     .context = &histogram};
-    bool ok = census_run(&census, failure);
-    report->pairs_are_estimated = census.is_sampled;
-    report->pairs_checked = census.pairs_checked;
-    Tally *all = &histogram.tallies[0];
+    PairCount counting = {.corpus = &run->corpus,
+                          .rule =
+                              match_rule(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
+                          .threads = run->threads,
+                          .groups = groups,
+                          .seed = histogram.seed,
+                          .exact_work = wants_all ? UINT64_MAX : EXACT_WORK(reporter->read_work),
+                          .sampled_work = SAMPLED_WORK(reporter->read_work),
+                          .take = take_edge,
+                          .context = &histogram};
+    bool ok = pair_count_run(&counting, failure);
+    report->pairs_are_estimated = counting.is_sampled;
+    report->pairs_checked = counting.pairs_checked;
+    BinTally *all = &histogram.tallies[0];
     for (unsigned thread = 1; thread < run->threads.count; thread++)
         merge_tally(all, &histogram.tallies[thread]);
     for (size_t bin = 0; bin < report->bin_count; bin++)
-        report->bins[bin].pairs = (uint64_t)((all->weights[bin] + CENSUS_ONE / 2) / CENSUS_ONE);
+        report->bins[bin].pairs = (uint64_t)((all->weights[bin] + WEIGHT_ONE / 2) / WEIGHT_ONE);
     for (size_t level = 0; ok && level < report->level_count; level++)
         ok = show_examples(reporter, &all->draws[level], &report->levels[level], failure);
     free(histogram.tallies);

@@ -2,7 +2,7 @@
  * tried against the report's bands and against those that find would use at each level. A longer
  * signature begins with a shorter one, so one signature for each document serves them all. */
 #include "engine/report/report.h"
-#include "match/neighbours.h"
+#include "match/search/brute_force.h"
 
 /* In shingles looked up: a flat amount, and a multiple of the work of reading. */
 #define SEARCH_WORK(read) (((uint64_t)1 << 29) + 6 * (read))
@@ -70,15 +70,15 @@ typedef struct {
 typedef struct {
     Buffer set;
     uint32_t *signature;
-} Worker;
+} RecallScratch;
 
 typedef struct {
     const Run *run;
     Report *report;
-    NeighbourSearch search;
+    BruteForce search;
     MinHasher *hasher;
     size_t room; /* of one signature */
-    Worker *workers;
+    RecallScratch *workers;
 
     /* As much of the sample as memory allows at once. */
     Document *probes;
@@ -101,8 +101,8 @@ static bool take_neighbours(void *context, unsigned thread, const Document *docu
     const Survey *survey = context;
     const Report *report = survey->report;
     const Curve *own = &report->curve;
-    Worker *worker = &survey->workers[thread];
-    if (!show_signature(survey->hasher, document, &worker->set, worker->signature, failure))
+    RecallScratch *worker = &survey->workers[thread];
+    if (!document_signature(survey->hasher, document, &worker->set, worker->signature, failure))
         return false;
     for (const Neighbour *neighbour = neighbours; neighbour < neighbours + count; neighbour++) {
         const uint32_t *other = survey->signatures + neighbour->probe * survey->room;
@@ -121,8 +121,8 @@ static bool take_neighbours(void *context, unsigned thread, const Document *docu
 
 static bool sign_probe(void *context, size_t index, unsigned thread, Failure *failure) {
     const Survey *survey = context;
-    return show_signature(survey->hasher, &survey->probes[index], &survey->workers[thread].set,
-                          survey->signatures + index * survey->room, failure);
+    return document_signature(survey->hasher, &survey->probes[index], &survey->workers[thread].set,
+                              survey->signatures + index * survey->room, failure);
 }
 
 static void add_counts(Survey *survey, const Counts *counts) {
@@ -146,7 +146,7 @@ static bool search_probes(Survey *survey, Failure *failure) {
         survey->signatures ? memory_zeroed(count * levels, sizeof *survey->counts, failure) : NULL;
     bool ok = survey->counts &&
               threads_for(survey->run->threads, count, sign_probe, survey, failure) &&
-              neighbours_find(&survey->search, survey->probes, count, failure);
+              brute_force_search(&survey->search, survey->probes, count, failure);
     for (size_t i = 0; ok && i < count; i++)
         add_counts(survey, survey->counts + i * levels);
     free(survey->signatures);
@@ -188,7 +188,7 @@ static bool choose_sample_size(Survey *survey, uint64_t read_work, uint64_t seed
     uint64_t size = survey->run->job->settings.sample;
     if (!size) {
         uint64_t work = 0;
-        if (!neighbours_estimate_work(&survey->search, seed, &work, failure))
+        if (!brute_force_estimate_work(&survey->search, seed, &work, failure))
             return false;
         size = greatest(SEARCH_WORK(read_work) / work, LEAST_SAMPLE);
     }
@@ -218,9 +218,9 @@ bool report_recall(Reporter *reporter, Failure *failure) {
     Report *report = &reporter->report;
     double start = clock_seconds();
     Survey survey = {.run = run, .report = report};
-    survey.search = (NeighbourSearch){
-        &run->corpus, rule_for(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
-        run->threads, take_neighbours, &survey};
+    survey.search = (BruteForce){&run->corpus,
+                                 match_rule(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
+                                 run->threads, take_neighbours, &survey};
     uint64_t seed = hash_mix(run->plan.seed ^ SAMPLE_SALT);
     bool ok = prepare(&survey, failure) &&
               choose_sample_size(&survey, reporter->read_work, hash_mix(seed), failure) &&

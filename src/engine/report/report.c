@@ -48,7 +48,7 @@ static void lay_out(Report *report, Ratio lowest, Ratio chosen) {
         report->bins[i].from = cuts[i];
     report->level_count = list_cuts(lowest, chosen, LEVEL_STEPS, cuts);
     for (size_t i = 0; i < report->level_count; i++) {
-        Banding banding = show_default_banding(cuts[i]);
+        Banding banding = default_banding(cuts[i]);
         report->levels[i] =
             (Level){.threshold = cuts[i], .bands = banding.bands, .rows = banding.rows};
         report->chosen += ratio_is_below(cuts[i], chosen);
@@ -71,7 +71,7 @@ static bool describe_corpus(Reporter *reporter, Failure *failure) {
     report->blank = run->corpus.blank;
     report->keep = keep_rules[run->job->settings.keep];
     report->linkage = run->job->settings.linkage == LINKAGE_DIRECT ? "direct" : "chain";
-    report->curve = show_curve(run->plan.banding);
+    report->curve = describe_curve(run->plan.banding);
     for (uint64_t number = 0; number < run->corpus.count; number++) {
         Document document;
         if (!corpus_document(&run->corpus, number, &document, failure))

@@ -6,7 +6,7 @@
 #ifndef DEDUP_ENGINE_REPORT_REPORT_H
 #define DEDUP_ENGINE_REPORT_REPORT_H
 
-#include "engine/commands/show.h"
+#include "engine/commands/describe.h"
 #include "output/report.h"
 
 typedef struct {

@@ -2,10 +2,10 @@
  *
  * Components only split as the threshold rises. So each level matches within the components of the
  * one below, and starts from those of its spanning edges that still pass. */
-#include "engine/outcome.h"
+#include "cluster/clusters.h"
 #include "engine/report/report.h"
 #include "match/groups.h"
-#include "match/template.h"
+#include "match/template_join.h"
 
 typedef struct {
     Reporter *reporter;
@@ -17,14 +17,14 @@ typedef struct {
 
 typedef struct {
     Ratio threshold;
-    Forest forest;
+    UnionFind union_find;
     Edges *edges;
-} Span;
+} SpanningEdges;
 
 static bool carry_edge(void *context, const Edge *edge, Failure *failure) {
-    const Span *span = context;
+    const SpanningEdges *span = context;
     return !score_reaches(edge->score, span->threshold) ||
-           !forest_join(&span->forest, edge->a, edge->b) ||
+           !union_find_join(&span->union_find, edge->a, edge->b) ||
            edges_add(span->edges, edge, 1, failure);
 }
 
@@ -33,19 +33,19 @@ static bool match_level(Sweep *sweep, Failure *failure) {
     uint64_t *groups = NULL;
     if (sweep->edges && !(groups = groups_of_edges(sweep->edges, run->corpus.count, failure)))
         return false;
-    Span span = {.threshold = run->plan.threshold, .edges = run_new_edges(run, failure)};
+    SpanningEdges span = {.threshold = run->plan.threshold, .edges = run_new_edges(run, failure)};
     Matching matching = run_matching(run);
-    matching.forest = &span.forest;
+    matching.union_find = &span.union_find;
     matching.groups = groups;
-    matching.take = take_into_edges;
+    matching.take = append_edges;
     matching.context = span.edges;
-    bool ok = span.edges && forest_init(&span.forest, run->corpus.count, failure) &&
+    bool ok = span.edges && union_find_init(&span.union_find, run->corpus.count, failure) &&
               (!sweep->edges || edges_visit(sweep->edges, carry_edge, &span, failure));
     edges_free(sweep->edges);
     sweep->edges = span.edges;
-    ok = ok && (!groups || template_match(&matching, groups, failure)) &&
+    ok = ok && (!groups || template_join(&matching, groups, failure)) &&
          match_run(&matching, failure);
-    forest_free(&span.forest);
+    union_find_free(&span.union_find);
     free(groups);
     return ok;
 }
@@ -60,7 +60,7 @@ typedef struct {
 /* By the number of a kept document. */
 typedef struct {
     uint64_t removed, farthest;
-} Tally;
+} ClusterTally;
 
 typedef struct {
     Cluster items[MOST_CLUSTERS];
@@ -98,15 +98,15 @@ static bool name_clusters(const Run *run, const Ranking *ranking, ClusterNotes *
         ClusterNote *note = &notes->items[notes->count];
         note->size = cluster->size;
         note->least = cluster->least;
-        if (!show_name(run, cluster->kept, &note->kept, failure) ||
-            !show_name(run, cluster->farthest, &note->farthest, failure))
+        if (!describe_name(run, cluster->kept, &note->kept, failure) ||
+            !describe_name(run, cluster->farthest, &note->farthest, failure))
             return false;
     }
     return true;
 }
 
-static bool tally_removals(const Sweep *sweep, size_t index, const Outcome *outcome, Tally *tallies,
-                           Failure *failure) {
+static bool tally_removals(const Sweep *sweep, size_t index, const Clusters *outcome,
+                           ClusterTally *tallies, Failure *failure) {
     const Corpus *corpus = &sweep->reporter->run.corpus;
     Report *report = &sweep->reporter->report;
     Level *level = &report->levels[index];
@@ -119,23 +119,23 @@ static bool tally_removals(const Sweep *sweep, size_t index, const Outcome *outc
         level->duplicates++;
         level->duplicate_bytes += document.record.bytes;
         report->inputs[sweep->origins.of_entry[document.record.entry]].duplicates[index]++;
-        Tally *tally = &tallies[outcome->kept[number]];
+        ClusterTally *tally = &tallies[outcome->kept[number]];
         if (!tally->removed++ || is_less(outcome->scores[number], outcome->scores[tally->farthest]))
             tally->farthest = number;
     }
     return true;
 }
 
-static bool sum_up_level(const Sweep *sweep, size_t index, const Outcome *outcome,
+static bool sum_up_level(const Sweep *sweep, size_t index, const Clusters *outcome,
                          Failure *failure) {
     const Run *run = &sweep->reporter->run;
     Level *level = &sweep->reporter->report.levels[index];
     Ranking largest = {0};
     Ranking loosest = {0};
-    Tally *tallies = memory_zeroed(run->corpus.count, sizeof *tallies, failure);
+    ClusterTally *tallies = memory_zeroed(run->corpus.count, sizeof *tallies, failure);
     bool ok = tallies && tally_removals(sweep, index, outcome, tallies, failure);
     for (uint64_t number = 0; ok && number < run->corpus.count; number++) {
-        Tally tally = tallies[number];
+        ClusterTally tally = tallies[number];
         if (!tally.removed)
             continue;
         Cluster cluster = {number, tally.removed + 1, tally.farthest,
@@ -159,15 +159,15 @@ static bool sweep_level(Sweep *sweep, size_t index, Failure *failure) {
     job_time(run->job, "match", start);
     if (index == 0 && !report_histogram(sweep->reporter, sweep->edges, failure))
         return false;
-    Outcome outcome = {0};
+    Clusters outcome = {0};
     start = clock_seconds();
-    bool ok = outcome_decide(run, sweep->edges, &outcome, failure) &&
+    bool ok = clusters_decide(run, sweep->edges, &outcome, failure) &&
               sum_up_level(sweep, index, &outcome, failure);
     if (ok && index == report->chosen) {
-        run_record_figures(run);
+        run_record_stats(run);
         ok = outcome_assess(run, &outcome, failure);
     }
-    outcome_free(&outcome);
+    clusters_free(&outcome);
     job_time(run->job, "cluster", start);
     return ok;
 }

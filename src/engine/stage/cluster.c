@@ -1,20 +1,20 @@
 /* The cluster step: from every part's edges to the outcome, and the results of find. */
-#include "engine/outcome.h"
-#include "engine/stage/stage.h"
+#include "cluster/clusters.h"
+#include "engine/stage/run_step.h"
 
 typedef struct {
     Stage *stage;
     uint64_t *digests; /* of each shard's sketch */
     uint64_t sketches; /* of them all */
-    Forest forest;
+    UnionFind union_find;
     Edges *edges;
-    Outcome outcome;
+    Clusters outcome;
 } Clustering;
 
 /* Each part spans its own components, so together they have edges to spare. */
 static bool keep_if_joining(void *context, const Edge *edge, Failure *failure) {
     Clustering *clustering = context;
-    return !forest_join(&clustering->forest, edge->a, edge->b) ||
+    return !union_find_join(&clustering->union_find, edge->a, edge->b) ||
            edges_add(clustering->edges, edge, 1, failure);
 }
 
@@ -22,7 +22,8 @@ static bool decide(Clustering *clustering, Failure *failure) {
     Stage *stage = clustering->stage;
     Run *run = &stage->run;
     clustering->edges = run_new_edges(run, failure);
-    bool ok = clustering->edges && forest_init(&clustering->forest, run->corpus.count, failure);
+    bool ok =
+        clustering->edges && union_find_init(&clustering->union_find, run->corpus.count, failure);
     for (uint64_t part = 0; ok && part < stage->parts; part++) {
         WorkFile file;
         ok = product_open(stage, edges_of(stage, part, clustering->sketches), &file, failure) &&
@@ -30,8 +31,8 @@ static bool decide(Clustering *clustering, Failure *failure) {
                            failure);
         work_close(&file);
     }
-    forest_free(&clustering->forest);
-    ok = ok && outcome_decide(run, clustering->edges, &clustering->outcome, failure);
+    union_find_free(&clustering->union_find);
+    ok = ok && clusters_decide(run, clustering->edges, &clustering->outcome, failure);
     edges_free(clustering->edges);
     return ok;
 }
@@ -39,7 +40,7 @@ static bool decide(Clustering *clustering, Failure *failure) {
 static bool put_outcome(void *context, PagedWriter *writer, TableWriter *table, Failure *failure) {
     const Clustering *clustering = context;
     const Corpus *corpus = &clustering->stage->run.corpus;
-    const Outcome *outcome = &clustering->outcome;
+    const Clusters *outcome = &clustering->outcome;
     ShardOutcome last = {0};
     for (size_t shard = 0, block = 0; shard < clustering->stage->shards; shard++) {
         last = (ShardOutcome){clustering->digests[shard], last.end, last.end, last.end_removal,
@@ -59,7 +60,7 @@ static bool put_outcome(void *context, PagedWriter *writer, TableWriter *table, 
 
 static bool restore_removal(void *context, const Edge *removal, Failure *failure) {
     (void)failure;
-    Outcome *outcome = context;
+    Clusters *outcome = context;
     outcome->kept[removal->b] = removal->a;
     outcome->scores[removal->b] = removal->score;
     return true;
@@ -78,8 +79,8 @@ static bool restore(Clustering *clustering, bool *is_done, Failure *failure) {
     for (uint64_t shard = 0; shards && shard < stage->shards; shard++)
         *is_done &= shards[shard].digest == clustering->digests[shard];
     job_count(stage->job, "reused", *is_done);
-    Outcome *outcome = &clustering->outcome;
-    bool ok = shards && (!*is_done || (outcome_init(outcome, documents, failure) &&
+    Clusters *outcome = &clustering->outcome;
+    bool ok = shards && (!*is_done || (clusters_init(outcome, documents, failure) &&
                                        product_visit(&file, 0, UINT64_MAX, documents,
                                                      restore_removal, outcome, failure)));
     for (uint64_t number = 0; ok && *is_done && number < documents; number++)
@@ -99,7 +100,7 @@ static bool reach_outcome(Clustering *clustering, Failure *failure) {
     if (!stage_load_sketches(stage, clustering->digests, &clustering->sketches, failure) ||
         !run_check_ranked(run, failure) || !corpus_fetch(&run->corpus, false, failure))
         return false;
-    run_record_figures(run);
+    run_record_stats(run);
     double start = clock_seconds();
     bool ok = restore(clustering, &is_done, failure) && (is_done || decide(clustering, failure)) &&
               outcome_assess(run, &clustering->outcome, failure);
@@ -111,7 +112,7 @@ static bool reach_outcome(Clustering *clustering, Failure *failure) {
 bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
     (void)unused;
     Clustering clustering = {.stage = stage};
-    const Outcome *outcome = &clustering.outcome;
+    const Clusters *outcome = &clustering.outcome;
     Results *clusters = results_open(stage->job, RESULTS_CLUSTERS, failure);
     Results *log = clusters ? results_open_log(stage->job, failure) : NULL;
     clustering.digests = log ? memory_new(stage->shards, sizeof(uint64_t), failure) : NULL;
@@ -123,7 +124,7 @@ bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
               results_publish(clusters, failure) && results_publish(log, failure);
     results_free(clusters);
     results_free(log);
-    outcome_free(&clustering.outcome);
+    clusters_free(&clustering.outcome);
     free(clustering.digests);
     return ok;
 }

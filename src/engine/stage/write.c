@@ -1,7 +1,7 @@
 /* The write step: the second pass of filter, over one shard. */
 #include "engine/lister.h"
 #include "engine/rewrite/rewrite.h"
-#include "engine/stage/stage.h"
+#include "engine/stage/run_step.h"
 
 typedef struct {
     ShardOutcome shard;

@@ -1,0 +1,31 @@
+/* What report, tune, compare and explain share: they make one thing to read, not a list of matches.
+ */
+#ifndef DEDUP_ENGINE_COMMANDS_DESCRIBE_H
+#define DEDUP_ENGINE_COMMANDS_DESCRIBE_H
+
+#include "engine/run.h"
+#include "output/compare.h"
+#include "output/excerpt.h"
+#include "output/tune.h"
+
+Curve describe_curve(Banding banding);
+
+/* What find chooses for this threshold when it is given no bands or rows; 0 x 0 if none would do.
+ */
+Banding default_banding(Ratio threshold);
+
+/* The corpus keeps only band keys, so a signature is made again from the set. */
+bool document_signature(const MinHasher *hasher, const Document *document, Buffer *scratch,
+                        uint32_t *signature, Failure *failure);
+
+bool describe_name(const Run *run, uint64_t number, Name *name, Failure *failure);
+
+/* For the one pair that a command is about. */
+#define DIFF_IN_FULL ((DiffLimits){12, 500, MIB})
+
+/* Fills in the names and the diff of a zeroed pair. The run keeps text. A document of a stored
+ * index has none, and then the diff stays empty. */
+bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pair *pair,
+                   Failure *failure);
+
+#endif

@@ -1,0 +1,208 @@
+/* An index stands in for its documents. Those that share a band with an input are copied into the
+ * corpus, where they are references like any other; the rest could have no edge. */
+#include "engine/index_import.h"
+
+#include "engine/index_plan.h"
+#include "hash/table.h"
+
+enum { TASK_POSITIONS = 4096, PREFETCH_DISTANCE = 8, CROWD = 16 };
+
+bool reference_is_index(const InputArgument *reference) {
+    return !reference->source && index_exists(reference->name);
+}
+
+bool against_adopt_plan(Run *run, Failure *failure) {
+    const Arguments *references = &run->job->references;
+    bool ok = true;
+    for (size_t i = 0, adopted = 0; ok && i < references->count; i++) {
+        if (!reference_is_index(&references->items[i]))
+            continue;
+        Index index;
+        ok = index_open(&index, references->items[i].name, failure) &&
+             index_guard_outputs(run->job, &index, failure) &&
+             (adopted++ ? index_plan_confirm : index_plan_adopt)(run, &index, failure);
+        if (ok)
+            index_plan_warn_of_misses(run, &index);
+        index_close(&index);
+    }
+    return ok;
+}
+
+/* One thread's scratch space. */
+typedef struct {
+    Table crowded; /* keys of this band whose buckets hold a crowd, and were walked */
+    Positions bucket;
+    BlockBuilder builder;
+    Buffer keys, values, label, signature, set, bitmap;
+    uint64_t copied;
+} Copier;
+
+typedef struct {
+    Run *run;
+    Index index;
+    uint64_t order;
+    _Atomic uint64_t *wanted; /* a bit for each position */
+    MinHasher *hasher;
+    Copier *copiers;
+} Import;
+
+/* ---- Choosing ---- */
+
+/* A crowded bucket is walked once however many inputs fall into it, which keeps this linear. */
+static bool want_bucket(const Import *import, Copier *copier, size_t band, uint64_t key,
+                        Failure *failure) {
+    Positions *bucket = &copier->bucket;
+    bucket->count = 0;
+    if (key == 0 || table_get(&copier->crowded, key) != TABLE_ABSENT)
+        return true;
+    if (!index_find(&import->index, band, key, bucket, failure))
+        return false;
+    for (size_t i = 0; i < bucket->count; i++)
+        atomic_fetch_or_explicit(&import->wanted[bucket->items[i] / 64],
+                                 (uint64_t)1 << bucket->items[i] % 64, memory_order_relaxed);
+    if (bucket->count < CROWD)
+        return true;
+    uint64_t *mark = table_claim(&copier->crowded, key, failure);
+    if (mark)
+        *mark = 0;
+    return mark != NULL;
+}
+
+static bool want_band(void *context, size_t band, unsigned thread, Failure *failure) {
+    const Import *import = context;
+    const Corpus *corpus = &import->run->corpus;
+    Copier *copier = &import->copiers[thread];
+    if (!table_reset(&copier->crowded, 0, failure))
+        return false;
+    for (const Block *block = corpus->blocks; block < corpus->blocks + corpus->block_count;
+         block++) {
+        if (block->order.is_reference)
+            continue;
+        size_t bytes = block->count * sizeof(uint64_t);
+        const uint64_t *keys = extent_read(&block->sections[SECTION_KEYS], band * bytes, bytes,
+                                           &copier->keys, failure);
+        if (!keys || !cancel_check(import->run->threads.cancel, failure))
+            return false;
+        for (size_t i = 0; i < block->count; i++) {
+            index_prefetch(&import->index, band,
+                           keys[least(i + PREFETCH_DISTANCE, block->count - 1)]);
+            if (!want_bucket(import, copier, band, keys[i], failure))
+                return false;
+        }
+    }
+    return true;
+}
+
+/* With no bands to go by, every document is wanted. */
+static bool choose_documents(Import *import, Failure *failure) {
+    size_t bands = import->run->plan.banding.bands;
+    size_t words = import->index.stored / 64 + 1;
+    import->wanted = memory_zeroed(words, sizeof *import->wanted, failure);
+    if (!import->wanted)
+        return false;
+    for (size_t word = 0; bands == 0 && word < words; word++)
+        atomic_init(&import->wanted[word], UINT64_MAX);
+    return threads_for(import->run->threads, bands, want_band, import, failure);
+}
+
+/* ---- Copying ---- */
+
+/* An index has band keys only in its tables, so they are made again from the values. */
+static bool rebuild_sketch(const Import *import, Copier *copier, const void *values, Sketch *sketch,
+                           Failure *failure) {
+    const Plan *plan = &import->run->plan;
+    size_t hashes = plan_hashes(plan);
+    if (!buffer_reserve(&copier->signature, minhash_room(hashes) * sizeof(uint32_t), failure) ||
+        !buffer_reserve(&copier->set, hashes * sizeof(uint64_t), failure) ||
+        !buffer_reserve(&copier->keys, plan->banding.bands * sizeof(uint64_t), failure) ||
+        !buffer_reserve(&copier->bitmap, bitmap_words(sketch->size) * sizeof(uint64_t), failure))
+        return false;
+    const uint32_t *signature = values;
+    sketch->set = values;
+    if (plan->verify == VERIFY_EXACT) {
+        minhash(import->hasher, sketch->set, sketch->size, (uint32_t *)copier->signature.data);
+        signature = (uint32_t *)copier->signature.data;
+    } else {
+        signature_to_set(signature, hashes, (uint64_t *)copier->set.data);
+        sketch->set = (uint64_t *)copier->set.data;
+    }
+    band_keys(signature, plan->banding.bands, plan->banding.rows, (uint64_t *)copier->keys.data);
+    bitmap_fill(sketch->set, sketch->size, (uint64_t *)copier->bitmap.data);
+    sketch->keys = (uint64_t *)copier->keys.data;
+    sketch->bitmap = (uint64_t *)copier->bitmap.data;
+    return true;
+}
+
+static bool copy_document(const Import *import, Copier *copier, uint64_t position,
+                          Failure *failure) {
+    DocumentStatus status;
+    IndexDocument stored;
+    if (!index_status(&import->index, position, &status, failure) ||
+        !index_document(&import->index, position, &stored, failure))
+        return false;
+    if (status.is_removed || stored.entry.size == 0)
+        return true;
+    copier->copied++;
+    Sketch sketch = {.size = stored.entry.size, .bytes = stored.entry.bytes};
+    const void *values = stored_values(&stored, &copier->values, failure);
+    return values && stored_label(&stored, &copier->label, &sketch.label, failure) &&
+           rebuild_sketch(import, copier, values, &sketch, failure) &&
+           block_add(&copier->builder, &sketch, failure);
+}
+
+static bool copy_some(void *context, size_t task, unsigned thread, Failure *failure) {
+    const Import *import = context;
+    Run *run = import->run;
+    Copier *copier = &import->copiers[thread];
+    BlockBuilder *builder = &copier->builder;
+    builder->bands = run->corpus.bands;
+    BlockOrder order = {.is_reference = true, .run = import->order, .batch = task};
+    uint64_t end = least((task + 1) * TASK_POSITIONS, import->index.stored);
+    for (uint64_t position = task * TASK_POSITIONS; position < end; position++) {
+        if (!(import->wanted[position / 64] >> position % 64 & 1))
+            continue;
+        if (!copy_document(import, copier, position, failure))
+            return false;
+        if (block_bytes(builder) >= 2 * run->budget.batch_bytes) {
+            if (!corpus_add(&run->corpus, builder, order, thread, failure))
+                return false;
+            order.piece++;
+        }
+    }
+    return builder->count == 0 || corpus_add(&run->corpus, builder, order, thread, failure);
+}
+
+static void copier_free(Copier *copier) {
+    Buffer *buffers[] = {&copier->keys,      &copier->values, &copier->label,
+                         &copier->signature, &copier->set,    &copier->bitmap};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        buffer_free(buffers[i]);
+    table_free(&copier->crowded);
+    free(copier->bucket.items);
+    block_builder_free(&copier->builder);
+}
+
+/* The index may have been built anew since its plan was adopted, so that is confirmed. */
+bool against_import(Run *run, size_t argument, uint64_t order, Failure *failure) {
+    const Plan *plan = &run->plan;
+    Import import = {.run = run, .order = order};
+    Index *index = &import.index;
+    bool ok = index_open(index, run->job->references.items[argument].name, failure) &&
+              index_plan_confirm(run, index, failure) &&
+              (import.copiers = memory_zeroed(run->threads.count, sizeof(Copier), failure)) &&
+              (import.hasher = minhasher_new(plan->family, plan->seed, plan_hashes(plan),
+                                             run->kernel, failure)) &&
+              choose_documents(&import, failure) &&
+              threads_for(run->threads, tasks_of(index->stored, TASK_POSITIONS), copy_some, &import,
+                          failure);
+    run->unread_references += index->stored - index->removed;
+    for (unsigned thread = 0; import.copiers && thread < run->threads.count; thread++) {
+        run->unread_references -= import.copiers[thread].copied;
+        copier_free(&import.copiers[thread]);
+    }
+    free(import.copiers);
+    free(import.hasher);
+    free((void *)import.wanted);
+    index_close(index);
+    return ok;
+}

@@ -1,0 +1,34 @@
+/* Every document that is similar to any of a few, the probes. It uses no bands, and misses nothing.
+ */
+#ifndef DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
+#define DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
+
+#include "match/match.h"
+
+typedef struct {
+    size_t probe; /* its position among the probes */
+    Score score;
+} Neighbour;
+
+/* Takes a document with all the probes, other than itself, that it passes the rule with; there is
+ * at least one. Threads call it at once. */
+typedef bool NeighbourCallback(void *context, unsigned thread, const Document *document,
+                               const Neighbour *neighbours, size_t count, Failure *failure);
+
+typedef struct {
+    const Corpus *corpus;
+    MatchRule rule; /* exact */
+    Threads threads;
+    NeighbourCallback *take;
+    void *context;
+} BruteForce;
+
+/* No probe is blank. It holds a copy of their bitmaps. */
+bool brute_force_search(const BruteForce *search, const Document *probes, size_t count,
+                        Failure *failure);
+
+/* About what one probe costs, in shingles looked up, judging by the bounds of random pairs. */
+bool brute_force_estimate_work(const BruteForce *search, uint64_t seed, uint64_t *work,
+                               Failure *failure);
+
+#endif

@@ -1,0 +1,239 @@
+#include "match/search/pair_count.h"
+
+#include "hash/table.h"
+#include "match/keys.h"
+
+enum {
+    TILE = 64,      /* members, and distances, that are compared from one load */
+    PAIR_WORK = 48, /* what a pair costs besides its shingles */
+    LEAST_REACH = 2,
+};
+
+typedef struct {
+    uint64_t first, size; /* among the members */
+    uint64_t work;        /* of comparing each member with one other */
+    uint64_t reach;       /* how many of the next members each is compared with */
+    uint64_t first_task;
+} Ring;
+
+/* A member while its tile is worked on. Keys are read only for one that is in a passing pair. */
+typedef struct {
+    Document document;
+    uint64_t *keys;
+    bool has_keys;
+} TileMember;
+
+typedef struct {
+    Verifier verifier;
+    TileMember near[TILE], far[2 * TILE];
+    uint64_t *keys;
+    uint64_t pairs_checked;
+} TileScratch;
+
+typedef struct {
+    PairCount *request;
+    Ring *rings;
+    size_t ring_count, ring_capacity;
+    uint64_t *members;
+    TileScratch *workers;
+} RingSearch;
+
+/* ---- Rings ---- */
+
+static bool measure_rings(RingSearch *count, Table *places, Failure *failure) {
+    const PairCount *request = count->request;
+    for (uint64_t number = 0; number < request->corpus->count; number++) {
+        if (request->groups[number] == MATCH_NO_GROUP)
+            continue;
+        Document document;
+        uint64_t *place = table_claim(places, request->groups[number], failure);
+        if (!place || !corpus_document(request->corpus, number, &document, failure))
+            return false;
+        if (*place >= count->ring_count) { /* absent */
+            if (!RESERVE(count->rings, count->ring_capacity, count->ring_count + 1, failure))
+                return false;
+            *place = count->ring_count++;
+            count->rings[*place] = (Ring){0};
+        }
+        count->rings[*place].size++;
+        count->rings[*place].work += document.record.size + PAIR_WORK;
+    }
+    return true;
+}
+
+static bool seat_members(RingSearch *count, const Table *places, Failure *failure) {
+    const PairCount *request = count->request;
+    uint64_t members = 0;
+    for (size_t i = 0; i < count->ring_count; i++)
+        count->rings[i].first = members += count->rings[i].size;
+    count->members = memory_new(members, sizeof *count->members, failure);
+    if (!count->members)
+        return false;
+    for (uint64_t number = request->corpus->count; members && number-- > 0;)
+        if (request->groups[number] != MATCH_NO_GROUP)
+            count->members[--count->rings[table_get(places, request->groups[number])].first] =
+                number;
+    return true;
+}
+
+static uint128 work_at(const RingSearch *count, uint64_t reach) {
+    uint128 work = 0;
+    for (size_t i = 0; i < count->ring_count; i++)
+        work += (uint128)count->rings[i].work * least(reach, count->rings[i].size / 2);
+    return work;
+}
+
+static uint64_t choose_reach(const RingSearch *count) {
+    const PairCount *request = count->request;
+    if (work_at(count, UINT64_MAX) <= request->exact_work)
+        return UINT64_MAX;
+    uint64_t low = LEAST_REACH;
+    for (uint64_t high = request->corpus->count; low < high;) {
+        uint64_t middle = (low + high + 1) / 2;
+        if (work_at(count, middle) <= request->sampled_work)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+static void shuffle(uint64_t *items, uint64_t count, uint64_t *random) {
+    for (; count > 1; count--) {
+        uint64_t *other = &items[hash_reduce(random_next(random), count)];
+        uint64_t item = *other;
+        *other = items[count - 1];
+        items[count - 1] = item;
+    }
+}
+
+/* Returns the number of tasks. */
+static uint64_t plan_rings(RingSearch *count) {
+    uint64_t reach = choose_reach(count);
+    uint64_t random = count->request->seed;
+    uint64_t tasks = 0;
+    for (size_t i = 0; i < count->ring_count; i++) {
+        Ring *ring = &count->rings[i];
+        ring->reach = least(reach, ring->size / 2);
+        ring->first_task = tasks;
+        tasks += tasks_of(ring->size, TILE);
+        if (ring->reach < ring->size / 2) {
+            shuffle(count->members + ring->first, ring->size, &random);
+            count->request->is_sampled = true;
+        }
+    }
+    return tasks;
+}
+
+/* ---- Comparing ---- */
+
+static bool fill_seats(const RingSearch *count, const Ring *ring, uint64_t from,
+                       uint64_t seat_count, TileMember *seats, Failure *failure) {
+    for (uint64_t i = 0; i < seat_count; i++) {
+        uint64_t number = count->members[ring->first + (from + i) % ring->size];
+        seats[i].has_keys = false;
+        if (!corpus_document(count->request->corpus, number, &seats[i].document, failure))
+            return false;
+    }
+    return true;
+}
+
+static bool read_keys(TileMember *seat, size_t bands, Failure *failure) {
+    seat->has_keys = seat->has_keys || document_keys(&seat->document, bands, seat->keys, failure);
+    return seat->has_keys;
+}
+
+static bool check_pair(const RingSearch *count, unsigned thread, TileMember *a, TileMember *b,
+                       uint64_t weight, Failure *failure) {
+    const PairCount *request = count->request;
+    TileScratch *worker = &count->workers[thread];
+    size_t bands = request->corpus->bands;
+    Edge edge = {least(a->document.number, b->document.number),
+                 greatest(a->document.number, b->document.number),
+                 {0}};
+    bool passes = false;
+    worker->pairs_checked++;
+    if (!verify_pair(&worker->verifier, &a->document, &b->document, &passes, &edge.score, failure))
+        return false;
+    if (passes && bands) {
+        if (!read_keys(a, bands, failure) || !read_keys(b, bands, failure))
+            return false;
+        passes = keys_share_band(a->keys, b->keys, bands);
+    }
+    if (passes)
+        request->take(request->context, thread, &edge, weight);
+    return true;
+}
+
+static const Ring *ring_of_task(const RingSearch *count, size_t task) {
+    size_t low = 0;
+    for (size_t high = count->ring_count; high - low > 1;) {
+        size_t middle = (low + high) / 2;
+        *(count->rings[middle].first_task <= task ? &low : &high) = middle;
+    }
+    return &count->rings[low];
+}
+
+static bool count_tile(void *context, size_t task, unsigned thread, Failure *failure) {
+    const RingSearch *count = context;
+    TileScratch *worker = &count->workers[thread];
+    const Ring *ring = ring_of_task(count, task);
+    uint64_t start = (task - ring->first_task) * TILE;
+    uint64_t near = least(TILE, ring->size - start);
+    uint64_t weight = ring->reach == ring->size / 2
+                          ? WEIGHT_ONE
+                          : (WEIGHT_ONE * (ring->size - 1) + ring->reach) / (2 * ring->reach);
+    if (!fill_seats(count, ring, start, near, worker->near, failure))
+        return false;
+    for (uint64_t first = 1; first <= ring->reach; first += TILE) {
+        uint64_t distances = least(TILE, ring->reach + 1 - first);
+        if (!cancel_check(count->request->threads.cancel, failure) ||
+            !fill_seats(count, ring, start + first, near + distances - 1, worker->far, failure))
+            return false;
+        for (uint64_t i = 0; i < near; i++) {
+            /* Members that face each other across the ring would meet twice. */
+            bool has_met = 2 * (first + distances - 1) == ring->size && start + i >= ring->size / 2;
+            for (uint64_t j = 0; j < distances - has_met; j++)
+                if (!check_pair(count, thread, &worker->near[i], &worker->far[i + j], weight,
+                                failure))
+                    return false;
+        }
+    }
+    return true;
+}
+
+static bool make_workers(RingSearch *count, Failure *failure) {
+    const PairCount *request = count->request;
+    size_t bands = request->corpus->bands;
+    count->workers = memory_zeroed(request->threads.count, sizeof *count->workers, failure);
+    for (unsigned thread = 0; count->workers && thread < request->threads.count; thread++) {
+        TileScratch *worker = &count->workers[thread];
+        worker->verifier.rule = request->rule;
+        worker->keys = memory_new(bands * 3 * TILE, sizeof *worker->keys, failure);
+        if (!worker->keys)
+            return false;
+        for (size_t i = 0; i < COUNT_OF(worker->near); i++)
+            worker->near[i].keys = worker->keys + i * bands;
+        for (size_t i = 0; i < COUNT_OF(worker->far); i++)
+            worker->far[i].keys = worker->keys + (TILE + i) * bands;
+    }
+    return count->workers != NULL;
+}
+
+bool pair_count_run(PairCount *request, Failure *failure) {
+    RingSearch count = {.request = request};
+    Table places = {0};
+    bool ok = measure_rings(&count, &places, failure) && seat_members(&count, &places, failure);
+    table_free(&places);
+    ok = ok && make_workers(&count, failure) &&
+         threads_for(request->threads, plan_rings(&count), count_tile, &count, failure);
+    for (unsigned thread = 0; count.workers && thread < request->threads.count; thread++) {
+        request->pairs_checked += count.workers[thread].pairs_checked;
+        verifier_free(&count.workers[thread].verifier);
+        free(count.workers[thread].keys);
+    }
+    free(count.workers);
+    free(count.members);
+    free(count.rings);
+    return ok;
+}

@@ -1,0 +1,70 @@
+#include "match/verify.h"
+
+MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel) {
+    /* Signatures that agree on a share t of their values have Jaccard t / (2 - t) as sets. */
+    Ratio of_sets = threshold;
+    if (verify == VERIFY_ESTIMATE)
+        of_sets.denominator = 2 * threshold.denominator - threshold.numerator;
+    return (MatchRule){verify, threshold, bound_for(of_sets, kernel)};
+}
+
+void verifier_free(Verifier *verifier) {
+    hash_set_free(&verifier->focus);
+    buffer_free(&verifier->sets.bytes);
+    buffer_free(&verifier->bitmaps[0]);
+    buffer_free(&verifier->bitmaps[1]);
+    verifier->focus_number = 0;
+}
+
+static bool focus_on(Verifier *verifier, const Document *document, Failure *failure) {
+    if (verifier->focus_number == document->number + 1)
+        return true;
+    verifier->focus_number = 0;
+    const uint64_t *set = read_set(&verifier->sets, document, failure);
+    if (!set || !hash_set_reset(&verifier->focus, document->record.size, failure) ||
+        !hash_set_add(&verifier->focus, set, document->record.size, failure))
+        return false;
+    verifier->focus_number = document->number + 1;
+    return true;
+}
+
+bool verify_score(Verifier *verifier, const Document *a, const Document *b, Score *score,
+                  Failure *failure) {
+    *score = (Score){0, 0};
+    if (verifier->rule.verify == VERIFY_NONE)
+        return true;
+    if (verifier->focus_number == b->number + 1) {
+        const Document *other = a;
+        a = b;
+        b = other;
+    }
+    const uint64_t *set =
+        focus_on(verifier, a, failure) ? read_set(&verifier->sets, b, failure) : NULL;
+    if (!set)
+        return false;
+    verifier->exact_checks++;
+    score->shared = (uint32_t)hash_set_count_shared(&verifier->focus, set, b->record.size);
+    score->total = a->record.size;
+    if (verifier->rule.verify == VERIFY_EXACT)
+        score->total += b->record.size - score->shared;
+    return true;
+}
+
+bool verify_pair(Verifier *verifier, const Document *a, const Document *b, bool *passes,
+                 Score *score, Failure *failure) {
+    verifier->candidates++;
+    *passes = true;
+    if (verifier->rule.verify != VERIFY_NONE) {
+        const uint64_t *a_bitmap = document_bitmap(a, &verifier->bitmaps[0], failure);
+        const uint64_t *b_bitmap =
+            a_bitmap ? document_bitmap(b, &verifier->bitmaps[1], failure) : NULL;
+        if (!b_bitmap)
+            return false;
+        *passes =
+            bound_admits(&verifier->rule.bound, a->record.size, a_bitmap, b->record.size, b_bitmap);
+    }
+    if (*passes && !verify_score(verifier, a, b, score, failure))
+        return false;
+    *passes = *passes && score_reaches(*score, verifier->rule.threshold);
+    return true;
+}

@@ -1,0 +1,41 @@
+/* Scores pairs of a corpus's documents, and says which reach the threshold. */
+#ifndef DEDUP_MATCH_VERIFY_H
+#define DEDUP_MATCH_VERIFY_H
+
+#include "hash/set.h"
+#include "match/bounds.h"
+
+typedef enum { VERIFY_EXACT, VERIFY_ESTIMATE, VERIFY_NONE } Verify;
+
+/* Under VERIFY_ESTIMATE the stored sets are signatures (see signature_to_set). */
+typedef struct {
+    Verify verify;
+    Ratio threshold;
+    Bound bound; /* the same threshold, as it applies to the stored sets */
+} MatchRule;
+
+MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel);
+
+/* One thread's scratch space. Zeroed but for its rule, it is ready. It keeps the set of the last
+ * `a` that it scored, so hold `a` still and vary `b`. */
+typedef struct {
+    MatchRule rule;
+    HashSet focus;
+    uint64_t focus_number; /* plus one; 0 for none */
+    SetReader sets;
+    Buffer bitmaps[2];
+    uint64_t candidates, exact_checks;
+} Verifier;
+
+void verifier_free(Verifier *verifier);
+
+/* The pair's score, whatever the threshold; unscored under VERIFY_NONE. Neither is blank. */
+bool verify_score(Verifier *verifier, const Document *a, const Document *b, Score *score,
+                  Failure *failure);
+
+/* Tries the bounds first, and leaves `score` unset if they settle it. Under VERIFY_NONE every pair
+ * passes. */
+bool verify_pair(Verifier *verifier, const Document *a, const Document *b, bool *passes,
+                 Score *score, Failure *failure);
+
+#endif

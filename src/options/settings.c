@@ -1,0 +1,279 @@
+#include "options/settings.h"
+
+#include "options/numbers.h"
+#include "options/table.h"
+#include "options/word_list.h"
+#include "output/compress.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* ---- One value ---- */
+
+static bool parse_switch(const char *text, bool *value) {
+    size_t position = words_find("false true", slice_of(text));
+    if (position != WORD_ABSENT)
+        *value = position == 1;
+    return position != WORD_ABSENT;
+}
+
+static bool parse_bounded(const Option *option, const char *text, uint64_t *value) {
+    uint64_t count = 0;
+    if (!parse_count(text, &count) || count < option->least || count > option->most)
+        return false;
+    *value = count;
+    return true;
+}
+
+static bool parse_choice(const char *choices, Slice text, unsigned *value) {
+    size_t position = words_find(choices, text);
+    if (position != WORD_ABSENT)
+        *value = (unsigned)position;
+    return position != WORD_ABSENT;
+}
+
+static bool parse_delimiter(const char *text, char *value) {
+    if (strcmp(text, "tab") == 0 || strcmp(text, "\\t") == 0)
+        text = "\t";
+    if (strlen(text) != 1 || (uint8_t)text[0] >= 0x80 || strchr("\"\r\n", text[0]))
+        return false;
+    *value = text[0];
+    return true;
+}
+
+#define KEEP_RULES "first longest shortest max:FIELD min:FIELD"
+
+static bool parse_keep(const char *text, Settings *settings) {
+    const char *colon = strchr(text, ':');
+    Slice rule = colon ? (Slice){text, (size_t)(colon - text) + 1} : slice_of(text);
+    if ((colon && !colon[1]) ||
+        !parse_choice("first longest shortest max: min:", rule, &settings->keep))
+        return false;
+    settings->keep_field = colon ? (char *)colon + 1 : NULL;
+    return true;
+}
+
+static void *field_of(Settings *settings, const Option *option) {
+    return (char *)settings + option->offset;
+}
+
+/* Leaves the field alone if the text is no value of the option. Strings are only checked. */
+static bool parse_value(Settings *settings, const Option *option, const char *text) {
+    void *field = field_of(settings, option);
+    switch (option->kind) {
+    case VALUE_SWITCH:
+        return parse_switch(text, field);
+    case VALUE_COUNT:
+        return parse_bounded(option, text, field);
+    case VALUE_SIZE:
+        return parse_size(text, field);
+    case VALUE_RATIO:
+        return parse_ratio(text, field);
+    case VALUE_CHANCE:
+        return parse_chance(text, field);
+    case VALUE_CHOICE:
+        return parse_choice(option->about.choices, slice_of(text), field);
+    case VALUE_DELIMITER:
+        return parse_delimiter(text, field);
+    case VALUE_KEEP:
+        return parse_keep(text, settings);
+    case VALUE_STRING:
+        break;
+    }
+    return *text != '\0';
+}
+
+static void append_choices(Failure *failure, const char *choices, const char *typed) {
+    words_append(failure, choices);
+    Guess guess = {.typed = typed};
+    while (*choices)
+        guess_offer(&guess, words_next(&choices));
+    if (guess.best.data)
+        failure_append(failure, "; did you mean %.*s?", (int)guess.best.size, guess.best.data);
+}
+
+static bool refuse_value(const Option *option, const char *text, Failure *failure) {
+    static const char *const expected[] = {
+        [VALUE_SWITCH] = "true or false",
+        [VALUE_COUNT] = "a whole number",
+        [VALUE_SIZE] = "a size such as 512M or 8G",
+        [VALUE_RATIO] = "a number above 0 and at most 1, such as 0.7, with up to 18 decimals",
+        [VALUE_CHANCE] = "a number between 0 and 1, such as 0.01",
+        [VALUE_CHOICE] = "",
+        [VALUE_STRING] = "a value that is not empty",
+        [VALUE_DELIMITER] = "tab, or one ASCII character other than a quote or a line break",
+        [VALUE_KEEP] = "",
+    };
+    failure_set(failure, FAILURE_USAGE, "--%s '%.200s': expected %s", option->about.name, text,
+                expected[option->kind]);
+    if (option->kind == VALUE_CHOICE || option->kind == VALUE_KEEP)
+        append_choices(failure, option->about.choices ? option->about.choices : KEEP_RULES, text);
+    if (option->kind == VALUE_COUNT)
+        failure_append(failure, " from %" PRIu64, option->least);
+    if (option->kind == VALUE_COUNT && option->most < UINT64_MAX)
+        failure_append(failure, " to %" PRIu64, option->most);
+    return false;
+}
+
+static bool refuse_name(const char *name, Failure *failure) {
+    Guess guess = {.typed = name};
+    for (size_t row = 0; option_at(row); row++)
+        guess_offer(&guess, slice_of(option_at(row)->about.name));
+    failure_set(failure, FAILURE_USAGE, "unknown option --%.200s", name);
+    if (guess.best.data)
+        failure_append(failure, "; did you mean --%s?", guess.best.data);
+    return false;
+}
+
+/* ---- The settings ---- */
+
+void settings_init(Settings *settings) {
+    *settings = (Settings){0};
+    for (size_t row = 0; option_at(row); row++)
+        if (option_at(row)->about.fallback)
+            (void)parse_value(settings, option_at(row), option_at(row)->about.fallback);
+}
+
+void settings_free(Settings *settings) {
+    for (size_t row = 0; row < MOST_OPTIONS; row++) {
+        for (size_t i = 0; i < settings->given[row].count; i++)
+            free(settings->given[row].items[i]);
+        free(settings->given[row].items);
+    }
+    *settings = (Settings){0};
+}
+
+bool settings_set(Settings *settings, const char *name, const char *value, Failure *failure) {
+    size_t row = option_row(name);
+    const Option *option = option_at(row);
+    if (!option)
+        return refuse_name(name, failure);
+    Strings *given = &settings->given[row];
+    if (!RESERVE(given->items, given->capacity, given->count + 1, failure))
+        return false;
+    if (option->about.is_repeatable) /* the items may have moved */
+        ((Strings *)field_of(settings, option))->items = given->items;
+    char *text = memory_copy(value, strlen(value), failure);
+    if (!text)
+        return false;
+    if (!parse_value(settings, option, text)) {
+        free(text);
+        return refuse_value(option, value, failure);
+    }
+    if (given->count && !option->about.is_repeatable)
+        free(given->items[--given->count]);
+    given->items[given->count++] = text;
+    if (option->about.is_repeatable)
+        *(Strings *)field_of(settings, option) = *given;
+    else if (option->kind == VALUE_STRING)
+        *(char **)field_of(settings, option) = text;
+    return true;
+}
+
+bool settings_has(const Settings *settings, const char *name) {
+    size_t row = option_row(name);
+    return option_at(row) && settings->given[row].count > 0;
+}
+
+bool settings_each(const Settings *settings, bool planned_only, SettingVisitor *visit,
+                   void *context, Failure *failure) {
+    for (size_t row = 0; option_at(row); row++) {
+        const Option *option = option_at(row);
+        if (planned_only &&
+            (!option_applies(option, "stage plan") || option_applies(option, "stage sketch")))
+            continue;
+        for (size_t i = 0; i < settings->given[row].count; i++)
+            if (!visit(context, option->about.name, settings->given[row].items[i], failure))
+                return false;
+    }
+    return true;
+}
+
+/* ---- The settings as a whole, for one command ---- */
+
+static bool check_applicable(const Settings *settings, const char *command, Failure *failure) {
+    for (size_t row = 0; option_at(row); row++) {
+        const Option *option = option_at(row);
+        if (settings->given[row].count == 0 || option_applies(option, command))
+            continue;
+        failure_set(failure, FAILURE_USAGE, "--%s does not apply to %s", option->about.name,
+                    command);
+        if (strncmp(command, "stage ", 6) == 0 && option_applies(option, "stage plan"))
+            failure_append(failure, "; give it to stage plan, which records it for every step");
+        else if (!strchr(option->about.commands, ' '))
+            failure_append(failure, "; it is for %s", option->about.commands);
+        return false;
+    }
+    return true;
+}
+
+/* What is wrong with the options taken together, or NULL. */
+static const char *find_conflict(const Settings *settings) {
+    if (settings->exhaustive && (settings->bands || settings->rows))
+        return "--exhaustive uses no bands; leave out --bands and --rows";
+    if (settings->exhaustive && settings->verify != VERIFY_EXACT)
+        return "--exhaustive is always exact; leave out --verify";
+    if (!settings->stream)
+        return settings_has(settings, "capacity") || settings_has(settings, "false-rate")
+                   ? "--capacity and --false-rate size the filters of --stream; add --stream"
+                   : NULL;
+    if (settings->exhaustive)
+        return "--stream stores no documents for --exhaustive to search; leave out one of them";
+    if (settings->keep != KEEP_FIRST)
+        return "--stream always keeps the first document; leave out --keep or --stream";
+    if (settings->linkage != LINKAGE_CHAIN)
+        return "--stream cannot tell which document matched; leave out --linkage or --stream";
+    if (settings->verify != VERIFY_NONE && settings_has(settings, "verify"))
+        return "--stream cannot check pairs; leave out --verify or --stream";
+    return NULL;
+}
+
+static bool names_format(const char *path, Slice format) {
+    char extension[8];
+    (void)snprintf(extension, sizeof extension, ".%.*s", (int)format.size, format.data);
+    return path_has_extension(path, extension) ||
+           (strcmp(extension, ".jsonl") == 0 &&
+            (path_has_extension(path, ".json") || path_has_extension(path, ".ndjson")));
+}
+
+/* The command's format that the path's extension names, else its first. The path may be NULL. */
+static unsigned format_for_path(const char *path, const char *command) {
+    const char *formats = command_formats(command);
+    Slice format = words_next(&formats);
+    while (path && *formats) {
+        Slice other = words_next(&formats);
+        format = names_format(path, other) ? other : format;
+    }
+    return (unsigned)words_find(option_at(option_row("format"))->about.choices, format);
+}
+
+static bool settle_formats(Settings *settings, const char *command, Failure *failure) {
+    const Strings *given = &settings->given[option_row("format")];
+    settings->log_format = format_for_path(settings->removed, "filter");
+    if (given->count == 0) {
+        settings->format = format_for_path(settings->output, command);
+        return true;
+    }
+    if (command_writes_records(command)) {
+        if (!settings->removed)
+            return fail(failure, FAILURE_USAGE,
+                        "%s writes kept records as they were read, so --format is only for "
+                        "--removed; add --removed FILE or leave it out",
+                        command);
+        settings->log_format = settings->format;
+    }
+    if (words_find(command_formats(command), slice_of(given->items[0])) != WORD_ABSENT)
+        return true;
+    failure_set(failure, FAILURE_USAGE, "--format %s: %s writes ", given->items[0], command);
+    append_choices(failure, command_formats(command), given->items[0]);
+    return false;
+}
+
+bool settings_prepare(Settings *settings, const char *command, Failure *failure) {
+    if (!check_applicable(settings, command, failure))
+        return false;
+    const char *conflict = find_conflict(settings);
+    if (conflict)
+        return fail(failure, FAILURE_USAGE, "%s", conflict);
+    return settle_formats(settings, command, failure);
+}

@@ -1,0 +1,79 @@
+/* A job's options as the user set them. The option table fills them in and checks each alone. */
+#ifndef DEDUP_OPTIONS_SETTINGS_H
+#define DEDUP_OPTIONS_SETTINGS_H
+
+#include "base/ratio.h"
+#include "input/input.h"
+#include "match/verify.h"
+#include "output/escape.h"
+
+enum { MOST_HASHES = 16384, MOST_NGRAM = 64, MOST_THREADS = 1024, MOST_OPTIONS = 48 };
+
+typedef enum { KEEP_FIRST, KEEP_LONGEST, KEEP_SHORTEST, KEEP_MAX, KEEP_MIN } KeepRule;
+typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
+
+/* Strings are NULL where unset. They point into `given`, which owns them. */
+typedef struct {
+    Ratio threshold;      /* 0.7 */
+    uint64_t bands, rows; /* 0: chosen for the threshold */
+    uint64_t ngram;       /* 5 */
+    uint64_t seed;        /* 1 */
+    unsigned tokens;      /* TokenMode: words, chars, code */
+    unsigned hash;        /* HashFamily: multiply-shift, mod-prime */
+    unsigned verify;      /* Verify */
+    bool exhaustive;
+    Strings ignore_text;
+
+    unsigned keep; /* KeepRule */
+    char *keep_field;
+    unsigned linkage; /* Linkage */
+    Strings against;
+
+    unsigned input_format; /* InputFormat */
+    Strings text_fields, include, exclude;
+    char *id_field, *encoding;
+    char delimiter;
+    unsigned on_error; /* 0: stop, 1: skip */
+
+    /* OutputFormat, of --output and of --removed. Unless given, each goes by its extension. */
+    unsigned format, log_format;
+    char *output, *removed, *stats;
+
+    uint64_t threads; /* 0: every core */
+    uint64_t memory;  /* 0: most of what the machine allows */
+    char *temp_dir;
+
+    bool stream;       /* filter */
+    uint64_t capacity; /* 10,000,000 */
+    double false_rate; /* 0.000001 */
+
+    Ratio min_threshold;    /* report: 0.5 */
+    uint64_t sample;        /* report; 0: chosen by the work it takes */
+    double epsilon, delta;  /* tune: 0.1, 0.01 */
+    uint64_t top;           /* query; 0: all */
+    uint64_t shards, parts; /* stage plan; 0: chosen */
+
+    Strings given[MOST_OPTIONS]; /* the values as they were set, by row of the option table */
+} Settings;
+
+/* The defaults. */
+void settings_init(Settings *settings);
+void settings_free(Settings *settings);
+
+/* On failure the settings are as they were. */
+bool settings_set(Settings *settings, const char *name, const char *value, Failure *failure);
+
+/* Whether the user set the option of that name. */
+bool settings_has(const Settings *settings, const char *name);
+
+/* Shows each value that was set, as settings_set reads it, in the order of the option table. With
+ * `planned_only`, just those that "stage plan" takes and the later steps do not. */
+typedef bool SettingVisitor(void *context, const char *name, const char *value, Failure *failure);
+bool settings_each(const Settings *settings, bool planned_only, SettingVisitor *visit,
+                   void *context, Failure *failure);
+
+/* Refuses options that do not apply to the command, such as "index add", or that conflict; and
+ * settles the formats. */
+bool settings_prepare(Settings *settings, const char *command, Failure *failure);
+
+#endif

@@ -1,0 +1,209 @@
+#include "options/table.h"
+
+#include "options/settings.h"
+#include "options/word_list.h"
+
+#include <stdio.h>
+
+/* Commands that read documents and make signatures of them. */
+#define SKETCHING "find pairs filter report compare explain signatures index-add query stage-plan"
+#define BANDING SKETCHING " tune"
+#define RANKING "find filter report explain stage-plan"
+#define WRITING                                                                                    \
+    "find pairs filter report tune compare explain index-info index-check query stage-cluster "    \
+    "stage-write"
+#define EVERY                                                                                      \
+    BANDING " index-remove index-info index-check stage-sketch stage-match stage-cluster "         \
+            "stage-write"
+
+#define SIMILARITY "Similarity"
+#define KEEPING "What is kept"
+#define INPUT "Input"
+#define OUTPUT "Output"
+#define STREAMING "Streaming"
+#define TUNING "Tuning"
+#define RESOURCES "Resources"
+
+#define FIELD(kind_, field) .kind = VALUE_##kind_, .offset = offsetof(Settings, field)
+#define COUNT(field, from, to) FIELD(COUNT, field), .least = (from), .most = (to)
+
+/* Rows are {name, letter, argument, choices, fallback, commands, group, help, is_repeatable}, then
+ * the field. Choices are in the order of the field's enum. A fallback that reads as a value is the
+ * field's default; any other leaves it zero. */
+static const Option OPTIONS[] = {
+    {{"threshold", 't', "T", NULL, "0.7", BANDING, SIMILARITY,
+      "The least Jaccard similarity of a duplicate: above 0, and at most 1.", 0},
+     FIELD(RATIO, threshold)},
+    {{"tokens", 0, "MODE", "words chars code", "words", SKETCHING, SIMILARITY,
+      "What shingles are made of. chars suits short or scanned text; code keeps case and "
+      "punctuation.",
+      0},
+     FIELD(CHOICE, tokens)},
+    {{"ngram", 'n', "N", NULL, "5", SKETCHING, SIMILARITY, "Tokens in a shingle.", 0},
+     COUNT(ngram, 1, MOST_NGRAM)},
+    {{"ignore-text", 0, "FILE", NULL, NULL, SKETCHING, SIMILARITY,
+      "A text whose shingles count for nothing, such as a licence header or a template.", 1},
+     FIELD(STRING, ignore_text)},
+    {{"bands", 'b', "B", NULL, "chosen for the threshold", BANDING, SIMILARITY,
+      "Bands in a signature. More of them miss fewer pairs.", 0},
+     COUNT(bands, 1, MOST_HASHES)},
+    {{"rows", 'r', "R", NULL, "chosen for the threshold", BANDING, SIMILARITY,
+      "MinHash values in a band. More of them give fewer candidates.", 0},
+     COUNT(rows, 1, MOST_HASHES)},
+    {{"verify", 0, "MODE", "exact estimate none", "exact",
+      "find pairs filter explain signatures index-add query stage-plan", SIMILARITY,
+      "How a pair that shares a band is checked. Only exact never reports a false duplicate.", 0},
+     FIELD(CHOICE, verify)},
+    {{"exhaustive", 0, NULL, NULL, NULL, "find pairs filter report explain stage-plan", SIMILARITY,
+      "Miss no pair: use an exact join in place of bands.", 0},
+     FIELD(SWITCH, exhaustive)},
+    {{"hash", 0, "FAMILY", "multiply-shift mod-prime", "multiply-shift", SKETCHING, SIMILARITY,
+      "The universal family that MinHash draws its functions from.", 0},
+     FIELD(CHOICE, hash)},
+    {{"seed", 0, "N", NULL, "1", SKETCHING, SIMILARITY, "Picks the hash functions.", 0},
+     COUNT(seed, 0, UINT64_MAX)},
+
+    {{"keep", 0, "RULE", NULL, "first", RANKING, KEEPING,
+      "Which document of a cluster stays: first, longest, shortest, max:FIELD or min:FIELD.", 0},
+     FIELD(KEEP, keep)},
+    {{"linkage", 0, "MODE", "chain direct", "chain", RANKING, KEEPING,
+      "Under chain, A~B and B~C join A to C. Under direct, a document goes only if a similar one "
+      "stays.",
+      0},
+     FIELD(CHOICE, linkage)},
+    {{"against", 0, "PATH", NULL, NULL, "find pairs filter explain", KEEPING,
+      "Reference documents, or an index of them. They always win, and are never removed or "
+      "written.",
+      1},
+     FIELD(STRING, against)},
+
+    {{"input-format", 0, "FORMAT", "auto text lines jsonl csv tsv tar zip html wet", "auto",
+      SKETCHING, INPUT, "How inputs are read. auto goes by extension, and for a pipe by content.",
+      0},
+     FIELD(CHOICE, input_format)},
+    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content", SKETCHING, INPUT,
+      "The field or column that holds the text. Dots reach into nested objects.", 1},
+     FIELD(STRING, text_fields)},
+    {{"id-field", 0, "FIELD", NULL, "id", SKETCHING, INPUT,
+      "The field or column that names a record.", 0},
+     FIELD(STRING, id_field)},
+    {{"include", 0, "GLOB", NULL, NULL, SKETCHING, INPUT,
+      "In folders, read only the files that match.", 1},
+     FIELD(STRING, include)},
+    {{"exclude", 0, "GLOB", NULL, NULL, SKETCHING, INPUT, "In folders, pass over what matches.", 1},
+     FIELD(STRING, exclude)},
+    {{"encoding", 0, "NAME", NULL, "UTF-8, or UTF-16 or UTF-32 by its look", SKETCHING, INPUT,
+      "The character encoding of the inputs, as iconv names it.", 0},
+     FIELD(STRING, encoding)},
+    {{"delimiter", 0, "CHAR", NULL, "told from the header", SKETCHING, INPUT,
+      "What separates the columns of a CSV input: one character, or tab.", 0},
+     FIELD(DELIMITER, delimiter)},
+    {{"on-error", 0, "ACTION", "stop skip", "stop", SKETCHING, INPUT,
+      "What a damaged record does: stop the run, or get skipped and counted.", 0},
+     FIELD(CHOICE, on_error)},
+
+    {{"output", 'o', "PATH", NULL, "standard output", WRITING, OUTPUT,
+      "Where results go. A name that ends in .gz, .zst, .xz or .bz2 is compressed.", 0},
+     FIELD(STRING, output)},
+    {{"format", 'f', "FORMAT", "text jsonl csv tsv json html", "by the extension, else text",
+      WRITING, OUTPUT,
+      "Lists take text, jsonl, csv or tsv; the other commands text or json, and report html too. "
+      "In filter it is the format of --removed.",
+      0},
+     FIELD(CHOICE, format)},
+    {{"removed", 0, "FILE", NULL, NULL, "filter stage-cluster stage-write", OUTPUT,
+      "Log each removal with its kept document and score, by default as JSON Lines.", 0},
+     FIELD(STRING, removed)},
+    {{"top", 0, "K", NULL, "all", "query", OUTPUT, "Show only the K best matches of each query.",
+      0},
+     COUNT(top, 1, UINT64_MAX)},
+    {{"stats", 0, "FILE", NULL, NULL, EVERY, OUTPUT, "Write the run's figures as one JSON object.",
+      0},
+     FIELD(STRING, stats)},
+
+    {{"stream", 0, NULL, NULL, NULL, "filter", STREAMING,
+      "Filter in one pass and fixed memory. Pairs cannot be checked, so some documents that are "
+      "not duplicates go.",
+      0},
+     FIELD(SWITCH, stream)},
+    {{"capacity", 0, "N", NULL, "10000000", "filter", STREAMING,
+      "How many documents --stream makes room for.", 0},
+     COUNT(capacity, 1, (uint64_t)1 << 48)},
+    {{"false-rate", 0, "P", NULL, "0.000001", "filter", STREAMING,
+      "The chance that --stream, at capacity, removes a document that shares no band.", 0},
+     FIELD(CHANCE, false_rate)},
+
+    {{"min-threshold", 0, "T", NULL, "0.5", "report", TUNING,
+      "The lowest threshold that the report covers.", 0},
+     FIELD(RATIO, min_threshold)},
+    {{"sample", 0, "N", NULL, "chosen by the work it takes", "report", TUNING,
+      "How many documents are searched exhaustively to measure recall. With all of them, every "
+      "figure is exact.",
+      0},
+     COUNT(sample, 1, UINT64_MAX)},
+    {{"epsilon", 0, "E", NULL, "0.1", "tune", TUNING,
+      "Pairs this far above the threshold should collide, and pairs this far below should not.", 0},
+     FIELD(CHANCE, epsilon)},
+    {{"delta", 0, "D", NULL, "0.01", "tune", TUNING, "The chance allowed for each of those errors.",
+      0},
+     FIELD(CHANCE, delta)},
+
+    {{"threads", 'j', "N", NULL, "every core", EVERY, RESOURCES,
+      "Threads to use. Results do not depend on it.", 0},
+     COUNT(threads, 0, MOST_THREADS)},
+    {{"memory", 0, "SIZE", NULL, "most of what the machine allows", EVERY, RESOURCES,
+      "A cap such as 512M or 8G. Work that does not fit goes to --temp-dir.", 0},
+     FIELD(SIZE, memory)},
+    {{"temp-dir", 0, "DIR", NULL, "TMPDIR, else /tmp", EVERY, RESOURCES,
+      "The folder for temporary files.", 0},
+     FIELD(STRING, temp_dir)},
+    {{"shards", 0, "N", NULL, "chosen for the inputs", "stage-plan", RESOURCES,
+      "How many sketch and write steps the inputs are shared among.", 0},
+     COUNT(shards, 1, UINT32_MAX)},
+    {{"parts", 0, "N", NULL, "chosen for the inputs", "stage-plan", RESOURCES,
+      "How many match steps the band keys are shared among.", 0},
+     COUNT(parts, 1, UINT32_MAX)},
+};
+
+_Static_assert(COUNT_OF(OPTIONS) <= MOST_OPTIONS, "Settings has room for every row");
+
+const Option *option_at(size_t row) {
+    return row < COUNT_OF(OPTIONS) ? &OPTIONS[row] : NULL;
+}
+
+const dedup_option *dedup_option_at(size_t position) {
+    return position < COUNT_OF(OPTIONS) ? &OPTIONS[position].about : NULL;
+}
+
+size_t option_row(const char *name) {
+    size_t row = 0;
+    while (row < COUNT_OF(OPTIONS) && strcmp(OPTIONS[row].about.name, name) != 0)
+        row++;
+    return row;
+}
+
+/* In a list, a command of two words has a hyphen between them. */
+static bool is_among(const char *command, const char *list) {
+    char word[32];
+    (void)snprintf(word, sizeof word, "%s", command);
+    char *space = strchr(word, ' ');
+    if (space)
+        *space = '-';
+    return words_find(list, slice_of(word)) != WORD_ABSENT;
+}
+
+bool option_applies(const Option *option, const char *command) {
+    return is_among(command, option->about.commands);
+}
+
+bool command_writes_records(const char *command) {
+    return is_among(command, "filter stage-write");
+}
+
+const char *command_formats(const char *command) {
+    if (is_among(command, "find pairs query stage-cluster"))
+        return "text jsonl csv tsv";
+    if (command_writes_records(command))
+        return "jsonl text csv tsv";
+    return is_among(command, "report") ? "text json html" : "text json";
+}

@@ -1,0 +1,36 @@
+/* The stats of a run, and their two forms: JSON for --stats, and a summary for people. */
+#ifndef DEDUP_OUTPUT_STATS_H
+#define DEDUP_OUTPUT_STATS_H
+
+#include "output/sink.h"
+
+/* Keys are literals in the code, so there are few. The room is fixed so that setting cannot fail.
+ */
+enum { MOST_STATS = 96 };
+
+typedef enum { STAT_COUNT, STAT_MEASURE, STAT_WORD, STAT_STAGE } StatKind;
+
+typedef struct {
+    const char *key;
+    StatKind kind;
+    uint64_t count;
+    double value; /* of a count too; NaN for a word; for a stage, its seconds */
+    const char *word;
+} Stat;
+
+/* A zeroed Stats is empty. */
+typedef struct {
+    Stat items[MOST_STATS];
+    size_t count;
+} Stats;
+
+/* Replaces the statistic of that key, or adds to the time of that stage. */
+void stats_set(Stats *stats, Stat item);
+
+/* NULL if there is none. Stages are not looked at. */
+const Stat *stats_find(const Stats *stats, const char *key);
+
+void stats_write_json(const Stats *stats, Sink *sink);
+void stats_write_summary(const Stats *stats, Sink *sink);
+
+#endif

@@ -1,0 +1,141 @@
+/* A run's statistics as a few lines for people. Any of them may be absent. */
+#include "output/stats.h"
+
+#include "output/escape.h"
+
+static uint64_t count_of(const Stats *stats, const char *key) {
+    const Stat *item = stats_find(stats, key);
+    return item ? item->count : 0;
+}
+
+static bool word_is(const Stats *stats, const char *key, const char *word) {
+    const Stat *item = stats_find(stats, key);
+    return item && item->word && strcmp(item->word, word) == 0;
+}
+
+static void write_counted(Sink *sink, uint64_t count, const char *noun) {
+    write_count(sink, count);
+    sink_printf(sink, " %s%s", noun, count == 1 ? "" : "s");
+}
+
+/* Two digits of a small share, and never 0% or 100% for what is neither. */
+static void write_percent(Sink *sink, double share) {
+    double percent = 100 * share;
+    if (percent > 0 && percent < 0.01)
+        sink_puts(sink, "under 0.01");
+    else if (percent > 99.9 && percent < 100)
+        sink_puts(sink, "over 99.9");
+    else
+        write_decimal(sink, percent, (percent > 0 && percent < 100) + (percent > 0 && percent < 1));
+    sink_puts(sink, "%");
+}
+
+static void write_reading(const Stats *stats, Sink *sink) {
+    if (!stats_find(stats, "documents"))
+        return;
+    write_counted(sink, count_of(stats, "documents"), "document");
+    if (count_of(stats, "references")) {
+        sink_puts(sink, " against ");
+        write_counted(sink, count_of(stats, "references"), "reference");
+    }
+    if (stats_find(stats, "bytes")) {
+        sink_puts(sink, ", ");
+        write_bytes(sink, count_of(stats, "bytes"));
+    }
+    const Stat *seconds = stats_find(stats, "seconds");
+    if (seconds) {
+        sink_puts(sink, ", ");
+        write_decimal(sink, seconds->value, seconds->value < 10 ? 2 : 1);
+        sink_puts(sink, " s");
+    }
+    sink_puts(sink, "\n");
+}
+
+static void write_duplicates(const Stats *stats, Sink *sink) {
+    uint64_t duplicates = count_of(stats, "duplicates");
+    uint64_t documents = count_of(stats, "documents");
+    write_counted(sink, duplicates, "duplicate");
+    if (duplicates && documents) {
+        sink_puts(sink, " (");
+        write_percent(sink, (double)duplicates / (double)documents);
+        if (stats_find(stats, "duplicate_bytes")) {
+            sink_puts(sink, ", ");
+            write_bytes(sink, count_of(stats, "duplicate_bytes"));
+        }
+        sink_puts(sink, ")");
+    }
+    if (count_of(stats, "clusters")) {
+        sink_puts(sink, " in ");
+        write_counted(sink, count_of(stats, "clusters"), "cluster");
+    }
+    if (count_of(stats, "clusters") > 1 && count_of(stats, "largest_cluster")) {
+        sink_puts(sink, ", the largest of ");
+        write_counted(sink, count_of(stats, "largest_cluster"), "document");
+    }
+    sink_puts(sink, "\n");
+}
+
+static void write_findings(const Stats *stats, Sink *sink) {
+    bool has_duplicates = stats_find(stats, "duplicates") != NULL;
+    if (stats_find(stats, "pairs")) {
+        write_counted(sink, count_of(stats, "pairs"), "pair");
+        sink_puts(sink, has_duplicates ? ", " : "\n");
+    }
+    if (has_duplicates)
+        write_duplicates(stats, sink);
+}
+
+static void write_method(const Stats *stats, Sink *sink) {
+    const Stat *threshold = stats_find(stats, "threshold");
+    const Stat *miss_chance = stats_find(stats, "miss_chance");
+    if (!threshold)
+        return;
+    sink_puts(sink, "threshold ");
+    write_number(sink, threshold->value);
+    if (count_of(stats, "bands")) {
+        sink_puts(sink, ", ");
+        write_counted(sink, count_of(stats, "bands"), "band");
+        sink_puts(sink, " x ");
+        write_counted(sink, count_of(stats, "rows"), "row");
+    } else {
+        sink_puts(sink, ", exhaustive search: no pair is missed");
+    }
+    if (count_of(stats, "bands") && miss_chance) {
+        sink_puts(sink, ": chance of missing a pair at the threshold ");
+        write_percent(sink, miss_chance->value);
+    }
+    sink_puts(sink, "\n");
+    if (word_is(stats, "verify", "estimate"))
+        sink_puts(sink, "scores are estimates from signatures: some duplicates may be false\n");
+    if (word_is(stats, "verify", "none"))
+        sink_puts(sink, "pairs are unchecked: some duplicates may be false\n");
+}
+
+static void write_remarks(const Stats *stats, Sink *sink) {
+    static const struct {
+        const char *key, *noun, *rest;
+    } remarks[] = {
+        {"piped_lines", "line",
+         " of piped plain text read as one document each; see --input-format"},
+        {"plain_files", ".json or .csv file",
+         " without a text field read as plain text; see --text-field"},
+        {"blank", "blank document", " matched with nothing"},
+        {"damaged", "damaged record", " skipped"},
+        {"binary", "binary file", " skipped"},
+        {"hidden", "hidden name", " skipped"},
+        {"links", "link", " skipped; only those named as inputs are followed"},
+    };
+    for (size_t i = 0; i < COUNT_OF(remarks); i++) {
+        if (count_of(stats, remarks[i].key)) {
+            write_counted(sink, count_of(stats, remarks[i].key), remarks[i].noun);
+            sink_printf(sink, "%s\n", remarks[i].rest);
+        }
+    }
+}
+
+void stats_write_summary(const Stats *stats, Sink *sink) {
+    write_reading(stats, sink);
+    write_findings(stats, sink);
+    write_method(stats, sink);
+    write_remarks(stats, sink);
+}

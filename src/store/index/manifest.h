@@ -1,0 +1,46 @@
+/* The one file of an index that is ever replaced: what its sketches depend on, and which segments
+ * it has. docs/index-format.md gives the layout. */
+#ifndef DEDUP_STORE_INDEX_MANIFEST_H
+#define DEDUP_STORE_INDEX_MANIFEST_H
+
+#include "base/ratio.h"
+#include "store/paged_file.h"
+
+#define INDEX_MANIFEST_NAME "dedup-index"
+#define INDEX_LOCK_NAME ".dedup-index.lock"
+
+enum { INDEX_FORMAT_VERSION = 1 };
+
+/* Stored as it is. */
+typedef struct {
+    uint32_t tokens, ngram, family, verify, bands, rows;
+    uint64_t seed;
+    Ratio threshold;  /* that the bands were chosen for */
+    char unicode[16]; /* terminated */
+} IndexPlan;
+
+/* What the format allows there. */
+enum { INDEX_TOKEN_MODES = 3, INDEX_FAMILIES = 2, INDEX_MOST_NGRAM = 64 };
+enum { INDEX_MOST_HASHES = 16384, INDEX_EXACT = 0, INDEX_ESTIMATE = 1 };
+
+typedef struct {
+    uint64_t number, digest;
+} SegmentName;
+
+/* A zeroed Manifest may be freed. */
+typedef struct {
+    IndexPlan plan;
+    uint64_t next_number;  /* above that of every segment which a manifest has ever named */
+    SegmentName *segments; /* oldest first */
+    size_t segment_count, segment_capacity;
+    uint64_t *ignored; /* shingles, ascending */
+    size_t ignored_count;
+    uint64_t digest, file_bytes; /* of its file */
+} Manifest;
+
+/* Call manifest_free whatever it returns. */
+bool manifest_read(Manifest *manifest, const char *folder, Failure *failure);
+bool manifest_publish(Manifest *manifest, const char *folder, Failure *failure);
+void manifest_free(Manifest *manifest);
+
+#endif
