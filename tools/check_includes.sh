@@ -8,7 +8,8 @@ allowed() {
     hash | graph | output) echo "$1|base" ;;
     input | text | sketch | store) echo "$1|base|hash" ;;
     match) echo "match|base|hash|graph|store" ;;
-    engine) echo "engine|base|hash|input|text|sketch|match|graph|store|output|dedup.h" ;;
+    rewrite) echo "rewrite|base|hash|input|store|output" ;;
+    engine) echo "engine|base|hash|input|text|sketch|match|graph|store|output|rewrite|dedup.h" ;;
     *) echo "$1|dedup.h" ;;
     esac
 }

@@ -17,7 +17,7 @@ typedef struct {
     size_t word_count;
     size_t name_limit; /* how many words came before "--", and so may name a command */
     const char *output;
-} Parser;
+} ArgumentParser;
 
 /* Whether one letter added, dropped or changed, or two swapped, would make the word. */
 static bool is_slip_for(const char *typed, const char *word) {
@@ -34,7 +34,7 @@ static bool is_slip_for(const char *typed, const char *word) {
 
 /* ---- Options ---- */
 
-static int set_option(Parser *parser, const dedup_option *option, const char *value) {
+static int set_option(ArgumentParser *parser, const dedup_option *option, const char *value) {
     for (size_t own = 0; own < OWN_COUNT; own++) {
         if (option == &OWN_OPTIONS[own]) {
             parser->invocation->own[own] = true;
@@ -51,7 +51,7 @@ static int set_option(Parser *parser, const dedup_option *option, const char *va
     return conclude(parser->job, dedup_job_set(parser->job, option->name, value));
 }
 
-static int refuse_option(Parser *parser, const char *name) {
+static int refuse_option(ArgumentParser *parser, const char *name) {
     for (size_t own = 0; own < OWN_COUNT; own++) {
         const char *meant = OWN_OPTIONS[own].name;
         if (is_slip_for(name, meant) || strncmp(name, meant, strlen("fail")) == 0)
@@ -64,7 +64,7 @@ static int refuse_option(Parser *parser, const char *name) {
     return complain("unknown option --%s; see dedup --help", name);
 }
 
-static int read_long_option(Parser *parser, char *name) {
+static int read_long_option(ArgumentParser *parser, char *name) {
     size_t length = strcspn(name, "=");
     const dedup_option *option = option_named(name, length);
     if (option)
@@ -80,7 +80,7 @@ static const dedup_option *option_lettered(char letter) {
     return any_option_at(position);
 }
 
-static int read_short_options(Parser *parser, const char *letters) {
+static int read_short_options(ArgumentParser *parser, const char *letters) {
     if (option_named(letters, strcspn(letters, "=")))
         return complain("-%s: long options take two dashes: --%s", letters, letters);
     int status = EXIT_DONE;
@@ -97,7 +97,7 @@ static int read_short_options(Parser *parser, const char *letters) {
     return status;
 }
 
-static int read_options(Parser *parser) {
+static int read_options(ArgumentParser *parser) {
     int status = EXIT_DONE;
     bool has_ended = false;
     while (*parser->next && status == EXIT_DONE) {
@@ -118,13 +118,13 @@ static int read_options(Parser *parser) {
 
 /* ---- The command's name ---- */
 
-static const char *take_word(Parser *parser) {
+static const char *take_word(ArgumentParser *parser) {
     parser->word_count--;
     parser->name_limit -= parser->name_limit > 0;
     return *parser->words++;
 }
 
-static int read_second_word(Parser *parser, const char *group) {
+static int read_second_word(ArgumentParser *parser, const char *group) {
     const char *word = parser->name_limit ? take_word(parser) : "";
     const char *meant = NULL;
     char choices[128] = "";
@@ -164,7 +164,7 @@ static int refuse_slip(const char *word) {
     return EXIT_DONE;
 }
 
-static int read_command(Parser *parser) {
+static int read_command(ArgumentParser *parser) {
     if (parser->name_limit && strcmp(parser->words[0], "help") == 0) {
         parser->invocation->own[OWN_HELP] = true;
         take_word(parser);
@@ -185,12 +185,12 @@ static int read_command(Parser *parser) {
 
 /* ---- Operands ---- */
 
-static int refuse_operands(const Command *command, const char *fault) {
+static int refuse_operands(const CliCommand *command, const char *fault) {
     return complain("%s; usage: dedup %s%s%s (see dedup %s --help)", fault, command->name,
                     *command->synopsis ? " " : "", command->synopsis, command->name);
 }
 
-static int add_inputs(Parser *parser) {
+static int add_inputs(ArgumentParser *parser) {
     dedup_status status = DEDUP_OK;
     if (parser->word_count == 0) {
         if (isatty(STDIN_FILENO))
@@ -211,7 +211,7 @@ static int read_number(const char *word, uint64_t *number) {
     return EXIT_DONE;
 }
 
-static int read_operands(Parser *parser) {
+static int read_operands(ArgumentParser *parser) {
     static const struct {
         size_t least, most;
     } counts[] = {[REST_NONE] = {0, 0},
@@ -219,7 +219,7 @@ static int read_operands(Parser *parser) {
                   [REST_FILES] = {1, 2}, /* one file may hold both records */
                   [REST_IDS] = {1, SIZE_MAX},
                   [REST_NUMBER] = {1, 1}};
-    const Command *command = parser->invocation->command;
+    const CliCommand *command = parser->invocation->command;
     Operands *operands = &parser->invocation->operands;
     if (parser->word_count < counts[command->rest].least + !command->run)
         return refuse_operands(command, "an operand is missing");
@@ -237,7 +237,7 @@ static int read_operands(Parser *parser) {
 
 int arguments_read(Invocation *invocation, dedup_job *job, int argc, char **argv) {
     *invocation = (Invocation){0};
-    Parser parser = {invocation, job, .next = argv + (argc > 0), .words = argv};
+    ArgumentParser parser = {invocation, job, .next = argv + (argc > 0), .words = argv};
     int status = read_options(&parser);
     if (status == EXIT_DONE)
         status = read_command(&parser);
@@ -245,7 +245,7 @@ int arguments_read(Invocation *invocation, dedup_job *job, int argc, char **argv
         return status;
     if (!invocation->command)
         invocation->command = command_at(0);
-    const Command *command = invocation->command;
+    const CliCommand *command = invocation->command;
     if (invocation->own[OWN_FAIL_ON_DUPLICATES] &&
         !command_takes(command, &OWN_OPTIONS[OWN_FAIL_ON_DUPLICATES]))
         return complain("--fail-on-duplicates does not apply to %s", command->name);

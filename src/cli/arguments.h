@@ -5,8 +5,8 @@
 #include "cli/commands.h"
 
 typedef struct {
-    const Command *command; /* under --help, NULL if none was named */
-    const char *group;      /* under --help, "index" or "stage" if it was named alone */
+    const CliCommand *command; /* under --help, NULL if none was named */
+    const char *group;         /* under --help, "index" or "stage" if it was named alone */
     Operands operands;
     bool own[OWN_COUNT]; /* which of the program's own options were given */
     bool writes_standard_output;

@@ -34,7 +34,7 @@ static dedup_status stage_write(dedup_job *job, const Operands *operands) {
     return dedup_stage_write(job, operands->subject, operands->number);
 }
 
-static const Command COMMANDS[] = {
+static const CliCommand COMMANDS[] = {
     {"find",
      "INPUT...",
      "clusters of near duplicates (the default)",
@@ -187,17 +187,17 @@ const dedup_option OWN_OPTIONS[OWN_COUNT] = {
                      .help = "Show the version and the optional libraries."},
 };
 
-const Command *command_at(size_t position) {
+const CliCommand *command_at(size_t position) {
     return position < sizeof COMMANDS / sizeof COMMANDS[0] ? &COMMANDS[position] : NULL;
 }
 
-const char *command_within(const Command *command, const char *group) {
+const char *command_within(const CliCommand *command, const char *group) {
     size_t length = strlen(group);
     bool is_within = strncmp(command->name, group, length) == 0 && command->name[length] == ' ';
     return is_within ? command->name + length + 1 : NULL;
 }
 
-bool command_takes(const Command *command, const dedup_option *option) {
+bool command_takes(const CliCommand *command, const dedup_option *option) {
     if (!option->commands) /* an option of the program's own, for every command */
         return true;
     for (const char *word = option->commands; *word; word += *word == ' ') {
@@ -211,7 +211,7 @@ bool command_takes(const Command *command, const dedup_option *option) {
     return false;
 }
 
-dedup_status command_run(const Command *command, dedup_job *job, const Operands *operands) {
+dedup_status command_run(const CliCommand *command, dedup_job *job, const Operands *operands) {
     if (command->run)
         return command->run(job);
     return command->run_on ? command->run_on(job, operands->subject)

@@ -34,16 +34,16 @@ typedef struct {
     dedup_status (*run)(dedup_job *job);
     dedup_status (*run_on)(dedup_job *job, const char *subject);
     dedup_status (*run_with)(dedup_job *job, const Operands *operands);
-} Command;
+} CliCommand;
 
 /* NULL past the last. The first is the one that needs no name. */
-const Command *command_at(size_t position);
+const CliCommand *command_at(size_t position);
 
 /* The second word of the command's name if its first is `group`, such as "index"; else NULL. */
-const char *command_within(const Command *command, const char *group);
+const char *command_within(const CliCommand *command, const char *group);
 
-bool command_takes(const Command *command, const dedup_option *option);
-dedup_status command_run(const Command *command, dedup_job *job, const Operands *operands);
+bool command_takes(const CliCommand *command, const dedup_option *option);
+dedup_status command_run(const CliCommand *command, dedup_job *job, const Operands *operands);
 
 typedef enum { OWN_FAIL_ON_DUPLICATES, OWN_QUIET, OWN_HELP, OWN_VERSION, OWN_COUNT } OwnOption;
 

@@ -11,20 +11,20 @@ enum { WIDTH = 80, OPTION_COLUMN = 28, COMMAND_COLUMN = 30 };
 /* Fills lines from `indent` to WIDTH. */
 typedef struct {
     int indent, column;
-} Paragraph;
+} HelpParagraph;
 
 /* Starts a paragraph beside the `column` characters that the line already has. */
-static Paragraph paragraph_at(int indent, int column) {
+static HelpParagraph paragraph_at(int indent, int column) {
     if (column > 0 && column + 2 > indent) {
         putchar('\n');
         column = 0;
     }
     printf("%*s", indent - column, "");
-    return (Paragraph){indent, indent};
+    return (HelpParagraph){indent, indent};
 }
 
 /* `between` follows each word of the text but the last, which `after` follows. */
-static void add_words(Paragraph *paragraph, const char *text, const char *between,
+static void add_words(HelpParagraph *paragraph, const char *text, const char *between,
                       const char *after) {
     while (*text) {
         int length = (int)strcspn(text, " ");
@@ -38,7 +38,7 @@ static void add_words(Paragraph *paragraph, const char *text, const char *betwee
 }
 
 static void print_paragraph(int indent, int column, const char *text) {
-    Paragraph paragraph = paragraph_at(indent, column);
+    HelpParagraph paragraph = paragraph_at(indent, column);
     add_words(&paragraph, text, "", "");
     putchar('\n');
 }
@@ -52,7 +52,7 @@ static void print_option(const dedup_option *option) {
     column += printf("--%s", option->name);
     if (option->argument)
         column += printf(" %s", option->argument);
-    Paragraph paragraph = paragraph_at(OPTION_COLUMN, column);
+    HelpParagraph paragraph = paragraph_at(OPTION_COLUMN, column);
     add_words(&paragraph, option->help, "", "");
     if (option->choices) {
         add_words(&paragraph, "Values:", "", "");
@@ -67,7 +67,7 @@ static void print_option(const dedup_option *option) {
     putchar('\n');
 }
 
-static void print_options(const Command *command) {
+static void print_options(const CliCommand *command) {
     const char *group = "";
     for (size_t i = 0; any_option_at(i); i++) {
         const dedup_option *option = any_option_at(i);
@@ -80,7 +80,7 @@ static void print_options(const Command *command) {
     }
 }
 
-static void print_examples(const Command *command) {
+static void print_examples(const CliCommand *command) {
     print_heading("Examples");
     for (size_t i = 0; i < MOST_EXAMPLES && command->examples[i].line; i++)
         printf("  # %s\n  %s\n", command->examples[i].purpose, command->examples[i].line);
@@ -90,7 +90,7 @@ static void print_examples(const Command *command) {
 static void print_commands(const char *group) {
     print_heading("Commands");
     for (size_t i = 0; command_at(i); i++) {
-        const Command *command = command_at(i);
+        const CliCommand *command = command_at(i);
         if (!group || command_within(command, group))
             print_paragraph(COMMAND_COLUMN, printf("  %s %s", command->name, command->synopsis),
                             command->summary);
@@ -111,7 +111,7 @@ void help_program(void) {
     print_paragraph(2, 0, ABOUT_EXIT_STATUS);
 }
 
-void help_command(const Command *command) {
+void help_command(const CliCommand *command) {
     printf("Usage: dedup %s [OPTION]...%s%s\n\n", command->name, *command->synopsis ? " " : "",
            command->synopsis);
     print_paragraph(0, 0, command->description);

@@ -5,7 +5,7 @@
 #include "cli/commands.h"
 
 void help_program(void);
-void help_command(const Command *command);
+void help_command(const CliCommand *command);
 
 /* The commands that start with this word, such as "index". */
 void help_group(const char *group);

@@ -3,6 +3,7 @@
 #include "engine/index_import.h"
 #include "hash/buckets.h"
 #include "ingest/pipeline.h"
+#include "input/walk.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -80,22 +81,13 @@ static bool share_out_files(Run *run, Failure *failure) {
     return ok;
 }
 
-/* --include and --exclude choose among the inputs. Were they to hide references, a test set could
- * stay in a training set unnoticed. */
-static InputOptions options_for(const Run *run) {
-    InputOptions options = run->input;
-    options.include = options.exclude = (Strings){0};
-    options.will_rewrite = false;
-    return options;
-}
-
 /* Each entry keeps its argument's place among all the references. */
 bool references_list(Run *run, Failure *failure) {
     const Arguments *all = &run->job->references;
     InputArgument *plain = memory_new(all->count, sizeof *plain, failure);
     size_t *places = plain ? memory_new(all->count, sizeof *places, failure) : NULL;
     size_t count = 0;
-    InputOptions options = options_for(run);
+    InputOptions options = input_options_for(&run->input, ROLE_REFERENCE);
     for (size_t i = 0; places && i < all->count; i++) {
         if (!reference_is_index(&all->items[i])) {
             places[count] = i;
@@ -112,7 +104,7 @@ bool references_list(Run *run, Failure *failure) {
 }
 
 bool references_read(Run *run, Failure *failure) {
-    InputOptions options = options_for(run);
+    InputOptions options = input_options_for(&run->input, ROLE_REFERENCE);
     InputList *list = &run->references;
     InputCounts counts = {0};
     const Arguments *arguments = &run->job->references;

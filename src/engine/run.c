@@ -3,6 +3,7 @@
 #include "engine/index_import.h"
 #include "engine/references.h"
 #include "ingest/pipeline.h"
+#include "input/walk.h"
 
 static void pass_on_warning(void *job, const char *message) {
     job_warn(job, "%s", message);

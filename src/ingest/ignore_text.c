@@ -1,5 +1,7 @@
 /* --ignore-text: the shingles that count for nothing. */
 #include "engine/run.h"
+#include "input/reader.h"
+#include "input/walk.h"
 
 static bool add_batch(InputBatch *batch, Shingler *shingler, HashSet *all, Failure *failure) {
     InputParsed parsed;
@@ -38,12 +40,7 @@ bool run_load_ignored(Run *run, Failure *failure) {
         return false;
     for (size_t i = 0; i < paths->count; i++)
         arguments[i].name = paths->items[i];
-    /* What describes the corpus's files says nothing of these. */
-    InputOptions options = run->input;
-    options.format = INPUT_AUTO;
-    options.include = options.exclude = (Strings){0};
-    options.id_field = options.rank_field = NULL;
-    options.skip_damaged = options.will_rewrite = false;
+    InputOptions options = input_options_for(&run->input, ROLE_IGNORED);
     InputList list = {0};
     HashSet all = {0};
     bool ok = input_list_build(&list, arguments, paths->count, &options, failure) &&

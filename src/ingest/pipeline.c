@@ -8,6 +8,7 @@
 #include "ingest/pipeline.h"
 
 #include "ingest/sketcher.h"
+#include "input/reader.h"
 
 #include <pthread.h>
 

@@ -52,6 +52,18 @@ typedef struct {
     void *warn_context;
 } InputOptions;
 
+typedef enum {
+    ROLE_INPUT,
+    ROLE_REFERENCE,   /* --against */
+    ROLE_IGNORED,     /* --ignore-text */
+    ROLE_SECOND_PASS, /* the inputs, read again to be written */
+} InputRole;
+
+/* Returns the options for reading files in that role, given the options of the inputs. */
+InputOptions input_options_for(const InputOptions *inputs, InputRole role);
+
+void input_warn(const InputOptions *options, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* The public dedup_batch. */
 typedef struct dedup_batch InputBatch;
 typedef int InputSource(void *context, InputBatch *batch);
@@ -103,14 +115,8 @@ typedef struct {
     size_t count, capacity;
     uint64_t hidden, links; /* passed over in folders, and in the archives read so far */
     char *first_link;       /* of those in folders, in byte order; or NULL */
-    unsigned noticed;       /* see input/notice.h */
+    unsigned warned;        /* see input/warnings.h */
 } InputList;
-
-/* Lists the files of the arguments in input order. Fails at once on a path that is missing, and
- * on text fields that no file has. */
-bool input_list_build(InputList *list, const InputArgument *arguments, size_t count,
-                      const InputOptions *options, Failure *failure);
-void input_list_free(InputList *list);
 
 /* Slices last until the batch is read into again. Text is not validated: see base/utf8.h. */
 typedef struct {
@@ -135,33 +141,5 @@ typedef struct {
     size_t count;
     InputCounts counts;
 } InputParsed;
-
-/* `options` must outlive batches and readers. The free functions ignore NULL. */
-InputBatch *input_batch_new(const InputOptions *options, Failure *failure);
-void input_batch_free(InputBatch *batch);
-
-/* For a source, as dedup_batch_add: `id` and `rank` have NULL data where there is none. Returns
- * FAILURE_NONE or the kind of the failure, which input_read reports once the source returns. */
-FailureKind input_batch_add(InputBatch *batch, Slice text, Slice id, Slice rank);
-bool input_batch_is_full(const InputBatch *batch);
-
-typedef struct InputReader InputReader;
-
-/* Reads `count` entries from `first`, with one file open at a time. */
-InputReader *input_reader_new(InputList *list, size_t first, size_t count,
-                              const InputOptions *options, Failure *failure);
-void input_reader_free(InputReader *reader);
-
-/* Turns a reader to another run of its list, keeping its buffers. */
-void input_reader_restart(InputReader *reader, size_t first, size_t count);
-
-/* Fills the batch, or sets `ended` and leaves it unused when nothing is left. This is the serial
- * part, so it only reads, decompresses and finds where records end. The records before a fault are
- * handed over first, and the next call fails. With both will_rewrite and is_writing this is the
- * second pass, which fails on an entry that no longer matches its trace. */
-bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *failure);
-
-/* The batch's documents, in order; there may be none. Its reader may be gone by now. */
-bool input_parse(InputBatch *batch, InputParsed *parsed, Failure *failure);
 
 #endif

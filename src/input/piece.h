@@ -37,13 +37,13 @@ typedef enum {
 } Encoding;
 
 typedef enum {
-    PACKING_NONE,
-    PACKING_GZIP,
-    PACKING_ZSTD,
-    PACKING_XZ,
-    PACKING_BZIP2,
-    PACKING_COUNT,
-} Packing;
+    COMPRESSION_NONE,
+    COMPRESSION_GZIP,
+    COMPRESSION_ZSTD,
+    COMPRESSION_XZ,
+    COMPRESSION_BZIP2,
+    COMPRESSION_COUNT,
+} Compression;
 
 typedef enum {
     RECORD_DOCUMENT, /* until input_parse finds otherwise */
@@ -62,7 +62,7 @@ typedef struct {
     uint32_t size;
     uint32_t earlier; /* documents that start before it on its line */
     RecordKind kind;
-} Span;
+} RecordSpan;
 
 /* What holds for all of one file or member. */
 typedef struct {
@@ -70,17 +70,17 @@ typedef struct {
     unsigned depth; /* the archives around it */
     Shape shape;
     Encoding encoding;
-    Packing packing;
-    bool has_mark;   /* of byte order */
+    Compression compression;
+    bool has_bom;    /* of byte order */
     bool is_guessed; /* its shape was told from its content */
     char delimiter;  /* of a table; a line feed if it has one column */
     uint64_t header_hash;
     unsigned mode; /* its permissions and time, under is_writing */
     int64_t modified;
-} Unit;
+} FileInfo;
 
 typedef struct {
-    Unit unit;
+    FileInfo info;
     bool begins, ends;
     size_t label, name_size, header_size; /* in the batch's labels: name, NUL, a table's header */
     size_t first_record, record_count;
@@ -92,7 +92,7 @@ struct dedup_batch {
     Buffer bytes, labels;
     Piece *pieces;
     size_t piece_count, piece_capacity;
-    Span *records;
+    RecordSpan *records;
     size_t record_count, record_capacity;
     InputCounts counts;
     uint64_t position; /* of the next document of a source */
@@ -109,12 +109,12 @@ static inline bool shape_is_whole(Shape shape) {
     return shape == SHAPE_TEXT || shape == SHAPE_HTML;
 }
 
-static inline InputForm unit_form(const Unit *unit) {
-    return (InputForm){unit->shape, unit->encoding, unit->header_hash};
+static inline InputForm file_form(const FileInfo *info) {
+    return (InputForm){info->shape, info->encoding, info->header_hash};
 }
 
 /* Blank rows, binary data and empty files ask nothing of the stream that they are written to. */
-static inline bool record_has_form(const Span *record) {
+static inline bool record_has_form(const RecordSpan *record) {
     return record->size > 0 && record->kind != RECORD_OTHER;
 }
 
@@ -132,7 +132,7 @@ static inline Slice piece_header(const InputBatch *batch, const Piece *piece) {
     return (Slice){batch->labels.data + piece->label + piece->name_size + 1, piece->header_size};
 }
 
-static inline Slice record_bytes(const InputBatch *batch, const Span *record) {
+static inline Slice record_bytes(const InputBatch *batch, const RecordSpan *record) {
     return (Slice){batch->bytes.data + record->offset, record->size};
 }
 
@@ -142,5 +142,44 @@ static inline const char *entry_title(const InputEntry *entry) {
         return "the source";
     return !entry->source && strcmp(entry->path, "-") == 0 ? "standard input" : entry->path;
 }
+
+/* A record of a source is this, then its text, id and rank. */
+typedef struct {
+    size_t text_size, id_size, rank_size;
+    bool has_id, has_rank;
+} SourceRecord;
+
+/* Empties it, and gives back the room that a huge record took. */
+void batch_clear(InputBatch *batch);
+
+/* Whether it is full, if its records end at byte `size`. */
+static inline bool batch_is_full_at(const InputBatch *batch, size_t size) {
+    enum { LEAST_RECORD_COST = 32, PIECE_COST = 256 };
+    size_t cost = greatest(size, batch->record_count * LEAST_RECORD_COST) + batch->labels.size +
+                  batch->piece_count * PIECE_COST;
+    return cost >= batch->options->batch_bytes;
+}
+
+/* The piece lasts until the next is added. */
+Piece *batch_add_piece(InputBatch *batch, const FileInfo *info, const char *name, Slice header,
+                       Failure *failure);
+
+/* Adds to the last piece. */
+static inline bool batch_add_record(InputBatch *batch, const RecordSpan *record, Failure *failure) {
+    if (!RESERVE(batch->records, batch->record_capacity, batch->record_count + 1, failure))
+        return false;
+    batch->records[batch->record_count++] = *record;
+    batch->pieces[batch->piece_count - 1].record_count++;
+    return true;
+}
+
+/* The size of the largest record that is read. */
+static inline size_t record_limit(const InputOptions *options) {
+    return options->memory_limit ? least(options->memory_limit, INPUT_MOST_RECORD_BYTES)
+                                 : INPUT_MOST_RECORD_BYTES;
+}
+
+/* Fails for a record past that limit. `line` is 0 for a whole file. */
+bool record_refuse(const InputOptions *options, const char *title, uint64_t line, Failure *failure);
 
 #endif

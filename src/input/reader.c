@@ -1,12 +1,12 @@
-/* Goes through entries and the members of their archives, and cuts each into a batch's records. */
-#include "input/batch.h"
-#include "input/fields.h"
-#include "input/members.h"
-#include "input/names.h"
-#include "input/notice.h"
-#include "input/opener.h"
+#include "input/reader.h"
+
+#include "input/detect.h"
+#include "input/file_names.h"
+#include "input/format/fields.h"
 #include "input/scan.h"
-#include "input/stored.h"
+#include "input/stream/archive.h"
+#include "input/stream/raw.h"
+#include "input/warnings.h"
 
 /* Reads are short enough to be cut while they are in the cache. The last of a batch is shorter
  * still, since what follows its last record is copied to the next. */
@@ -15,23 +15,23 @@
 
 /* An archive that is being read. */
 typedef struct {
-    Members *members;
-    Opened opened;
+    ArchiveReader *archive;
+    OpenFile opened;
     bool is_included; /* --include chose it, and so all that is in it */
     bool has_wanted, has_unwanted;
-} Level;
+} OpenArchive;
 
 struct InputReader {
     InputList *list;
     size_t next, end; /* entries; `next` is the one being read until it is finished */
     const InputOptions *options;
-    Opener opener;
-    Stored stored;
-    Layers layers[INPUT_MOST_ARCHIVE_DEPTH + 1];
-    Level levels[INPUT_MOST_ARCHIVE_DEPTH];
+    Detector detector;
+    RawStream raw;
+    StreamStack stacks[INPUT_MOST_ARCHIVE_DEPTH + 1];
+    OpenArchive levels[INPUT_MOST_ARCHIVE_DEPTH];
     unsigned depth;
 
-    Opened opened; /* its stream is NULL between files */
+    OpenFile opened; /* its stream is NULL between files */
     bool has_begun;
     uint64_t line;          /* of the next byte; for a source, the documents so far */
     uint64_t document_line; /* of the last document */
@@ -49,7 +49,7 @@ InputReader *input_reader_new(InputList *list, size_t first, size_t count,
     reader->list = list;
     reader->options = options;
     input_reader_restart(reader, first, count);
-    if (opener_init(&reader->opener, options, failure))
+    if (detector_init(&reader->detector, options, failure))
         return reader;
     input_reader_free(reader);
     return NULL;
@@ -57,8 +57,8 @@ InputReader *input_reader_new(InputList *list, size_t first, size_t count,
 
 void input_reader_restart(InputReader *reader, size_t first, size_t count) {
     while (reader->depth)
-        members_close(reader->levels[--reader->depth].members);
-    stored_close(&reader->stored);
+        archive_reader_close(reader->levels[--reader->depth].archive);
+    raw_close(&reader->raw);
     reader->opened.stream = NULL;
     reader->line = 0;
     reader->deferred.kind = FAILURE_NONE;
@@ -70,10 +70,10 @@ void input_reader_free(InputReader *reader) {
     if (!reader)
         return;
     input_reader_restart(reader, 0, 0);
-    for (size_t i = 0; i < COUNT_OF(reader->layers); i++)
-        layers_free(&reader->layers[i]);
-    buffer_free(&reader->stored.stream.ahead);
-    opener_free(&reader->opener);
+    for (size_t i = 0; i < COUNT_OF(reader->stacks); i++)
+        stream_stack_free(&reader->stacks[i]);
+    buffer_free(&reader->raw.stream.ahead);
+    detector_free(&reader->detector);
     free(reader);
 }
 
@@ -99,15 +99,15 @@ static bool finish(InputReader *reader, Failure *failure) {
     reader->should_yield |= reader->options->is_eager && current_entry(reader)->is_pipe;
     if (reader->depth)
         return true;
-    if (!stored_finish(&reader->stored, failure))
+    if (!raw_finish(&reader->raw, failure))
         return false;
     next_entry(reader);
     return true;
 }
 
-static bool add_archive_piece(InputBatch *batch, const Opened *opened, bool begins,
+static bool add_archive_piece(InputBatch *batch, const OpenFile *opened, bool begins,
                               Failure *failure) {
-    Piece *piece = batch_add_piece(batch, &opened->unit, opened->name, (Slice){0}, failure);
+    Piece *piece = batch_add_piece(batch, &opened->info, opened->name, (Slice){0}, failure);
     if (piece) {
         piece->begins = begins;
         piece->ends = !begins;
@@ -116,27 +116,27 @@ static bool add_archive_piece(InputBatch *batch, const Opened *opened, bool begi
 }
 
 static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
-    Opened opened = reader->opened;
+    OpenFile opened = reader->opened;
     reader->opened.stream = NULL;
     if (reader->depth == INPUT_MOST_ARCHIVE_DEPTH)
         return fail(failure, FAILURE_INPUT,
                     "%s: archives are nested over the limit of %d deep; unpack the outer ones",
                     opened.stream->title, INPUT_MOST_ARCHIVE_DEPTH);
-    bool is_file = opened.stream == &reader->stored.stream && !current_entry(reader)->is_pipe;
-    Members *members = members_open(opened.stream, is_file ? &reader->stored.file : NULL,
-                                    opened.unit.shape, reader->options, failure);
-    if (!members)
+    bool is_file = opened.stream == &reader->raw.stream && !current_entry(reader)->is_pipe;
+    ArchiveReader *archive = archive_reader_open(opened.stream, is_file ? &reader->raw.file : NULL,
+                                                 opened.info.shape, reader->options, failure);
+    if (!archive)
         return false;
     bool is_included = reader->depth || !reader->options->include.count ||
                        name_matches_any(&reader->options->include, opened.name, root);
-    reader->levels[reader->depth++] = (Level){members, opened, .is_included = is_included};
+    reader->levels[reader->depth++] = (OpenArchive){archive, opened, .is_included = is_included};
     return add_archive_piece(batch, &opened, true, failure);
 }
 
 /* Goes on with what reader->opened has been found to be. */
 static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
-    Shape shape = reader->opened.unit.shape;
-    notice_opened(reader->list, reader->options, &reader->opened);
+    Shape shape = reader->opened.info.shape;
+    warn_of_file(reader->list, reader->options, &reader->opened);
     if (shape_is_archive(shape))
         return enter_archive(reader, batch, root, failure);
     batch->counts.plain += reader->opened.is_plain;
@@ -150,34 +150,35 @@ static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *
 static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure) {
     InputEntry *entry = current_entry(reader);
     InputTrace *trace = new_trace(reader);
-    Reach reach = entry->in_folder ? REACH_FOUND : REACH_NAMED;
-    reader->opened = (Opened){.name = entry->path,
-                              .reach = entry->is_pipe ? REACH_PIPE : reach,
-                              .stream = &reader->stored.stream,
-                              .unit.entry = reader->next};
-    if (!stored_open(&reader->stored, entry, reader->options, failure))
+    Provenance provenance = entry->in_folder ? FROM_FOLDER : FROM_ARGUMENT;
+    reader->opened = (OpenFile){.name = entry->path,
+                                .provenance = entry->is_pipe ? FROM_PIPE : provenance,
+                                .stream = &reader->raw.stream,
+                                .info.entry = reader->next};
+    if (!raw_open(&reader->raw, entry, reader->options, failure))
         return false;
     /* A binary file is passed on as it is stored, even if it is compressed. */
     if (is_second_pass(reader->options) && entry->trace.shape == SHAPE_BINARY)
-        reader->opened.unit.shape = reader->opened.cutter.shape = SHAPE_BINARY;
-    else if (!opener_open(&reader->opener, &reader->layers[0], &reader->opened, failure))
+        reader->opened.info.shape = reader->opened.cutter.shape = SHAPE_BINARY;
+    else if (!detect_file(&reader->detector, &reader->stacks[0], &reader->opened, failure))
         return false;
     if (reader->options->is_writing)
-        stored_describe(&reader->stored, &reader->opened.unit);
+        raw_describe(&reader->raw, &reader->opened.info);
     if (trace)
-        *trace = (InputTrace){.shape = reader->opened.unit.shape};
+        *trace = (InputTrace){.shape = reader->opened.info.shape};
     return begin(reader, batch, entry->root, failure);
 }
 
-/* Members are chosen as the files of a folder are. */
-static bool is_wanted(const InputReader *reader, const Level *level, const Member *member) {
+/* ArchiveReader are chosen as the files of a folder are. */
+static bool is_wanted(const InputReader *reader, const OpenArchive *level,
+                      const ArchiveMember *member) {
     const InputOptions *options = reader->options;
     return !member->is_link && name_is_reached(member->name, member->root, &options->exclude) &&
            (level->is_included || name_matches_any(&options->include, member->name, member->root));
 }
 
 /* Accounts for a member that is not read, unless the user's own globs leave it out. */
-static void pass_member(InputReader *reader, const Member *member) {
+static void pass_member(InputReader *reader, const ArchiveMember *member) {
     const InputOptions *options = reader->options;
     InputList *list = reader->list;
     bool is_hidden = !name_is_reached(member->name, member->root, &(Strings){0});
@@ -186,7 +187,7 @@ static void pass_member(InputReader *reader, const Member *member) {
         return;
     if (!is_second_pass(options))
         __atomic_fetch_add(is_hidden ? &list->hidden : &list->links, 1, __ATOMIC_RELAXED);
-    if (options->is_writing && notice_is_due(list, NOTICE_LOST_MEMBER))
+    if (options->is_writing && warning_is_due(list, WARNING_LOST_MEMBER))
         input_warn(options,
                    "%s is left out of the output, as is any other member that is hidden or a link; "
                    "keep the archive if you need them",
@@ -194,22 +195,22 @@ static void pass_member(InputReader *reader, const Member *member) {
 }
 
 static bool leave_archive(InputReader *reader, InputBatch *batch, Failure *failure) {
-    Level *level = &reader->levels[--reader->depth];
-    Stream *stream = level->opened.stream;
-    members_close(level->members);
+    OpenArchive *level = &reader->levels[--reader->depth];
+    ByteStream *stream = level->opened.stream;
+    archive_reader_close(level->archive);
     if (level->has_unwanted && !level->has_wanted)
         input_warn(reader->options, "%s: no member is read, since %s", stream->title,
                    level->is_included ? "all are hidden, links or excluded"
                                       : "--include matches none");
     /* The checksum of a compressed tar file comes after its last member. */
-    return (level->opened.unit.shape == SHAPE_ZIP || stream_drain(stream, failure)) &&
+    return (level->opened.info.shape == SHAPE_ZIP || stream_drain(stream, failure)) &&
            add_archive_piece(batch, &level->opened, false, failure) && finish(reader, failure);
 }
 
 static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure) {
-    Level *level = &reader->levels[reader->depth - 1];
-    Member member;
-    if (!members_next(level->members, &member, failure))
+    OpenArchive *level = &reader->levels[reader->depth - 1];
+    ArchiveMember member;
+    if (!archive_reader_next(level->archive, &member, failure))
         return false;
     if (!member.stream)
         return leave_archive(reader, batch, failure);
@@ -219,22 +220,22 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
         return true;
     }
     level->has_wanted = true;
-    Opened *opened = &reader->opened;
-    *opened = (Opened){.name = member.name,
-                       .reach = REACH_FOUND,
-                       .stream = member.stream,
-                       .unit = {.entry = reader->next, .depth = reader->depth}};
-    if (!opener_open(&reader->opener, &reader->layers[reader->depth], opened, failure))
+    OpenFile *opened = &reader->opened;
+    *opened = (OpenFile){.name = member.name,
+                         .provenance = FROM_FOLDER,
+                         .stream = member.stream,
+                         .info = {.entry = reader->next, .depth = reader->depth}};
+    if (!detect_file(&reader->detector, &reader->stacks[reader->depth], opened, failure))
         return false;
-    opened->unit.mode = member.mode;
-    opened->unit.modified = member.modified;
+    opened->info.mode = member.mode;
+    opened->info.modified = member.modified;
     return begin(reader, batch, member.root, failure);
 }
 
 static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure) {
     const InputEntry *entry = current_entry(reader);
-    Unit unit = {.entry = reader->next, .shape = SHAPE_SOURCE};
-    if (!batch_add_piece(batch, &unit, entry->path ? entry->path : "", (Slice){0}, failure))
+    FileInfo info = {.entry = reader->next, .shape = SHAPE_SOURCE};
+    if (!batch_add_piece(batch, &info, entry->path ? entry->path : "", (Slice){0}, failure))
         return false;
     if (new_trace(reader) && reader->line == 0)
         *new_trace(reader) = (InputTrace){.shape = SHAPE_SOURCE};
@@ -258,8 +259,8 @@ static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure
     return true;
 }
 
-static void note_form(InputTrace *trace, const Unit *unit) {
-    InputForm form = unit_form(unit);
+static void note_form(InputTrace *trace, const FileInfo *info) {
+    InputForm form = file_form(info);
     if (trace->first.shape == SHAPE_NONE)
         trace->first = form;
     else if (trace->other.shape == SHAPE_NONE && !forms_can_share(form, trace->first))
@@ -268,15 +269,15 @@ static void note_form(InputTrace *trace, const Unit *unit) {
 
 static bool refuse_record(const InputReader *reader, Failure *failure) {
     return record_refuse(reader->options, reader->opened.stream->title,
-                         shape_is_whole(reader->opened.unit.shape) ? 0 : reader->line, failure);
+                         shape_is_whole(reader->opened.info.shape) ? 0 : reader->line, failure);
 }
 
 static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, const Cut *cut,
                        Failure *failure) {
     if (cut->size > record_limit(reader->options))
         return refuse_record(reader, failure);
-    Span record = {offset,   reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size, 0,
-                   cut->kind};
+    RecordSpan record = {
+        offset, reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size, 0, cut->kind};
     reader->line += cut->lines;
     if (cut->kind == RECORD_DOCUMENT) {
         reader->earlier = record.line == reader->document_line ? reader->earlier + 1 : 0;
@@ -284,7 +285,7 @@ static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, co
         record.earlier = reader->earlier;
     }
     if (record_has_form(&record) && new_trace(reader))
-        note_form(new_trace(reader), &reader->opened.unit);
+        note_form(new_trace(reader), &reader->opened.info);
     return batch_add_record(batch, &record, failure);
 }
 
@@ -292,7 +293,7 @@ static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, co
  * takes linear time. `paused` says that a pipe has no more just now. */
 static bool read_more(InputReader *reader, Buffer *bytes, size_t unfinished, bool *paused,
                       Failure *failure) {
-    Stream *stream = reader->opened.stream;
+    ByteStream *stream = reader->opened.stream;
     size_t target = reader->options->batch_bytes;
     size_t wanted = least(target - least(target, bytes->size), MOST_READ);
     wanted = greatest(greatest(wanted, least(target, LEAST_READ)), unfinished / 4 + 1);
@@ -343,9 +344,9 @@ static void cut_before_fault(InputReader *reader, InputBatch *batch, size_t star
 
 /* Adds a piece of the open file: all the rest, or as much as the batch takes. */
 static bool read_piece(InputReader *reader, InputBatch *batch, Failure *failure) {
-    Opened *opened = &reader->opened;
+    OpenFile *opened = &reader->opened;
     Piece *piece =
-        batch_add_piece(batch, &opened->unit, opened->name, opened->cutter.header, failure);
+        batch_add_piece(batch, &opened->info, opened->name, opened->cutter.header, failure);
     if (!piece)
         return false;
     piece->begins = !reader->has_begun;
@@ -389,7 +390,7 @@ bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *fa
         return true;
     batch_clear(batch);
     batch->list = reader->list;
-    reader->should_yield = reader->stored.has_paused = false;
+    reader->should_yield = reader->raw.has_paused = false;
     bool ok = deferred->kind == FAILURE_NONE && cancel_check(reader->options->cancel, deferred);
     while (ok && reader->next < reader->end && !reader->should_yield) {
         ok = advance(reader, batch, deferred);

@@ -119,7 +119,7 @@ static inline bool slice_is_loosely(Slice slice, const char *word) {
 }
 
 /* Files that were joined by cat have marks of byte order between their records. */
-static inline Slice slice_past_mark(Slice slice) {
+static inline Slice slice_past_bom(Slice slice) {
     return slice_starts(slice, "\xEF\xBB\xBF") ? slice_after(slice, 3) : slice;
 }
 

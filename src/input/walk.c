@@ -1,11 +1,13 @@
-/* Arguments to entries. A folder is listed and closed before those in it are opened, and its files
+/* A folder is listed and closed before those in it are opened, and its files
  * are not looked at one by one. */
+#include "input/walk.h"
+
 #include "hash/table.h"
-#include "input/charset.h"
-#include "input/names.h"
-#include "input/notice.h"
-#include "input/probe.h"
-#include "input/stored.h"
+#include "input/field_check.h"
+#include "input/file_names.h"
+#include "input/stream/charset.h"
+#include "input/stream/raw.h"
+#include "input/warnings.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -28,11 +30,11 @@ typedef struct {
     size_t pending_count, pending_capacity;
     bool may_repeat; /* there are several arguments */
     Table seen;
-} Walk;
+} FolderWalk;
 
 /* A file is known by its folder and name, so that two hard links stay two documents. The value is a
  * second hash, which makes 127 bits in all. */
-static bool check_new(Walk *walk, uint64_t parent, const char *name, bool *is_new,
+static bool check_new(FolderWalk *walk, uint64_t parent, const char *name, bool *is_new,
                       Failure *failure) {
     *is_new = true;
     if (!walk->may_repeat)
@@ -47,7 +49,7 @@ static bool check_new(Walk *walk, uint64_t parent, const char *name, bool *is_ne
 }
 
 /* Takes over the entry's path, also on failure. */
-static bool add_entry(Walk *walk, InputEntry entry, Failure *failure) {
+static bool add_entry(FolderWalk *walk, InputEntry entry, Failure *failure) {
     InputList *list = walk->list;
     if (!RESERVE(list->entries, list->capacity, list->count + 1, failure)) {
         free(entry.path);
@@ -59,7 +61,7 @@ static bool add_entry(Walk *walk, InputEntry entry, Failure *failure) {
 }
 
 /* Takes over the path, which is NULL after a failure. */
-static bool push(Walk *walk, Pending item, Failure *failure) {
+static bool push(FolderWalk *walk, Pending item, Failure *failure) {
     if (!item.path ||
         !RESERVE(walk->pending, walk->pending_capacity, walk->pending_count + 1, failure)) {
         free(item.path);
@@ -70,7 +72,7 @@ static bool push(Walk *walk, Pending item, Failure *failure) {
 }
 
 /* Takes over the path. */
-static void pass_link(Walk *walk, char *path) {
+static void pass_link(FolderWalk *walk, char *path) {
     InputList *list = walk->list;
     bool is_wanted = !name_is_excluded(&walk->options->exclude, path, walk->root, true);
     list->links += is_wanted;
@@ -82,8 +84,8 @@ static void pass_link(Walk *walk, char *path) {
     }
 }
 
-static bool push_child(Walk *walk, DIR *folder, const Pending *parent, const struct dirent *child,
-                       Failure *failure) {
+static bool push_child(FolderWalk *walk, DIR *folder, const Pending *parent,
+                       const struct dirent *child, Failure *failure) {
     if (child->d_name[0] == '.') {
         walk->list->hidden += strcmp(child->d_name, ".") != 0 && strcmp(child->d_name, "..") != 0;
         return true;
@@ -112,7 +114,7 @@ static int compare_backwards(const void *a, const void *b) {
     return strcmp(((const Pending *)b)->path, ((const Pending *)a)->path);
 }
 
-static bool push_children(Walk *walk, Pending item, Failure *failure) {
+static bool push_children(FolderWalk *walk, Pending item, Failure *failure) {
     DIR *folder = opendir(item.path);
     if (!folder)
         return fail_system(failure, errno, "%s", item.path);
@@ -135,7 +137,7 @@ static bool push_children(Walk *walk, Pending item, Failure *failure) {
     return ok;
 }
 
-static bool take_pending(Walk *walk, Failure *failure) {
+static bool take_pending(FolderWalk *walk, Failure *failure) {
     const Strings *include = &walk->options->include;
     Pending item = walk->pending[--walk->pending_count];
     bool is_wanted =
@@ -155,7 +157,7 @@ static bool take_pending(Walk *walk, Failure *failure) {
     return ok;
 }
 
-static bool add_folder(Walk *walk, char *path, Failure *failure) {
+static bool add_folder(FolderWalk *walk, char *path, Failure *failure) {
     size_t size = strlen(path);
     walk->root = size + (path[size - 1] != '/');
     bool ok = push_children(walk, (Pending){path, true, 0}, failure);
@@ -165,8 +167,8 @@ static bool add_folder(Walk *walk, char *path, Failure *failure) {
 }
 
 /* Follows symbolic links to the folder and name that a walk would meet the file by. */
-static bool check_new_file(Walk *walk, const char *path, const struct stat *status, bool *is_new,
-                           Failure *failure) {
+static bool check_new_file(FolderWalk *walk, const char *path, const struct stat *status,
+                           bool *is_new, Failure *failure) {
     char real[PATH_MAX];
     bool needs_name = walk->may_repeat && S_ISREG(status->st_mode);
     bool has_name = needs_name && realpath(path, real);
@@ -183,7 +185,7 @@ static bool check_new_file(Walk *walk, const char *path, const struct stat *stat
     return check_new(walk, file_identity(&folder), slash + 1, is_new, failure);
 }
 
-static bool add_argument(Walk *walk, const InputArgument *argument, Failure *failure) {
+static bool add_argument(FolderWalk *walk, const InputArgument *argument, Failure *failure) {
     const char *name = argument->name;
     InputEntry entry = {.source = argument->source, .context = argument->context};
     if (!argument->source) {
@@ -210,7 +212,7 @@ bool input_list_build(InputList *list, const InputArgument *arguments, size_t co
     Charset charset; /* a mistyped encoding is bad usage even with nothing to read */
     bool ok = charset_open(&charset, options->encoding, failure);
     charset_close(&charset);
-    Walk walk = {.list = list, .options = options, .may_repeat = count > 1};
+    FolderWalk walk = {.list = list, .options = options, .may_repeat = count > 1};
     for (; ok && walk.argument < count; walk.argument++)
         ok = add_argument(&walk, &arguments[walk.argument], failure);
     while (walk.pending_count)
@@ -218,8 +220,8 @@ bool input_list_build(InputList *list, const InputArgument *arguments, size_t co
     free(walk.pending);
     table_free(&walk.seen);
     if (ok)
-        notice_list(list, arguments, count, options);
-    return ok && probe_text_fields(list, options, failure);
+        warn_of_arguments(list, arguments, count, options);
+    return ok && check_text_fields(list, options, failure);
 }
 
 void input_list_free(InputList *list) {

@@ -36,21 +36,21 @@ void name_write_text(Sink *sink, const Name *name) {
         sink_puts(sink, " (reference)");
 }
 
-static void write_name_keys(Tree *tree, const Name *name) {
-    tree_name(tree, "id", buffer_slice(&name->id), is_path(name));
+static void write_name_keys(JsonWriter *json, const Name *name) {
+    json_name(json, "id", buffer_slice(&name->id), is_path(name));
     if (name->file.data) {
-        tree_name(tree, "file", buffer_slice(&name->file), true);
+        json_name(json, "file", buffer_slice(&name->file), true);
         if (name->line)
-            tree_count(tree, "line", name->line);
+            json_count(json, "line", name->line);
     }
     if (name->is_reference)
-        tree_flag(tree, "reference", true);
+        json_flag(json, "reference", true);
 }
 
-void name_write_json(Tree *tree, const char *key, const Name *name) {
-    tree_open(tree, key, '{');
-    write_name_keys(tree, name);
-    tree_close(tree, '}');
+void name_write_json(JsonWriter *json, const char *key, const Name *name) {
+    json_open(json, key, '{');
+    write_name_keys(json, name);
+    json_close(json, '}');
 }
 
 void pair_free(Pair *pair) {
@@ -66,16 +66,16 @@ void pair_write_text(Sink *sink, const Pair *pair, unsigned indent) {
     sink_printf(sink, "\n%*s{+b+} ", (int)indent, "");
     name_write_text(sink, &pair->b);
     sink_printf(sink, "\n%*s%s in both, %s only in a, %s only in b\n", (int)indent, "",
-                cell_noun(words[PIECE_SAME], "word").text, cell_count(words[PIECE_REMOVED]).text,
-                cell_count(words[PIECE_ADDED]).text);
+                cell_noun(words[DIFF_SAME], "word").text, cell_count(words[DIFF_REMOVED]).text,
+                cell_count(words[DIFF_ADDED]).text);
     diff_write_text(sink, &pair->diff, indent + 2);
 }
 
-void pair_write_json(Tree *tree, const Pair *pair) {
-    name_write_json(tree, "a", &pair->a);
-    name_write_json(tree, "b", &pair->b);
-    tree_decimal(tree, "jaccard", pair->score.total ? score_value(pair->score) : 0);
-    diff_write_json(tree, "diff", &pair->diff);
+void pair_write_json(JsonWriter *json, const Pair *pair) {
+    name_write_json(json, "a", &pair->a);
+    name_write_json(json, "b", &pair->b);
+    json_decimal(json, "jaccard", pair->score.total ? score_value(pair->score) : 0);
+    diff_write_json(json, "diff", &pair->diff);
 }
 
 /* ---- compare ---- */
@@ -86,23 +86,23 @@ static double share_of(uint32_t part, uint32_t whole) {
 
 static void write_comparison_json(Sink *sink, const Comparison *comparison) {
     Score score = comparison->pair.score;
-    Tree tree = {.sink = sink};
-    tree_open(&tree, NULL, '{');
-    pair_write_json(&tree, &comparison->pair);
-    tree_decimal(&tree, "estimated_jaccard",
+    JsonWriter json = {.sink = sink};
+    json_open(&json, NULL, '{');
+    pair_write_json(&json, &comparison->pair);
+    json_decimal(&json, "estimated_jaccard",
                  share_of(comparison->estimate.shared, comparison->estimate.total));
-    tree_decimal(&tree, "a_in_b", share_of(score.shared, comparison->a_size));
-    tree_decimal(&tree, "b_in_a", share_of(score.shared, comparison->b_size));
-    tree_count(&tree, "a_shingles", comparison->a_size);
-    tree_count(&tree, "b_shingles", comparison->b_size);
-    tree_count(&tree, "shared_shingles", score.shared);
-    tree_number(&tree, "threshold", comparison->threshold);
-    tree_flag(&tree, "reaches_threshold", comparison->reaches_threshold);
-    tree_count(&tree, "bands", comparison->bands);
-    tree_count(&tree, "rows", comparison->rows);
-    tree_count(&tree, "shared_bands", comparison->shared_bands);
-    tree_decimal(&tree, "collision_chance", comparison->collision_chance);
-    tree_close(&tree, '}');
+    json_decimal(&json, "a_in_b", share_of(score.shared, comparison->a_size));
+    json_decimal(&json, "b_in_a", share_of(score.shared, comparison->b_size));
+    json_count(&json, "a_shingles", comparison->a_size);
+    json_count(&json, "b_shingles", comparison->b_size);
+    json_count(&json, "shared_shingles", score.shared);
+    json_number(&json, "threshold", comparison->threshold);
+    json_flag(&json, "reaches_threshold", comparison->reaches_threshold);
+    json_count(&json, "bands", comparison->bands);
+    json_count(&json, "rows", comparison->rows);
+    json_count(&json, "shared_bands", comparison->shared_bands);
+    json_decimal(&json, "collision_chance", comparison->collision_chance);
+    json_close(&json, '}');
     sink_puts(sink, "\n");
 }
 
@@ -148,38 +148,38 @@ void explanation_free(Explanation *explanation) {
     pair_free(&explanation->pair);
 }
 
-static void write_links_json(Tree *tree, const char *key, const Link *links, size_t count) {
-    tree_open(tree, key, '[');
+static void write_links_json(JsonWriter *json, const char *key, const Link *links, size_t count) {
+    json_open(json, key, '[');
     for (size_t i = 0; i < count; i++) {
-        tree_open(tree, NULL, '{');
-        write_name_keys(tree, &links[i].name);
-        tree_decimal(tree, "jaccard", score_value(links[i].score));
-        tree_close(tree, '}');
+        json_open(json, NULL, '{');
+        write_name_keys(json, &links[i].name);
+        json_decimal(json, "jaccard", score_value(links[i].score));
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
+    json_close(json, ']');
 }
 
 static void write_explanation_json(Sink *sink, const Explanation *explanation) {
     static const char *const fates[] = {"blank", "unique", "kept", "removed"};
     bool is_removed = explanation->fate == FATE_REMOVED;
     size_t count = explanation->link_count;
-    Tree tree = {.sink = sink};
-    tree_open(&tree, NULL, '{');
-    name_write_json(&tree, "document", &explanation->document);
-    tree_string(&tree, "status", slice_of(fates[explanation->fate]));
-    name_write_json(&tree, "kept", is_removed ? &explanation->pair.a : &explanation->document);
-    tree_decimal(&tree, "jaccard", is_removed ? score_value(explanation->pair.score) : 1);
+    JsonWriter json = {.sink = sink};
+    json_open(&json, NULL, '{');
+    name_write_json(&json, "document", &explanation->document);
+    json_string(&json, "status", slice_of(fates[explanation->fate]));
+    name_write_json(&json, "kept", is_removed ? &explanation->pair.a : &explanation->document);
+    json_decimal(&json, "jaccard", is_removed ? score_value(explanation->pair.score) : 1);
     if (explanation->is_estimated)
-        tree_flag(&tree, "estimated", true);
-    tree_number(&tree, "threshold", explanation->threshold);
-    tree_count(&tree, "cluster_size", explanation->cluster_size);
-    write_links_json(&tree, "chain", explanation->links, is_removed ? count : 0);
-    write_links_json(&tree, "members", explanation->links, is_removed ? 0 : count);
+        json_flag(&json, "estimated", true);
+    json_number(&json, "threshold", explanation->threshold);
+    json_count(&json, "cluster_size", explanation->cluster_size);
+    write_links_json(&json, "chain", explanation->links, is_removed ? count : 0);
+    write_links_json(&json, "members", explanation->links, is_removed ? 0 : count);
     if (explanation->pair.diff.count)
-        diff_write_json(&tree, "diff", &explanation->pair.diff);
+        diff_write_json(&json, "diff", &explanation->pair.diff);
     else
-        tree_null(&tree, "diff");
-    tree_close(&tree, '}');
+        json_null(&json, "diff");
+    json_close(&json, '}');
     sink_puts(sink, "\n");
 }
 

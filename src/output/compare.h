@@ -20,7 +20,7 @@ bool name_is_place(Slice id, Slice file, uint64_t line);
 /* The id, and where a record is unless the id says so. */
 void name_write_text(Sink *sink, const Name *name);
 
-void name_write_json(Tree *tree, const char *key, const Name *name);
+void name_write_json(JsonWriter *json, const char *key, const Name *name);
 
 /* Two documents and what turns the first into the second. A zeroed Pair may be freed. */
 typedef struct {
@@ -35,7 +35,7 @@ void pair_free(Pair *pair);
 void pair_write_text(Sink *sink, const Pair *pair, unsigned indent);
 
 /* The keys "a", "b", "jaccard" and "diff" of an open object. */
-void pair_write_json(Tree *tree, const Pair *pair);
+void pair_write_json(JsonWriter *json, const Pair *pair);
 
 typedef struct {
     Pair pair;

@@ -24,7 +24,7 @@ typedef struct Packed {
 /* `to` has room for the worst case, so packing fails only for want of memory. */
 typedef bool Pack(Slice block, Packed *to);
 
-struct Codec {
+struct OutputCodec {
     const char *suffix, *tar_suffix, *library;
     size_t block_size;
     Pack *pack; /* NULL if the build lacks the library */
@@ -96,7 +96,7 @@ static bool pack_bzip2(Slice block, Packed *to) {
 #define pack_bzip2 NULL
 #endif
 
-static const Codec CODECS[] = {
+static const OutputCodec CODECS[] = {
     {".gz", ".tgz", "zlib", MIB, pack_gzip},
     {".zst", ".tzst", "libzstd", 2 * MIB, pack_zstd},
     {".xz", ".txz", "liblzma", 2 * MIB, pack_xz},
@@ -108,7 +108,7 @@ static bool ends_with(const char *path, size_t length, const char *suffix) {
     return length >= size && strncasecmp(path + length - size, suffix, size) == 0;
 }
 
-static const Codec *codec_of(const char *path) {
+static const OutputCodec *codec_of(const char *path) {
     for (size_t i = 0; i < COUNT_OF(CODECS); i++)
         if (ends_with(path, strlen(path), CODECS[i].suffix) ||
             ends_with(path, strlen(path), CODECS[i].tar_suffix))
@@ -117,12 +117,12 @@ static const Codec *codec_of(const char *path) {
 }
 
 bool path_has_extension(const char *path, const char *extension) {
-    const Codec *codec = codec_of(path);
+    const OutputCodec *codec = codec_of(path);
     return ends_with(path, strlen(path) - (codec ? strlen(codec->suffix) : 0), extension);
 }
 
 bool compressor_open(Compressor *compressor, const char *path, Threads threads, Failure *failure) {
-    const Codec *codec = codec_of(path);
+    const OutputCodec *codec = codec_of(path);
     *compressor = (Compressor){.codec = codec, .threads = threads};
     if (!codec)
         return true;

@@ -5,11 +5,11 @@
 
 #include "base/file.h"
 
-typedef struct Codec Codec;
+typedef struct OutputCodec OutputCodec;
 
 /* A zeroed Compressor has no codec, and may be freed. */
 typedef struct {
-    const Codec *codec;
+    const OutputCodec *codec;
     Threads threads;
     struct Packed *blocks; /* one for each thread */
     uint64_t size;         /* of all the bytes given so far */

@@ -7,10 +7,10 @@
 
 static const struct {
     const char *name, *open, *close, *colour;
-} STYLES[PIECE_KINDS] = {
-    [PIECE_SAME] = {"same", "", "", ""},
-    [PIECE_REMOVED] = {"removed", "[-", "-]", "\033[31m"},
-    [PIECE_ADDED] = {"added", "{+", "+}", "\033[32m"},
+} STYLES[DIFF_KINDS] = {
+    [DIFF_SAME] = {"same", "", "", ""},
+    [DIFF_REMOVED] = {"removed", "[-", "-]", "\033[31m"},
+    [DIFF_ADDED] = {"added", "{+", "+}", "\033[32m"},
 };
 
 void diff_free(Diff *diff) {
@@ -20,14 +20,14 @@ void diff_free(Diff *diff) {
     *diff = (Diff){0};
 }
 
-static Slice side_of(const Diff *diff, const Piece *piece, size_t side) {
+static Slice side_of(const Diff *diff, const DiffPiece *piece, size_t side) {
     if (!piece->size[side])
         return slice_of("");
     return (Slice){diff->sides[side].data + piece->at[side], piece->size[side]};
 }
 
-static Slice text_of(const Diff *diff, const Piece *piece) {
-    return side_of(diff, piece, piece->kind == PIECE_ADDED);
+static Slice text_of(const Diff *diff, const DiffPiece *piece) {
+    return side_of(diff, piece, piece->kind == DIFF_ADDED);
 }
 
 /* Fills lines with chunks that may not be split. */
@@ -35,9 +35,9 @@ typedef struct {
     Sink *sink;
     size_t indent, column;
     bool owes_space;
-} Paragraph;
+} DiffParagraph;
 
-static void make_room(Paragraph *paragraph, size_t width) {
+static void make_room(DiffParagraph *paragraph, size_t width) {
     if (paragraph->column && paragraph->column + paragraph->owes_space + width > LINE_WIDTH) {
         sink_puts(paragraph->sink, "\n");
         paragraph->column = 0;
@@ -66,9 +66,10 @@ static Slice next_chunk(Slice text, size_t *width) {
 }
 
 /* Spaces at the ends of a change go outside its brackets. */
-static void write_piece(Paragraph *paragraph, PieceKind kind, Slice text, bool opens, bool closes) {
+static void write_piece(DiffParagraph *paragraph, DiffKind kind, Slice text, bool opens,
+                        bool closes) {
     Sink *sink = paragraph->sink;
-    bool is_coloured = kind != PIECE_SAME && sink_has_colour(sink);
+    bool is_coloured = kind != DIFF_SAME && sink_has_colour(sink);
     for (size_t at = 0; at < text.size;) {
         if (text.data[at] == ' ') {
             paragraph->owes_space = true;
@@ -89,9 +90,9 @@ static void write_piece(Paragraph *paragraph, PieceKind kind, Slice text, bool o
     }
 }
 
-static void write_fold(Paragraph *paragraph, const Piece *piece) {
+static void write_fold(DiffParagraph *paragraph, const DiffPiece *piece) {
     Cell note = cell_of("(... %s words %s ...)", cell_count(piece->folded).text,
-                        piece->kind == PIECE_SAME ? "unchanged" : "more");
+                        piece->kind == DIFF_SAME ? "unchanged" : "more");
     paragraph->owes_space = true;
     make_room(paragraph, strlen(note.text));
     layout_styled(paragraph->sink, STYLE_FAINT, note.text);
@@ -99,9 +100,9 @@ static void write_fold(Paragraph *paragraph, const Piece *piece) {
 }
 
 void diff_write_text(Sink *sink, const Diff *diff, unsigned indent) {
-    Paragraph paragraph = {sink, indent, 0, false};
+    DiffParagraph paragraph = {sink, indent, 0, false};
     for (size_t i = 0; i < diff->count; i++) {
-        const Piece *piece = &diff->pieces[i];
+        const DiffPiece *piece = &diff->pieces[i];
         if (piece->folded)
             write_fold(&paragraph, piece);
         else
@@ -120,26 +121,26 @@ void diff_write_text(Sink *sink, const Diff *diff, unsigned indent) {
     }
 }
 
-void diff_write_json(Tree *tree, const char *key, const Diff *diff) {
-    tree_open(tree, key, '{');
-    tree_count(tree, "same_words", diff->words[PIECE_SAME]);
-    tree_count(tree, "removed_words", diff->words[PIECE_REMOVED]);
-    tree_count(tree, "added_words", diff->words[PIECE_ADDED]);
-    tree_count(tree, "changes_left_out", diff->changes_left_out);
-    tree_open(tree, "pieces", '[');
+void diff_write_json(JsonWriter *json, const char *key, const Diff *diff) {
+    json_open(json, key, '{');
+    json_count(json, "same_words", diff->words[DIFF_SAME]);
+    json_count(json, "removed_words", diff->words[DIFF_REMOVED]);
+    json_count(json, "added_words", diff->words[DIFF_ADDED]);
+    json_count(json, "changes_left_out", diff->changes_left_out);
+    json_open(json, "pieces", '[');
     for (size_t i = 0; i < diff->count; i++) {
-        const Piece *piece = &diff->pieces[i];
-        tree_open(tree, NULL, '{');
-        tree_string(tree, "kind", slice_of(STYLES[piece->kind].name));
+        const DiffPiece *piece = &diff->pieces[i];
+        json_open(json, NULL, '{');
+        json_string(json, "kind", slice_of(STYLES[piece->kind].name));
         if (piece->folded)
-            tree_count(tree, "folded_words", piece->folded);
+            json_count(json, "folded_words", piece->folded);
         else
-            tree_string(tree, "text", text_of(diff, piece));
-        if (piece->kind == PIECE_SAME &&
+            json_string(json, "text", text_of(diff, piece));
+        if (piece->kind == DIFF_SAME &&
             slice_compare(text_of(diff, piece), side_of(diff, piece, 1)) != 0)
-            tree_string(tree, "b_text", side_of(diff, piece, 1));
-        tree_close(tree, '}');
+            json_string(json, "b_text", side_of(diff, piece, 1));
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
-    tree_close(tree, '}');
+    json_close(json, ']');
+    json_close(json, '}');
 }

@@ -2,26 +2,26 @@
 #ifndef DEDUP_OUTPUT_DIFF_H
 #define DEDUP_OUTPUT_DIFF_H
 
-#include "output/tree.h"
+#include "output/json.h"
 
-typedef enum { PIECE_SAME, PIECE_REMOVED, PIECE_ADDED, PIECE_KINDS } PieceKind;
+typedef enum { DIFF_SAME, DIFF_REMOVED, DIFF_ADDED, DIFF_KINDS } DiffKind;
 
 /* Text, or else a number of words that are left out. Both sides have the text of the same words,
  * since case and punctuation may differ. Only the first has what is removed, and only the second
  * what is added. */
 typedef struct {
-    PieceKind kind;
+    DiffKind kind;
     size_t at[2], size[2]; /* in the diff's sides */
     uint64_t folded;
-} Piece;
+} DiffPiece;
 
 /* A zeroed Diff is empty. In its sides, every run of white space is one space. */
 typedef struct {
-    Piece *pieces;
+    DiffPiece *pieces;
     size_t count, capacity;
     Buffer sides[2];
-    uint64_t words[PIECE_KINDS]; /* in the whole of the documents */
-    uint64_t changes_left_out;   /* after the last piece */
+    uint64_t words[DIFF_KINDS]; /* in the whole of the documents */
+    uint64_t changes_left_out;  /* after the last piece */
 } Diff;
 
 void diff_free(Diff *diff);
@@ -31,6 +31,6 @@ void diff_free(Diff *diff);
  * {+...+}, and also in colour where the sink has it. */
 void diff_write_text(Sink *sink, const Diff *diff, unsigned indent);
 
-void diff_write_json(Tree *tree, const char *key, const Diff *diff);
+void diff_write_json(JsonWriter *json, const char *key, const Diff *diff);
 
 #endif

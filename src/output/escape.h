@@ -32,17 +32,4 @@ void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format);
 /* Whether an id is a path, or one with a line number, and not the text of a field. */
 bool id_is_path(Slice id, Slice file, uint64_t line);
 
-/* With `decimals` places and a full stop, whatever the locale. */
-void write_decimal(Sink *sink, double value, int decimals);
-
-/* A JSON number of up to 15 digits, or null if it is not finite. */
-void write_number(Sink *sink, double value);
-
-/* Digits alone, and faster than sink_printf. */
-void write_integer(Sink *sink, uint64_t value);
-
-/* With thousands separated by commas, and in B, kB, MB and so on: for people. */
-void write_count(Sink *sink, uint64_t count);
-void write_bytes(Sink *sink, uint64_t bytes);
-
 #endif

@@ -15,16 +15,16 @@ typedef struct {
     bool is_strict;
 } Excerpter;
 
-static bool add_piece(Diff *diff, PieceKind kind, uint64_t folded, Failure *failure) {
+static bool add_piece(Diff *diff, DiffKind kind, uint64_t folded, Failure *failure) {
     if (!RESERVE(diff->pieces, diff->capacity, diff->count + 1, failure))
         return false;
-    diff->pieces[diff->count++] =
-        (Piece){.kind = kind, .at = {diff->sides[0].size, diff->sides[1].size}, .folded = folded};
+    diff->pieces[diff->count++] = (DiffPiece){
+        .kind = kind, .at = {diff->sides[0].size, diff->sides[1].size}, .folded = folded};
     return true;
 }
 
-static bool add_text(Diff *diff, PieceKind kind, size_t side, Slice text, Failure *failure) {
-    const Piece *last = diff->count ? &diff->pieces[diff->count - 1] : NULL;
+static bool add_text(Diff *diff, DiffKind kind, size_t side, Slice text, Failure *failure) {
+    const DiffPiece *last = diff->count ? &diff->pieces[diff->count - 1] : NULL;
     if ((!last || last->kind != kind || last->folded) && !add_piece(diff, kind, 0, failure))
         return false;
     diff->pieces[diff->count - 1].size[side] += text.size;
@@ -32,7 +32,7 @@ static bool add_text(Diff *diff, PieceKind kind, size_t side, Slice text, Failur
 }
 
 /* What lies between two words. */
-static bool add_gap(Diff *diff, PieceKind kind, size_t side, Slice gap, Failure *failure) {
+static bool add_gap(Diff *diff, DiffKind kind, size_t side, Slice gap, Failure *failure) {
     bool was_space = false;
     for (size_t at = 0, shown = 0; at < gap.size;) {
         Character character = utf8_read(gap.data + at, gap.data + gap.size);
@@ -51,7 +51,7 @@ static bool add_gap(Diff *diff, PieceKind kind, size_t side, Slice gap, Failure 
 }
 
 /* Takes `count` words off the front of `rest`, and adds them without the gap before the first. */
-static bool add_run(const Excerpter *excerpter, PieceKind kind, size_t side, Slice *rest,
+static bool add_run(const Excerpter *excerpter, DiffKind kind, size_t side, Slice *rest,
                     uint64_t count, Failure *failure) {
     for (uint64_t i = 0; i < count; i++) {
         const char *from = rest->data;
@@ -66,10 +66,10 @@ static bool add_run(const Excerpter *excerpter, PieceKind kind, size_t side, Sli
 
 /* Takes the words off the passages that this kind of piece has, and shows only so many at each end
  * of a long stretch. */
-static bool add_words(const Excerpter *excerpter, PieceKind kind, Passage passages[2],
+static bool add_words(const Excerpter *excerpter, DiffKind kind, Passage passages[2],
                       uint64_t shown, Failure *failure) {
-    size_t first = kind == PIECE_ADDED;
-    size_t last = kind != PIECE_REMOVED;
+    size_t first = kind == DIFF_ADDED;
+    size_t last = kind != DIFF_REMOVED;
     uint64_t words = passages[first].words;
     uint64_t folded = words >= 2 * shown + SHORTEST_FOLD ? words - 2 * shown : 0;
     for (size_t side = first; side <= last; side++)
@@ -87,7 +87,7 @@ static bool add_words(const Excerpter *excerpter, PieceKind kind, Passage passag
 }
 
 /* Takes the gap off the front of the passage, or all of one that has no words. */
-static bool add_front(const Excerpter *excerpter, PieceKind kind, size_t side, Passage *passage,
+static bool add_front(const Excerpter *excerpter, DiffKind kind, size_t side, Passage *passage,
                       Failure *failure) {
     Slice rest = passage->text;
     Slice word = word_next(&rest, excerpter->is_strict);
@@ -100,20 +100,20 @@ static bool add_front(const Excerpter *excerpter, PieceKind kind, size_t side, P
  * the other side has, so they take the one after them, or at the end of the text the one before. */
 static bool add_change(const Excerpter *excerpter, Passage changed[2], bool is_last,
                        Failure *failure) {
-    static const PieceKind kinds[] = {PIECE_REMOVED, PIECE_ADDED};
+    static const DiffKind kinds[] = {DIFF_REMOVED, DIFF_ADDED};
     bool is_one_sided = !changed[0].words != !changed[1].words;
     bool takes_before = is_one_sided && is_last;
     bool takes_after = is_one_sided && !is_last;
     bool ok = true;
     for (size_t side = 0; ok && !takes_before && side < 2; side++)
-        ok = add_front(excerpter, PIECE_SAME, side, &changed[side], failure);
+        ok = add_front(excerpter, DIFF_SAME, side, &changed[side], failure);
     for (size_t side = 0; ok && side < 2; side++)
         ok = !changed[side].words ||
              (add_front(excerpter, kinds[side], side, &changed[side], failure) &&
               add_words(excerpter, kinds[side], changed, excerpter->limits.change, failure) &&
               (!takes_after || add_front(excerpter, kinds[side], side, &changed[side], failure)));
     for (size_t side = 0; ok && side < 2; side++)
-        ok = add_front(excerpter, PIECE_SAME, side, &changed[side], failure);
+        ok = add_front(excerpter, DIFF_SAME, side, &changed[side], failure);
     return ok;
 }
 
@@ -121,15 +121,15 @@ static bool fold_hunk(void *context, const Hunk *hunk, Failure *failure) {
     const Excerpter *excerpter = context;
     Diff *diff = excerpter->diff;
     Hunk rest = *hunk;
-    diff->words[PIECE_SAME] += hunk->same[0].words;
-    diff->words[PIECE_REMOVED] += hunk->changed[0].words;
-    diff->words[PIECE_ADDED] += hunk->changed[1].words;
+    diff->words[DIFF_SAME] += hunk->same[0].words;
+    diff->words[DIFF_REMOVED] += hunk->changed[0].words;
+    diff->words[DIFF_ADDED] += hunk->changed[1].words;
     if (greatest(diff->sides[0].size, diff->sides[1].size) >= excerpter->limits.bytes) {
         diff->changes_left_out += hunk->changed[0].words || hunk->changed[1].words;
         return true;
     }
     return add_change(excerpter, rest.changed, !hunk->same[0].words, failure) &&
-           add_words(excerpter, PIECE_SAME, rest.same, excerpter->limits.context, failure);
+           add_words(excerpter, DIFF_SAME, rest.same, excerpter->limits.context, failure);
 }
 
 static bool has_words(Slice text) {

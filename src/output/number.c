@@ -1,7 +1,7 @@
-/* The numbers of escape.h. */
-#include "output/escape.h"
+#include "output/number.h"
 
 #include <float.h>
+#include <math.h>
 #include <stdio.h>
 
 enum { MOST_DECIMALS = 17 };

@@ -32,129 +32,129 @@ void report_free(Report *report) {
     buffer_free(&report->reason);
 }
 
-static void write_recall_keys(Tree *tree, const Recall *recall) {
-    tree_count(tree, "pairs", recall->pairs);
-    tree_decimal(tree, "value", recall->value);
-    tree_decimal(tree, "low", recall->low);
-    tree_decimal(tree, "high", recall->high);
+static void write_recall_keys(JsonWriter *json, const Recall *recall) {
+    json_count(json, "pairs", recall->pairs);
+    json_decimal(json, "value", recall->value);
+    json_decimal(json, "low", recall->low);
+    json_decimal(json, "high", recall->high);
 }
 
-static void write_histogram(Tree *tree, const Report *report) {
-    tree_open(tree, "histogram", '[');
+static void write_histogram(JsonWriter *json, const Report *report) {
+    json_open(json, "histogram", '[');
     for (size_t i = 0; i < report->bin_count; i++) {
-        tree_open(tree, NULL, '{');
-        tree_number(tree, "from", ratio_value(report->bins[i].from));
-        tree_number(tree, "to",
+        json_open(json, NULL, '{');
+        json_number(json, "from", ratio_value(report->bins[i].from));
+        json_number(json, "to",
                     ratio_value(report->bins[least(i + 1, report->bin_count - 1)].from));
-        tree_count(tree, "pairs", report->bins[i].pairs);
-        tree_close(tree, '}');
+        json_count(json, "pairs", report->bins[i].pairs);
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
+    json_close(json, ']');
 }
 
-static void write_notes(Tree *tree, const char *key, const ClusterNotes *notes) {
-    tree_open(tree, key, '[');
+static void write_notes(JsonWriter *json, const char *key, const ClusterNotes *notes) {
+    json_open(json, key, '[');
     for (const ClusterNote *note = notes->items; note < notes->items + notes->count; note++) {
-        tree_open(tree, NULL, '{');
-        tree_count(tree, "size", note->size);
-        name_write_json(tree, "kept", &note->kept);
-        name_write_json(tree, "farthest", &note->farthest);
-        tree_decimal(tree, "jaccard", score_value(note->least));
-        tree_close(tree, '}');
+        json_open(json, NULL, '{');
+        json_count(json, "size", note->size);
+        name_write_json(json, "kept", &note->kept);
+        name_write_json(json, "farthest", &note->farthest);
+        json_decimal(json, "jaccard", score_value(note->least));
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
+    json_close(json, ']');
 }
 
-static void write_level(Tree *tree, const Report *report, const Level *level) {
-    tree_open(tree, NULL, '{');
-    tree_number(tree, "threshold", ratio_value(level->threshold));
-    tree_count(tree, "pairs", level->pairs);
-    tree_count(tree, "clusters", level->clusters);
-    tree_count(tree, "duplicates", level->duplicates);
-    tree_count(tree, "duplicate_bytes", level->duplicate_bytes);
-    tree_decimal(tree, "duplicate_share",
+static void write_level(JsonWriter *json, const Report *report, const Level *level) {
+    json_open(json, NULL, '{');
+    json_number(json, "threshold", ratio_value(level->threshold));
+    json_count(json, "pairs", level->pairs);
+    json_count(json, "clusters", level->clusters);
+    json_count(json, "duplicates", level->duplicates);
+    json_count(json, "duplicate_bytes", level->duplicate_bytes);
+    json_decimal(json, "duplicate_share",
                  (double)level->duplicate_bytes / (double)greatest(report->bytes, 1));
-    tree_count(tree, "largest_cluster", level->largest.count ? level->largest.items[0].size : 0);
-    tree_number(tree, "bands", level->bands ? (double)level->bands : (double)NAN);
-    tree_number(tree, "rows", level->bands ? (double)level->rows : (double)NAN);
-    tree_open(tree, "recall", '{');
-    write_recall_keys(tree, &level->recall);
-    tree_close(tree, '}');
-    write_notes(tree, "largest", &level->largest);
-    write_notes(tree, "loosest", &level->loosest);
-    tree_open(tree, "examples", '[');
+    json_count(json, "largest_cluster", level->largest.count ? level->largest.items[0].size : 0);
+    json_number(json, "bands", level->bands ? (double)level->bands : (double)NAN);
+    json_number(json, "rows", level->bands ? (double)level->rows : (double)NAN);
+    json_open(json, "recall", '{');
+    write_recall_keys(json, &level->recall);
+    json_close(json, '}');
+    write_notes(json, "largest", &level->largest);
+    write_notes(json, "loosest", &level->loosest);
+    json_open(json, "examples", '[');
     for (size_t i = 0; i < level->example_count; i++) {
-        tree_open(tree, NULL, '{');
-        pair_write_json(tree, &level->examples[i]);
-        tree_close(tree, '}');
+        json_open(json, NULL, '{');
+        pair_write_json(json, &level->examples[i]);
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
-    tree_close(tree, '}');
+    json_close(json, ']');
+    json_close(json, '}');
 }
 
-static void write_inputs(Tree *tree, const Report *report) {
-    tree_open(tree, "inputs", '[');
+static void write_inputs(JsonWriter *json, const Report *report) {
+    json_open(json, "inputs", '[');
     for (size_t i = 0; i < report->input_count; i++) {
         const InputLoss *input = &report->inputs[i];
-        tree_open(tree, NULL, '{');
-        tree_string(tree, "name", slice_of(input->name));
-        tree_count(tree, "documents", input->documents);
-        tree_open(tree, "duplicates", '[');
+        json_open(json, NULL, '{');
+        json_string(json, "name", slice_of(input->name));
+        json_count(json, "documents", input->documents);
+        json_open(json, "duplicates", '[');
         for (size_t level = 0; level < report->level_count; level++)
-            tree_count(tree, NULL, input->duplicates[level]);
-        tree_close(tree, ']');
-        tree_close(tree, '}');
+            json_count(json, NULL, input->duplicates[level]);
+        json_close(json, ']');
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
+    json_close(json, ']');
 }
 
-static void write_recall(Tree *tree, const Report *report) {
-    tree_open(tree, "recall", '{');
-    tree_count(tree, "sample", report->sample);
-    tree_flag(tree, "estimated", report->sample < report->documents - report->blank);
-    write_recall_keys(tree, &report->recall);
-    tree_open(tree, "steps", '[');
+static void write_recall(JsonWriter *json, const Report *report) {
+    json_open(json, "recall", '{');
+    json_count(json, "sample", report->sample);
+    json_flag(json, "estimated", report->sample < report->documents - report->blank);
+    write_recall_keys(json, &report->recall);
+    json_open(json, "steps", '[');
     for (size_t i = 0; i < report->level_count; i++) {
         const Level *next = &report->levels[least(i + 1, report->level_count - 1)];
-        tree_open(tree, NULL, '{');
-        tree_number(tree, "from", ratio_value(report->levels[i].threshold));
-        tree_number(tree, "to", ratio_value(next->threshold));
-        write_recall_keys(tree, &report->levels[i].step_recall);
-        tree_close(tree, '}');
+        json_open(json, NULL, '{');
+        json_number(json, "from", ratio_value(report->levels[i].threshold));
+        json_number(json, "to", ratio_value(next->threshold));
+        write_recall_keys(json, &report->levels[i].step_recall);
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
-    tree_close(tree, '}');
+    json_close(json, ']');
+    json_close(json, '}');
 }
 
-static void write_tree(Tree *tree, const Report *report) {
-    tree_open(tree, NULL, '{');
-    tree_count(tree, "documents", report->documents);
-    tree_count(tree, "blank", report->blank);
-    tree_count(tree, "text_bytes", report->bytes);
-    tree_number(tree, "threshold", ratio_value(report->levels[report->chosen].threshold));
-    tree_string(tree, "keep", slice_of(report->keep));
-    tree_string(tree, "linkage", slice_of(report->linkage));
-    tree_open(tree, "suggestion", '{');
-    tree_number(tree, "threshold",
+static void write_tree(JsonWriter *json, const Report *report) {
+    json_open(json, NULL, '{');
+    json_count(json, "documents", report->documents);
+    json_count(json, "blank", report->blank);
+    json_count(json, "text_bytes", report->bytes);
+    json_number(json, "threshold", ratio_value(report->levels[report->chosen].threshold));
+    json_string(json, "keep", slice_of(report->keep));
+    json_string(json, "linkage", slice_of(report->linkage));
+    json_open(json, "suggestion", '{');
+    json_number(json, "threshold",
                 report->has_suggestion ? ratio_value(report->levels[report->suggested].threshold)
                                        : (double)NAN);
-    tree_string(tree, "reason", buffer_slice(&report->reason));
-    tree_close(tree, '}');
-    tree_flag(tree, "pairs_estimated", report->pairs_are_estimated);
-    tree_count(tree, "pairs_checked", report->pairs_checked);
-    write_histogram(tree, report);
-    tree_open(tree, "sweep", '[');
+    json_string(json, "reason", buffer_slice(&report->reason));
+    json_close(json, '}');
+    json_flag(json, "pairs_estimated", report->pairs_are_estimated);
+    json_count(json, "pairs_checked", report->pairs_checked);
+    write_histogram(json, report);
+    json_open(json, "sweep", '[');
     for (size_t i = 0; i < report->level_count; i++)
-        write_level(tree, report, &report->levels[i]);
-    tree_close(tree, ']');
-    write_inputs(tree, report);
-    write_recall(tree, report);
-    curve_write_json(tree, &report->curve);
-    tree_close(tree, '}');
+        write_level(json, report, &report->levels[i]);
+    json_close(json, ']');
+    write_inputs(json, report);
+    write_recall(json, report);
+    curve_write_json(json, &report->curve);
+    json_close(json, '}');
 }
 
 void report_write_json(Sink *sink, const Report *report) {
-    write_tree(&(Tree){.sink = sink}, report);
+    write_tree(&(JsonWriter){.sink = sink}, report);
     sink_puts(sink, "\n");
 }
 
@@ -169,7 +169,7 @@ void report_write_html(Sink *sink, const Report *report) {
     const char *rest = write_up_to(sink, (const char *)PAGE, "/* report.css */");
     sink_puts(sink, (const char *)STYLE);
     rest = write_up_to(sink, rest, "/* the report's JSON */");
-    write_tree(&(Tree){.sink = sink, .is_in_html = true}, report);
+    write_tree(&(JsonWriter){.sink = sink, .is_in_html = true}, report);
     rest = write_up_to(sink, rest, "/* report_charts.js and report.js */");
     sink_puts(sink, (const char *)CHARTS);
     sink_puts(sink, (const char *)SCRIPT);

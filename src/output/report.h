@@ -77,7 +77,6 @@ typedef struct {
 
 void report_free(Report *report);
 
-void report_write_text(Sink *sink, const Report *report);
 void report_write_json(Sink *sink, const Report *report);
 
 /* One page that needs no network, and draws the report's JSON. */

@@ -1,6 +1,7 @@
-/* The report for a terminal. */
+#include "output/report_text.h"
+
 #include "output/layout.h"
-#include "output/report.h"
+#include "output/number.h"
 
 enum { BAR_WIDTH = 48, MOST_INPUTS = 20 };
 

@@ -1,5 +1,7 @@
 #include "output/rows.h"
 
+#include "output/number.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 

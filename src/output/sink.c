@@ -23,16 +23,16 @@ typedef struct {
     void (*announce)(void *context); /* NULL once it has been called */
     void *announce_context;
     Failure failure; /* the first */
-} Stream;
+} SinkStream;
 
 struct Sink {
-    Stream *stream; /* NULL once finished */
+    SinkStream *stream; /* NULL once finished */
     AtomicFile draft;
 };
 
 static Sink *sink_new(Failure *failure) {
     Sink *sink = memory_zeroed(1, sizeof *sink, failure);
-    Stream *stream = sink ? memory_zeroed(1, sizeof *stream, failure) : NULL;
+    SinkStream *stream = sink ? memory_zeroed(1, sizeof *stream, failure) : NULL;
     if (!stream) {
         free(sink);
         return NULL;
@@ -58,7 +58,7 @@ Sink *sink_open(const char *path, Threads threads, Failure *failure) {
     Sink *sink = sink_open_file(NULL, path, threads, failure);
     if (!sink)
         return NULL;
-    Stream *stream = sink->stream;
+    SinkStream *stream = sink->stream;
     if (strcmp(path, "-") == 0) {
         stream->standard_output = (File){STDOUT_FILENO, true, "standard output", threads.cancel};
         stream->file = &stream->standard_output;
@@ -95,11 +95,11 @@ void sink_announce_with(Sink *sink, void (*announce)(void *context), void *conte
     sink->stream->announce_context = context;
 }
 
-static bool has_failed(const Stream *stream) {
+static bool has_failed(const SinkStream *stream) {
     return stream->failure.kind != FAILURE_NONE;
 }
 
-static bool deliver(Stream *stream, Slice bytes) {
+static bool deliver(SinkStream *stream, Slice bytes) {
     Failure *failure = &stream->failure;
     if (has_failed(stream))
         return false;
@@ -118,14 +118,14 @@ static bool deliver(Stream *stream, Slice bytes) {
     return true;
 }
 
-static bool drain(Stream *stream) {
+static bool drain(SinkStream *stream) {
     Slice bytes = buffer_slice(&stream->pending);
     stream->pending.size = 0;
     return deliver(stream, bytes);
 }
 
 void sink_write(Sink *sink, const void *bytes, size_t size) {
-    Stream *stream = sink->stream;
+    SinkStream *stream = sink->stream;
     Buffer *pending = &stream->pending;
     if (size > 0 && pending->size + size < least(pending->capacity, stream->limit)) {
         memcpy(pending->data + pending->size, bytes, size);

@@ -1,6 +1,7 @@
 #include "output/stats.h"
 
 #include "output/escape.h"
+#include "output/number.h"
 
 enum { SECONDS_DECIMALS = 6 };
 

@@ -2,6 +2,7 @@
 #include "output/stats.h"
 
 #include "output/escape.h"
+#include "output/number.h"
 
 static uint64_t count_of(const Stats *stats, const char *key) {
     const Stat *item = stats_find(stats, key);

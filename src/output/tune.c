@@ -4,41 +4,41 @@
 
 enum { TEXT_STEP = 5, BAR_WIDTH = 40 };
 
-void curve_write_json(Tree *tree, const Curve *curve) {
+void curve_write_json(JsonWriter *json, const Curve *curve) {
     if (!curve->bands) {
-        tree_null(tree, "bands");
-        tree_null(tree, "rows");
-        tree_null(tree, "curve");
+        json_null(json, "bands");
+        json_null(json, "rows");
+        json_null(json, "curve");
         return;
     }
-    tree_count(tree, "bands", curve->bands);
-    tree_count(tree, "rows", curve->rows);
-    tree_open(tree, "curve", '[');
+    json_count(json, "bands", curve->bands);
+    json_count(json, "rows", curve->rows);
+    json_open(json, "curve", '[');
     for (size_t step = 0; step <= CURVE_STEPS; step++) {
-        tree_open(tree, NULL, '{');
-        tree_number(tree, "jaccard", (double)step / CURVE_STEPS);
-        tree_decimal(tree, "chance", curve->chances[step]);
-        tree_close(tree, '}');
+        json_open(json, NULL, '{');
+        json_number(json, "jaccard", (double)step / CURVE_STEPS);
+        json_decimal(json, "chance", curve->chances[step]);
+        json_close(json, '}');
     }
-    tree_close(tree, ']');
+    json_close(json, ']');
 }
 
 static void write_json(Sink *sink, const Tuning *tuning) {
-    Tree tree = {.sink = sink};
-    tree_open(&tree, NULL, '{');
-    curve_write_json(&tree, &tuning->curve);
-    tree_number(&tree, "threshold", tuning->threshold);
-    tree_number(&tree, "epsilon", tuning->epsilon);
-    tree_number(&tree, "delta", tuning->delta);
-    tree_number(&tree, "miss_chance", tuning->threshold_miss_chance);
-    tree_number(&tree, "miss_chance_above", tuning->miss_chance);
-    tree_number(&tree, "collision_chance_below", tuning->false_chance);
-    tree_flag(&tree, "meets_tolerance", tuning->meets_tolerance);
-    tree_open(&tree, "find", '{');
-    curve_write_json(&tree, &tuning->find);
-    tree_number(&tree, "miss_chance", tuning->find_miss_chance);
-    tree_close(&tree, '}');
-    tree_close(&tree, '}');
+    JsonWriter json = {.sink = sink};
+    json_open(&json, NULL, '{');
+    curve_write_json(&json, &tuning->curve);
+    json_number(&json, "threshold", tuning->threshold);
+    json_number(&json, "epsilon", tuning->epsilon);
+    json_number(&json, "delta", tuning->delta);
+    json_number(&json, "miss_chance", tuning->threshold_miss_chance);
+    json_number(&json, "miss_chance_above", tuning->miss_chance);
+    json_number(&json, "collision_chance_below", tuning->false_chance);
+    json_flag(&json, "meets_tolerance", tuning->meets_tolerance);
+    json_open(&json, "find", '{');
+    curve_write_json(&json, &tuning->find);
+    json_number(&json, "miss_chance", tuning->find_miss_chance);
+    json_close(&json, '}');
+    json_close(&json, '}');
     sink_puts(sink, "\n");
 }
 

@@ -2,7 +2,7 @@
 #ifndef DEDUP_OUTPUT_TUNE_H
 #define DEDUP_OUTPUT_TUNE_H
 
-#include "output/tree.h"
+#include "output/json.h"
 
 enum { CURVE_STEPS = 100 };
 
@@ -13,7 +13,7 @@ typedef struct {
 } Curve;
 
 /* The keys "bands", "rows" and "curve" of an open object; null if there is no curve. */
-void curve_write_json(Tree *tree, const Curve *curve);
+void curve_write_json(JsonWriter *json, const Curve *curve);
 
 typedef struct {
     double threshold, epsilon, delta;

@@ -64,14 +64,14 @@ static bool is_null(const ArrowArray *array, int64_t slot) {
     return array->null_count != 0 && validity && !(validity[slot / 8] >> (slot % 8) & 1);
 }
 
-static void read_string(Cell *cell, char offsets, const ArrowArray *array, int64_t slot) {
+static void read_string(ArrowCell *cell, char offsets, const ArrowArray *array, int64_t slot) {
     int64_t start = integer_at(offsets, array->buffers[VALUES], slot);
     cell->size = (size_t)(integer_at(offsets, array->buffers[VALUES], slot + 1) - start);
     cell->data = cell->size ? (const char *)array->buffers[BYTES] + start : "";
 }
 
 /* A view is four 32-bit words: the size, then the bytes or else a prefix, buffer and offset. */
-static void read_view(Cell *cell, const ArrowArray *array, int64_t slot) {
+static void read_view(ArrowCell *cell, const ArrowArray *array, int64_t slot) {
     const char *view = (const char *)array->buffers[VALUES] + slot * 16;
     cell->size = (size_t)integer_at('i', view, 0);
     if (cell->size <= MOST_INLINE_BYTES) {
@@ -82,7 +82,7 @@ static void read_view(Cell *cell, const ArrowArray *array, int64_t slot) {
     }
 }
 
-static void read_number(Cell *cell, char letter, const void *buffer, int64_t slot) {
+static void read_number(ArrowCell *cell, char letter, const void *buffer, int64_t slot) {
     char *digits = cell->digits;
     if (letter == 'f' || letter == 'g') {
         double value = letter == 'f' ? LOAD(float, buffer, slot) : LOAD(double, buffer, slot);
@@ -101,7 +101,7 @@ static void read_number(Cell *cell, char letter, const void *buffer, int64_t slo
     cell->size = strlen(digits);
 }
 
-void cell_read(Cell *cell, CellType type, const ArrowArray *array, int64_t row) {
+void cell_read(ArrowCell *cell, CellType type, const ArrowArray *array, int64_t row) {
     cell->data = NULL;
     cell->size = 0;
     int64_t slot = array->offset + row;

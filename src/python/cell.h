@@ -11,7 +11,7 @@ typedef struct {
     const char *data; /* NULL for a null; else into the array or `digits` */
     size_t size;
     char digits[32];
-} Cell;
+} ArrowCell;
 
 /* Each is the letter of an Arrow format: 'v' stands for both kinds of view, and dates and times
  * are the integers that hold them. */
@@ -24,6 +24,6 @@ typedef struct {
 bool cell_type_of(const ArrowSchema *schema, CellType *type);
 bool cell_type_is_text(CellType type);
 
-void cell_read(Cell *cell, CellType type, const ArrowArray *array, int64_t row);
+void cell_read(ArrowCell *cell, CellType type, const ArrowArray *array, int64_t row);
 
 #endif

@@ -120,7 +120,7 @@ static bool convert(Column *column, PyObject *(*make)(PyObject *)) {
 static bool read_held(Column *column) {
     PyObject *value = column->held;
     if (value == Py_None || (PyFloat_Check(value) && isnan(PyFloat_AS_DOUBLE(value)))) {
-        column->cell = (Cell){0};
+        column->cell = (ArrowCell){0};
         return true;
     }
     if (!PyUnicode_Check(value) && !PyBytes_Check(value)) {

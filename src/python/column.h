@@ -10,9 +10,9 @@
 /* A zeroed Column is closed. */
 typedef struct {
     bool is_open;
-    bool is_text; /* else any value will do, and is written out */
-    Cell cell;    /* the row last read, until the next */
-    int64_t row;  /* the next one, in the chunk or the iterable */
+    bool is_text;   /* else any value will do, and is written out */
+    ArrowCell cell; /* the row last read, until the next */
+    int64_t row;    /* the next one, in the chunk or the iterable */
 
     PyObject *iterator; /* NULL for Arrow */
     PyObject *held;     /* what the cell points into */

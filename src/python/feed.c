@@ -69,7 +69,7 @@ static Fill next_row(Feed *feed) {
 static bool join_texts(Feed *feed) {
     feed->joined.size = 0;
     for (size_t i = TEXTS; i < feed->count; i++) {
-        const Cell *cell = &feed->columns[i].cell;
+        const ArrowCell *cell = &feed->columns[i].cell;
         if (feed->joined.size > 0 && cell->size > 0)
             bytes_append(&feed->joined, "\n", 1);
         bytes_append(&feed->joined, cell->data, cell->size);
@@ -78,7 +78,7 @@ static bool join_texts(Feed *feed) {
 }
 
 static Fill add_row(Feed *feed, dedup_batch *batch) {
-    const Cell *id = &feed->columns[IDS].cell, *rank = &feed->columns[RANKS].cell;
+    const ArrowCell *id = &feed->columns[IDS].cell, *rank = &feed->columns[RANKS].cell;
     const char *text = feed->columns[TEXTS].cell.data;
     size_t size = feed->columns[TEXTS].cell.size;
     if (feed->count > TEXTS + 1) {

@@ -1,7 +1,7 @@
 /* dedup._native: one call that runs one command of the library. dedup/_native.pyi describes it. */
-#include "python/relay.h"
+#include "python/worker.h"
 
-#include "python/harvest.h"
+#include "python/results.h"
 
 typedef struct {
     const char *command;
@@ -13,11 +13,11 @@ typedef struct {
 
     dedup_job *job;
     dedup_status status; /* of setting the job up */
-    Relay relay;
-    RelaySource *sources;
+    JobWorker worker;
+    WorkerSource *sources;
     size_t source_count;
-    Harvest harvest;
-} Call;
+    ResultBuffers results;
+} NativeCall;
 
 static const struct {
     const char *name;
@@ -42,9 +42,9 @@ static const struct {
 };
 
 static dedup_status dispatch(void *context) {
-    Call *call = context;
+    NativeCall *call = context;
     if (strcmp(call->command, "signatures") == 0)
-        return dedup_signatures(call->job, harvest_signature, &call->harvest);
+        return dedup_signatures(call->job, collect_signature, &call->results);
     if (strcmp(call->command, "explain") == 0)
         return dedup_explain(call->job, call->subject, (size_t)call->subject_size);
     if (strcmp(call->command, "index remove") == 0)
@@ -64,7 +64,7 @@ static dedup_status dispatch(void *context) {
 
 /* These return false with an exception set, and stop early once the library refuses something. */
 
-static bool set_options(Call *call, PyObject *options) {
+static bool set_options(NativeCall *call, PyObject *options) {
     for (Py_ssize_t i = 0; call->status == DEDUP_OK && i < PyTuple_GET_SIZE(options); i++) {
         const char *name, *value;
         if (!PyArg_ParseTuple(PyTuple_GET_ITEM(options, i), "sy", &name, &value))
@@ -74,7 +74,7 @@ static bool set_options(Call *call, PyObject *options) {
     return true;
 }
 
-static bool add_input(Call *call, PyObject *input, bool is_reference) {
+static bool add_input(NativeCall *call, PyObject *input, bool is_reference) {
     char *name = NULL;
     if (PyBytes_Check(input)) {
         if (PyBytes_AsStringAndSize(input, &name, NULL) != 0)
@@ -88,14 +88,14 @@ static bool add_input(Call *call, PyObject *input, bool is_reference) {
     if (!PyArg_ParseTuple(input, "OOp", &name_object, &blocks, &suits_any_thread) ||
         (name_object != Py_None && PyBytes_AsStringAndSize(name_object, &name, NULL) != 0))
         return false;
-    RelaySource *source = &call->sources[call->source_count++];
-    *source = (RelaySource){.relay = &call->relay, .suits_any_thread = suits_any_thread};
+    WorkerSource *source = &call->sources[call->source_count++];
+    *source = (WorkerSource){.worker = &call->worker, .suits_any_thread = suits_any_thread};
     call->status = (is_reference ? dedup_job_add_reference_source
-                                 : dedup_job_add_source)(call->job, name, relay_next, source);
+                                 : dedup_job_add_source)(call->job, name, worker_next, source);
     return feed_open(&source->feed, blocks);
 }
 
-static bool add_inputs(Call *call, PyObject *inputs, bool are_references) {
+static bool add_inputs(NativeCall *call, PyObject *inputs, bool are_references) {
     for (Py_ssize_t i = 0; call->status == DEDUP_OK && i < PyTuple_GET_SIZE(inputs); i++) {
         if (!add_input(call, PyTuple_GET_ITEM(inputs, i), are_references))
             return false;
@@ -103,7 +103,7 @@ static bool add_inputs(Call *call, PyObject *inputs, bool are_references) {
     return true;
 }
 
-static bool borrow_ids(Call *call, PyObject *ids) {
+static bool borrow_ids(NativeCall *call, PyObject *ids) {
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(ids); i++) {
         char *id;
         Py_ssize_t size;
@@ -115,8 +115,8 @@ static bool borrow_ids(Call *call, PyObject *ids) {
     return true;
 }
 
-static bool call_open(Call *call, Py_ssize_t inputs, Py_ssize_t ids) {
-    call->job = call->relay.job = dedup_job_new();
+static bool call_open(NativeCall *call, Py_ssize_t inputs, Py_ssize_t ids) {
+    call->job = call->worker.job = dedup_job_new();
     call->sources = PyMem_Calloc((size_t)inputs, sizeof *call->sources);
     call->ids = PyMem_Calloc((size_t)ids, sizeof *call->ids);
     call->id_sizes = PyMem_Calloc((size_t)ids, sizeof *call->id_sizes);
@@ -126,7 +126,7 @@ static bool call_open(Call *call, Py_ssize_t inputs, Py_ssize_t ids) {
     return false;
 }
 
-static void call_close(Call *call) {
+static void call_close(NativeCall *call) {
     /* Releasing a column may run Python code, which must not meet our exception. */
     PyObject *type, *error, *trace;
     PyErr_Fetch(&type, &error, &trace);
@@ -136,7 +136,7 @@ static void call_close(Call *call) {
     PyMem_Free(call->sources);
     PyMem_Free(call->ids);
     PyMem_Free(call->id_sizes);
-    harvest_free(&call->harvest);
+    result_buffers_free(&call->results);
     PyErr_Restore(type, error, trace);
 }
 
@@ -144,24 +144,24 @@ static PyObject *object_of(const Bytes *bytes) {
     return PyBytes_FromStringAndSize(bytes->data, (Py_ssize_t)bytes->size);
 }
 
-static PyObject *call_finish(Call *call) {
-    Harvest *harvest = &call->harvest;
+static PyObject *call_finish(NativeCall *call) {
+    ResultBuffers *results = &call->results;
     if (call->status == DEDUP_OK) {
-        if (!relay_run(&call->relay, dispatch, call))
+        if (!worker_run(&call->worker, dispatch, call))
             return NULL;
-        call->status = call->relay.status;
+        call->status = call->worker.status;
     }
-    if (!harvest_is_whole(harvest))
+    if (!result_buffers_are_whole(results))
         return PyErr_NoMemory();
     return Py_BuildValue(
         "(iiy)(yyNNNN)", (int)call->status, dedup_job_errno(call->job), dedup_job_error(call->job),
-        dedup_job_stats(call->job), dedup_job_summary(call->job), object_of(&harvest->warnings),
-        object_of(&harvest->output), object_of(&harvest->matches), object_of(&harvest->strings));
+        dedup_job_stats(call->job), dedup_job_summary(call->job), object_of(&results->warnings),
+        object_of(&results->output), object_of(&results->matches), object_of(&results->strings));
 }
 
 static PyObject *run(PyObject *module, PyObject *arguments) {
     (void)module;
-    Call call = {0};
+    NativeCall call = {0};
     PyObject *ids, *options, *inputs, *references, *result = NULL;
     int wants_matches, wants_output;
     if (!PyArg_ParseTuple(arguments, "sy#KO!O!O!O!pp", &call.command, &call.subject,
@@ -173,9 +173,9 @@ static PyObject *run(PyObject *module, PyObject *arguments) {
     if (call_open(&call, input_count, PyTuple_GET_SIZE(ids)) && borrow_ids(&call, ids) &&
         set_options(&call, options) && add_inputs(&call, inputs, false) &&
         add_inputs(&call, references, true)) {
-        dedup_job_on_warning(call.job, harvest_warning, &call.harvest);
-        dedup_job_on_match(call.job, wants_matches ? harvest_match : NULL, &call.harvest);
-        dedup_job_on_output(call.job, wants_output ? harvest_output : NULL, &call.harvest);
+        dedup_job_on_warning(call.job, collect_warning, &call.results);
+        dedup_job_on_match(call.job, wants_matches ? collect_match : NULL, &call.results);
+        dedup_job_on_output(call.job, wants_output ? collect_output : NULL, &call.results);
         result = call_finish(&call);
     }
     call_close(&call);
@@ -207,7 +207,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dedup._native
 PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && (PyModule_AddStringConstant(module, "VERSION", dedup_version()) != 0 ||
-                   PyModule_AddStringConstant(module, "MATCH_FORMAT", HARVEST_MATCH_FORMAT) != 0))
+                   PyModule_AddStringConstant(module, "MATCH_FORMAT", PACKED_MATCH_FORMAT) != 0))
         Py_CLEAR(module);
     return module;
 }

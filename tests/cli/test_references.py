@@ -1,7 +1,10 @@
 """--against where it overlaps the inputs, holds nothing, or repeats itself."""
 
+import json
+import tarfile
+
 import pytest
-from support import dedup, write_jsonl
+from support import dedup, need_library, write_jsonl
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +48,17 @@ def test_inputs_that_are_in_the_index_are_warned_of():
 def test_globs_do_not_hide_references():
     found = clusters("all/new", "--against", "all", "--include", "c*")
     assert found == [["all/old", "all/new/copy"]]
+
+
+@pytest.mark.parametrize("mode", [[], ["--stream"]])
+def test_globs_do_not_hide_the_members_of_a_reference_archive(home, mode):
+    need_library("libarchive")
+    write_jsonl(home / "test.jsonl", [{"text": "a question of the test set"}])
+    write_jsonl(home / "train.jsonl", [{"text": "a question of the test set"}, {"text": "other"}])
+    with tarfile.open(home / "tests.tar", "w") as archive:
+        archive.add(home / "test.jsonl", "test.jsonl")
+    run = dedup("filter", *mode, "train.jsonl", "--against", "tests.tar", "--include", "train*")
+    assert [json.loads(line)["text"] for line in run.stdout.splitlines()] == ["other"]
 
 
 def test_references_with_no_document_are_warned_of(home):

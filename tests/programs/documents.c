@@ -5,6 +5,8 @@
  * Each is its line, then its id, file, rank and text, as a size (-1 for none), a colon and bytes.
  */
 #include "input/input.h"
+#include "input/reader.h"
+#include "input/walk.h"
 
 #include <stdio.h>
 

@@ -3,6 +3,7 @@
 #include "output/escape.h"
 
 #include "check.h"
+#include "output/number.h"
 
 #include <stdio.h>
 

@@ -39,12 +39,12 @@ static void print_brief(const char *text) {
             putchar(*text == ':' ? ',' : *text);
 }
 
-static int first_word_length(const Command *command) {
+static int first_word_length(const CliCommand *command) {
     return (int)strcspn(command->name, " ");
 }
 
 static bool opens_group(size_t position) {
-    const Command *command = command_at(position);
+    const CliCommand *command = command_at(position);
     size_t length = (size_t)first_word_length(command);
     return command->name[length] &&
            (position == 0 || strncmp(command_at(position - 1)->name, command->name, length) != 0);
@@ -57,7 +57,7 @@ static void print_next_word_arms(void) {
         if (opens_group(i) || !strchr(command_at(i)->name, ' '))
             printf("%s%.*s", i ? " " : "", first_word_length(command_at(i)), command_at(i)->name);
     for (size_t i = 0; command_at(i); i++) {
-        const Command *command = command_at(i);
+        const CliCommand *command = command_at(i);
         int length = first_word_length(command);
         if (opens_group(i))
             printf("' ;;\n    '%.*s ') next='", length, command->name);
@@ -68,10 +68,10 @@ static void print_next_word_arms(void) {
 }
 
 /* Opens the arm of a `case` over the operands. The default command has the last. */
-static const Command *open_command_arm(size_t arm) {
+static const CliCommand *open_command_arm(size_t arm) {
     if (!command_at(arm))
         return NULL;
-    const Command *command = command_at(arm + 1);
+    const CliCommand *command = command_at(arm + 1);
     if (command)
         printf("    '%s '*) ", command->name);
     else
@@ -103,7 +103,7 @@ void write_bash(void) {
            "    local current=${COMP_WORDS[COMP_CWORD]#=} options\n");
     print_operand_scan("\"${COMP_WORDS[@]:1:COMP_CWORD-1}\"");
     printf("    case $operands in\n");
-    const Command *command = NULL;
+    const CliCommand *command = NULL;
     for (size_t arm = 0; (command = open_command_arm(arm)); arm++) {
         printf("options='");
         for (size_t i = 0; any_option_at(i); i++)
@@ -147,7 +147,7 @@ void write_zsh(void) {
     printf("#compdef dedup\n_dedup() {\n    local -a specs\n");
     print_operand_scan("\"${(@)words[2,CURRENT-1]}\"");
     printf("    case $operands in\n");
-    const Command *command = NULL;
+    const CliCommand *command = NULL;
     for (size_t arm = 0; (command = open_command_arm(arm)); arm++) {
         printf("specs=(");
         for (size_t i = 0; any_option_at(i); i++) {

@@ -25,7 +25,7 @@ static void print_line(const char *before, const char *text, const char *after) 
     printf("%s\n", after);
 }
 
-static void print_usage(const Command *command) {
+static void print_usage(const CliCommand *command) {
     printf("\\fBdedup %s\\fR", command->name);
     print_line(*command->synopsis ? " " : "", command->synopsis, "");
 }

@@ -1,7 +1,7 @@
 /* The filter command: one pass to find the duplicates, and a second to write all the rest. */
 #include "cluster/clusters.h"
 #include "engine/commands/stream.h"
-#include "engine/rewrite/rewrite.h"
+#include "engine/job/rewriter.h"
 
 typedef struct {
     Run run;
@@ -18,7 +18,7 @@ static bool removes(void *context, uint64_t position) {
 static bool open_outputs(Filter *filter, Failure *failure) {
     Run *run = &filter->run;
     filter->rewriter =
-        rewriter_open(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
+        job_open_rewriter(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
     if (!filter->rewriter)
         return false;
     run->input.will_rewrite = rewriter_is_wanted(filter->rewriter);

@@ -5,10 +5,11 @@
 #include "engine/commands/stream.h"
 
 #include "engine/job/results.h"
-#include "engine/rewrite/rewrite.h"
+#include "engine/job/rewriter.h"
 #include "hash/bloom.h"
 #include "ingest/pipeline.h"
 #include "ingest/sketcher.h"
+#include "input/reader.h"
 
 #include <pthread.h>
 
@@ -197,7 +198,8 @@ static bool run_pass(Stream *stream, InputList *list, bool is_reference, Failure
     Threads threads = stream->run.threads;
     Failure of_batch;
     Pass pass = {.stream = stream,
-                 .options = stream->run.input,
+                 .options = input_options_for(&stream->run.input,
+                                              is_reference ? ROLE_REFERENCE : ROLE_INPUT),
                  .is_reference = is_reference,
                  .stop = {.parent = threads.cancel},
                  .reading = PTHREAD_MUTEX_INITIALIZER,
@@ -205,7 +207,6 @@ static bool run_pass(Stream *stream, InputList *list, bool is_reference, Failure
                  .turn_passed = PTHREAD_COND_INITIALIZER,
                  .failure = &of_batch};
     pass.options.cancel = &pass.stop;
-    pass.options.is_writing &= !is_reference;
     pass.reader = input_reader_new(list, 0, list->count, &pass.options, failure);
     bool ok = pass.reader &&
               threads_for((Threads){threads.count, NULL}, threads.count, work, &pass, failure);
@@ -244,7 +245,7 @@ static bool make_filters(Stream *stream, Failure *failure) {
 static bool open_outputs(Stream *stream, Failure *failure) {
     Run *run = &stream->run;
     stream->rewriter =
-        rewriter_open(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
+        job_open_rewriter(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
     if (!stream->rewriter)
         return false;
     run->input.is_writing = rewriter_is_wanted(stream->rewriter);

@@ -1,4 +1,5 @@
 /* The public face of a batch, which a source fills. */
+#include "input/batch.h"
 #include "dedup.h"
 #include "input/input.h"
 

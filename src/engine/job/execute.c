@@ -1,7 +1,7 @@
 /* What surrounds every command, and the services that it calls while it runs. */
 #include "engine/job/private.h"
 
-#include "input/names.h"
+#include "input/file_names.h"
 #include "options/word_list.h"
 
 #include <stdarg.h>

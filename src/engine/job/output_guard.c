@@ -2,7 +2,7 @@
  * links and other spellings of a path do not fool it. */
 #include "engine/job/private.h"
 
-#include "input/names.h"
+#include "input/file_names.h"
 #include "input/scan.h"
 #include "options/word_list.h"
 

@@ -2,6 +2,7 @@
 #include "engine/report/report.h"
 
 #include "output/layout.h"
+#include "output/report_text.h"
 
 enum {
     LEVEL_STEPS = 20,

@@ -1,6 +1,6 @@
 /* The write step: the second pass of filter, over one shard. */
+#include "engine/job/rewriter.h"
 #include "engine/lister.h"
-#include "engine/rewrite/rewrite.h"
 #include "engine/stage/run_step.h"
 
 typedef struct {
@@ -90,8 +90,8 @@ bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
         return false;
     run->input.will_rewrite = true;
     size_t first = stage->firsts[shard];
-    Rewriter *rewriter = rewriter_open(stage->job, &run->inputs, first,
-                                       stage->firsts[shard + 1] - first, &run->input, failure);
+    Rewriter *rewriter = job_open_rewriter(stage->job, &run->inputs, first,
+                                           stage->firsts[shard + 1] - first, &run->input, failure);
     Results *log = rewriter ? results_open(stage->job, RESULTS_REMOVALS, failure) : NULL;
     Writing writing = {.lister = {.run = run, .results = log}};
     bool ok = log && load_removals(stage, shard, &writing, failure) &&

@@ -118,7 +118,7 @@ class Job:
     ) -> Outcome:
         """`subject` is the command's index, work folder or id, and `number` its shard or part."""
         self.guard(map(self.options.get, ("output", "removed", "stats")))
-        (status, code, message), (stats, summary, warnings, *harvest) = _native.run(
+        (status, code, message), (stats, summary, warnings, *results) = _native.run(
             command,
             os.fsencode(subject),
             number,
@@ -135,6 +135,6 @@ class Job:
             text = os.fsdecode(message)
             is_unknown = not self.options.keys() <= TABLE.keys()
             raise TypeError(text) if is_unknown else error_for(status, code, text)
-        output, matches, strings = harvest
+        output, matches, strings = results
         figures = json.loads(stats or b"{}")
         return Outcome(figures, os.fsdecode(summary), output, matches, strings, self.inputs.ids)

@@ -1,0 +1,112 @@
+#include "input/file_names.h"
+
+#include "input/scan.h"
+
+#include <fnmatch.h>
+#include <limits.h>
+
+typedef struct {
+    const char *extension;
+    InputFormat format;
+    Compression compression;
+    bool may_be_plain;
+} Extension;
+
+static const Extension EXTENSIONS[] = {
+    {"txt", INPUT_TEXT, COMPRESSION_NONE, false},
+    {"jsonl", INPUT_JSONL, COMPRESSION_NONE, false},
+    {"ndjson", INPUT_JSONL, COMPRESSION_NONE, false},
+    {"json", INPUT_JSONL, COMPRESSION_NONE, true},
+    {"csv", INPUT_CSV, COMPRESSION_NONE, true},
+    {"tsv", INPUT_TSV, COMPRESSION_NONE, true},
+    {"html", INPUT_HTML, COMPRESSION_NONE, false},
+    {"htm", INPUT_HTML, COMPRESSION_NONE, false},
+    {"xhtml", INPUT_HTML, COMPRESSION_NONE, false},
+    {"wet", INPUT_WET, COMPRESSION_NONE, false},
+    {"tar", INPUT_TAR, COMPRESSION_NONE, false},
+    {"zip", INPUT_ZIP, COMPRESSION_NONE, false},
+    {"tgz", INPUT_TAR, COMPRESSION_GZIP, false},
+    {"tzst", INPUT_TAR, COMPRESSION_ZSTD, false},
+    {"txz", INPUT_TAR, COMPRESSION_XZ, false},
+    {"tbz2", INPUT_TAR, COMPRESSION_BZIP2, false},
+    {"gz", INPUT_AUTO, COMPRESSION_GZIP, false},
+    {"gzip", INPUT_AUTO, COMPRESSION_GZIP, false},
+    {"bgz", INPUT_AUTO, COMPRESSION_GZIP, false},
+    {"zst", INPUT_AUTO, COMPRESSION_ZSTD, false},
+    {"zstd", INPUT_AUTO, COMPRESSION_ZSTD, false},
+    {"xz", INPUT_AUTO, COMPRESSION_XZ, false},
+    {"bz2", INPUT_AUTO, COMPRESSION_BZIP2, false},
+};
+
+static const char *last_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+NameMeaning name_meaning(const char *path) {
+    NameMeaning meaning = {.extension = slice_of("")};
+    Slice name = slice_of(last_name(path));
+    for (const char *dot = NULL; (dot = memrchr(name.data, '.', name.size));) {
+        Slice extension = slice_between(dot + 1, slice_end(name));
+        Extension known = {0};
+        for (size_t i = 0; i < COUNT_OF(EXTENSIONS) && !known.extension; i++)
+            if (slice_is_loosely(extension, EXTENSIONS[i].extension))
+                known = EXTENSIONS[i];
+        if (meaning.compression == COMPRESSION_NONE)
+            meaning.compression = known.compression;
+        if (known.format != INPUT_AUTO || known.compression == COMPRESSION_NONE)
+            return (NameMeaning){known.format, meaning.compression, known.may_be_plain, extension};
+        name = slice_between(name.data, dot);
+    }
+    return meaning;
+}
+
+static bool glob_matches(const char *glob, const char *path, size_t root) {
+    if (!strchr(glob, '/'))
+        return fnmatch(glob, last_name(path), 0) == 0;
+    /* A star crosses slashes, so only a leading pair, which may stand for nothing, needs care. */
+    return fnmatch(glob, path + root, 0) == 0 || fnmatch(glob, path, 0) == 0 ||
+           (strncmp(glob, "**/", 3) == 0 && fnmatch(glob + 3, path + root, 0) == 0);
+}
+
+bool name_matches_any(const Strings *globs, const char *path, size_t root) {
+    for (size_t i = 0; i < globs->count; i++)
+        if (glob_matches(globs->items[i], path, root))
+            return true;
+    return false;
+}
+
+/* False if it does not fit, and then it is no path either. */
+static bool copy_prefix(char to[PATH_MAX], const char *from, size_t size) {
+    if (size >= PATH_MAX)
+        return false;
+    memcpy(to, from, size);
+    to[size] = '\0';
+    return true;
+}
+
+bool name_is_excluded(const Strings *globs, const char *path, size_t root, bool is_folder) {
+    for (size_t i = 0; is_folder && i < globs->count; i++) {
+        char glob[PATH_MAX];
+        size_t size = strlen(globs->items[i]);
+        if (size && globs->items[i][size - 1] == '/' &&
+            copy_prefix(glob, globs->items[i], size - 1) && glob_matches(glob, path, root))
+            return true;
+    }
+    return name_matches_any(globs, path, root);
+}
+
+bool name_is_reached(const char *path, size_t root, const Strings *exclude) {
+    for (const char *step = path + root;;) {
+        size_t size = strcspn(step, "/");
+        if (step[0] == '.' && size > 1 && !(size == 2 && step[1] == '.'))
+            return false;
+        if (!step[size])
+            return !name_is_excluded(exclude, path, root, false);
+        char folder[PATH_MAX];
+        if (exclude->count && copy_prefix(folder, path, (size_t)(step - path) + size) &&
+            name_is_excluded(exclude, folder, root, true))
+            return false;
+        step += size + 1;
+    }
+}

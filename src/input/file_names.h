@@ -1,0 +1,26 @@
+/* What a file's name says: its format, its compression, and whether it is wanted. */
+#ifndef DEDUP_INPUT_FILE_NAMES_H
+#define DEDUP_INPUT_FILE_NAMES_H
+
+#include "input/piece.h"
+
+typedef struct {
+    InputFormat format; /* INPUT_AUTO if the extension says nothing */
+    Compression compression;
+    bool may_be_plain; /* .json, .csv and .tsv files hold all sorts of things */
+    Slice extension;   /* under that of the compression, without its dot; may be empty */
+} NameMeaning;
+
+NameMeaning name_meaning(const char *path);
+
+/* A glob with no slash is matched against the last name of the path; one with a slash against the
+ * path from byte `root` on, and against all of it. */
+bool name_matches_any(const Strings *globs, const char *path, size_t root);
+
+/* The same, and a glob that ends in a slash also matches a folder. */
+bool name_is_excluded(const Strings *globs, const char *path, size_t root, bool is_folder);
+
+/* Whether a walk from byte `root` would come to this file: no step is hidden or excluded. */
+bool name_is_reached(const char *path, size_t root, const Strings *exclude);
+
+#endif

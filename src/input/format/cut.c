@@ -1,0 +1,79 @@
+#include "input/format/cut.h"
+
+#include "input/scan.h"
+
+/* A carriage return ends lines only in a file that has no line feed this soon after its first. */
+#define NEWLINE_WINDOW (64 * KIB)
+
+static uint64_t count_byte(Slice text, char byte) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < text.size; i += SCAN_WIDTH) {
+        uint64_t mask = scan_either(text.data + i, byte, byte);
+        if (text.size - i < SCAN_WIDTH)
+            mask &= (1U << (text.size - i)) - 1;
+        for (; mask; mask &= mask - 1)
+            count++;
+    }
+    return count;
+}
+
+uint64_t count_lines(Slice text) {
+    uint64_t feeds = count_byte(text, '\n');
+    return feeds ? feeds : count_byte(text, '\r');
+}
+
+static Newline tell_newline(Slice rest, bool is_last) {
+    const char *first = scan_find(rest.data, slice_end(rest), '\n', '\r', '\r');
+    size_t after = (size_t)(slice_end(rest) - first);
+    if (memchr(first, '\n', least(after, NEWLINE_WINDOW)))
+        return NEWLINE_LF;
+    return is_last || after >= NEWLINE_WINDOW ? NEWLINE_CR_TOO : NEWLINE_UNKNOWN;
+}
+
+/* With its line end, or 0 if more is needed. */
+static size_t line_size(Cutter *cutter, Slice rest, bool is_last) {
+    if (cutter->newline == NEWLINE_UNKNOWN)
+        cutter->newline = tell_newline(rest, is_last);
+    if (cutter->newline == NEWLINE_UNKNOWN)
+        return 0;
+    const char *end = slice_end(rest);
+    const char *stop = cutter->newline == NEWLINE_LF ? memchr(rest.data, '\n', rest.size)
+                                                     : scan_find(rest.data, end, '\n', '\r', '\r');
+    if (!stop || stop == end)
+        return is_last ? rest.size : 0;
+    size_t size = newline_size(stop, end, is_last);
+    return size ? (size_t)(stop - rest.data) + size : 0;
+}
+
+static bool line_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    cut->size = line_size(cutter, rest, is_last);
+    cut->lines = 1;
+    if (cutter->shape == SHAPE_JSON_LINES && rest.data[0] != '{' &&
+        slice_is_blank(slice_past_bom((Slice){rest.data, cut->size})))
+        cut->kind = RECORD_OTHER;
+    return cut->size > 0;
+}
+
+bool cut_next(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    *cut = (Cut){.size = rest.size, .kind = RECORD_DOCUMENT};
+    switch (cutter->shape) {
+    case SHAPE_LINES:
+    case SHAPE_JSON_LINES:
+        return rest.size && line_cut(cutter, rest, is_last, cut);
+    case SHAPE_JSON_OBJECTS:
+    case SHAPE_JSON_ARRAY:
+        return json_cut(cutter, rest, is_last, cut);
+    case SHAPE_TABLE:
+        return rest.size && csv_cut(cutter, rest, is_last, cut);
+    case SHAPE_WET:
+        return rest.size && wet_cut(rest, is_last, cut);
+    case SHAPE_BINARY:
+        cut->kind = RECORD_OTHER;
+        return rest.size > 0;
+    default:
+        if (!is_last || cutter->is_done)
+            return false;
+        cutter->is_done = true;
+        return true;
+    }
+}

@@ -1,0 +1,85 @@
+#include "input/format/fields.h"
+
+#include "base/utf8.h"
+
+#include <utf8proc.h>
+
+enum { MOST_NAMES_SHOWN = 24, MOST_NAME_BYTES = 48 };
+
+static const char *const DEFAULT_FIELDS[] = {"text", "content", "body", "raw_content"};
+
+static inline Character folded(Slice name) {
+    Character character = {(uint8_t)ascii_lower(name.data[0]), 1, false};
+    if (character.code >= 0x80) {
+        character = utf8_read(name.data, slice_end(name));
+        character.code = (uint32_t)utf8proc_tolower((int32_t)character.code);
+    }
+    if (character.code == '_' || character.code == '-' || character.code == 0xA0)
+        character.code = ' ';
+    return character;
+}
+
+static Slice trimmed(Slice name) {
+    static const char no_break_space[] = "\xC2\xA0";
+    name = slice_trim(slice_past_bom(name));
+    if (slice_starts(name, no_break_space))
+        name = slice_after(name, 2);
+    if (name.size >= 2 && memcmp(slice_end(name) - 2, no_break_space, 2) == 0)
+        name.size -= 2;
+    return name;
+}
+
+NameMatch name_match_fully(Slice name, Slice wanted) {
+    if (name.size == wanted.size && memcmp(name.data, wanted.data, name.size) == 0)
+        return NAME_EXACT;
+    name = trimmed(name);
+    while (name.size && wanted.size) {
+        Character a = folded(name);
+        Character b = folded(wanted);
+        if (a.code != b.code)
+            return NAME_OTHER;
+        name = slice_after(name, a.size);
+        wanted = slice_after(wanted, b.size);
+    }
+    return name.size == wanted.size ? NAME_LOOSE : NAME_OTHER;
+}
+
+size_t text_field_count(const InputOptions *options) {
+    return options->text_fields.count ? options->text_fields.count : COUNT_OF(DEFAULT_FIELDS);
+}
+
+Slice text_field(const InputOptions *options, size_t index) {
+    return slice_of(options->text_fields.count ? options->text_fields.items[index]
+                                               : DEFAULT_FIELDS[index]);
+}
+
+void fields_explain_start(const InputOptions *options, const char *noun, Failure *failure) {
+    size_t count = text_field_count(options);
+    failure_append(failure, "no %s is named ", noun);
+    for (size_t i = 0; i < count; i++) {
+        const char *joint = i + 1 == count ? " or " : ", ";
+        failure_append(failure, "%s\"%s\"", i ? joint : "", text_field(options, i).data);
+    }
+}
+
+void fields_explain_name(size_t index, Slice name, Failure *failure) {
+    if (index >= MOST_NAMES_SHOWN)
+        return;
+    /* A name comes from the input, so it must not carry control codes to a terminal. */
+    char shown[MOST_NAME_BYTES + 4];
+    size_t size = 0;
+    while (name.size && size < MOST_NAME_BYTES) {
+        Character character = utf8_read(name.data, slice_end(name));
+        bool is_control = character.code < ' ' || (character.code >= 0x7F && character.code < 0xA0);
+        size += utf8_write(shown + size, is_control ? '?' : character.code);
+        name = slice_after(name, character.size);
+    }
+    failure_append(failure, "%s\"%.*s%s\"", index ? ", " : "; there are ", (int)size, shown,
+                   name.size ? "..." : "");
+}
+
+void fields_explain_end(size_t count, Failure *failure) {
+    if (count > MOST_NAMES_SHOWN)
+        failure_append(failure, " and %zu more", count - MOST_NAMES_SHOWN);
+    failure_append(failure, count ? "; choose with --text-field" : "; there are none");
+}

@@ -1,0 +1,37 @@
+/* The JSON scanner. It checks a value and spells out the text in it, in one pass and with no tree.
+ * Beyond the standard it takes NaN, Infinity, raw control characters and lone surrogates, which
+ * common writers produce. */
+#ifndef DEDUP_INPUT_FORMAT_JSON_SCAN_H
+#define DEDUP_INPUT_FORMAT_JSON_SCAN_H
+
+#include "base/buffer.h"
+#include "input/format/unescape.h"
+
+/* The input is padded. Text is never longer than its source, so `out` needs room for the input and
+ * its padding. A function that fails sets `problem`, and leaves `at` near it. */
+typedef struct {
+    const char *at, *end;
+    char *out;
+    Unescape *unescape;
+    const char *problem;
+} JsonCursor;
+
+/* A member of an object, or with an empty key an item of an array. */
+typedef struct {
+    Slice key;
+    Slice source;
+    /* A string's characters, a number or truth value as written, or all of those inside an array
+     * or object, a line each. For null and NaN its data is NULL. */
+    Slice text;
+} JsonMember;
+
+typedef struct {
+    JsonMember *items;
+    size_t count, capacity;
+} JsonMembers;
+
+/* Appends the members of the object or array whose bracket is at the cursor. Fails only for lack of
+ * memory: look at the cursor's `problem` as well. */
+bool json_read_members(JsonCursor *cursor, JsonMembers *members, Failure *failure);
+
+#endif

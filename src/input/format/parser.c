@@ -1,0 +1,87 @@
+#include "input/format/parser.h"
+
+#include "input/scan.h"
+#include "input/stream/utf16_32.h"
+
+Parser *parser_new(const InputOptions *options, Failure *failure) {
+    Parser *parser = memory_zeroed(1, sizeof *parser, failure);
+    if (!parser)
+        return NULL;
+    parser->options = options;
+    parser->unescape = unescape_for(options->kernel);
+    parser->arena.block_size = options->batch_bytes + options->batch_bytes / 4 + KIB;
+    if (charset_open(&parser->charset, options->encoding, failure))
+        return parser;
+    free(parser);
+    return NULL;
+}
+
+void parser_clear(Parser *parser) {
+    size_t usual = parser->options->batch_bytes;
+    arena_clear(&parser->arena);
+    buffer_recycle(&parser->joined, usual);
+    buffer_recycle(&parser->scratch, usual);
+    if (parser->members.capacity * sizeof(JsonMember) > usual) {
+        free(parser->members.items);
+        parser->members = (JsonMembers){0};
+    }
+    parser->count = 0;
+    parser->has_missed = parser->has_short_rows = false;
+}
+
+void parser_free(Parser *parser) {
+    if (!parser)
+        return;
+    charset_close(&parser->charset);
+    arena_free(&parser->arena);
+    buffer_free(&parser->joined);
+    buffer_free(&parser->scratch);
+    free(parser->members.items);
+    free(parser->cells.items);
+    free(parser->columns.texts);
+    free(parser->documents);
+    free(parser);
+}
+
+bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *failure) {
+    if (encoding == ENCODING_NAMED) {
+        bool is_valid = false;
+        if (!charset_decode(&parser->charset, *bytes, &parser->scratch, &is_valid, failure))
+            return false;
+        if (!is_valid)
+            return fail(failure, FAILURE_INPUT,
+                        "the text is not valid %s; name its encoding with --encoding",
+                        parser->options->encoding);
+        *bytes = buffer_slice(&parser->scratch);
+    } else if (encoding == ENCODING_UTF8 || !memchr(bytes->data, 0xED, bytes->size)) {
+        return true;
+    }
+    char *copy = arena_copy(&parser->arena, *bytes, failure);
+    if (!copy)
+        return false;
+    arena_take(&parser->arena, SCAN_PADDING); /* it is read while the next text is written */
+    if (encoding_is_wide(encoding))
+        wide_replace_surrogates(copy, bytes->size);
+    bytes->data = copy;
+    return true;
+}
+
+bool parser_join(Parser *parser, Slice text, Failure *failure) {
+    Buffer *joined = &parser->joined;
+    return (!joined->size || buffer_append(joined, "\n", 1, failure)) &&
+           buffer_append(joined, text.data, text.size, failure);
+}
+
+bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure) {
+    text->data = arena_copy(&parser->arena, buffer_slice(&parser->joined), failure);
+    text->size = parser->joined.size;
+    parser->joined.size = 0;
+    return text->data != NULL;
+}
+
+void parser_miss(Parser *parser, Slice field) {
+    if (!parser->has_missed)
+        input_warn(parser->options, "some records have no field \"%s\"; check its spelling",
+                   field.data);
+    parser->has_missed = true;
+}

@@ -1,0 +1,63 @@
+/* Records to documents: what the formats share, and the function of each. */
+#ifndef DEDUP_INPUT_FORMAT_PARSER_H
+#define DEDUP_INPUT_FORMAT_PARSER_H
+
+#include "input/format/arena.h"
+#include "input/format/json_scan.h"
+#include "input/stream/charset.h"
+
+typedef struct {
+    Slice *items;
+    size_t count, capacity;
+} Slices;
+
+#define NO_COLUMN SIZE_MAX
+
+/* Where a table keeps what is wanted. */
+typedef struct {
+    char delimiter;
+    size_t count, id, rank;
+    const char *missing; /* a field that the user named and the header lacks */
+    size_t *texts;
+    size_t text_count, text_capacity;
+} Columns;
+
+typedef struct Parser {
+    const InputOptions *options;
+    Unescape *unescape;
+    Charset charset;
+    Arena arena;
+    Buffer joined, scratch;
+    JsonMembers members;
+    Slices cells;
+    Columns columns;
+    bool has_missed, has_short_rows; /* so that a batch warns of each only once */
+    InputDocument *documents;
+    size_t count, capacity;
+} Parser;
+
+Parser *parser_new(const InputOptions *options, Failure *failure);
+void parser_clear(Parser *parser);
+void parser_free(Parser *parser);
+
+/* Makes bytes in the given encoding padded UTF-8. This and the functions below fail with
+ * FAILURE_INPUT, and only the cause as the message, if and only if the record is damaged. */
+bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *failure);
+
+/* Adds a line to `joined`, and moves that into the arena. */
+bool parser_join(Parser *parser, Slice text, Failure *failure);
+bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure);
+
+/* Warns that a field which the user named is not in some record. */
+void parser_miss(Parser *parser, Slice field);
+
+/* Each sets the text of a zeroed document, and its id and rank if the record has them. */
+bool json_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure);
+bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure);
+bool wet_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure);
+
+/* Unless `is_decoded`, the page may declare its encoding. */
+bool html_parse(Parser *parser, Slice html, bool is_decoded, InputDocument *document,
+                Failure *failure);
+
+#endif

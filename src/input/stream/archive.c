@@ -1,0 +1,206 @@
+#include "input/stream/archive.h"
+
+#ifdef HAVE_LIBARCHIVE
+#include <archive.h>
+#include <archive_entry.h>
+#include <errno.h>
+#include <locale.h>
+#include <stdio.h>
+
+#define ZIP_READ_BYTES (64 * KIB)
+
+struct ArchiveReader {
+    ByteStream stream; /* of the current member */
+    ByteStream *under;
+    Shape shape;
+    const Cancel *cancel;
+    struct archive *library;
+    locale_t utf8; /* libarchive gives names in the thread's locale */
+    const File *file;
+    File copy;
+    uint64_t offset, size; /* in that file */
+    Buffer block, title, root;
+    bool has_begun;
+    Failure *failure; /* of the call in progress, for the callbacks */
+    bool has_failed;
+};
+
+static la_ssize_t on_read(struct archive *library, void *context, const void **bytes) {
+    (void)library;
+    ArchiveReader *archive = context;
+    Slice block = {archive->block.data, least(ZIP_READ_BYTES, archive->size - archive->offset)};
+    if (archive->has_failed ||
+        !(archive->file ? file_read_at(archive->file, archive->offset, archive->block.data,
+                                       block.size, archive->failure)
+                        : stream_take(archive->under, &block, archive->failure))) {
+        archive->has_failed = true;
+        return ARCHIVE_FATAL;
+    }
+    archive->offset += block.size;
+    *bytes = block.data;
+    return (la_ssize_t)block.size;
+}
+
+static la_int64_t on_seek(struct archive *library, void *context, la_int64_t offset, int whence) {
+    (void)library;
+    ArchiveReader *archive = context;
+    if (whence != SEEK_SET)
+        offset += (la_int64_t)(whence == SEEK_END ? archive->size : archive->offset);
+    if (offset < 0)
+        return ARCHIVE_FATAL;
+    archive->offset = least((uint64_t)offset, archive->size);
+    return (la_int64_t)archive->offset;
+}
+
+static bool report(ArchiveReader *archive, const char *title, Failure *failure) {
+    if (archive->has_failed)
+        return false;
+    const char *kind = archive->shape == SHAPE_ZIP ? "zip" : "tar";
+    if (!archive->library || archive_errno(archive->library) == ENOMEM)
+        return fail(failure, FAILURE_MEMORY, "%s: out of memory for the %s archive", title, kind);
+    const char *cause = archive_error_string(archive->library);
+    cause = cause ? cause : "no cause is given";
+    return fail(failure, FAILURE_INPUT,
+                "%s: the %s archive is truncated or damaged (%.*s); fetch or make it again", title,
+                kind, (int)strcspn(cause, "\n"), cause);
+}
+
+static bool make_seekable(ArchiveReader *archive, const File *file, const char *temp_dir,
+                          Failure *failure) {
+    archive->file = file ? file : &archive->copy;
+    if (!file && !file_open_temporary(&archive->copy, temp_dir, failure))
+        return false;
+    for (Slice bytes; !file && !stream_has_ended(archive->under);)
+        if (!stream_take(archive->under, &bytes, failure) ||
+            !file_write(&archive->copy, bytes.data, bytes.size, failure))
+            return false;
+    return file_size(archive->file, &archive->size, failure) &&
+           buffer_reserve(&archive->block, ZIP_READ_BYTES, failure);
+}
+
+static bool start_library(ArchiveReader *archive) {
+    struct archive *library = archive->library = archive_read_new();
+    if (!library)
+        return false;
+    if (archive->shape == SHAPE_ZIP
+            ? archive_read_support_format_zip_seekable(library) != ARCHIVE_OK ||
+                  archive_read_set_seek_callback(library, on_seek) != ARCHIVE_OK
+            : archive_read_support_format_tar(library) != ARCHIVE_OK ||
+                  archive_read_set_options(library, "read_concatenated_archives") != ARCHIVE_OK)
+        return false;
+    return archive_read_open(library, archive, NULL, on_read, NULL) == ARCHIVE_OK;
+}
+
+ArchiveReader *archive_reader_open(ByteStream *under, const File *file, Shape shape,
+                                   const InputOptions *options, Failure *failure) {
+    ArchiveReader *archive = memory_zeroed(1, sizeof *archive, failure);
+    if (!archive)
+        return NULL;
+    archive->under = under;
+    archive->shape = shape;
+    archive->cancel = options->cancel;
+    archive->failure = failure;
+    archive->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    if ((shape != SHAPE_ZIP || make_seekable(archive, file, options->temp_dir, failure)) &&
+        (start_library(archive) || report(archive, under->title, failure)))
+        return archive;
+    archive_reader_close(archive);
+    return NULL;
+}
+
+static bool pull(ByteStream *stream, char *to, size_t size, size_t *got, Failure *failure) {
+    ArchiveReader *archive = (ArchiveReader *)stream;
+    archive->failure = failure;
+    if (!cancel_check(archive->cancel, failure))
+        return false;
+    la_ssize_t count = archive_read_data(archive->library, to, size);
+    if (count < 0)
+        return report(archive, stream->title, failure);
+    *got = (size_t)count;
+    stream->is_drained = count == 0;
+    return true;
+}
+
+/* Reads a header, and gives NULL past the last. A name that cannot be converted is a warning. */
+static bool read_header(ArchiveReader *archive, struct archive_entry **entry, const char **name,
+                        Failure *failure) {
+    locale_t before = uselocale(archive->utf8);
+    int code = archive_read_next_header(archive->library, entry);
+    bool is_read = code == ARCHIVE_OK || code == ARCHIVE_WARN;
+    *name = is_read ? archive_entry_pathname(*entry) : NULL;
+    if (is_read && !*name)
+        *name = archive_entry_pathname_utf8(*entry);
+    (void)uselocale(before);
+    return *name || (code == ARCHIVE_EOF && !archive->has_failed) ||
+           report(archive, archive->under->title, failure);
+}
+
+bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure *failure) {
+    *member = (ArchiveMember){0};
+    archive->failure = failure;
+    struct archive_entry *entry = NULL;
+    const char *name = NULL;
+    bool is_link = false;
+    do {
+        if (!cancel_check(archive->cancel, failure) ||
+            !read_header(archive, &entry, &name, failure))
+            return false;
+        if (!name)
+            return true;
+        if (!archive->has_begun && archive_entry_filetype(entry) == AE_IFDIR &&
+            !buffer_append(&archive->root, name, strlen(name), failure))
+            return false;
+        archive->has_begun = true;
+        is_link = archive_entry_filetype(entry) == AE_IFLNK || archive_entry_hardlink(entry);
+    } while (archive_entry_filetype(entry) != AE_IFREG && !is_link);
+    archive->title.size = 0;
+    if (!buffer_printf(&archive->title, failure, "%s: %s", archive->under->title, name))
+        return false;
+    if (archive_entry_is_encrypted(entry))
+        return fail(failure, FAILURE_INPUT, "%s: it is encrypted; unpack the archive first",
+                    archive->title.data);
+    stream_begin(&archive->stream, pull, archive->title.data);
+    size_t root = archive->root.size;
+    *member = (ArchiveMember){&archive->stream,
+                              archive->title.data + strlen(archive->under->title) + 2,
+                              root && strncmp(name, archive->root.data, root) == 0 ? root : 0,
+                              archive_entry_perm(entry),
+                              archive_entry_mtime(entry),
+                              is_link};
+    return true;
+}
+
+void archive_reader_close(ArchiveReader *archive) {
+    if (!archive)
+        return;
+    (void)archive_read_free(archive->library);
+    if (archive->utf8)
+        freelocale(archive->utf8);
+    file_drop(&archive->copy);
+    buffer_free(&archive->stream.ahead);
+    buffer_free(&archive->block);
+    buffer_free(&archive->title);
+    buffer_free(&archive->root);
+    free(archive);
+}
+#else
+ArchiveReader *archive_reader_open(ByteStream *under, const File *file, Shape shape,
+                                   const InputOptions *options, Failure *failure) {
+    (void)file, (void)options;
+    failure_set(failure, FAILURE_INPUT,
+                "%s: %s needs libarchive, which this build lacks; install it and build again, or "
+                "unpack the archive first",
+                under->title, shape == SHAPE_ZIP ? "zip" : "tar");
+    return NULL;
+}
+
+bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure *failure) {
+    (void)archive, (void)failure;
+    *member = (ArchiveMember){0};
+    return true;
+}
+
+void archive_reader_close(ArchiveReader *archive) {
+    (void)archive;
+}
+#endif

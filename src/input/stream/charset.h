@@ -1,0 +1,29 @@
+/* The encoding that --encoding or a web page names, by way of iconv. It must leave ASCII as it is,
+ * so that records can be cut, and written back, without being decoded. */
+#ifndef DEDUP_INPUT_STREAM_CHARSET_H
+#define DEDUP_INPUT_STREAM_CHARSET_H
+
+#include "input/piece.h"
+
+#include <iconv.h>
+
+/* A zeroed Charset is UTF-8. One thread may use it at a time. */
+typedef struct {
+    Encoding encoding;
+    bool is_either_order; /* "utf-16" or "utf-32": the text tells which */
+    iconv_t converter;    /* for ENCODING_NAMED */
+} Charset;
+
+/* A NULL name is UTF-8. An unknown one is bad usage. */
+bool charset_open(Charset *charset, const char *name, Failure *failure);
+void charset_close(Charset *charset);
+
+/* Replaces `out` by the text in UTF-8, padded. A byte that means nothing becomes U+FFFD, and clears
+ * `is_valid`. */
+bool charset_decode(Charset *charset, Slice text, Buffer *out, bool *is_valid, Failure *failure);
+
+/* Whether the second byte of a character can look like a backslash, as in Shift JIS, GBK and Big5.
+ * If so, `leads` marks the bytes that start a character of more than one. */
+bool charset_hides_backslash(Charset *charset, bool leads[256]);
+
+#endif

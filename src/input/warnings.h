@@ -1,0 +1,38 @@
+/* Warnings about inputs that are read otherwise than the user may think. A corpus can hold a
+ * million such files, so each kind is given once for a list, with the first file met as its
+ * example. */
+#ifndef DEDUP_INPUT_WARNINGS_H
+#define DEDUP_INPUT_WARNINGS_H
+
+#include "input/input.h"
+
+typedef enum {
+    WARNING_PLAIN,
+    WARNING_UNNAMED_RECORDS,
+    WARNING_STRAY_NAME,
+    WARNING_QUOTED_ROWS,
+    WARNING_LOST_MEMBER,
+    WARNING_REPEATED_MEMBER,
+    WARNING_PARQUET,
+    WARNING_PDF,
+    WARNING_OFFICE,
+    WARNING_WARC,
+    WARNING_PACKED,
+} InputWarning;
+
+/* True for the first caller, on any thread. */
+static inline bool warning_is_due(InputList *list, InputWarning warning) {
+    unsigned bit = 1U << warning;
+    return !(__atomic_fetch_or(&list->warned, bit, __ATOMIC_RELAXED) & bit);
+}
+
+struct OpenFile;
+
+/* For a file or member that has just been opened. */
+void warn_of_file(InputList *list, const InputOptions *options, const struct OpenFile *opened);
+
+/* For a list that has just been built: arguments and globs that led to no file. */
+void warn_of_arguments(const InputList *list, const InputArgument *arguments, size_t count,
+                       const InputOptions *options);
+
+#endif

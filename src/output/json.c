@@ -1,0 +1,59 @@
+#include "output/json.h"
+
+#include "output/number.h"
+
+static void start_value(JsonWriter *json, const char *key) {
+    if (json->needs_comma)
+        sink_puts(json->sink, ",");
+    if (key)
+        sink_printf(json->sink, "\"%s\":", key);
+    json->needs_comma = true;
+}
+
+void json_open(JsonWriter *json, const char *key, char bracket) {
+    start_value(json, key);
+    sink_write(json->sink, &bracket, 1);
+    json->needs_comma = false;
+}
+
+void json_close(JsonWriter *json, char bracket) {
+    sink_write(json->sink, &bracket, 1);
+    json->needs_comma = true;
+}
+
+void json_count(JsonWriter *json, const char *key, uint64_t count) {
+    start_value(json, key);
+    write_integer(json->sink, count);
+}
+
+void json_flag(JsonWriter *json, const char *key, bool flag) {
+    start_value(json, key);
+    sink_puts(json->sink, flag ? "true" : "false");
+}
+
+void json_name(JsonWriter *json, const char *key, Slice name, bool is_path) {
+    start_value(json, key);
+    escape_name(json->sink, name, is_path, json->is_in_html ? FORMAT_HTML : FORMAT_JSON);
+}
+
+void json_string(JsonWriter *json, const char *key, Slice text) {
+    json_name(json, key, text, false);
+}
+
+void json_null(JsonWriter *json, const char *key) {
+    start_value(json, key);
+    sink_puts(json->sink, "null");
+}
+
+void json_decimal(JsonWriter *json, const char *key, double value) {
+    start_value(json, key);
+    if (isnan(value))
+        sink_puts(json->sink, "null");
+    else
+        write_decimal(json->sink, value, 6);
+}
+
+void json_number(JsonWriter *json, const char *key, double value) {
+    start_value(json, key);
+    write_number(json->sink, value);
+}

@@ -1,0 +1,30 @@
+/* Writes one nested JSON value, and keeps track of its commas. A key is NULL inside an array and
+ * for the outermost value. */
+#ifndef DEDUP_OUTPUT_JSON_H
+#define DEDUP_OUTPUT_JSON_H
+
+#include "output/escape.h"
+
+typedef struct {
+    Sink *sink;
+    bool is_in_html;
+    bool needs_comma;
+} JsonWriter;
+
+/* `bracket` is one of { [ and then of } ]. */
+void json_open(JsonWriter *json, const char *key, char bracket);
+void json_close(JsonWriter *json, char bracket);
+
+void json_count(JsonWriter *json, const char *key, uint64_t count);
+void json_flag(JsonWriter *json, const char *key, bool flag);
+void json_string(JsonWriter *json, const char *key, Slice text);
+void json_name(JsonWriter *json, const char *key, Slice name, bool is_path); /* as escape_name */
+void json_null(JsonWriter *json, const char *key);
+
+/* Six decimals, or null for NaN. */
+void json_decimal(JsonWriter *json, const char *key, double value);
+
+/* As many digits as it takes, for a setting or a very small chance. */
+void json_number(JsonWriter *json, const char *key, double value);
+
+#endif

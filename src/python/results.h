@@ -1,0 +1,35 @@
+/* Gathers what a command gives as plain bytes, so that no callback waits for the GIL. */
+#ifndef DEDUP_PYTHON_RESULTS_H
+#define DEDUP_PYTHON_RESULTS_H
+
+#include "dedup.h"
+#include "python/bytes.h"
+
+/* One match, and the same for Python's struct module. Its three strings follow those of the match
+ * before it. */
+typedef struct {
+    uint64_t a_position, b_position, b_line, cluster;
+    double jaccard;
+    uint64_t a_id_size, b_id_size, b_file_size;
+    bool a_is_reference, b_is_reference, is_estimated, padding[5];
+} PackedMatch;
+
+#define PACKED_MATCH_FORMAT "=4Qd3Q3?5x"
+
+/* A zeroed ResultBuffers is empty. */
+typedef struct {
+    Bytes matches, strings;
+    Bytes output;   /* formatted results, or signatures */
+    Bytes warnings; /* each with its terminator */
+} ResultBuffers;
+
+/* Callbacks whose context is a ResultBuffers. */
+dedup_match_fn collect_match;
+dedup_output_fn collect_output;
+dedup_signature_fn collect_signature;
+dedup_warning_fn collect_warning;
+
+bool result_buffers_are_whole(const ResultBuffers *results);
+void result_buffers_free(ResultBuffers *results);
+
+#endif

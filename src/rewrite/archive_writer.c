@@ -1,0 +1,133 @@
+#include "rewrite/archive_writer.h"
+
+#include "hash/table.h"
+#include "rewrite/mirror.h"
+
+#ifdef HAVE_LIBARCHIVE
+#include <archive.h>
+#include <archive_entry.h>
+#include <errno.h>
+#include <locale.h>
+
+struct ArchiveWriter {
+    Sink *sink; /* NULL to discard */
+    struct archive *library;
+    struct archive_entry *entry;
+    locale_t utf8; /* libarchive takes names in the thread's locale */
+    Table names;   /* the hashes of those written */
+    char block[64 * KIB];
+};
+
+static la_ssize_t on_write(struct archive *library, void *context, const void *bytes, size_t size) {
+    (void)library;
+    const ArchiveWriter *writer = context;
+    if (writer->sink)
+        sink_write(writer->sink, bytes, size);
+    return (la_ssize_t)size;
+}
+
+static bool report(const ArchiveWriter *writer, const char *name, Failure *failure) {
+    if (!writer->library || !writer->entry || archive_errno(writer->library) == ENOMEM)
+        return fail(failure, FAILURE_MEMORY, "out of memory for writing an archive");
+    const char *cause = archive_error_string(writer->library);
+    return fail(failure, FAILURE_INPUT, "%s: cannot be archived (%s); write to a folder instead",
+                name, cause ? cause : "no cause is given");
+}
+
+ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure) {
+    ArchiveWriter *writer = memory_zeroed(1, sizeof *writer, failure);
+    if (!writer)
+        return NULL;
+    writer->sink = sink;
+    writer->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    writer->entry = archive_entry_new();
+    struct archive *library = writer->library = archive_write_new();
+    if (library && writer->entry &&
+        (shape == SHAPE_ZIP ? archive_write_set_format_zip(library)
+                            : archive_write_set_format_pax_restricted(library)) == ARCHIVE_OK &&
+        archive_write_set_bytes_per_block(library, 0) == ARCHIVE_OK &&
+        archive_write_open(library, writer, NULL, on_write, NULL) == ARCHIVE_OK)
+        return writer;
+    (void)report(writer, "the output", failure);
+    archive_writer_free(writer);
+    return NULL;
+}
+
+bool archive_writer_add(ArchiveWriter *writer, const char *name, const FileInfo *info,
+                        const File *contents, bool *is_repeat, Failure *failure) {
+    uint64_t size = 0;
+    const char *unpacked = path_made_relative(name);
+    uint64_t *seen =
+        table_claim(&writer->names, hash_bytes(unpacked, strlen(unpacked), 0), failure);
+    if (!seen)
+        return false;
+    *is_repeat = *seen != TABLE_ABSENT;
+    *seen = 0;
+    if (!file_size(contents, &size, failure))
+        return false;
+    struct archive_entry *entry = archive_entry_clear(writer->entry);
+    locale_t before = uselocale(writer->utf8);
+    archive_entry_copy_pathname(entry, name);
+    archive_entry_set_filetype(entry, AE_IFREG);
+    archive_entry_set_perm(entry, info->mode);
+    archive_entry_set_mtime(entry, info->modified, 0);
+    archive_entry_set_size(entry, (la_int64_t)size);
+    /* A name that is not UTF-8 is stored as it is, with a warning. */
+    bool ok = archive_write_header(writer->library, entry) >= ARCHIVE_WARN;
+    (void)uselocale(before);
+    for (uint64_t done = 0; ok && done < size; done += sizeof writer->block) {
+        size_t step = least(size - done, sizeof writer->block);
+        if (!file_read_at(contents, done, writer->block, step, failure) ||
+            !sink_check(writer->sink, failure))
+            return false;
+        ok = archive_write_data(writer->library, writer->block, step) == (la_ssize_t)step;
+    }
+    return (ok && archive_write_finish_entry(writer->library) == ARCHIVE_OK) ||
+           report(writer, name, failure);
+}
+
+bool archive_writer_end(ArchiveWriter *writer, Failure *failure) {
+    return archive_write_close(writer->library) == ARCHIVE_OK ||
+           report(writer, "the output", failure);
+}
+
+void archive_writer_free(ArchiveWriter *writer) {
+    if (!writer)
+        return;
+    writer->sink = NULL;
+    (void)archive_write_free(writer->library);
+    if (writer->entry)
+        archive_entry_free(writer->entry);
+    if (writer->utf8)
+        freelocale(writer->utf8);
+    table_free(&writer->names);
+    free(writer);
+}
+#else
+static bool refuse(Failure *failure) {
+    return fail(failure, FAILURE_USAGE,
+                "writing an archive needs libarchive, which this build lacks; install it and build "
+                "again, or write to a folder with -o FOLDER/");
+}
+
+ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure) {
+    (void)sink, (void)shape, (void)refuse(failure);
+    return NULL;
+}
+
+bool archive_writer_add(ArchiveWriter *writer, const char *name, const FileInfo *info,
+                        const File *contents, bool *is_repeat, Failure *failure) {
+    (void)writer, (void)name, (void)info, (void)contents;
+    *is_repeat = false;
+    return refuse(failure);
+}
+
+bool archive_writer_end(ArchiveWriter *writer, Failure *failure) {
+    (void)writer;
+    return refuse(failure);
+}
+
+void archive_writer_free(ArchiveWriter *writer) {
+    (void)writer;
+}
+#endif

@@ -1,0 +1,22 @@
+/* Writes a tar or zip archive to a sink, by libarchive. */
+#ifndef DEDUP_REWRITE_ARCHIVE_WRITER_H
+#define DEDUP_REWRITE_ARCHIVE_WRITER_H
+
+#include "input/piece.h"
+#include "output/sink.h"
+
+typedef struct ArchiveWriter ArchiveWriter;
+
+ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure);
+
+/* Adds all of `contents`, with the permissions and time of `unit`. `is_repeat` says that an earlier
+ * member has that name. */
+bool archive_writer_add(ArchiveWriter *writer, const char *name, const FileInfo *info,
+                        const File *contents, bool *is_repeat, Failure *failure);
+
+bool archive_writer_end(ArchiveWriter *writer, Failure *failure);
+
+/* Writes nothing, so that an archive which was not ended does not look whole. NULL is ignored. */
+void archive_writer_free(ArchiveWriter *writer);
+
+#endif

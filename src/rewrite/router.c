@@ -1,0 +1,150 @@
+#include "rewrite/router.h"
+
+#include "input/format/fields.h"
+#include "input/warnings.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+bool router_begin_sink(Router *router, Shape shape, Failure *failure) {
+    records_begin(&router->records, router->sink);
+    return !shape_is_archive(shape) ||
+           (router->archive = archive_writer_open(router->sink, shape, failure));
+}
+
+bool router_end_sink(Router *router, Failure *failure) {
+    return router->archive ? archive_writer_end(router->archive, failure)
+                           : records_end(&router->records, failure);
+}
+
+static void release(OutputFile *output) {
+    archive_writer_free(output->archive);
+    sink_free(output->sink);
+    output->archive = NULL;
+    output->sink = NULL;
+}
+
+void router_free(Router *router) {
+    for (size_t i = 0; i < COUNT_OF(router->outputs); i++) {
+        release(&router->outputs[i]);
+        file_drop(&router->outputs[i].file);
+        buffer_free(&router->outputs[i].path);
+    }
+    archive_writer_free(router->archive);
+    records_free(&router->records);
+}
+
+static bool write_to_stream(Router *router, const InputBatch *batch, const Piece *piece,
+                            const bool *removed, Failure *failure) {
+    const FileInfo *info = &piece->info;
+    if (info->shape == SHAPE_BINARY || shape_is_archive(info->shape))
+        return true;
+    bool has_form = false;
+    for (size_t i = 0; i < piece->record_count && !has_form; i++)
+        has_form = record_has_form(&batch->records[piece->first_record + i]);
+    return (!has_form ||
+            stream_form_admit(&router->form, file_form(info),
+                              entry_title(&batch->list->entries[info->entry]), failure)) &&
+           records_write(&router->records, batch, piece, removed, failure);
+}
+
+/* The archive that takes a file of this depth, or NULL for the mirror. */
+static ArchiveWriter *container_of(const Router *router, unsigned depth) {
+    return depth && router->outputs[depth - 1].archive ? router->outputs[depth - 1].archive
+                                                       : router->archive;
+}
+
+static bool empty_temporary(File *file, const char *folder, Failure *failure) {
+    if (!file->is_open)
+        return file_open_temporary(file, folder, failure);
+    return (ftruncate(file->descriptor, 0) == 0 && lseek(file->descriptor, 0, SEEK_SET) == 0) ||
+           fail_system(failure, errno, "%s: cannot write", file->name);
+}
+
+static bool open_output(Router *router, const FileInfo *info, Failure *failure) {
+    static const char *const names[COMPRESSION_COUNT] = {[COMPRESSION_NONE] = "plain",
+                                                         [COMPRESSION_GZIP] = "packed.gz",
+                                                         [COMPRESSION_ZSTD] = "packed.zst",
+                                                         [COMPRESSION_XZ] = "packed.xz",
+                                                         [COMPRESSION_BZIP2] = "packed.bz2"};
+    OutputFile *output = &router->outputs[info->depth];
+    if (!(container_of(router, info->depth)
+              ? empty_temporary(&output->file, router->temp_dir, failure)
+              : mirror_create(router->mirror, info->entry, info->mode, &output->file, &output->path,
+                              failure)))
+        return false;
+    output->sink =
+        sink_open_file(&output->file, names[info->compression], router->threads, failure);
+    if (!output->sink)
+        return false;
+    if (shape_is_archive(info->shape))
+        return (output->archive = archive_writer_open(output->sink, info->shape, failure)) != NULL;
+    records_begin(&router->records, output->sink);
+    return true;
+}
+
+static const char *member_name(const InputBatch *batch, const Piece *piece) {
+    const char *name = piece_name(batch, piece).data;
+    if (piece->info.depth)
+        return name;
+    return strcmp(name, "-") == 0 ? "stdin" : path_made_relative(name);
+}
+
+static bool close_output(Router *router, const InputBatch *batch, const Piece *piece,
+                         Failure *failure) {
+    const FileInfo *info = &piece->info;
+    OutputFile *output = &router->outputs[info->depth];
+    if (!(output->archive ? archive_writer_end(output->archive, failure)
+                          : records_end(&router->records, failure)) ||
+        !sink_finish(output->sink, failure))
+        return false;
+    release(output);
+    ArchiveWriter *container = container_of(router, info->depth);
+    if (!container)
+        return mirror_close(router->mirror, &output->file, failure);
+    const char *name = member_name(batch, piece);
+    bool is_repeat = false;
+    if (!archive_writer_add(container, name, info, &output->file, &is_repeat, failure))
+        return false;
+    if (is_repeat && warning_is_due(batch->list, WARNING_REPEATED_MEMBER))
+        input_warn(batch->options,
+                   "the output has several members named %s, and unpacking it keeps only the last; "
+                   "-o FOLDER/ keeps the inputs' archives apart",
+                   name);
+    return true;
+}
+
+static bool write_to_output(Router *router, const InputBatch *batch, const Piece *piece,
+                            const bool *removed, Failure *failure) {
+    const FileInfo *info = &piece->info;
+    if (shape_is_archive(info->shape) && info->depth == 0 && router->archive)
+        return true;
+    bool begins = piece->begins;
+    if (shape_is_whole(info->shape)) {
+        /* Its one record says whether there is to be a file at all. */
+        begins = piece->record_count > 0;
+        if (begins && batch->records[piece->first_record].kind == RECORD_DOCUMENT && *removed)
+            return container_of(router, info->depth) ||
+                   mirror_drop(router->mirror, info->entry, failure);
+    }
+    if (begins && !open_output(router, info, failure))
+        return false;
+    if (!router->outputs[info->depth].sink)
+        return true;
+    return (shape_is_archive(info->shape) ||
+            records_write(&router->records, batch, piece, removed, failure)) &&
+           (!piece->ends || close_output(router, batch, piece, failure));
+}
+
+bool router_write(Router *router, const InputBatch *batch, const bool *removed, Failure *failure) {
+    bool is_stream = !router->mirror && !router->archive;
+    for (size_t i = 0; i < batch->piece_count; i++) {
+        const Piece *piece = &batch->pieces[i];
+        if (piece->info.shape != SHAPE_SOURCE && !(is_stream ? write_to_stream : write_to_output)(
+                                                     router, batch, piece, removed, failure))
+            return false;
+        for (size_t j = 0; j < piece->record_count; j++)
+            removed += batch->records[piece->first_record + j].kind == RECORD_DOCUMENT;
+    }
+    return true;
+}

@@ -1,0 +1,42 @@
+/* Sends each piece of a batch where it belongs: into one stream of records, into one archive, or
+ * into a mirror. In the last two every file and member stays one, compressed as it was, and so do
+ * the archives around it, except that one archive takes in the members of the inputs' archives. */
+#ifndef DEDUP_REWRITE_ROUTER_H
+#define DEDUP_REWRITE_ROUTER_H
+
+#include "rewrite/archive_writer.h"
+#include "rewrite/mirror.h"
+#include "rewrite/record_writer.h"
+
+/* A file or member that is being written. A member waits in a temporary file, since its size goes
+ * before it. */
+typedef struct {
+    File file;
+    Buffer path;
+    Sink *sink;
+    ArchiveWriter *archive; /* if it is one */
+} OutputFile;
+
+/* Set the first four, with either a mirror or a sink, and zero the rest. For one thread. */
+typedef struct {
+    Threads threads; /* for compression */
+    const char *temp_dir;
+    Mirror *mirror;
+    Sink *sink;
+
+    ArchiveWriter *archive; /* on the sink; NULL for a stream of records */
+    StreamForm form;
+    RecordWriter records;
+    OutputFile outputs[INPUT_MOST_ARCHIVE_DEPTH + 1]; /* by depth */
+} Router;
+
+/* Says what the sink is to hold: an archive of this shape, or for any other, records. */
+bool router_begin_sink(Router *router, Shape shape, Failure *failure);
+
+/* `removed` has a flag for each document. */
+bool router_write(Router *router, const InputBatch *batch, const bool *removed, Failure *failure);
+
+bool router_end_sink(Router *router, Failure *failure);
+void router_free(Router *router);
+
+#endif
