@@ -5,6 +5,8 @@ import decimal
 import json
 import os
 import shutil
+import subprocess
+from pathlib import Path
 
 import dedup
 import pyarrow
@@ -166,6 +168,31 @@ def test_the_command_writes_parquet(shards, kept, tmp_path):
     whole = (tmp_path / "kept.parquet").read_bytes()
     assert command("filter", shards).stdout == whole
     assert command("filter", shards, "-o", "/dev/stdout").stdout == whole
+
+
+@pytest.mark.parametrize("name", ["filter", "find"])
+def test_the_command_exits_cleanly_when_arrows_threads_are_late(name, tmp_path):
+    """A thread that waits for the GIL as the interpreter exits is ended, which aborts C++ code.
+
+    Here Arrow's threads are stalled until the last exit handler, which keeps the GIL from them.
+    """
+    library, source = tmp_path / "late.so", Path(__file__).with_name("late_threads.c")
+    subprocess.run(["cc", "-D_GNU_SOURCE", "-shared", "-fPIC", source, "-o", library], check=True)
+    script = """if True:
+        import atexit, ctypes, runpy
+        atexit.register(ctypes.PyDLL(None).sleep, 1)
+        runpy.run_module("dedup", run_name="__main__")
+    """
+    path = write(tmp_path / "a.parquet", text=[LONG, LONG, OTHER], id=["a", "b", "c"])
+    late = python("-c", script, name, path, env=os.environ | {"LD_PRELOAD": str(library)})
+    assert late.stdout == command(name, path).stdout != b""
+
+
+def test_a_file_name_need_not_be_utf8(tmp_path):
+    path = write(tmp_path / "a.parquet", text=[LONG, LONG])
+    path = path.rename(tmp_path / os.fsdecode(b"\xff.parquet"))
+    dedup.filter(path, output=tmp_path / "kept.parquet")
+    assert pyarrow.parquet.read_table(tmp_path / "kept.parquet").to_pydict() == {"text": [LONG]}
 
 
 def test_the_command_fails_as_the_program_does(shards, tmp_path):

@@ -25,20 +25,24 @@ STANDARD_OUTPUT = 1
 @contextmanager
 def opened(shard: Shard) -> Iterator[Any]:
     """The file, whose faults are raised under its name."""
-    with open(shard.location, "rb") as source:
-        try:
+    # Python's error for a file that cannot be opened has its name, and Arrow's does not.
+    open(shard.location, "rb").close()
+    try:
+        # Never a Python file: Arrow's threads may let go of it after a read has returned, and one
+        # that waits for the GIL to do so while the interpreter exits aborts the process.
+        with pyarrow.OSFile(os.fsencode(shard.location)) as source:
             yield pyarrow.parquet.ParquetFile(
                 source,
                 buffer_size=READ_BUFFER_BYTES,
                 pre_buffer=False,
                 page_checksum_verification=True,
             )
-        except MemoryError:
+    except MemoryError:
+        raise
+    except (pyarrow.ArrowException, OSError) as error:
+        if getattr(error, "errno", None):
             raise
-        except (pyarrow.ArrowException, OSError) as error:
-            if getattr(error, "errno", None):
-                raise
-            raise InputError(f"{shard.path}: cannot read it as Parquet: {error}") from error
+        raise InputError(f"{shard.path}: cannot read it as Parquet: {error}") from error
     if stamp_of(shard.location) != shard.stamp:
         raise InputError(f"{shard.path}: it changed during the run; run again once it is still")
 
