@@ -6,7 +6,7 @@ import signal
 import subprocess
 
 import pytest
-from support import BUILD, PATIENCE, ROOT
+from support import BUILD, PATIENCE, ROOT, skip_outside_ci
 
 CASE = re.compile(r"cmocka_unit_test\w*\(\s*(\w+)")
 VERDICT = re.compile(r"^\[ +(OK|FAILED|SKIPPED) +\] (\w+)$", re.MULTILINE)
@@ -33,8 +33,10 @@ class UnitCase(pytest.Item):
         # A leak, say, fails the program after every case has passed.
         unexplained = run.returncode != 0 and "FAILED" not in verdicts.values()
         verdict = "FAILED" if unexplained else verdicts.get(self.name)
-        if verdict == "SKIPPED" or (verdict is None and run.returncode == 0):
-            pytest.skip("not run in this build or on this machine")
+        if verdict is None and run.returncode == 0:
+            skip_outside_ci("the program ended with no verdict on this case")
+        if verdict == "SKIPPED":
+            skip_outside_ci("this machine lacks what the case needs")
         if verdict != "OK":
             pytest.fail(f"exit status {run.returncode}\n{run.stdout}", pytrace=False)
 

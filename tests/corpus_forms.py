@@ -16,8 +16,7 @@ import tempfile
 import zipfile
 from dataclasses import dataclass
 
-import pytest
-from support import BUILD, PATIENCE, need_library
+from support import BUILD, PATIENCE, need_library, skip_outside_ci
 
 WORDS = "the of café naïve river stone “quoted” it's 42 north winter light garden, slow; über"
 
@@ -133,7 +132,7 @@ def in_form(form, texts):
 
 def zstd(data, *options):
     if not shutil.which("zstd"):
-        pytest.skip("the zstd command is absent")
+        skip_outside_ci("the zstd command is absent")
     return subprocess.run(
         ["zstd", "-qc", *options], input=data, capture_output=True, check=True
     ).stdout

@@ -87,11 +87,18 @@ def write_jsonl(path, records):
     return path
 
 
+def skip_outside_ci(reason):
+    """Skips a test for want of data or a tool. CI must have both, so there the test fails."""
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason, pytrace=False)
+    pytest.skip(reason)
+
+
 def shared(name):
-    """A file or folder of the outside data. Skips the test if it is absent."""
+    """A file or folder of the outside data. Skips the test if it is absent, except in CI."""
     path = SHARED / name
     if not path.exists():
-        pytest.skip(f"the outside data is absent: {path}")
+        skip_outside_ci(f"the outside data is absent: {path}; DEDUP_DATA names its folder")
     return path
 
 

@@ -5,7 +5,7 @@ import re
 import subprocess
 
 import pytest
-from support import BUILD, CORPUS, ROOT, dedup
+from support import BUILD, CORPUS, ROOT, dedup, skip_outside_ci
 
 # A user's make knows nothing of the one that runs these tests.
 ENVIRONMENT = {
@@ -31,7 +31,7 @@ def installed(folder):
 @pytest.fixture(scope="module", params=["tarball", "clone"])
 def source(request, tmp_path_factory):
     if not (ROOT / ".git").exists():
-        pytest.skip("not a git checkout")
+        skip_outside_ci("not a git checkout")
     folder = tmp_path_factory.mktemp(request.param)
     if request.param == "clone":
         shell(f"git clone -q '{ROOT}' .", folder)

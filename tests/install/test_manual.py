@@ -8,14 +8,14 @@ import shutil
 import subprocess
 
 import pytest
-from support import BUILD, PATIENCE, dedup
+from support import BUILD, PATIENCE, dedup, skip_outside_ci
 
 MANUAL = BUILD / "manual"
 
 
 def output_of(*arguments, **options):
     if not shutil.which(arguments[0]):
-        pytest.skip(f"{arguments[0]} is not installed")
+        skip_outside_ci(f"{arguments[0]} is not installed")
     done = subprocess.run(arguments, capture_output=True, text=True, check=True, **options)
     assert done.stderr == ""
     return done.stdout

@@ -1,43 +1,44 @@
-"""The licence texts, in memory and on disk, and what the command finds in them."""
+"""A generated corpus, in memory and on disk, and what the command finds in it."""
 
 import pytest
 import support
+from reference import drifting_corpus
 
 pytest.importorskip("dedup._native", reason="`make test-python` builds the package and runs these")
 
 
 @pytest.fixture(scope="session")
-def licences():
-    """Records with a null text now and then, and a rank with ties."""
+def corpus():
+    """Records with letters of two bytes, a null text now and then, and a rank with ties."""
     records = []
-    for number, path in enumerate(sorted(support.shared("spdx").glob("*.txt"))):
+    for number, record in enumerate(drifting_corpus(9, 750, length=600)):
         if number % 50 == 7:
             records.append({"id": f"null-{number}", "text": None, "stars": None})
-        text = path.read_bytes().decode()
-        records.append({"id": path.name, "text": text, "stars": number * 7 % 11 - 5})
+        text = record["text"].replace("w1", "é").replace("w20", "ж").replace("0 ", "0\n")
+        records.append({"id": record["id"], "text": text, "stars": number * 7 % 11 - 5})
     return records
 
 
 @pytest.fixture(scope="session")
-def texts(licences):
-    return [record["text"] for record in licences]
+def texts(corpus):
+    return [record["text"] for record in corpus]
 
 
 @pytest.fixture(scope="session")
-def names(licences):
-    return [record["id"] for record in licences]
+def names(corpus):
+    return [record["id"] for record in corpus]
 
 
 @pytest.fixture(scope="session")
-def jsonl(licences, tmp_path_factory):
-    return support.write_jsonl(tmp_path_factory.mktemp("jsonl") / "licences.jsonl", licences)
+def jsonl(corpus, tmp_path_factory):
+    return support.write_jsonl(tmp_path_factory.mktemp("jsonl") / "corpus.jsonl", corpus)
 
 
 @pytest.fixture(scope="session")
-def table(licences):
+def table(corpus):
     import pyarrow
 
-    return pyarrow.Table.from_pylist(licences).replace_schema_metadata({"origin": "SPDX"})
+    return pyarrow.Table.from_pylist(corpus).replace_schema_metadata({"origin": "generated"})
 
 
 @pytest.fixture(scope="session")
@@ -65,5 +66,5 @@ def expected(jsonl):
 
 
 def pytest_itemcollected(item):
-    # The licences do form chains.
-    item.add_marker(pytest.mark.filterwarnings("ignore:chains put"))
+    # The corpus has chains and many copies on purpose.
+    item.add_marker(pytest.mark.filterwarnings("ignore:chains put|.* loses "))

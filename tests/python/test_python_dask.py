@@ -25,12 +25,12 @@ def client():
 
 
 @pytest.fixture
-def records(licences, tmp_path, monkeypatch):
+def records(corpus, tmp_path, monkeypatch):
     """By a path that is relative to a working directory which the workers do not share."""
     monkeypatch.chdir(tmp_path)
     os.mkdir("in")
     for shard in range(SHARDS):
-        support.write_jsonl(Path(f"in/{shard}.jsonl"), licences[shard::SHARDS])
+        support.write_jsonl(Path(f"in/{shard}.jsonl"), corpus[shard::SHARDS])
     return Path("in")
 
 

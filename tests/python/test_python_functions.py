@@ -1,4 +1,4 @@
-"""The functions, against the command and the outside data."""
+"""The functions, against the command and brute force."""
 
 import json
 import pickle
@@ -9,18 +9,17 @@ import numpy
 import pandas
 import polars
 import pytest
+import reference
 import support
 from dedup._options import TABLE
 from python_support import EDITED, LONG, OTHER, listed, listed_by_command
 
 
-def test_exhaustive_pairs_are_the_expected_ones(texts, names):
-    lines = support.shared("expected/spdx.tsv").read_text().splitlines()
-    rows = [line.split("\t") for line in lines if line.split("\t")[-1].isdigit()]
-    scores = {frozenset((a, b)): int(shared) / int(union) for a, b, shared, union in rows}
+def test_exhaustive_pairs_are_those_of_brute_force(texts, names):
+    edges = reference.edges([{"text": text or ""} for text in texts], "0.7")
+    assert len(edges) > 500
     found = dedup.pairs(texts, ids=names, exhaustive=True)
-    assert len(found) == 639
-    assert all(scores[frozenset((a, b))] == jaccard >= 0.7 for a, b, jaccard in found)
+    assert found == [(names[a], names[b], float(score)) for (a, b), score in edges.items()]
 
 
 @pytest.mark.parametrize(

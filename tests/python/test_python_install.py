@@ -37,7 +37,7 @@ def wheel(tmp_path):
 @pytest.fixture
 def git_url():
     if not (support.ROOT / ".git").exists():
-        pytest.skip("this is not a git checkout")
+        support.skip_outside_ci("this is not a git checkout")
     return f"git+{support.ROOT.as_uri()}"
 
 

@@ -151,7 +151,7 @@ def test_bad_files_are_named(shards, tmp_path):
         dedup.find(write(tmp_path / "numbers.parquet", text=[1]))
 
 
-def test_the_command_reads_parquet(shards, jsonl, expected, tmp_path):
+def test_the_command_reads_parquet(shards, jsonl, texts, expected, tmp_path):
     run = command(shards, "-f", "jsonl", "--stats", tmp_path / "stats", "-t0.7")
     assert listed_records(run.records) == expected
     assert json.loads((tmp_path / "stats").read_text())["clusters"] == len(expected)
@@ -159,7 +159,8 @@ def test_the_command_reads_parquet(shards, jsonl, expected, tmp_path):
     assert command("-q", "find", shards, "--fail-on-duplicates", status=3).stderr == ""
     command("index", "add", tmp_path / "index", shards)
     assert dedup.Index(tmp_path / "index").query([LONG]) == []
-    assert command("filter", jsonl, "--against", shards).stdout.count(b"\n") == 15
+    blanks = sum(not text for text in texts)
+    assert command("filter", jsonl, "--against", shards).stdout.count(b"\n") == blanks
 
 
 def test_the_command_writes_parquet(shards, kept, tmp_path):

@@ -176,9 +176,9 @@ def test_strings_are_left_as_they_were():
 
 def test_an_iterable_is_read_on_the_calling_thread(texts, names, expected):
     database = sqlite3.connect(":memory:")
-    database.execute("create table licences (text)")
-    database.executemany("insert into licences values (?)", [(text,) for text in texts])
-    rows = (text for (text,) in database.execute("select text from licences"))
+    database.execute("create table texts (text)")
+    database.executemany("insert into texts values (?)", [(text,) for text in texts])
+    rows = (text for (text,) in database.execute("select text from texts"))
     assert listed(dedup.find(rows, ids=names, threads=3)) == expected
     database.close()
 
