@@ -2,10 +2,13 @@
 #include "graph/components.h"
 #include "hash/mix.h"
 #include "match/match.h"
+#include "match/template_join.h"
 
 #include "check.h"
 
-enum { WORDS = 6, UNIVERSE = WORDS * 64, BANDS = 3, MOST_DOCUMENTS = 900 };
+enum { WORDS = 6, UNIVERSE = WORDS * 64, BANDS = 3, MOST_DOCUMENTS = 1400 };
+/* The template join takes a group of at least this size, with at most this many references. */
+enum { TEMPLATE_GROUP = 1024 };
 
 typedef struct {
     size_t count, references;
@@ -40,6 +43,15 @@ static bool is_edge(const World *world, uint64_t a, uint64_t b) {
            score.shared * world->threshold.denominator >= score.total * world->threshold.numerator;
 }
 
+typedef void DrawSet(World *world, size_t number, uint64_t *seed);
+
+static void flip_members(uint64_t *set, size_t flips, uint64_t *seed) {
+    for (size_t i = 0; i < flips; i++) {
+        uint64_t member = random_next(seed) % UNIVERSE;
+        set[member / 64] ^= (uint64_t)1 << member % 64;
+    }
+}
+
 /* A blank, a fresh set, or an earlier one with a few members flipped. */
 static void draw_set(World *world, size_t number, uint64_t *seed) {
     uint64_t *set = world->sets[number];
@@ -49,9 +61,22 @@ static void draw_set(World *world, size_t number, uint64_t *seed) {
         memcpy(set, world->sets[random_next(seed) % number], sizeof world->sets[0]);
         flips = kind < 7 ? 0 : random_next(seed) % 30;
     }
-    for (size_t i = 0; i < flips; i++) {
-        uint64_t member = random_next(seed) % UNIVERSE;
-        set[member / 64] ^= (uint64_t)1 << member % 64;
+    flip_members(set, flips, seed);
+}
+
+/* The template, which is all but the last word, or an earlier set, with so many members flipped
+ * that most pairs just miss the threshold. Components then hang on single edges. */
+static void draw_near_copy(World *world, size_t number, uint64_t *seed) {
+    uint64_t *set = world->sets[number];
+    double threshold = ratio_value(world->threshold);
+    /* The most members in which two sets of the template's size may differ. */
+    size_t reach = (size_t)(2 * (UNIVERSE - 64) * (1 - threshold) / (1 + threshold));
+    if (number > 0 && random_next(seed) % 3 == 0) {
+        memcpy(set, world->sets[random_next(seed) % number], sizeof world->sets[0]);
+        flip_members(set, reach + random_next(seed) % 4, seed);
+    } else {
+        memset(set, 0xff, (WORDS - 1) * sizeof *set);
+        flip_members(set, reach / 2 + random_next(seed) % (reach / 2), seed);
     }
 }
 
@@ -71,13 +96,18 @@ static void store_set(World *world, size_t number, uint64_t spread, BlockBuilder
     succeed(block_add(builder, &sketch, &failure));
 }
 
-static World *draw_world(uint64_t *seed, size_t count) {
+static Ratio draw_threshold(uint64_t *seed) {
     static const Ratio thresholds[] = {{7, 10}, {1, 1}, {1, 2}, {3, 10}, {9, 10}, {1, 20}, {2, 3}};
+    return thresholds[random_next(seed) % COUNT_OF(thresholds)];
+}
+
+static World *draw_world(uint64_t *seed, size_t count, Ratio threshold, DrawSet *draw) {
     World *world = memory_zeroed(1, sizeof *world, &failure);
     succeed(world);
     world->count = count;
-    world->references = random_next(seed) % 3 ? 0 : random_next(seed) % count;
-    world->threshold = thresholds[random_next(seed) % COUNT_OF(thresholds)];
+    world->references =
+        random_next(seed) % 3 ? 0 : random_next(seed) % least(count, TEMPLATE_GROUP);
+    world->threshold = threshold;
     world->is_exhaustive = random_next(seed) % 3 == 0;
     world->has_groups = random_next(seed) % 5 == 0;
     uint64_t spread = (uint64_t[]){1, 2, 5, 40}[random_next(seed) % 4];
@@ -85,7 +115,7 @@ static World *draw_world(uint64_t *seed, size_t count) {
                         &failure));
     BlockBuilder builder = {.bands = BANDS};
     for (size_t number = 0; number < count; number++) {
-        draw_set(world, number, seed);
+        draw(world, number, seed);
         world->groups[number] = random_next(seed) % 3 - 1; /* one of them is MATCH_NO_GROUP */
         store_set(world, number, spread, &builder);
         BlockOrder order = {.is_reference = number < world->references, .run = number};
@@ -177,25 +207,38 @@ static void label_by_search(const World *world, Edges *edges, uint64_t *labels) 
     components_free(&components);
 }
 
+static void free_world(World *world) {
+    corpus_free(&world->corpus);
+    free(world);
+}
+
+/* Checks each edge's score and the components, and frees the edges. Returns how many there were. */
+static size_t check_edges(World *world, Edges *edges, const uint64_t *expected) {
+    uint64_t actual[MOST_DOCUMENTS];
+    world->seen = 0;
+    succeed(edges_visit(edges, check_edge, world, &failure));
+    label_by_search(world, edges, actual);
+    assert_memory_equal(actual, expected, world->count * sizeof *actual);
+    edges_free(edges);
+    return world->seen;
+}
+
+/* Matches for every edge, then for spanning edges only. Returns the number of edges. */
+static size_t check_world(World *world, uint64_t *seed) {
+    uint64_t expected[MOST_DOCUMENTS];
+    size_t count = label_plainly(world, expected);
+    assert_int_equal(check_edges(world, find_edges(world, false, seed), expected), count);
+    check_edges(world, find_edges(world, true, seed), expected);
+    return count;
+}
+
 static void check_worlds(uint64_t seed, int rounds, size_t fewest, size_t most) {
     size_t all_edges = 0;
     for (int round = 0; round < rounds; round++) {
-        World *world = draw_world(&seed, fewest + random_next(&seed) % (most - fewest));
-        uint64_t expected[MOST_DOCUMENTS], actual[MOST_DOCUMENTS];
-        size_t count = label_plainly(world, expected);
-        all_edges += count;
-        for (int is_spanning = 0; is_spanning < 2; is_spanning++) {
-            Edges *edges = find_edges(world, is_spanning, &seed);
-            world->seen = 0;
-            succeed(edges_visit(edges, check_edge, world, &failure));
-            require(is_spanning || world->seen == count, "round %d: %zu edges of %zu", round,
-                    world->seen, count);
-            label_by_search(world, edges, actual);
-            assert_memory_equal(actual, expected, world->count * sizeof *actual);
-            edges_free(edges);
-        }
-        corpus_free(&world->corpus);
-        free(world);
+        size_t count = fewest + random_next(&seed) % (most - fewest);
+        World *world = draw_world(&seed, count, draw_threshold(&seed), draw_set);
+        all_edges += check_world(world, &seed);
+        free_world(world);
     }
     assert_true(all_edges > (size_t)rounds * fewest);
 }
@@ -207,7 +250,47 @@ static void small_corpora_match_brute_force(void **state) {
 
 static void crowded_buckets_match_brute_force(void **state) {
     (void)state;
-    check_worlds(2, 16, 600, MOST_DOCUMENTS);
+    check_worlds(2, 16, 600, 900);
+}
+
+/* Gives the whole corpus to the template join alone, as one group, which it must not decline. */
+static Edges *join_by_template(const World *world) {
+    Edges *edges = edges_new(GIB, "/tmp", &failure);
+    UnionFind union_find;
+    succeed(edges && union_find_init(&union_find, world->count, &failure));
+    uint64_t groups[MOST_DOCUMENTS] = {0};
+    Matching matching = {.corpus = &world->corpus,
+                         .rule = match_rule(VERIFY_EXACT, world->threshold, KERNEL_PORTABLE),
+                         .is_exhaustive = world->is_exhaustive,
+                         .threads = {2, NULL},
+                         .memory = GIB,
+                         .union_find = &union_find,
+                         .groups = groups,
+                         .take = take,
+                         .context = edges};
+    succeed(template_join(&matching, groups, &failure));
+    for (size_t number = 0; number < world->count; number++)
+        require(groups[number] == MATCH_NO_GROUP, "the template join declined the group");
+    union_find_free(&union_find);
+    return edges;
+}
+
+static void near_copies_of_a_template_match_brute_force(void **state) {
+    (void)state;
+    static const Ratio thresholds[] = {{19, 20}, {9, 10}, {49, 50}, {17, 20}};
+    uint64_t seed = 3;
+    for (size_t round = 0; round < 3 * COUNT_OF(thresholds); round++) {
+        size_t count = TEMPLATE_GROUP + round * 30;
+        World *world =
+            draw_world(&seed, count, thresholds[round % COUNT_OF(thresholds)], draw_near_copy);
+        world->has_groups = false;
+        uint64_t expected[MOST_DOCUMENTS];
+        label_plainly(world, expected);
+        size_t spanning = check_edges(world, join_by_template(world), expected);
+        assert_in_range(spanning, 20, count - 20);
+        check_world(world, &seed);
+        free_world(world);
+    }
 }
 
 static bool expect_next(void *context, const Edge *edge, Failure *cause) {
@@ -261,6 +344,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(small_corpora_match_brute_force),
         cmocka_unit_test(crowded_buckets_match_brute_force),
+        cmocka_unit_test(near_copies_of_a_template_match_brute_force),
         cmocka_unit_test(edges_sort_and_spill_with_numbers_past_32_bits),
         cmocka_unit_test(document_numbers_go_past_32_bits),
     };
