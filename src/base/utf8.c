@@ -26,6 +26,20 @@ Character utf8_read(const char *at, const char *end) {
     return (Character){code, size, false};
 }
 
+bool utf8_is_valid(const char *at, const char *end) {
+    while (at < end) {
+        if ((uint8_t)*at < 0x80) {
+            at++;
+            continue;
+        }
+        Character character = utf8_read(at, end);
+        if (character.is_stray)
+            return false;
+        at += character.size;
+    }
+    return true;
+}
+
 size_t utf8_write(char *to, uint32_t code) {
     static const uint8_t leads[5] = {0, 0, 0xC0, 0xE0, 0xF0};
     size_t size = (size_t)1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);

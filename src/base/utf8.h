@@ -16,6 +16,9 @@ typedef struct {
 /* The character at `at`, which is before `end`. */
 Character utf8_read(const char *at, const char *end);
 
+/* Whether no byte from `at` up to `end` is stray. */
+bool utf8_is_valid(const char *at, const char *end);
+
 /* Writes 1 to 4 bytes and returns how many. */
 size_t utf8_write(char *to, uint32_t code);
 

@@ -1,6 +1,7 @@
 #include "input/field_check.h"
 
 #include "input/file_names.h"
+#include "input/piece.h"
 #include "input/reader.h"
 
 typedef struct {
@@ -12,26 +13,18 @@ typedef struct {
     bool has_records;
 } FieldCheck;
 
-static bool is_archive(InputFormat format) {
-    return format == INPUT_TAR || format == INPUT_ZIP;
-}
-
 static bool may_have_fields(const InputEntry *entry) {
-    InputFormat format = name_meaning(entry->path).format;
-    return format == INPUT_JSONL || format == INPUT_CSV || format == INPUT_TSV ||
-           is_archive(format);
+    const FileFormat *format = format_for_option(name_meaning(entry->path).format);
+    return format->has_fields || format->is_archive;
 }
 
+/* A table has a header only if that names a text column. */
 static bool has_records(const InputBatch *batch) {
-    for (const Piece *piece = batch->pieces; piece < batch->pieces + batch->piece_count; piece++) {
-        Shape shape = piece->info.shape;
-        bool has_fields = shape == SHAPE_JSON_LINES || shape == SHAPE_JSON_OBJECTS ||
-                          shape == SHAPE_JSON_ARRAY || shape == SHAPE_TABLE;
-        for (size_t i = 0; has_fields && i < piece->record_count; i++)
-            if (shape == SHAPE_TABLE ||
+    for (const Piece *piece = batch->pieces; piece < batch->pieces + batch->piece_count; piece++)
+        for (size_t i = 0; piece->info.format->has_fields && i < piece->record_count; i++)
+            if (piece->header_size ||
                 batch->records[piece->first_record + i].kind == RECORD_DOCUMENT)
                 return true;
-    }
     return false;
 }
 
@@ -66,7 +59,7 @@ static bool refuse(FieldCheck *check, Failure *failure) {
 
 bool check_text_fields(const InputList *list, const InputOptions *options, Failure *failure) {
     if (!options->text_fields.count ||
-        (options->format != INPUT_AUTO && !is_archive(options->format)))
+        (options->format != INPUT_AUTO && !format_for_option(options->format)->is_archive))
         return true;
     for (size_t i = 0; i < list->count; i++)
         if (list->entries[i].source || list->entries[i].is_pipe)
@@ -80,8 +73,8 @@ bool check_text_fields(const InputList *list, const InputOptions *options, Failu
     for (size_t i = 0; ok && i < list->count && !check.has_records; i++)
         ok = !may_have_fields(&list->entries[i]) || look_at(&check, i, failure);
     if (!ok && failure->kind == FAILURE_INPUT) {
-        *failure =
-            (Failure){0}; /* the real pass reports bad input, in order and as --on-error says */
+        /* The real pass reports bad input, in order and as --on-error says. */
+        *failure = (Failure){0};
         ok = true;
     } else if (ok && !check.has_records && check.first_plain < list->count) {
         ok = refuse(&check, failure);

@@ -1,41 +1,22 @@
 #include "input/file_names.h"
 
+#include "input/format/format.h"
 #include "input/scan.h"
 
 #include <fnmatch.h>
 #include <limits.h>
 
-typedef struct {
+static const struct {
     const char *extension;
-    InputFormat format;
     Compression compression;
-    bool may_be_plain;
-} Extension;
-
-static const Extension EXTENSIONS[] = {
-    {"txt", INPUT_TEXT, COMPRESSION_NONE, false},
-    {"jsonl", INPUT_JSONL, COMPRESSION_NONE, false},
-    {"ndjson", INPUT_JSONL, COMPRESSION_NONE, false},
-    {"json", INPUT_JSONL, COMPRESSION_NONE, true},
-    {"csv", INPUT_CSV, COMPRESSION_NONE, true},
-    {"tsv", INPUT_TSV, COMPRESSION_NONE, true},
-    {"html", INPUT_HTML, COMPRESSION_NONE, false},
-    {"htm", INPUT_HTML, COMPRESSION_NONE, false},
-    {"xhtml", INPUT_HTML, COMPRESSION_NONE, false},
-    {"wet", INPUT_WET, COMPRESSION_NONE, false},
-    {"tar", INPUT_TAR, COMPRESSION_NONE, false},
-    {"zip", INPUT_ZIP, COMPRESSION_NONE, false},
-    {"tgz", INPUT_TAR, COMPRESSION_GZIP, false},
-    {"tzst", INPUT_TAR, COMPRESSION_ZSTD, false},
-    {"txz", INPUT_TAR, COMPRESSION_XZ, false},
-    {"tbz2", INPUT_TAR, COMPRESSION_BZIP2, false},
-    {"gz", INPUT_AUTO, COMPRESSION_GZIP, false},
-    {"gzip", INPUT_AUTO, COMPRESSION_GZIP, false},
-    {"bgz", INPUT_AUTO, COMPRESSION_GZIP, false},
-    {"zst", INPUT_AUTO, COMPRESSION_ZSTD, false},
-    {"zstd", INPUT_AUTO, COMPRESSION_ZSTD, false},
-    {"xz", INPUT_AUTO, COMPRESSION_XZ, false},
-    {"bz2", INPUT_AUTO, COMPRESSION_BZIP2, false},
+    bool is_tar;
+} SUFFIXES[] = {
+    {"gz", COMPRESSION_GZIP, false},   {"gzip", COMPRESSION_GZIP, false},
+    {"bgz", COMPRESSION_GZIP, false},  {"tgz", COMPRESSION_GZIP, true},
+    {"zst", COMPRESSION_ZSTD, false},  {"zstd", COMPRESSION_ZSTD, false},
+    {"tzst", COMPRESSION_ZSTD, true},  {"xz", COMPRESSION_XZ, false},
+    {"txz", COMPRESSION_XZ, true},     {"bz2", COMPRESSION_BZIP2, false},
+    {"tbz2", COMPRESSION_BZIP2, true},
 };
 
 static const char *last_name(const char *path) {
@@ -48,14 +29,19 @@ NameMeaning name_meaning(const char *path) {
     Slice name = slice_of(last_name(path));
     for (const char *dot = NULL; (dot = memrchr(name.data, '.', name.size));) {
         Slice extension = slice_between(dot + 1, slice_end(name));
-        Extension known = {0};
-        for (size_t i = 0; i < COUNT_OF(EXTENSIONS) && !known.extension; i++)
-            if (slice_is_loosely(extension, EXTENSIONS[i].extension))
-                known = EXTENSIONS[i];
-        if (meaning.compression == COMPRESSION_NONE)
-            meaning.compression = known.compression;
-        if (known.format != INPUT_AUTO || known.compression == COMPRESSION_NONE)
-            return (NameMeaning){known.format, meaning.compression, known.may_be_plain, extension};
+        size_t i = 0;
+        while (i < COUNT_OF(SUFFIXES) && !slice_is_loosely(extension, SUFFIXES[i].extension))
+            i++;
+        bool is_suffix = i < COUNT_OF(SUFFIXES);
+        if (is_suffix && meaning.compression == COMPRESSION_NONE)
+            meaning.compression = SUFFIXES[i].compression;
+        if (!is_suffix || SUFFIXES[i].is_tar) {
+            meaning.format = is_suffix
+                                 ? INPUT_TAR
+                                 : format_for_extension(extension, &meaning.may_be_plain)->option;
+            meaning.extension = extension;
+            break;
+        }
         name = slice_between(name.data, dot);
     }
     return meaning;

@@ -2,7 +2,8 @@
 #ifndef DEDUP_INPUT_FILE_NAMES_H
 #define DEDUP_INPUT_FILE_NAMES_H
 
-#include "input/piece.h"
+#include "input/input.h"
+#include "input/stream/codec.h"
 
 typedef struct {
     InputFormat format; /* INPUT_AUTO if the extension says nothing */

@@ -52,6 +52,16 @@ typedef struct {
     void *warn_context;
 } InputOptions;
 
+static inline bool is_second_pass(const InputOptions *options) {
+    return options->will_rewrite && options->is_writing;
+}
+
+/* Returns the size of the largest record that is read. */
+static inline size_t record_limit(const InputOptions *options) {
+    return least(options->memory_limit ? options->memory_limit : UINT64_MAX,
+                 INPUT_MOST_RECORD_BYTES);
+}
+
 typedef enum {
     ROLE_INPUT,
     ROLE_REFERENCE,   /* --against */
@@ -76,10 +86,10 @@ typedef struct {
     void *context;
 } InputArgument;
 
-/* What decides whether records can share a stream. A shape of 0 means that there are none. */
+/* What decides whether records can share a stream. Format 0 means that there are none. */
 typedef struct {
-    uint32_t shape, encoding; /* as in input/piece.h */
-    uint64_t header;          /* a hash of a table's column names and delimiter */
+    uint32_t format, encoding; /* a format_number and an Encoding */
+    uint64_t header;           /* a hash of a table's column names and delimiter */
 } InputForm;
 
 /* What the first pass leaves for the second, under will_rewrite. It is plain data with no padding,
@@ -87,7 +97,7 @@ typedef struct {
 typedef struct {
     uint64_t size, checksum; /* of the bytes as they are stored */
     uint64_t documents;
-    uint64_t shape;  /* of the file itself, which may be an archive */
+    uint64_t format; /* the format_number of the file itself, which may be an archive */
     InputForm first; /* of its first record */
     InputForm other; /* of the first record that cannot share a stream with that */
 } InputTrace;
@@ -107,6 +117,13 @@ typedef struct {
 
 static inline const char *input_entry_location(const InputEntry *entry) {
     return entry->location ? entry->location : entry->path;
+}
+
+/* Returns the entry's name for messages. */
+static inline const char *entry_title(const InputEntry *entry) {
+    if (!entry->path)
+        return "the source";
+    return !entry->source && strcmp(entry->path, "-") == 0 ? "standard input" : entry->path;
 }
 
 /* A zeroed InputList is empty. It owns its entries' strings and files. */

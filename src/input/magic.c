@@ -49,14 +49,14 @@ const UnreadFormat *magic_unread_format(Slice head, Slice extension) {
     return NULL;
 }
 
-Shape magic_archive(Slice head) {
+const FileFormat *magic_archive(Slice head) {
     enum { TAR_MAGIC = 257 };
     if (slice_starts(head, "PK\3\4") || slice_starts(head, "PK\5\6"))
-        return SHAPE_ZIP;
+        return &ZIP_FORMAT;
     if (head.size > TAR_MAGIC && slice_starts(slice_after(head, TAR_MAGIC), "ustar") &&
         memchr(head.data, 0, TAR_MAGIC))
-        return SHAPE_TAR;
-    return SHAPE_NONE;
+        return &TAR_FORMAT;
+    return NULL;
 }
 
 bool magic_is_binary(Slice head) {
@@ -86,18 +86,4 @@ bool magic_json_lines(Slice head, bool is_whole) {
         return !is_whole;
     return slice_end(slice_trim(slice_between(head.data, stop)))[-1] == '}' &&
            *skip_space(stop, slice_end(head)) == '{';
-}
-
-InputFormat magic_format(Slice words) {
-    if (slice_starts(words, "WARC/1.") || slice_starts(words, "WARC/0."))
-        return INPUT_WET;
-    if (slice_starts_loosely(words, "<!doctype html") || slice_starts_loosely(words, "<html"))
-        return INPUT_HTML;
-    if (words.size < 2)
-        return INPUT_AUTO;
-    Slice next = slice_trim(slice_after(words, 1));
-    bool is_object = words.data[0] == '{' && (slice_starts(next, "\"") || slice_starts(next, "}"));
-    bool is_array =
-        words.data[0] == '[' && (slice_starts(next, "{") || slice_is_loosely(next, "]"));
-    return is_object || is_array ? INPUT_JSONL : INPUT_AUTO;
 }

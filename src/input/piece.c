@@ -1,6 +1,5 @@
 #include "input/piece.h"
 
-#include "input/format/parser.h"
 #include "input/scan.h"
 
 void batch_clear(InputBatch *batch) {

@@ -8,51 +8,7 @@
 #ifndef DEDUP_INPUT_PIECE_H
 #define DEDUP_INPUT_PIECE_H
 
-#include "input/input.h"
-
-/* Traces store these numbers: add at the end only. */
-typedef enum {
-    SHAPE_NONE,
-    SHAPE_TEXT,
-    SHAPE_HTML,
-    SHAPE_LINES,
-    SHAPE_JSON_LINES,
-    SHAPE_JSON_OBJECTS, /* one after another, each over several lines */
-    SHAPE_JSON_ARRAY,
-    SHAPE_TABLE,
-    SHAPE_WET,
-    SHAPE_BINARY,
-    SHAPE_TAR,
-    SHAPE_ZIP,
-    SHAPE_SOURCE,
-} Shape;
-
-typedef enum {
-    ENCODING_UTF8,
-    ENCODING_NAMED, /* by --encoding; such records stay as they are until they are parsed */
-    ENCODING_UTF16LE,
-    ENCODING_UTF16BE,
-    ENCODING_UTF32LE,
-    ENCODING_UTF32BE,
-} Encoding;
-
-typedef enum {
-    COMPRESSION_NONE,
-    COMPRESSION_GZIP,
-    COMPRESSION_ZSTD,
-    COMPRESSION_XZ,
-    COMPRESSION_BZIP2,
-    COMPRESSION_COUNT,
-} Compression;
-
-typedef enum {
-    RECORD_DOCUMENT, /* until input_parse finds otherwise */
-    RECORD_DAMAGED,
-    RECORD_OTHER,   /* a blank row, a note on a crawl, a stretch of a binary file */
-    RECORD_OPENING, /* a table's title and header, or an array's bracket */
-    RECORD_COMMA,
-    RECORD_CLOSING, /* an array's bracket and the space around it */
-} RecordKind;
+#include "input/format/format.h"
 
 /* Where one record lies. */
 typedef struct {
@@ -63,21 +19,6 @@ typedef struct {
     uint32_t earlier; /* documents that start before it on its line */
     RecordKind kind;
 } RecordSpan;
-
-/* What holds for all of one file or member. */
-typedef struct {
-    size_t entry;
-    unsigned depth; /* the archives around it */
-    Shape shape;
-    Encoding encoding;
-    Compression compression;
-    bool has_bom;    /* of byte order */
-    bool is_guessed; /* its shape was told from its content */
-    char delimiter;  /* of a table; a line feed if it has one column */
-    uint64_t header_hash;
-    unsigned mode; /* its permissions and time, under is_writing */
-    int64_t modified;
-} FileInfo;
 
 typedef struct {
     FileInfo info;
@@ -97,20 +38,11 @@ struct dedup_batch {
     InputCounts counts;
     uint64_t position; /* of the next document of a source */
     Failure refusal;   /* of a document that a source tried to add */
-    struct Parser *parser;
+    Parser *parser;
 };
 
-static inline bool shape_is_archive(Shape shape) {
-    return shape == SHAPE_TAR || shape == SHAPE_ZIP;
-}
-
-/* Whether the file is one document. */
-static inline bool shape_is_whole(Shape shape) {
-    return shape == SHAPE_TEXT || shape == SHAPE_HTML;
-}
-
 static inline InputForm file_form(const FileInfo *info) {
-    return (InputForm){info->shape, info->encoding, info->header_hash};
+    return (InputForm){format_number(info->format), info->encoding, info->header_hash};
 }
 
 /* Blank rows, binary data and empty files ask nothing of the stream that they are written to. */
@@ -119,13 +51,17 @@ static inline bool record_has_form(const RecordSpan *record) {
 }
 
 static inline bool forms_can_share(InputForm a, InputForm b) {
-    return a.shape == b.shape && a.encoding == b.encoding && a.header == b.header &&
-           !shape_is_whole(a.shape);
+    return a.format == b.format && a.encoding == b.encoding && a.header == b.header &&
+           !format_at(a.format)->is_whole;
 }
 
 /* A file's path or a member's name, terminated. */
 static inline Slice piece_name(const InputBatch *batch, const Piece *piece) {
     return (Slice){batch->labels.data + piece->label, piece->name_size};
+}
+
+static inline InputEntry *piece_entry(const InputBatch *batch, const Piece *piece) {
+    return &batch->list->entries[piece->info.entry];
 }
 
 static inline Slice piece_header(const InputBatch *batch, const Piece *piece) {
@@ -135,19 +71,6 @@ static inline Slice piece_header(const InputBatch *batch, const Piece *piece) {
 static inline Slice record_bytes(const InputBatch *batch, const RecordSpan *record) {
     return (Slice){batch->bytes.data + record->offset, record->size};
 }
-
-/* For messages. */
-static inline const char *entry_title(const InputEntry *entry) {
-    if (!entry->path)
-        return "the source";
-    return !entry->source && strcmp(entry->path, "-") == 0 ? "standard input" : entry->path;
-}
-
-/* A record of a source is this, then its text, id and rank. */
-typedef struct {
-    size_t text_size, id_size, rank_size;
-    bool has_id, has_rank;
-} SourceRecord;
 
 /* Empties it, and gives back the room that a huge record took. */
 void batch_clear(InputBatch *batch);
@@ -173,13 +96,7 @@ static inline bool batch_add_record(InputBatch *batch, const RecordSpan *record,
     return true;
 }
 
-/* The size of the largest record that is read. */
-static inline size_t record_limit(const InputOptions *options) {
-    return options->memory_limit ? least(options->memory_limit, INPUT_MOST_RECORD_BYTES)
-                                 : INPUT_MOST_RECORD_BYTES;
-}
-
-/* Fails for a record past that limit. `line` is 0 for a whole file. */
+/* Fails with the message for a record past record_limit. `line` is 0 for a whole file. */
 bool record_refuse(const InputOptions *options, const char *title, uint64_t line, Failure *failure);
 
 #endif

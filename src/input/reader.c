@@ -2,7 +2,7 @@
 
 #include "input/detect.h"
 #include "input/file_names.h"
-#include "input/format/fields.h"
+#include "input/piece.h"
 #include "input/scan.h"
 #include "input/stream/archive.h"
 #include "input/stream/raw.h"
@@ -25,17 +25,17 @@ struct InputReader {
     InputList *list;
     size_t next, end; /* entries; `next` is the one being read until it is finished */
     const InputOptions *options;
-    Detector detector;
+    Parser *parser; /* for detection */
     RawStream raw;
     StreamStack stacks[INPUT_MOST_ARCHIVE_DEPTH + 1];
     OpenArchive levels[INPUT_MOST_ARCHIVE_DEPTH];
     unsigned depth;
 
-    OpenFile opened; /* its stream is NULL between files */
-    bool has_begun;
-    uint64_t line;          /* of the next byte; for a source, the documents so far */
-    uint64_t document_line; /* of the last document */
-    uint32_t earlier;       /* documents before it on that line */
+    OpenFile opened;          /* its stream is NULL between files */
+    bool has_begun, has_form; /* a piece of it, and a record with a form, have been added */
+    uint64_t line;            /* of the next byte; for a source, the documents so far */
+    uint64_t document_line;   /* of the last document */
+    uint32_t earlier;         /* documents before it on that line */
 
     bool should_yield; /* the batch is to be handed over as it is */
     Failure deferred;
@@ -49,7 +49,7 @@ InputReader *input_reader_new(InputList *list, size_t first, size_t count,
     reader->list = list;
     reader->options = options;
     input_reader_restart(reader, first, count);
-    if (detector_init(&reader->detector, options, failure))
+    if ((reader->parser = parser_new(options, failure)))
         return reader;
     input_reader_free(reader);
     return NULL;
@@ -73,7 +73,7 @@ void input_reader_free(InputReader *reader) {
     for (size_t i = 0; i < COUNT_OF(reader->stacks); i++)
         stream_stack_free(&reader->stacks[i]);
     buffer_free(&reader->raw.stream.ahead);
-    detector_free(&reader->detector);
+    parser_free(reader->parser);
     free(reader);
 }
 
@@ -123,8 +123,9 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
                     "%s: archives are nested over the limit of %d deep; unpack the outer ones",
                     opened.stream->title, INPUT_MOST_ARCHIVE_DEPTH);
     bool is_file = opened.stream == &reader->raw.stream && !current_entry(reader)->is_pipe;
-    ArchiveReader *archive = archive_reader_open(opened.stream, is_file ? &reader->raw.file : NULL,
-                                                 opened.info.shape, reader->options, failure);
+    ArchiveReader *archive =
+        archive_reader_open(opened.stream, is_file ? &reader->raw.file : NULL,
+                            opened.info.format == &ZIP_FORMAT, reader->options, failure);
     if (!archive)
         return false;
     bool is_included = reader->depth || !reader->options->include.count ||
@@ -135,16 +136,16 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
 
 /* Goes on with what reader->opened has been found to be. */
 static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
-    Shape shape = reader->opened.info.shape;
+    const FileFormat *format = reader->opened.info.format;
     warn_of_file(reader->list, reader->options, &reader->opened);
-    if (shape_is_archive(shape))
+    if (format->is_archive)
         return enter_archive(reader, batch, root, failure);
     batch->counts.plain += reader->opened.is_plain;
-    batch->counts.binary += shape == SHAPE_BINARY;
-    reader->has_begun = false;
+    batch->counts.binary += format == &BINARY_FORMAT;
+    reader->has_begun = reader->has_form = false;
     reader->line = 1;
     reader->document_line = 0;
-    return shape != SHAPE_BINARY || reader->options->is_writing || finish(reader, failure);
+    return format != &BINARY_FORMAT || reader->options->is_writing || finish(reader, failure);
 }
 
 static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure) {
@@ -158,14 +159,14 @@ static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
     if (!raw_open(&reader->raw, entry, reader->options, failure))
         return false;
     /* A binary file is passed on as it is stored, even if it is compressed. */
-    if (is_second_pass(reader->options) && entry->trace.shape == SHAPE_BINARY)
-        reader->opened.info.shape = reader->opened.cutter.shape = SHAPE_BINARY;
-    else if (!detect_file(&reader->detector, &reader->stacks[0], &reader->opened, failure))
+    if (is_second_pass(reader->options) && format_at(entry->trace.format) == &BINARY_FORMAT)
+        reader->opened.info.format = &BINARY_FORMAT;
+    else if (!detect_file(reader->parser, &reader->stacks[0], &reader->opened, failure))
         return false;
     if (reader->options->is_writing)
-        raw_describe(&reader->raw, &reader->opened.info);
+        raw_describe(&reader->raw, &reader->opened.info.mode, &reader->opened.info.modified);
     if (trace)
-        *trace = (InputTrace){.shape = reader->opened.info.shape};
+        *trace = (InputTrace){.format = format_number(reader->opened.info.format)};
     return begin(reader, batch, entry->root, failure);
 }
 
@@ -203,7 +204,7 @@ static bool leave_archive(InputReader *reader, InputBatch *batch, Failure *failu
                    level->is_included ? "all are hidden, links or excluded"
                                       : "--include matches none");
     /* The checksum of a compressed tar file comes after its last member. */
-    return (level->opened.info.shape == SHAPE_ZIP || stream_drain(stream, failure)) &&
+    return (level->opened.info.format == &ZIP_FORMAT || stream_drain(stream, failure)) &&
            add_archive_piece(batch, &level->opened, false, failure) && finish(reader, failure);
 }
 
@@ -225,7 +226,7 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
                          .provenance = FROM_FOLDER,
                          .stream = member.stream,
                          .info = {.entry = reader->next, .depth = reader->depth}};
-    if (!detect_file(&reader->detector, &reader->stacks[reader->depth], opened, failure))
+    if (!detect_file(reader->parser, &reader->stacks[reader->depth], opened, failure))
         return false;
     opened->info.mode = member.mode;
     opened->info.modified = member.modified;
@@ -234,11 +235,11 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
 
 static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure) {
     const InputEntry *entry = current_entry(reader);
-    FileInfo info = {.entry = reader->next, .shape = SHAPE_SOURCE};
+    FileInfo info = {.entry = reader->next, .format = &SOURCE_FORMAT};
     if (!batch_add_piece(batch, &info, entry->path ? entry->path : "", (Slice){0}, failure))
         return false;
     if (new_trace(reader) && reader->line == 0)
-        *new_trace(reader) = (InputTrace){.shape = SHAPE_SOURCE};
+        *new_trace(reader) = (InputTrace){.format = format_number(&SOURCE_FORMAT)};
     batch->position = reader->line;
     int code = 0;
     do {
@@ -259,17 +260,20 @@ static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure
     return true;
 }
 
-static void note_form(InputTrace *trace, const FileInfo *info) {
-    InputForm form = file_form(info);
-    if (trace->first.shape == SHAPE_NONE)
+/* Notes the form of the open file's records in its entry's trace. */
+static void note_form(InputReader *reader) {
+    InputTrace *trace = new_trace(reader);
+    InputForm form = file_form(&reader->opened.info);
+    reader->has_form = true;
+    if (trace && !trace->first.format)
         trace->first = form;
-    else if (trace->other.shape == SHAPE_NONE && !forms_can_share(form, trace->first))
+    else if (trace && !trace->other.format && !forms_can_share(form, trace->first))
         trace->other = form;
 }
 
 static bool refuse_record(const InputReader *reader, Failure *failure) {
     return record_refuse(reader->options, reader->opened.stream->title,
-                         shape_is_whole(reader->opened.info.shape) ? 0 : reader->line, failure);
+                         reader->opened.info.format->is_whole ? 0 : reader->line, failure);
 }
 
 static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, const Cut *cut,
@@ -284,8 +288,8 @@ static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, co
         reader->document_line = record.line;
         record.earlier = reader->earlier;
     }
-    if (record_has_form(&record) && new_trace(reader))
-        note_form(new_trace(reader), &reader->opened.info);
+    if (!reader->has_form && record_has_form(&record))
+        note_form(reader);
     return batch_add_record(batch, &record, failure);
 }
 
@@ -318,8 +322,8 @@ static bool read_more(InputReader *reader, Buffer *bytes, size_t unfinished, boo
 static bool cut_records(InputReader *reader, InputBatch *batch, bool is_last, size_t *start,
                         bool *is_full, Failure *failure) {
     Cut cut;
-    while (cut_next(&reader->opened.cutter, slice_after(buffer_slice(&batch->bytes), *start),
-                    is_last, &cut)) {
+    while (cut_next(reader->opened.info.format, &reader->opened.cutter,
+                    slice_after(buffer_slice(&batch->bytes), *start), is_last, &cut)) {
         if (!add_record(reader, batch, *start, &cut, failure))
             return false;
         *start += cut.size;

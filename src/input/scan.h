@@ -118,6 +118,17 @@ static inline bool slice_is_loosely(Slice slice, const char *word) {
     return slice.size == strlen(word) && slice_starts_loosely(slice, word);
 }
 
+/* Reads a slice that is all decimal digits: at least one, and at most `most_digits`. */
+static inline bool slice_to_number(Slice digits, size_t most_digits, size_t *number) {
+    *number = 0;
+    for (size_t i = 0; i < digits.size; i++) {
+        if (digits.data[i] < '0' || digits.data[i] > '9' || i == most_digits)
+            return false;
+        *number = *number * 10 + (size_t)(digits.data[i] - '0');
+    }
+    return digits.size > 0;
+}
+
 /* Files that were joined by cat have marks of byte order between their records. */
 static inline Slice slice_past_bom(Slice slice) {
     return slice_starts(slice, "\xEF\xBB\xBF") ? slice_after(slice, 3) : slice;

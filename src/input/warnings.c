@@ -1,42 +1,7 @@
 #include "input/warnings.h"
 
-#include "base/utf8.h"
-#include "input/detect.h"
 #include "input/file_names.h"
-#include "input/format/fields.h"
-
-static bool is_utf8(Slice text) {
-    for (const char *at = text.data; at < slice_end(text);) {
-        Character character = utf8_read(at, slice_end(text));
-        if (character.is_stray)
-            return false;
-        at += character.size;
-    }
-    return true;
-}
-
-void warn_of_file(InputList *list, const InputOptions *options, const OpenFile *opened) {
-    const char *title = opened->stream->title;
-    const UnreadFormat *unread = opened->unread;
-    if (unread && warning_is_due(list, unread->warning))
-        input_warn(options, "%s is skipped, as is any other file that is %s; %s", title,
-                   unread->name, unread->advice);
-    if (opened->is_plain && options->text_fields.count && warning_is_due(list, WARNING_PLAIN))
-        input_warn(options,
-                   "%s lacks the --text-field, so it and any other such file is one plain "
-                   "document, which may be removed whole; --exclude leaves it out",
-                   title);
-    if (opened->seems_records && warning_is_due(list, WARNING_UNNAMED_RECORDS))
-        input_warn(options,
-                   "%s seems to hold JSON Lines, but by its name it and any other such file is one "
-                   "document; settle it with --input-format jsonl or --input-format text",
-                   title);
-    if (!is_utf8(slice_of(opened->name)) && warning_is_due(list, WARNING_STRAY_NAME))
-        input_warn(options,
-                   "%s: this name is not UTF-8, so results spell it, and any other such name, with "
-                   "\\xHH for a byte; printf %%b gives the real name",
-                   title);
-}
+#include "input/format/format.h"
 
 /* A glob may still match a member of an archive that was named. */
 static bool may_match(const InputList *list, char *glob) {
@@ -44,7 +9,7 @@ static bool may_match(const InputList *list, char *glob) {
         if (entry->source)
             continue;
         InputFormat format = entry->in_folder ? INPUT_AUTO : name_meaning(entry->path).format;
-        if (entry->is_pipe || format == INPUT_TAR || format == INPUT_ZIP ||
+        if (entry->is_pipe || format_for_option(format)->is_archive ||
             name_matches_any(&(Strings){&glob, 1, 1}, entry->path, entry->root))
             return true;
     }

@@ -10,7 +10,7 @@ typedef enum {
     WARNING_PLAIN,
     WARNING_UNNAMED_RECORDS,
     WARNING_STRAY_NAME,
-    WARNING_QUOTED_ROWS,
+    WARNING_DOUBTFUL_RECORD,
     WARNING_LOST_MEMBER,
     WARNING_REPEATED_MEMBER,
     WARNING_PARQUET,
@@ -25,11 +25,6 @@ static inline bool warning_is_due(InputList *list, InputWarning warning) {
     unsigned bit = 1U << warning;
     return !(__atomic_fetch_or(&list->warned, bit, __ATOMIC_RELAXED) & bit);
 }
-
-struct OpenFile;
-
-/* For a file or member that has just been opened. */
-void warn_of_file(InputList *list, const InputOptions *options, const struct OpenFile *opened);
 
 /* For a list that has just been built: arguments and globs that led to no file. */
 void warn_of_arguments(const InputList *list, const InputArgument *arguments, size_t count,

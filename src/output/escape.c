@@ -157,17 +157,7 @@ static bool needs_quotes(Slice text) {
 }
 
 static bool has_stray_byte(Slice text) {
-    for (size_t at = skip_ordinary(text); at < text.size;) {
-        if ((uint8_t)text.data[at] < 0x80) {
-            at++;
-            continue;
-        }
-        Character character = utf8_read(text.data + at, text.data + text.size);
-        if (character.is_stray)
-            return true;
-        at += character.size;
-    }
-    return false;
+    return text.size && !utf8_is_valid(text.data + skip_ordinary(text), text.data + text.size);
 }
 
 static void escape_bytes(Sink *sink, Slice path, Speller *speller) {

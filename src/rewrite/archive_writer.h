@@ -2,12 +2,12 @@
 #ifndef DEDUP_REWRITE_ARCHIVE_WRITER_H
 #define DEDUP_REWRITE_ARCHIVE_WRITER_H
 
-#include "input/piece.h"
+#include "input/format/format.h"
 #include "output/sink.h"
 
 typedef struct ArchiveWriter ArchiveWriter;
 
-ArchiveWriter *archive_writer_open(Sink *sink, Shape shape, Failure *failure);
+ArchiveWriter *archive_writer_open(Sink *sink, bool is_zip, Failure *failure);
 
 /* Adds all of `contents`, with the permissions and time of `unit`. `is_repeat` says that an earlier
  * member has that name. */

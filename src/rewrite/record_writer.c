@@ -54,16 +54,16 @@ static bool write_record(RecordWriter *writer, Slice bytes, Failure *failure) {
     return extend_run(writer, bytes, failure);
 }
 
-static bool write_item(RecordWriter *writer, Slice bytes, Failure *failure) {
-    Slice comma = writer->comma.size ? buffer_slice(&writer->comma) : slice_of(",");
+static bool write_item(RecordWriter *writer, const char *separator, Slice bytes, Failure *failure) {
+    Slice comma = writer->comma.size ? buffer_slice(&writer->comma) : slice_of(separator);
     if (writer->has_item && !write_now(writer, comma, failure))
         return false;
     writer->has_item = true;
     return extend_run(writer, bytes, failure);
 }
 
-static bool take_record(RecordWriter *writer, Shape shape, RecordKind kind, Slice bytes,
-                        Failure *failure) {
+static bool take_record(RecordWriter *writer, const FileFormat *format, RecordKind kind,
+                        Slice bytes, Failure *failure) {
     switch (kind) {
     case RECORD_OPENING:
         writer->closing.size = 0;
@@ -77,8 +77,8 @@ static bool take_record(RecordWriter *writer, Shape shape, RecordKind kind, Slic
     case RECORD_CLOSING:
         return buffer_append(&writer->closing, bytes.data, bytes.size, failure);
     default:
-        return shape == SHAPE_JSON_ARRAY ? write_item(writer, bytes, failure)
-                                         : write_record(writer, bytes, failure);
+        return format->separator ? write_item(writer, format->separator, bytes, failure)
+                                 : write_record(writer, bytes, failure);
     }
 }
 
@@ -94,7 +94,7 @@ bool records_write(RecordWriter *writer, const InputBatch *batch, const Piece *p
         const RecordSpan *record = &batch->records[piece->first_record + i];
         bool stays = record->kind != RECORD_DOCUMENT || !*removed++;
         if (stays && record->size)
-            ok = take_record(writer, info->shape, record->kind, record_bytes(batch, record),
+            ok = take_record(writer, info->format, record->kind, record_bytes(batch, record),
                              failure);
     }
     writer->file_has_ended |= piece->ends;
@@ -105,42 +105,23 @@ bool records_end(RecordWriter *writer, Failure *failure) {
     return write_now(writer, buffer_slice(&writer->closing), failure);
 }
 
-static const char *shape_name(uint32_t shape) {
-    switch (shape) {
-    case SHAPE_LINES:
-        return "plain lines";
-    case SHAPE_JSON_LINES:
-        return "JSON lines";
-    case SHAPE_JSON_OBJECTS:
-        return "indented JSON objects";
-    case SHAPE_JSON_ARRAY:
-        return "a JSON array";
-    case SHAPE_TABLE:
-        return "a table";
-    case SHAPE_WET:
-        return "WET records";
-    default:
-        return "whole-file documents";
-    }
-}
-
 bool stream_form_admit(StreamForm *stream, InputForm form, const char *title, Failure *failure) {
     InputForm held = stream->form;
-    if (form.shape == SHAPE_NONE)
+    if (!form.format)
         return true;
-    if (held.shape == SHAPE_NONE) {
+    if (!held.format) {
         *stream = (StreamForm){form, title};
         return true;
     }
     if (forms_can_share(form, held))
         return true;
-    bool is_whole = shape_is_whole(form.shape) && shape_is_whole(held.shape);
+    bool is_whole = format_at(form.format)->is_whole && format_at(held.format)->is_whole;
     failure_set(failure, FAILURE_USAGE, "%s: one stream cannot hold ", title);
     if (is_whole)
         failure_append(failure, "several whole-file documents");
-    else if (form.shape != held.shape)
-        failure_append(failure, "%s as well as %s (in %s)", shape_name(form.shape),
-                       shape_name(held.shape), stream->title);
+    else if (form.format != held.format)
+        failure_append(failure, "%s as well as %s (in %s)", format_at(form.format)->noun,
+                       format_at(held.format)->noun, stream->title);
     else
         failure_append(failure, "this as well as the different %s in %s",
                        form.encoding != held.encoding ? "encoding" : "header", stream->title);

@@ -26,7 +26,7 @@ struct Rewriter {
     InputOptions options; /* of the second pass */
     Mirror *mirror;
     Sink *sink;
-    NameMeaning named; /* by the output's name */
+    const FileFormat *named; /* by the output's name */
     bool has_begun, has_finished;
     RewriteThread *workers; /* the first also serves a sink, and a single pass */
     unsigned worker_count;
@@ -68,26 +68,24 @@ static bool make_workers(Rewriter *rewriter, Failure *failure) {
     return true;
 }
 
-/* The output's name decides between an archive and a stream, or else the first input's shape. */
-static bool begin_sink(Rewriter *rewriter, Shape first, Failure *failure) {
+/* The output's name decides between an archive and a stream, or else the first input's format. */
+static bool begin_sink(Rewriter *rewriter, const FileFormat *first, Failure *failure) {
     if (!rewriter->sink || rewriter->has_begun)
         return true;
     rewriter->has_begun = true;
-    InputFormat named = rewriter->named.format;
-    Shape shape = named == INPUT_AUTO ? first : SHAPE_NONE;
-    if (named == INPUT_TAR || named == INPUT_ZIP)
-        shape = named == INPUT_TAR ? SHAPE_TAR : SHAPE_ZIP;
-    return router_begin_sink(&rewriter->workers[0].router, shape, failure);
+    return router_begin_sink(&rewriter->workers[0].router,
+                             rewriter->named != &NO_FORMAT ? rewriter->named : first, failure);
 }
 
 Rewriter *rewriter_open(const RewriteJob *job, Failure *failure) {
     Rewriter *rewriter = memory_zeroed(1, sizeof *rewriter, failure);
     if (!rewriter)
         return NULL;
+    NameMeaning name = name_meaning(job->output ? job->output : "");
     *rewriter = (Rewriter){*job, input_options_for(job->options, ROLE_SECOND_PASS),
-                           .named = name_meaning(job->output ? job->output : "")};
+                           .named = format_for_option(name.format)};
     bool ok = true;
-    if (means_folder(job->output, rewriter->named, job->list))
+    if (means_folder(job->output, name, job->list))
         ok = (rewriter->mirror = mirror_open(&rewriter->job, failure)) != NULL;
     else if (job->open_sink)
         ok = (rewriter->sink = job->open_sink(job->context, failure)) != NULL;
@@ -97,7 +95,7 @@ Rewriter *rewriter_open(const RewriteJob *job, Failure *failure) {
                    "is followed if it is named as an input",
                    job->list->first_link);
     if (ok && make_workers(rewriter, failure) &&
-        (rewriter->named.format == INPUT_AUTO || begin_sink(rewriter, SHAPE_NONE, failure)))
+        (rewriter->named == &NO_FORMAT || begin_sink(rewriter, &NO_FORMAT, failure)))
         return rewriter;
     rewriter_free(rewriter);
     return NULL;
@@ -111,7 +109,7 @@ bool rewriter_write(Rewriter *rewriter, const InputBatch *batch, const bool *rem
                     Failure *failure) {
     if (!rewriter_is_wanted(rewriter) || batch->piece_count == 0)
         return true;
-    return begin_sink(rewriter, batch->pieces[0].info.shape, failure) &&
+    return begin_sink(rewriter, batch->pieces[0].info.format, failure) &&
            router_write(&rewriter->workers[0].router, batch, removed, failure) &&
            (!rewriter->sink || sink_flush(rewriter->sink, failure));
 }
@@ -189,8 +187,7 @@ static bool replay_alone(void *context, size_t index, unsigned thread, Failure *
 /* Bytes that have gone down a pipe cannot be taken back, so what can be known is checked first. */
 static bool check_sink(Rewriter *rewriter, Failure *failure) {
     const InputEntry *entries = rewriter->job.list->entries + rewriter->job.first;
-    if (!begin_sink(rewriter, rewriter->job.count ? (Shape)entries->trace.shape : SHAPE_NONE,
-                    failure))
+    if (!begin_sink(rewriter, format_at(rewriter->job.count ? entries->trace.format : 0), failure))
         return false;
     StreamForm stream = {0};
     for (size_t i = 0; i < rewriter->job.count; i++) {
@@ -231,21 +228,6 @@ bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context,
     return ok;
 }
 
-static bool holds(InputFormat named, Shape shape) {
-    switch (shape) {
-    case SHAPE_JSON_LINES:
-    case SHAPE_JSON_OBJECTS:
-    case SHAPE_JSON_ARRAY:
-        return named == INPUT_JSONL;
-    case SHAPE_TABLE:
-        return named == INPUT_CSV || named == INPUT_TSV;
-    case SHAPE_WET:
-        return named == INPUT_WET;
-    default:
-        return true;
-    }
-}
-
 bool rewriter_finish(Rewriter *rewriter, Failure *failure) {
     if (!rewriter_is_wanted(rewriter) || rewriter->has_finished)
         return true;
@@ -253,12 +235,14 @@ bool rewriter_finish(Rewriter *rewriter, Failure *failure) {
     if (rewriter->mirror)
         return mirror_finish(rewriter->mirror, failure);
     Router *router = &rewriter->workers[0].router;
-    InputFormat named = rewriter->named.format;
-    if (named != INPUT_AUTO && named != INPUT_TEXT && !holds(named, router->form.form.shape))
+    const FileFormat *named = rewriter->named;
+    const FileFormat *held = format_at(router->form.form.format);
+    if (named != &NO_FORMAT && named != &TEXT_FORMAT && held->is_structured &&
+        named->parse != held->parse)
         input_warn(&rewriter->options,
                    "%s has the input's format, whatever its name: filter copies records",
                    rewriter->job.output);
-    return begin_sink(rewriter, SHAPE_NONE, failure) && router_end_sink(router, failure) &&
+    return begin_sink(rewriter, &NO_FORMAT, failure) && router_end_sink(router, failure) &&
            sink_finish(rewriter->sink, failure);
 }
 

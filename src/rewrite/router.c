@@ -1,15 +1,14 @@
 #include "rewrite/router.h"
 
-#include "input/format/fields.h"
 #include "input/warnings.h"
 
 #include <errno.h>
 #include <unistd.h>
 
-bool router_begin_sink(Router *router, Shape shape, Failure *failure) {
+bool router_begin_sink(Router *router, const FileFormat *format, Failure *failure) {
     records_begin(&router->records, router->sink);
-    return !shape_is_archive(shape) ||
-           (router->archive = archive_writer_open(router->sink, shape, failure));
+    return !format->is_archive ||
+           (router->archive = archive_writer_open(router->sink, format == &ZIP_FORMAT, failure));
 }
 
 bool router_end_sink(Router *router, Failure *failure) {
@@ -37,14 +36,13 @@ void router_free(Router *router) {
 static bool write_to_stream(Router *router, const InputBatch *batch, const Piece *piece,
                             const bool *removed, Failure *failure) {
     const FileInfo *info = &piece->info;
-    if (info->shape == SHAPE_BINARY || shape_is_archive(info->shape))
+    if (info->format == &BINARY_FORMAT || info->format->is_archive)
         return true;
     bool has_form = false;
     for (size_t i = 0; i < piece->record_count && !has_form; i++)
         has_form = record_has_form(&batch->records[piece->first_record + i]);
-    return (!has_form ||
-            stream_form_admit(&router->form, file_form(info),
-                              entry_title(&batch->list->entries[info->entry]), failure)) &&
+    return (!has_form || stream_form_admit(&router->form, file_form(info),
+                                           entry_title(piece_entry(batch, piece)), failure)) &&
            records_write(&router->records, batch, piece, removed, failure);
 }
 
@@ -77,8 +75,9 @@ static bool open_output(Router *router, const FileInfo *info, Failure *failure) 
         sink_open_file(&output->file, names[info->compression], router->threads, failure);
     if (!output->sink)
         return false;
-    if (shape_is_archive(info->shape))
-        return (output->archive = archive_writer_open(output->sink, info->shape, failure)) != NULL;
+    if (info->format->is_archive)
+        return (output->archive = archive_writer_open(output->sink, info->format == &ZIP_FORMAT,
+                                                      failure)) != NULL;
     records_begin(&router->records, output->sink);
     return true;
 }
@@ -117,10 +116,10 @@ static bool close_output(Router *router, const InputBatch *batch, const Piece *p
 static bool write_to_output(Router *router, const InputBatch *batch, const Piece *piece,
                             const bool *removed, Failure *failure) {
     const FileInfo *info = &piece->info;
-    if (shape_is_archive(info->shape) && info->depth == 0 && router->archive)
+    if (info->format->is_archive && info->depth == 0 && router->archive)
         return true;
     bool begins = piece->begins;
-    if (shape_is_whole(info->shape)) {
+    if (info->format->is_whole) {
         /* Its one record says whether there is to be a file at all. */
         begins = piece->record_count > 0;
         if (begins && batch->records[piece->first_record].kind == RECORD_DOCUMENT && *removed)
@@ -131,17 +130,23 @@ static bool write_to_output(Router *router, const InputBatch *batch, const Piece
         return false;
     if (!router->outputs[info->depth].sink)
         return true;
-    return (shape_is_archive(info->shape) ||
+    return (info->format->is_archive ||
             records_write(&router->records, batch, piece, removed, failure)) &&
            (!piece->ends || close_output(router, batch, piece, failure));
 }
 
+static bool write_piece(Router *router, const InputBatch *batch, const Piece *piece,
+                        const bool *removed, Failure *failure) {
+    return router->mirror || router->archive
+               ? write_to_output(router, batch, piece, removed, failure)
+               : write_to_stream(router, batch, piece, removed, failure);
+}
+
 bool router_write(Router *router, const InputBatch *batch, const bool *removed, Failure *failure) {
-    bool is_stream = !router->mirror && !router->archive;
     for (size_t i = 0; i < batch->piece_count; i++) {
         const Piece *piece = &batch->pieces[i];
-        if (piece->info.shape != SHAPE_SOURCE && !(is_stream ? write_to_stream : write_to_output)(
-                                                     router, batch, piece, removed, failure))
+        if (piece->info.format != &SOURCE_FORMAT &&
+            !write_piece(router, batch, piece, removed, failure))
             return false;
         for (size_t j = 0; j < piece->record_count; j++)
             removed += batch->records[piece->first_record + j].kind == RECORD_DOCUMENT;

@@ -30,8 +30,8 @@ typedef struct {
     OutputFile outputs[INPUT_MOST_ARCHIVE_DEPTH + 1]; /* by depth */
 } Router;
 
-/* Says what the sink is to hold: an archive of this shape, or for any other, records. */
-bool router_begin_sink(Router *router, Shape shape, Failure *failure);
+/* Says what the sink is to hold: an archive of this format, or for any other, records. */
+bool router_begin_sink(Router *router, const FileFormat *format, Failure *failure);
 
 /* `removed` has a flag for each document. */
 bool router_write(Router *router, const InputBatch *batch, const bool *removed, Failure *failure);

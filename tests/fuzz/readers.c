@@ -55,9 +55,9 @@ static void take_batch(const Trial *trial, const InputBatch *batch, const InputP
             reading->kept_texts = absorb(reading->kept_texts, document->text);
     }
     reading->damaged += parsed->counts.damaged;
-    if (batch->piece_count && reading->info.shape == SHAPE_NONE)
+    if (batch->piece_count && !reading->info.format)
         reading->info = batch->pieces[0].info;
-    if (batch->piece_count && !shape_is_archive(reading->info.shape))
+    if (batch->piece_count && !reading->info.format->is_archive)
         require(records_write(writer, batch, batch->pieces, removed, &reading->failure), "written");
     free(removed);
 }
@@ -96,7 +96,7 @@ static Reading read_bytes(const Trial *trial, Slice bytes) {
 }
 
 static void check_written(Trial trial, Slice bytes, const Reading *whole) {
-    if (whole->info.shape != SHAPE_JSON_ARRAY) {
+    if (whole->info.format != &JSON_ARRAY_FORMAT) {
         require(slice_compare(buffer_slice(&whole->written), bytes) == 0, "the bytes come back");
         return;
     }
@@ -141,8 +141,8 @@ void readers_check(const uint8_t *data, size_t size, InputFormat format, const c
     require(!is_read || (whole.all == parts.all && whole.damaged == parts.damaged),
             "the documents are the same");
     /* What a decompressor yields before it notices damage depends on the room it is given. */
-    bool is_plain = whole.info.compression == COMPRESSION_NONE &&
-                    !shape_is_archive(whole.info.shape) && whole.info.shape != SHAPE_NONE;
+    bool is_plain = whole.info.compression == COMPRESSION_NONE && whole.info.format &&
+                    !whole.info.format->is_archive;
     require(is_read || !is_plain || strcmp(whole.failure.message, parts.failure.message) == 0,
             "the errors are the same");
     if (is_read && is_plain) {

@@ -1,245 +1,247 @@
 #include "input/format/csv.h"
 
+#include "hash/mix.h"
+#include "input/format/csv_cells.h"
 #include "input/format/fields.h"
-#include "input/scan.h"
+
+#define MOST_OPENING_BYTES MIB
+
+enum { DELIMITERS = 4, MOST_HEADER_LINES = 8, MOST_TITLE_ROWS = 20 };
 
 typedef struct {
-    Slice text;       /* inside its quotes, if it has them */
-    const char *stop; /* its delimiter, its line end, or the end of the bytes */
-    bool has_doubled_quotes;
-    const char *damage;
-} CsvCell;
-
-/* The bytes at hand and how they are divided. */
-typedef struct {
-    const char *end;
+    bool is_found;
     char delimiter;
-    char other_newline; /* CR if it ends a row by itself, else LF */
-    bool is_last;
-} Grid;
+    Newline newline;
+    size_t start, size; /* of the header in the stream, without its line end */
+    size_t opening;     /* through that line end */
+} CsvHeader;
 
-static const char *skip_blanks(const char *at, const Grid *grid) {
-    while (at < grid->end && *at == ' ' && grid->delimiter != ' ')
-        at++;
-    return at;
+typedef struct {
+    Parser *parser;
+    Encoding encoding;
+    char delimiters[DELIMITERS];
+    size_t delimiter_count;
+    size_t widest_above[DELIMITERS]; /* the most filled cells in a row so far */
+    size_t widest;                   /* of the likeliest header so far */
+} HeaderSearch;
+
+static void choose_delimiters(HeaderSearch *search, char first) {
+    char given = search->parser->options->delimiter;
+    search->delimiters[search->delimiter_count++] = (char)(given ? given : first);
+    for (const char *other = ",;\t|"; *other && !given; other++)
+        if (*other != first)
+            search->delimiters[search->delimiter_count++] = *other;
 }
 
-/* Reads on from an opening quote. False if more is needed; a quote that opens no proper cell sets
- * only the damage. */
-static bool read_quoted(const char *open, const Grid *grid, CsvCell *cell) {
-    const char *close = open + 1;
-    bool has_doubled_quotes = false;
-    while ((close = memchr(close, '"', (size_t)(grid->end - close))) && grid->end - close > 1 &&
-           close[1] == '"') {
-        has_doubled_quotes = true;
-        close += 2;
-    }
-    if (!close) {
-        cell->damage = "a quote is never closed";
-        return grid->is_last;
-    }
-    const char *stop = skip_blanks(close + 1, grid);
-    if (stop < grid->end && *stop == '\r' && grid->other_newline != '\r' &&
-        (stop + 1 == grid->end || stop[1] == '\n'))
-        stop++;
-    if (stop == grid->end && !grid->is_last)
+static size_t count_filled(const Slices *cells) {
+    size_t filled = 0;
+    for (size_t i = 0; i < cells->count; i++)
+        filled += slice_trim(cells->items[i]).size > 0;
+    return filled;
+}
+
+/* A row of data may hold the word "text" too, so a header must be wider than all above it. */
+static bool try_row(HeaderSearch *search, Slice row, size_t start, CsvHeader *header,
+                    Failure *failure) {
+    Parser *parser = search->parser;
+    size_t size = row.size;
+    if (!parser_decode(parser, search->encoding, &row, failure))
         return false;
-    if (stop == grid->end || *stop == grid->delimiter || *stop == '\n' ||
-        *stop == grid->other_newline)
-        *cell = (CsvCell){slice_between(open + 1, close), stop, has_doubled_quotes, NULL};
-    else
-        cell->damage = "a quote inside a quoted cell is not doubled";
-    return true;
-}
-
-/* False if more is needed. */
-static bool read_cell(const char *at, const Grid *grid, CsvCell *cell) {
-    *cell = (CsvCell){0};
-    const char *first = skip_blanks(at, grid);
-    if (first < grid->end && *first == '"' && !read_quoted(first, grid, cell))
-        return false;
-    if (cell->stop)
-        return true;
-    /* Many TSV files know no quoting, and there a quote is just a character. */
-    if (grid->delimiter == '\t')
-        cell->damage = NULL;
-    cell->stop = scan_find(at, grid->end, grid->delimiter, '\n', grid->other_newline);
-    cell->text = slice_between(at, cell->stop);
-    return cell->stop < grid->end || grid->is_last;
-}
-
-static bool ends_row(const CsvCell *cell, const Grid *grid) {
-    return cell->stop == grid->end || *cell->stop == '\n' || *cell->stop == grid->other_newline;
-}
-
-bool csv_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    if (cutter->opening) {
-        if (rest.size < cutter->opening)
+    for (size_t i = 0; i < search->delimiter_count && !header->is_found; i++) {
+        if (!csv_choose_columns(parser, row, search->delimiters[i], failure))
             return false;
-        *cut = (Cut){.size = cutter->opening, .kind = RECORD_OPENING};
-        cut->lines = count_lines((Slice){rest.data, cut->size});
-        cutter->opening = 0;
-        return true;
-    }
-    Grid grid = {slice_end(rest), cutter->delimiter, cutter->newline == NEWLINE_LF ? '\n' : '\r',
-                 is_last};
-    Slice row = slice_past_bom(rest);
-    bool is_filled = false;
-    CsvCell cell;
-    for (const char *at = row.data;; at = cell.stop + 1) {
-        if (!read_cell(at, &grid, &cell))
-            return false;
-        /* In a table of one column, "" is how an empty cell differs from a blank row. */
-        is_filled = is_filled || !slice_is_blank(cell.text) ||
-                    (grid.delimiter == NO_DELIMITER && cell.text.data > at);
-        cut->damage = cut->damage ? cut->damage : cell.damage;
-        if (ends_row(&cell, &grid))
-            break;
-    }
-    size_t newline = cell.stop < grid.end ? newline_size(cell.stop, grid.end, is_last) : 0;
-    if (!newline && !is_last)
-        return false;
-    cut->size = (size_t)(cell.stop - rest.data) + newline;
-    cut->lines = count_lines((Slice){rest.data, cut->size});
-    /* Tables that were joined by cat repeat their header. */
-    row = slice_without_newline(slice_between(row.data, cell.stop));
-    if (!is_filled || (grid.delimiter != NO_DELIMITER && slice_compare(row, cutter->header) == 0))
-        cut->kind = RECORD_OTHER;
-    return true;
-}
-
-static bool undouble_quotes(Parser *parser, Slice *text, Failure *failure) {
-    char *start = arena_room(&parser->arena, text->size, failure);
-    if (!start)
-        return false;
-    char *to = start;
-    for (const char *at = text->data, *end = slice_end(*text); at < end;) {
-        const char *quote = memchr(at, '"', (size_t)(end - at));
-        size_t size = (size_t)((quote ? quote + 1 : end) - at);
-        memcpy(to, at, size);
-        to += size;
-        at += size + (quote != NULL);
-    }
-    *text = slice_between(start, to);
-    arena_take(&parser->arena, text->size);
-    return true;
-}
-
-bool csv_split(Parser *parser, Slice row, char delimiter, size_t most, size_t *filled,
-               Failure *failure) {
-    row = slice_without_newline(slice_past_bom(row));
-    Grid grid = {slice_end(row), delimiter, '\n', true};
-    Slices *cells = &parser->cells;
-    cells->count = *filled = 0;
-    const char *at = row.data;
-    for (size_t number = 1;; number++) {
-        CsvCell cell;
-        (void)read_cell(at, &grid, &cell);
-        if (!slice_is_blank(cell.text))
-            *filled = number;
-        if (number <= most) {
-            if (!RESERVE(cells->items, cells->capacity, number, failure) ||
-                (cell.has_doubled_quotes && !undouble_quotes(parser, &cell.text, failure)))
-                return false;
-            cells->items[cells->count++] = cell.text;
+        size_t filled = count_filled(&parser->cells);
+        size_t above = filled > 1 ? search->widest_above[i] : search->widest;
+        header->is_found = parser->columns.text_count && (filled > above || above == 1);
+        if (header->is_found || filled > search->widest) {
+            bool is_divided = parser->columns.count > 1 || parser->options->delimiter;
+            header->delimiter = (char)(is_divided ? search->delimiters[i] : NO_DELIMITER);
+            header->start = start;
+            header->size = size;
+            search->widest = filled;
         }
-        if (ends_row(&cell, &grid))
+        search->widest_above[i] = greatest(search->widest_above[i], filled);
+    }
+    return true;
+}
+
+static bool has_open_quote(Slice row) {
+    bool is_open = false;
+    for (size_t i = 0; i < row.size; i++)
+        is_open ^= row.data[i] == '"';
+    return is_open;
+}
+
+/* Lengthens `head` by a row. A column's name may hold line breaks, but a title with a lone quote
+ * must not swallow the header. */
+static bool peek_row(ByteStream *stream, size_t most_lines, Slice *head, Failure *failure) {
+    size_t start = head->size;
+    size_t first_line_end = 0;
+    for (size_t lines = 0; lines < most_lines; lines++) {
+        if (!stream_peek_line(stream, MOST_OPENING_BYTES, head, failure))
+            return false;
+        if (!has_open_quote(slice_after(*head, start)))
             return true;
-        at = cell.stop + 1;
+        first_line_end = lines ? first_line_end : head->size;
     }
+    head->size = first_line_end;
+    return true;
 }
 
-static size_t find_column(const Slices *names, Slice wanted) {
-    size_t column = NO_COLUMN;
-    NameMatch best = NAME_OTHER;
-    for (size_t i = 0; i < names->count; i++) {
-        NameMatch match = name_match(names->items[i], wanted);
-        if (match > best) {
-            best = match;
-            column = i;
+static bool read_line_end(ByteStream *stream, Slice head, CsvHeader *header, Failure *failure) {
+    header->opening = head.size;
+    header->newline = NEWLINE_LF;
+    if (head.size == 0 || head.data[head.size - 1] != '\r')
+        return true;
+    if (!stream_peek(stream, head.size + 1, &head, failure))
+        return false;
+    if (head.data[head.size - 1] == '\n')
+        header->opening = head.size;
+    else
+        header->newline = NEWLINE_CR_TOO;
+    return true;
+}
+
+/* Looks ahead for the row that names a text column, among the first `rows`. If there is no such
+ * row, `header` is the likeliest one, or has size 0. */
+static bool find_header(Parser *parser, const OpenFile *opened, size_t rows, CsvHeader *header,
+                        Failure *failure) {
+    ByteStream *stream = opened->stream;
+    HeaderSearch search = {.parser = parser, .encoding = opened->info.encoding};
+    choose_delimiters(&search, opened->info.format == &TSV_FORMAT ? '\t' : ',');
+    *header = (CsvHeader){0};
+    Slice head = slice_of("");
+    for (size_t start = 0, tried = 0; tried < rows && !header->is_found; start = head.size) {
+        if (!peek_row(stream, rows > 1 ? MOST_HEADER_LINES : 1, &head, failure))
+            return false;
+        if (head.size == start)
+            return true;
+        Slice row = slice_without_newline(slice_after(head, start));
+        if (slice_trim(row).size == 0)
+            continue;
+        tried++;
+        if (!try_row(&search, row, start, header, failure)) {
+            if (failure->kind != FAILURE_INPUT)
+                return false;
+            *failure = (Failure){0}; /* a row in another encoding is no header */
         }
     }
-    return column;
+    return !header->is_found || read_line_end(stream, head, header, failure);
 }
 
-bool csv_choose_columns(Parser *parser, Slice header, char delimiter, Failure *failure) {
-    const InputOptions *options = parser->options;
+static bool refuse_table(Parser *parser, const OpenFile *opened, const CsvHeader *header,
+                         Failure *failure) {
+    Slice head = stream_ahead(opened->stream);
+    Slice row = {head.data + header->start, header->size};
+    if (!parser_decode(parser, opened->info.encoding, &row, failure) ||
+        !csv_choose_columns(parser, row, header->delimiter, failure))
+        return false;
+    failure_set(failure, FAILURE_INPUT, "%s:%llu: ", opened->stream->title,
+                (unsigned long long)count_lines((Slice){head.data, header->start}) + 1);
+    fields_explain_start(parser->options, "column", failure);
+    for (size_t i = 0; i < parser->cells.count; i++)
+        fields_explain_name(i, parser->cells.items[i], failure);
+    fields_explain_end(parser->cells.count, failure);
+    failure_append(failure, parser->cells.count > 1
+                                ? ", or read a file with no header with --input-format lines"
+                                : ", or name the delimiter with --delimiter");
+    return false;
+}
+
+/* The parser's cells are the names of the columns. */
+static bool adopt_header(Parser *parser, const CsvHeader *header, OpenFile *opened,
+                         Failure *failure) {
     const Slices *names = &parser->cells;
-    Columns *columns = &parser->columns;
-    size_t filled = 0;
-    if (!csv_split(parser, header, delimiter, SIZE_MAX, &filled, failure) ||
-        !RESERVE(columns->texts, columns->text_capacity, text_field_count(options), failure))
+    FileInfo *info = &opened->info;
+    info->may_lack_quoting = header->delimiter == '\t' ||
+                             (header->delimiter == NO_DELIMITER && info->format == &TSV_FORMAT);
+    info->format = &CSV_FORMAT;
+    info->delimiter = header->delimiter;
+    info->header_hash = (uint64_t)header->delimiter << 8 | header->newline;
+    for (size_t i = 0; i < names->count; i++)
+        info->header_hash =
+            hash_bytes(names->items[i].data, names->items[i].size, info->header_hash);
+    if (!buffer_append(&parser->header, stream_ahead(opened->stream).data + header->start,
+                       header->size, failure))
         return false;
-    columns->delimiter = delimiter;
-    columns->count = names->count;
-    columns->id = find_column(names, id_field(options));
-    columns->rank =
-        options->rank_field ? find_column(names, slice_of(options->rank_field)) : NO_COLUMN;
-    columns->missing = columns->id == NO_COLUMN ? options->id_field : NULL;
-    columns->text_count = 0;
-    for (size_t i = 0; i < text_field_count(options); i++) {
-        size_t column = find_column(names, text_field(options, i));
-        if (column != NO_COLUMN && (text_fields_join(options) || columns->text_count == 0))
-            columns->texts[columns->text_count++] = column;
-        else if (text_fields_join(options))
-            columns->missing = text_field(options, i).data;
-    }
+    opened->cutter = (Cutter){.newline = header->newline,
+                              .delimiter = header->delimiter,
+                              .header = buffer_slice(&parser->header),
+                              .opening = header->opening};
     return true;
 }
 
-bool csv_may_be_rows(const Columns *columns, Slice record) {
-    record = slice_without_newline(record);
-    if (!memchr(record.data, '\n', record.size) && !memchr(record.data, '\r', record.size))
+static bool open_table(Parser *parser, OpenFile *opened, Failure *failure) {
+    CsvHeader header;
+    if (!find_header(parser, opened, MOST_TITLE_ROWS, &header, failure))
         return false;
-    for (const char *at = record.data, *end = slice_end(record); at < end; at++) {
-        const char *start = at;
-        size_t cells = 1;
-        for (; at < end && *at != '\n' && *at != '\r'; at++)
-            cells += *at == columns->delimiter;
-        if (at > start && cells != columns->count)
-            return false;
-    }
-    return true;
-}
-
-/* With NULL data if the row has nothing there. */
-static Slice optional_cell(const Slices *cells, size_t column) {
-    Slice cell = column < cells->count ? slice_trim(cells->items[column]) : (Slice){0};
-    return cell.size ? cell : (Slice){0};
-}
-
-bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure) {
-    const Columns *columns = &parser->columns;
-    const Slices *cells = &parser->cells;
-    size_t filled = 0;
-    if (!csv_split(parser, record, columns->delimiter, columns->count, &filled, failure))
-        return false;
-    if (filled > columns->count)
-        return fail(failure, FAILURE_INPUT,
-                    "the row has %zu cells and the header has %zu; a cell that holds the "
-                    "delimiter needs quotes",
-                    filled, columns->count);
-    for (size_t i = 0; i < columns->text_count; i++)
-        if (columns->texts[i] >= cells->count)
-            return fail(failure, FAILURE_INPUT,
-                        "the row ends after %zu of %zu cells, before its text; a cell that holds a "
-                        "line break needs quotes",
-                        cells->count, columns->count);
-    if (cells->count < columns->count && !parser->has_short_rows) {
-        parser->has_short_rows = true;
-        input_warn(parser->options, "some rows have fewer cells than their header; check that "
-                                    "cells which hold line breaks have quotes");
-    }
-    if (columns->missing)
-        parser_miss(parser, slice_of(columns->missing));
-    document->id = optional_cell(cells, columns->id);
-    document->rank = optional_cell(cells, columns->rank);
-    if (columns->text_count == 1) {
-        document->text = cells->items[columns->texts[0]];
+    if (header.is_found)
+        return adopt_header(parser, &header, opened, failure);
+    if (header.size == 0 && opened->stream->is_drained &&
+        slice_trim(stream_ahead(opened->stream)).size == 0) {
+        opened->info.format = &JSON_LINES_FORMAT; /* in which blank lines are no documents either */
         return true;
     }
-    for (size_t i = 0; i < columns->text_count; i++)
-        if (!parser_join(parser, cells->items[columns->texts[i]], failure))
-            return false;
-    return parser_keep_joined(parser, &document->text, failure);
+    opened->is_plain = opened->may_be_plain;
+    return opened->is_plain || refuse_table(parser, opened, &header, failure);
 }
+
+/* Records under a title or a comment could as well be lines that mention them, so it only warns. */
+static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failure *failure) {
+    CsvHeader header;
+    if (!find_header(parser, opened, MOST_TRIED_RECORDS, &header, failure))
+        return false;
+    const char *format = header.is_found && header.delimiter != NO_DELIMITER ? "csv" : NULL;
+    Slice head = {0};
+    for (size_t tried = 0, start = 0; !format && tried < MOST_TRIED_RECORDS; tried++) {
+        if (!stream_peek_line(opened->stream, MOST_PEEKED_LINE, &head, failure))
+            return false;
+        Slice line = slice_trim(slice_after(head, start));
+        if (JSON_LINES_FORMAT.sniff(line) || slice_is_loosely(line, "{"))
+            format = "jsonl";
+        start = head.size;
+    }
+    if (format)
+        input_warn(parser->options,
+                   "%s is read as plain lines, though records seem to follow its first line; "
+                   "settle it with --input-format %s or --input-format lines",
+                   opened->stream->title, format);
+    return true;
+}
+
+bool csv_open_or_lines(Parser *parser, Slice words, OpenFile *opened, Failure *failure) {
+    const InputOptions *options = parser->options;
+    if (options->text_fields.count || options->delimiter ||
+        (slice_starts(words, "sep=") && words.size <= strlen("sep=;")))
+        return open_table(parser, opened, failure);
+    CsvHeader header;
+    if (!find_header(parser, opened, 1, &header, failure))
+        return false;
+    if (header.is_found && header.delimiter != NO_DELIMITER)
+        return adopt_header(parser, &header, opened, failure);
+    opened->info.format = &LINES_FORMAT;
+    opened->info.is_lines_by_default = true;
+    return options->is_eager || warn_of_later_records(parser, opened, failure);
+}
+
+static bool begin_table(Parser *parser, Slice header, Failure *failure) {
+    return parser_decode(parser, parser->file->encoding, &header, failure) &&
+           csv_choose_columns(parser, header, parser->file->delimiter, failure);
+}
+
+const FileFormat CSV_FORMAT = {.noun = "a table",
+                               .option = INPUT_CSV,
+                               .loose_extension = "csv",
+                               .is_structured = true,
+                               .has_fields = true,
+                               .open = open_table,
+                               .cut = csv_cut,
+                               .begin = begin_table,
+                               .parse = csv_parse};
+/* This only tries the tab first. Once it is open, every table is CSV_FORMAT. */
+const FileFormat TSV_FORMAT = {.option = INPUT_TSV,
+                               .loose_extension = "tsv",
+                               .is_structured = true,
+                               .has_fields = true,
+                               .open = open_table,
+                               .parse = csv_parse};

@@ -45,35 +45,16 @@ static size_t line_size(Cutter *cutter, Slice rest, bool is_last) {
     return size ? (size_t)(stop - rest.data) + size : 0;
 }
 
-static bool line_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    cut->size = line_size(cutter, rest, is_last);
+bool cut_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    cut->size = rest.size ? line_size(cutter, rest, is_last) : 0;
     cut->lines = 1;
-    if (cutter->shape == SHAPE_JSON_LINES && rest.data[0] != '{' &&
-        slice_is_blank(slice_past_bom((Slice){rest.data, cut->size})))
-        cut->kind = RECORD_OTHER;
     return cut->size > 0;
 }
 
-bool cut_next(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    *cut = (Cut){.size = rest.size, .kind = RECORD_DOCUMENT};
-    switch (cutter->shape) {
-    case SHAPE_LINES:
-    case SHAPE_JSON_LINES:
-        return rest.size && line_cut(cutter, rest, is_last, cut);
-    case SHAPE_JSON_OBJECTS:
-    case SHAPE_JSON_ARRAY:
-        return json_cut(cutter, rest, is_last, cut);
-    case SHAPE_TABLE:
-        return rest.size && csv_cut(cutter, rest, is_last, cut);
-    case SHAPE_WET:
-        return rest.size && wet_cut(rest, is_last, cut);
-    case SHAPE_BINARY:
-        cut->kind = RECORD_OTHER;
-        return rest.size > 0;
-    default:
-        if (!is_last || cutter->is_done)
-            return false;
-        cutter->is_done = true;
-        return true;
-    }
+bool cut_whole(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    (void)rest, (void)cut;
+    if (!is_last || cutter->is_done)
+        return false;
+    cutter->is_done = true;
+    return true;
 }

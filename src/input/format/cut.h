@@ -3,14 +3,22 @@
 #ifndef DEDUP_INPUT_FORMAT_CUT_H
 #define DEDUP_INPUT_FORMAT_CUT_H
 
-#include "input/piece.h"
+#include "base/buffer.h"
+
+typedef enum {
+    RECORD_DOCUMENT, /* until input_parse finds otherwise */
+    RECORD_DAMAGED,
+    RECORD_OTHER,   /* a blank row, a note on a crawl, a stretch of a binary file */
+    RECORD_OPENING, /* a table's title and header, or an array's bracket */
+    RECORD_COMMA,
+    RECORD_CLOSING, /* an array's bracket and the space around it */
+} RecordKind;
 
 typedef enum { NEWLINE_UNKNOWN, NEWLINE_LF, NEWLINE_CR_TOO } Newline;
 typedef enum { ARRAY_BEFORE, ARRAY_AT_ITEM, ARRAY_PAST_ITEM, ARRAY_AFTER } ArrayPlace;
 
-/* Where the cutting of one file stands. It starts zeroed but for what its shape needs. */
+/* Where the cutting of one file stands. It starts zeroed but for what its format sets. */
 typedef struct {
-    Shape shape;
     Newline newline;
     ArrayPlace place;
     const bool *leads; /* as charset_hides_backslash marks them, or NULL */
@@ -28,14 +36,9 @@ typedef struct {
     uint64_t lead_lines; /* those before its first word */
 } Cut;
 
-/* Cuts the record that starts the padded bytes `rest`, or returns false and leaves the cutter where
- * it was. With `is_last` no more bytes will come, and false means that nothing is left. */
-bool cut_next(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
-
-/* The same for one shape each. `rest` is not empty, except at the end of a JSON array. */
-bool json_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
-bool csv_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
-bool wet_cut(Slice rest, bool is_last, Cut *cut);
+/* The cuts that several formats share: a line, and a whole file. */
+bool cut_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
+bool cut_whole(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
 
 /* The size of the line end at `at`, which is CR or LF, or 0 if the next byte must tell. */
 static inline size_t newline_size(const char *at, const char *end, bool is_last) {

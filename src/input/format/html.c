@@ -1,10 +1,9 @@
 /* The text that a browser would show of a page, by libxml2's forgiving parser and with no tree. */
-#include "input/format/parser.h"
+#include "input/format/format.h"
+#include "input/scan.h"
 
 #ifdef HAVE_LIBXML2
 #include "base/utf8.h"
-#include "input/format/fields.h"
-#include "input/scan.h"
 
 #include <libxml/HTMLparser.h>
 #include <libxml/parserInternals.h>
@@ -86,20 +85,6 @@ static void on_end(void *context, const xmlChar *name) {
     page->depth -= page->depth > 0;
 }
 
-static bool has_stray_bytes(Slice html) {
-    for (const char *at = html.data; at < slice_end(html);) {
-        if ((uint8_t)*at < 0x80) {
-            at++;
-            continue;
-        }
-        Character character = utf8_read(at, slice_end(html));
-        if (character.is_stray)
-            return true;
-        at += character.size;
-    }
-    return false;
-}
-
 /* Leaves `name` empty if the page declares nothing. */
 static void find_declared_charset(Slice html, char name[MOST_CHARSET_NAME]) {
     html.size = least(html.size, DECLARATION_WINDOW);
@@ -140,8 +125,9 @@ static bool repair(Slice html, Buffer *out, Failure *failure) {
 }
 
 /* A page that is valid UTF-8 is that, whatever it says: converters leave the old label. */
-static bool make_utf8(Parser *parser, Slice *html, bool is_decoded, Failure *failure) {
-    bool needs_repair = has_stray_bytes(*html);
+static bool make_utf8(Parser *parser, Slice *html, Failure *failure) {
+    bool is_decoded = parser->file->has_bom || parser->file->encoding != ENCODING_UTF8;
+    bool needs_repair = !utf8_is_valid(html->data, slice_end(*html));
     char name[MOST_CHARSET_NAME] = "";
     if (needs_repair && !is_decoded)
         find_declared_charset(*html, name);
@@ -190,9 +176,8 @@ static bool read_page(Page *page, Slice html) {
            (!is_short_of_memory || fail(page->failure, FAILURE_MEMORY, "out of memory for HTML"));
 }
 
-bool html_parse(Parser *parser, Slice html, bool is_decoded, InputDocument *document,
-                Failure *failure) {
-    if (!make_utf8(parser, &html, is_decoded, failure))
+static bool parse_html(Parser *parser, Slice html, InputDocument *document, Failure *failure) {
+    if (!make_utf8(parser, &html, failure))
         return false;
     if (html.size > INPUT_MOST_RECORD_BYTES)
         return fail(failure, FAILURE_INPUT, "the page is over the limit of 1 GiB; split it");
@@ -203,11 +188,22 @@ bool html_parse(Parser *parser, Slice html, bool is_decoded, InputDocument *docu
     return ok;
 }
 #else
-bool html_parse(Parser *parser, Slice html, bool is_decoded, InputDocument *document,
-                Failure *failure) {
-    (void)parser, (void)html, (void)is_decoded, (void)document;
+static bool parse_html(Parser *parser, Slice html, InputDocument *document, Failure *failure) {
+    (void)parser, (void)html, (void)document;
     return fail(failure, FAILURE_USAGE,
                 "HTML needs libxml2, which this build lacks; install it and build again, or read "
                 "the markup as it is with --input-format text");
 }
 #endif
+
+static bool sniff_html(Slice words) {
+    return slice_starts_loosely(words, "<!doctype html") || slice_starts_loosely(words, "<html");
+}
+
+const FileFormat HTML_FORMAT = {.noun = "whole-file documents",
+                                .option = INPUT_HTML,
+                                .extensions = {"html", "htm", "xhtml"},
+                                .is_whole = true,
+                                .sniff = sniff_html,
+                                .cut = cut_whole,
+                                .parse = parse_html};

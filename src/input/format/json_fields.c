@@ -1,7 +1,9 @@
-/* A JSON object as a document: finds its text, id and rank by their dotted paths. */
+#include "input/format/json_fields.h"
+
 #include "input/format/fields.h"
-#include "input/format/parser.h"
 #include "input/scan.h"
+
+enum { MOST_INDEX_DIGITS = 9 };
 
 /* The members of one object or array, within the parser's. */
 typedef struct {
@@ -23,17 +25,6 @@ static const JsonMember *find_member(const Parser *parser, JsonLevel level, Slic
     return loose;
 }
 
-static bool read_index(Slice step, size_t *index) {
-    enum { MOST_INDEX_DIGITS = 9 };
-    *index = 0;
-    for (size_t i = 0; i < step.size; i++) {
-        if (step.data[i] < '0' || step.data[i] > '9' || i == MOST_INDEX_DIGITS)
-            return false;
-        *index = *index * 10 + (size_t)(step.data[i] - '0');
-    }
-    return step.size > 0;
-}
-
 /* The member that the path starts with, whose own name may have dots; `path` becomes the rest, with
  * NULL data if that is nothing. */
 static const JsonMember *take_step(const Parser *parser, JsonLevel level, Slice *path) {
@@ -42,7 +33,8 @@ static const JsonMember *take_step(const Parser *parser, JsonLevel level, Slice 
         const JsonMember *member = NULL;
         if (!level.is_array)
             member = find_member(parser, level, step);
-        else if (read_index(step, &index) && index < level.end - level.first)
+        else if (slice_to_number(step, MOST_INDEX_DIGITS, &index) &&
+                 index < level.end - level.first)
             member = &parser->members.items[level.first + index];
         if (member) {
             *path = step.size == path->size ? (Slice){0} : slice_after(*path, step.size + 1);

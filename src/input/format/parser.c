@@ -10,10 +10,12 @@ Parser *parser_new(const InputOptions *options, Failure *failure) {
     parser->options = options;
     parser->unescape = unescape_for(options->kernel);
     parser->arena.block_size = options->batch_bytes + options->batch_bytes / 4 + KIB;
-    if (charset_open(&parser->charset, options->encoding, failure))
-        return parser;
-    free(parser);
-    return NULL;
+    if (!charset_open(&parser->charset, options->encoding, failure)) {
+        free(parser);
+        return NULL;
+    }
+    parser->hides_backslash = charset_hides_backslash(&parser->charset, parser->leads);
+    return parser;
 }
 
 void parser_clear(Parser *parser) {
@@ -36,6 +38,7 @@ void parser_free(Parser *parser) {
     arena_free(&parser->arena);
     buffer_free(&parser->joined);
     buffer_free(&parser->scratch);
+    buffer_free(&parser->header);
     free(parser->members.items);
     free(parser->cells.items);
     free(parser->columns.texts);

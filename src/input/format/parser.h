@@ -1,9 +1,10 @@
-/* Records to documents: what the formats share, and the function of each. */
+/* The state and helpers with which every format parses its records into documents. */
 #ifndef DEDUP_INPUT_FORMAT_PARSER_H
 #define DEDUP_INPUT_FORMAT_PARSER_H
 
 #include "input/format/arena.h"
 #include "input/format/json_scan.h"
+#include "input/input.h"
 #include "input/stream/charset.h"
 
 typedef struct {
@@ -22,12 +23,16 @@ typedef struct {
     size_t text_count, text_capacity;
 } Columns;
 
-typedef struct Parser {
+typedef struct {
     const InputOptions *options;
+    const struct FileInfo *file; /* of the record that is being parsed */
+    const char *doubt; /* a format sets this to warn that the record may have been misread */
     Unescape *unescape;
     Charset charset;
+    bool hides_backslash, leads[256]; /* from charset_hides_backslash */
     Arena arena;
     Buffer joined, scratch;
+    Buffer header; /* of the table that was opened last */
     JsonMembers members;
     Slices cells;
     Columns columns;
@@ -40,7 +45,7 @@ Parser *parser_new(const InputOptions *options, Failure *failure);
 void parser_clear(Parser *parser);
 void parser_free(Parser *parser);
 
-/* Makes bytes in the given encoding padded UTF-8. This and the functions below fail with
+/* Makes bytes in the given encoding padded UTF-8. This, like a format's `parse`, fails with
  * FAILURE_INPUT, and only the cause as the message, if and only if the record is damaged. */
 bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *failure);
 
@@ -50,14 +55,5 @@ bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure);
 
 /* Warns that a field which the user named is not in some record. */
 void parser_miss(Parser *parser, Slice field);
-
-/* Each sets the text of a zeroed document, and its id and rank if the record has them. */
-bool json_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure);
-bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure);
-bool wet_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure);
-
-/* Unless `is_decoded`, the page may declare its encoding. */
-bool html_parse(Parser *parser, Slice html, bool is_decoded, InputDocument *document,
-                Failure *failure);
 
 #endif

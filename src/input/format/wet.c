@@ -1,8 +1,6 @@
 /* Common Crawl's WET files: WARC records whose blocks are the plain text of pages. */
-#include "input/format/cut.h"
 #include "input/format/fields.h"
-#include "input/format/parser.h"
-#include "input/scan.h"
+#include "input/format/format.h"
 
 #define VERSION_PREFIX "WARC/"
 #define MOST_HEADER_BYTES (256 * KIB)
@@ -39,14 +37,8 @@ static Slice header_value(Slice header, Slice name) {
 
 static bool read_length(Slice header, size_t *length) {
     enum { MOST_LENGTH_DIGITS = 15 };
-    Slice digits = header_value(header, slice_of("Content-Length"));
-    *length = 0;
-    for (size_t i = 0; i < digits.size; i++) {
-        if (digits.data[i] < '0' || digits.data[i] > '9' || i == MOST_LENGTH_DIGITS)
-            return false;
-        *length = *length * 10 + (size_t)(digits.data[i] - '0');
-    }
-    return digits.size > 0;
+    return slice_to_number(header_value(header, slice_of("Content-Length")), MOST_LENGTH_DIGITS,
+                           length);
 }
 
 /* Damage reaches to the next line that starts a record. */
@@ -103,14 +95,15 @@ static bool cut_record(Slice rest, bool is_last, Cut *cut) {
     return true;
 }
 
-bool wet_cut(Slice rest, bool is_last, Cut *cut) {
-    if (!cut_record(rest, is_last, cut))
+static bool cut_wet(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    (void)cutter;
+    if (rest.size == 0 || !cut_record(rest, is_last, cut))
         return false;
     cut->lines = count_lines((Slice){rest.data, cut->size});
     return true;
 }
 
-bool wet_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure) {
+static bool parse_wet(Parser *parser, Slice record, InputDocument *document, Failure *failure) {
     const InputOptions *options = parser->options;
     Slice header = {record.data, header_size(record)};
     size_t length = 0;
@@ -127,3 +120,24 @@ bool wet_parse(Parser *parser, Slice record, InputDocument *document, Failure *f
         document->rank = header_value(header, slice_of(options->rank_field));
     return true;
 }
+
+static bool sniff_wet(Slice words) {
+    return slice_starts(words, VERSION_PREFIX "1.") || slice_starts(words, VERSION_PREFIX "0.");
+}
+
+/* A WET record counts its bytes, and is UTF-8 by definition. */
+static bool open_wet(Parser *parser, OpenFile *opened, Failure *failure) {
+    (void)parser, (void)failure;
+    if (opened->info.encoding == ENCODING_NAMED)
+        opened->info.encoding = ENCODING_UTF8;
+    return true;
+}
+
+const FileFormat WET_FORMAT = {.noun = "WET records",
+                               .option = INPUT_WET,
+                               .extensions = {"wet"},
+                               .is_structured = true,
+                               .sniff = sniff_wet,
+                               .open = open_wet,
+                               .cut = cut_wet,
+                               .parse = parse_wet};

@@ -12,7 +12,7 @@
 struct ArchiveReader {
     ByteStream stream; /* of the current member */
     ByteStream *under;
-    Shape shape;
+    bool is_zip;
     const Cancel *cancel;
     struct archive *library;
     locale_t utf8; /* libarchive gives names in the thread's locale */
@@ -55,7 +55,7 @@ static la_int64_t on_seek(struct archive *library, void *context, la_int64_t off
 static bool report(ArchiveReader *archive, const char *title, Failure *failure) {
     if (archive->has_failed)
         return false;
-    const char *kind = archive->shape == SHAPE_ZIP ? "zip" : "tar";
+    const char *kind = archive->is_zip ? "zip" : "tar";
     if (!archive->library || archive_errno(archive->library) == ENOMEM)
         return fail(failure, FAILURE_MEMORY, "%s: out of memory for the %s archive", title, kind);
     const char *cause = archive_error_string(archive->library);
@@ -82,7 +82,7 @@ static bool start_library(ArchiveReader *archive) {
     struct archive *library = archive->library = archive_read_new();
     if (!library)
         return false;
-    if (archive->shape == SHAPE_ZIP
+    if (archive->is_zip
             ? archive_read_support_format_zip_seekable(library) != ARCHIVE_OK ||
                   archive_read_set_seek_callback(library, on_seek) != ARCHIVE_OK
             : archive_read_support_format_tar(library) != ARCHIVE_OK ||
@@ -91,17 +91,17 @@ static bool start_library(ArchiveReader *archive) {
     return archive_read_open(library, archive, NULL, on_read, NULL) == ARCHIVE_OK;
 }
 
-ArchiveReader *archive_reader_open(ByteStream *under, const File *file, Shape shape,
+ArchiveReader *archive_reader_open(ByteStream *under, const File *file, bool is_zip,
                                    const InputOptions *options, Failure *failure) {
     ArchiveReader *archive = memory_zeroed(1, sizeof *archive, failure);
     if (!archive)
         return NULL;
     archive->under = under;
-    archive->shape = shape;
+    archive->is_zip = is_zip;
     archive->cancel = options->cancel;
     archive->failure = failure;
     archive->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-    if ((shape != SHAPE_ZIP || make_seekable(archive, file, options->temp_dir, failure)) &&
+    if ((!is_zip || make_seekable(archive, file, options->temp_dir, failure)) &&
         (start_library(archive) || report(archive, under->title, failure)))
         return archive;
     archive_reader_close(archive);
@@ -184,13 +184,13 @@ void archive_reader_close(ArchiveReader *archive) {
     free(archive);
 }
 #else
-ArchiveReader *archive_reader_open(ByteStream *under, const File *file, Shape shape,
+ArchiveReader *archive_reader_open(ByteStream *under, const File *file, bool is_zip,
                                    const InputOptions *options, Failure *failure) {
     (void)file, (void)options;
     failure_set(failure, FAILURE_INPUT,
                 "%s: %s needs libarchive, which this build lacks; install it and build again, or "
                 "unpack the archive first",
-                under->title, shape == SHAPE_ZIP ? "zip" : "tar");
+                under->title, is_zip ? "zip" : "tar");
     return NULL;
 }
 

@@ -2,7 +2,7 @@
 #ifndef DEDUP_INPUT_STREAM_ARCHIVE_H
 #define DEDUP_INPUT_STREAM_ARCHIVE_H
 
-#include "input/piece.h"
+#include "input/input.h"
 #include "input/stream/stream.h"
 
 typedef struct ArchiveReader ArchiveReader;
@@ -19,7 +19,7 @@ typedef struct {
 
 /* A zip file is read from its end. `file` is the archive itself if it is a regular file; where it
  * is NULL, a zip stream is first copied to a temporary file. */
-ArchiveReader *archive_reader_open(ByteStream *under, const File *file, Shape shape,
+ArchiveReader *archive_reader_open(ByteStream *under, const File *file, bool is_zip,
                                    const InputOptions *options, Failure *failure);
 bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure *failure);
 void archive_reader_close(ArchiveReader *archive);

@@ -3,9 +3,18 @@
 #ifndef DEDUP_INPUT_STREAM_CHARSET_H
 #define DEDUP_INPUT_STREAM_CHARSET_H
 
-#include "input/piece.h"
+#include "base/buffer.h"
 
 #include <iconv.h>
+
+typedef enum {
+    ENCODING_UTF8,
+    ENCODING_NAMED, /* by --encoding; such records stay as they are until they are parsed */
+    ENCODING_UTF16LE,
+    ENCODING_UTF16BE,
+    ENCODING_UTF32LE,
+    ENCODING_UTF32BE,
+} Encoding;
 
 /* A zeroed Charset is UTF-8. One thread may use it at a time. */
 typedef struct {

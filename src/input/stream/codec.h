@@ -2,7 +2,16 @@
 #ifndef DEDUP_INPUT_STREAM_CODEC_H
 #define DEDUP_INPUT_STREAM_CODEC_H
 
-#include "input/piece.h"
+#include "base/buffer.h"
+
+typedef enum {
+    COMPRESSION_NONE,
+    COMPRESSION_GZIP,
+    COMPRESSION_ZSTD,
+    COMPRESSION_XZ,
+    COMPRESSION_BZIP2,
+    COMPRESSION_COUNT,
+} Compression;
 
 typedef enum {
     CODEC_GOING,

@@ -1,7 +1,5 @@
 #include "input/stream/decompress.h"
 
-#include "input/stream/codec.h"
-
 typedef struct {
     Compression compression;
     size_t size;

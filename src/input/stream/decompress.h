@@ -2,7 +2,8 @@
 #ifndef DEDUP_INPUT_STREAM_DECOMPRESS_H
 #define DEDUP_INPUT_STREAM_DECOMPRESS_H
 
-#include "input/piece.h"
+#include "input/input.h"
+#include "input/stream/codec.h"
 #include "input/stream/stream.h"
 
 /* A zeroed Decompressor may be begun, and begun again. */

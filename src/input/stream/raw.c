@@ -109,11 +109,11 @@ bool raw_open(RawStream *raw, InputEntry *entry, const InputOptions *options, Fa
                 entry_title(entry));
 }
 
-void raw_describe(const RawStream *raw, FileInfo *info) {
+void raw_describe(const RawStream *raw, unsigned *mode, int64_t *modified) {
     struct stat status;
     bool is_known = !raw->entry->is_pipe && fstat(raw->file.descriptor, &status) == 0;
-    info->mode = is_known ? status.st_mode & 0777 : 0644;
-    info->modified = is_known ? status.st_mtime : 0;
+    *mode = is_known ? status.st_mode & 0777 : 0644;
+    *modified = is_known ? status.st_mtime : 0;
 }
 
 bool entry_has_changed(const InputEntry *entry, Failure *failure) {

@@ -4,7 +4,7 @@
 #define DEDUP_INPUT_STREAM_RAW_H
 
 #include "hash/mix.h"
-#include "input/piece.h"
+#include "input/input.h"
 #include "input/stream/stream.h"
 
 #include <sys/stat.h>
@@ -25,18 +25,14 @@ typedef struct {
     char block[CHECKSUM_BLOCK];
 } RawStream;
 
-static inline bool is_second_pass(const InputOptions *options) {
-    return options->will_rewrite && options->is_writing;
-}
-
 static inline uint64_t file_identity(const struct stat *status) {
     return hash_mix(hash_mix(status->st_dev) + status->st_ino);
 }
 
 bool raw_open(RawStream *raw, InputEntry *entry, const InputOptions *options, Failure *failure);
 
-/* Sets the unit's permissions and time. */
-void raw_describe(const RawStream *raw, FileInfo *info);
+/* Gives the file's permissions and modification time. */
+void raw_describe(const RawStream *raw, unsigned *mode, int64_t *modified);
 
 /* Closes it. Under will_rewrite it first reads to the end, and sets or checks the trace. */
 bool raw_finish(RawStream *raw, Failure *failure);

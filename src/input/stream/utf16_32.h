@@ -3,7 +3,7 @@
 #ifndef DEDUP_INPUT_STREAM_UTF16_32_H
 #define DEDUP_INPUT_STREAM_UTF16_32_H
 
-#include "input/piece.h"
+#include "input/stream/charset.h"
 #include "input/stream/stream.h"
 
 static inline bool encoding_is_wide(Encoding encoding) {

@@ -1,0 +1,106 @@
+/* The table of formats. A format is a FileFormat in a file of its own, which is declared here and
+ * has a row in format.c. Nothing outside that file knows how its records are laid out. */
+#ifndef DEDUP_INPUT_FORMAT_FORMAT_H
+#define DEDUP_INPUT_FORMAT_FORMAT_H
+
+#include "input/format/cut.h"
+#include "input/format/parser.h"
+#include "input/stream/codec.h"
+#include "input/stream/stream.h"
+
+/* Detection looks this far ahead for magic numbers, and this far for the end of a line. */
+#define HEAD_BYTES (4 * KIB)
+#define MOST_PEEKED_LINE (64 * KIB)
+
+enum { MOST_TRIED_RECORDS = 8 };
+
+typedef struct FileFormat FileFormat;
+
+/* What holds for all of one file or archive member. */
+typedef struct FileInfo {
+    size_t entry;
+    unsigned depth; /* the archives around it */
+    const FileFormat *format;
+    Encoding encoding;
+    Compression compression;
+    bool has_bom;
+    bool is_lines_by_default; /* a pipe that is read as lines because it fits no other format */
+    bool may_lack_quoting;    /* a TSV table, in which a quote may be just a character */
+    char delimiter;           /* of a table; a line feed if it has one column */
+    uint64_t header_hash;
+    unsigned mode; /* its permissions and time, under is_writing */
+    int64_t modified;
+} FileInfo;
+
+typedef enum {
+    FROM_ARGUMENT, /* named by the user, who surely means it to be read */
+    FROM_PIPE,
+    FROM_FOLDER, /* or from an archive, among files of any kind */
+} Provenance;
+
+/* A file or archive member that is being read. */
+typedef struct {
+    const char *name;
+    Provenance provenance;
+    ByteStream *stream; /* the raw bytes at first, and then the topmost stream */
+    FileInfo info;
+    Cutter cutter;
+    bool may_be_plain, is_plain;       /* without a text field it would be, or is, one document */
+    bool seems_records;                /* it is one document only for want of an extension */
+    const struct UnreadFormat *unread; /* what it is, if it is skipped for that */
+} OpenFile;
+
+/* Only `cut` is required, and an archive has not even that. */
+struct FileFormat {
+    const char *noun;            /* for messages: "JSON lines" */
+    InputFormat option;          /* the value of --input-format that names it, if any */
+    const char *extensions[3];   /* without the dot */
+    const char *loose_extension; /* another, which files with no records have too */
+    bool is_archive;
+    bool is_whole;      /* the file is one document */
+    bool is_structured; /* bytes that do not fit are damage, and never a binary file */
+    bool has_fields;    /* --text-field applies */
+
+    /* Detect. `sniff` says whether a pipe that starts with these words has this format. `open` may
+     * look ahead in the stream, set up the cutter, and put a related format in its own place. */
+    bool (*sniff)(Slice words);
+    bool (*open)(Parser *parser, OpenFile *opened, Failure *failure);
+
+    /* Cut, as cut_next says. `cut` starts as one document that takes all of `rest`. */
+    bool (*cut)(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
+
+    /* Parse. `begin` gets the cutter's header before a file's records in each batch. `parse` gets a
+     * record in padded UTF-8, and sets the document's text, and its id and rank if it has them.
+     * Without it, the record is the text. */
+    bool (*begin)(Parser *parser, Slice header, Failure *failure);
+    bool (*parse)(Parser *parser, Slice record, InputDocument *document, Failure *failure);
+
+    /* Write back. Records are copied, with this between them if they do not end themselves. */
+    const char *separator;
+};
+
+extern const FileFormat NO_FORMAT, TEXT_FORMAT, HTML_FORMAT, LINES_FORMAT, JSON_LINES_FORMAT,
+    JSON_OBJECTS_FORMAT, JSON_ARRAY_FORMAT, CSV_FORMAT, TSV_FORMAT, WET_FORMAT, BINARY_FORMAT,
+    TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT;
+
+/* These four return NO_FORMAT if the table has no such format. */
+const FileFormat *format_at(uint64_t number);
+const FileFormat *format_for_option(InputFormat option);
+const FileFormat *format_for_extension(Slice extension, bool *is_loose);
+const FileFormat *format_for_words(Slice words);
+
+/* Returns the format's row in the table, which traces store. */
+uint32_t format_number(const FileFormat *format);
+
+/* Cuts the record that starts the padded bytes `rest`, or returns false and leaves the cutter where
+ * it was. With `is_last` no more bytes will come, and false means that nothing is left. */
+static inline bool cut_next(const FileFormat *format, Cutter *cutter, Slice rest, bool is_last,
+                            Cut *cut) {
+    *cut = (Cut){.size = rest.size, .kind = RECORD_DOCUMENT};
+    return format->cut(cutter, rest, is_last, cut);
+}
+
+/* Shows a stream's first line that is not blank, trimmed, and the next too after a lone bracket. */
+bool peek_words(ByteStream *stream, Slice *words, Failure *failure);
+
+#endif

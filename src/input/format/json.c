@@ -1,0 +1,214 @@
+/* JSON Lines, JSON arrays, and objects that follow one another over several lines each. The last
+ * two are cut by counting brackets outside strings. */
+#include "input/file_names.h"
+#include "input/format/format.h"
+#include "input/format/json_fields.h"
+#include "input/scan.h"
+
+/* From inside a string to past its closing quote, or else to `end`. */
+static const char *skip_string(const char *at, const char *end, const bool *leads) {
+    while (at < end) {
+        if (!leads)
+            at = scan_find(at, end, '"', '\\', '\\');
+        if (at == end)
+            break;
+        if (*at == '"')
+            return at + 1;
+        bool is_pair = *at == '\\' || (leads && leads[(uint8_t)*at] && at[1] != '"');
+        at += is_pair && end - at > 1 ? 2 : 1;
+    }
+    return end;
+}
+
+/* Past the value at `start`, or NULL if it may go on. Anything that is not an object or array runs
+ * up to what could follow one, and the parser then says what is wrong with it. */
+static const char *skip_value(const char *start, const char *end, const bool *leads) {
+    size_t depth = 0;
+    for (const char *at = start; at < end;) {
+        char byte = *at++;
+        bool opens = byte == '{' || byte == '[';
+        if (depth == 0 && at - 1 > start && (opens || byte == ',' || byte == ']' || is_space(byte)))
+            return at - 1;
+        if (byte == '"')
+            at = skip_string(at, end, leads);
+        else if (opens)
+            depth++;
+        else if ((byte == '}' || byte == ']') && depth && --depth == 0)
+            return at;
+    }
+    return NULL;
+}
+
+static bool cut_item(Cutter *cutter, bool is_array, Slice rest, const char *start, bool is_last,
+                     Cut *cut) {
+    const char *stop = skip_value(start, slice_end(rest), cutter->leads);
+    if (!stop && !is_last)
+        return false;
+    if (stop)
+        cut->size = (size_t)(stop - rest.data);
+    if (!is_array)
+        return true;
+    if (cutter->place == ARRAY_PAST_ITEM)
+        cut->damage = "a comma is missing before this item of the JSON array";
+    if (cutter->place == ARRAY_AFTER)
+        cut->damage = "more follows the end of the JSON array";
+    else
+        cutter->place = stop ? ARRAY_PAST_ITEM : ARRAY_AFTER;
+    return true;
+}
+
+/* Space goes with what follows it, so that an item keeps its indentation. */
+static bool cut_space(Cutter *cutter, bool is_array, Slice rest, Cut *cut) {
+    if (is_array && (cutter->place == ARRAY_AT_ITEM || cutter->place == ARRAY_PAST_ITEM)) {
+        cut->damage = "the JSON array is not closed, so the file may be truncated";
+        cutter->place = ARRAY_AFTER;
+        return true;
+    }
+    cut->kind = is_array ? RECORD_CLOSING : RECORD_OTHER;
+    return rest.size > 0;
+}
+
+static bool cut_punctuation(Cutter *cutter, char byte, Cut *cut) {
+    bool is_inside = cutter->place == ARRAY_AT_ITEM || cutter->place == ARRAY_PAST_ITEM;
+    if (byte == '[' && !is_inside)
+        cut->kind = RECORD_OPENING;
+    else if (byte == ',' && cutter->place == ARRAY_PAST_ITEM)
+        cut->kind = RECORD_COMMA;
+    else if (byte == ']' && is_inside)
+        cut->kind = RECORD_CLOSING;
+    else
+        return false;
+    cutter->place = byte == ']' ? ARRAY_AFTER : ARRAY_AT_ITEM;
+    return true;
+}
+
+static bool cut_value(Cutter *cutter, bool is_array, Slice rest, bool is_last, Cut *cut) {
+    const char *start = skip_space(rest.data, slice_end(rest));
+    if (start == slice_end(rest)) {
+        if (!is_last || !cut_space(cutter, is_array, rest, cut))
+            return false;
+    } else if (is_array && cut_punctuation(cutter, *start, cut)) {
+        cut->size = (size_t)(start + 1 - rest.data);
+    } else if (!cut_item(cutter, is_array, rest, start, is_last, cut)) {
+        return false;
+    }
+    cut->lead_lines = count_lines(slice_between(rest.data, start));
+    cut->lines = count_lines((Slice){rest.data, cut->size});
+    return true;
+}
+
+static bool cut_array(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    return cut_value(cutter, true, rest, is_last, cut);
+}
+
+static bool cut_objects(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    return cut_value(cutter, false, rest, is_last, cut);
+}
+
+static bool cut_json_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    if (!cut_line(cutter, rest, is_last, cut))
+        return false;
+    if (rest.data[0] != '{' && slice_is_blank(slice_past_bom((Slice){rest.data, cut->size})))
+        cut->kind = RECORD_OTHER;
+    return true;
+}
+
+static bool sniff_json(Slice words) {
+    if (words.size < 2)
+        return false;
+    Slice next = slice_trim(slice_after(words, 1));
+    if (words.data[0] == '{')
+        return slice_starts(next, "\"") || slice_starts(next, "}");
+    return words.data[0] == '[' && (slice_starts(next, "{") || slice_is_loosely(next, "]"));
+}
+
+/* Looks ahead for the next document from byte `*start`, and gives NULL data if there is none. */
+static bool peek_record(const Parser *parser, const OpenFile *opened, Cutter *cutter, size_t *start,
+                        Slice *record, Failure *failure) {
+    *record = (Slice){0};
+    size_t wanted = *start + HEAD_BYTES;
+    for (Slice head; stream_peek(opened->stream, wanted, &head, failure); wanted += wanted / 2) {
+        bool is_last = head.size < wanted;
+        for (Cut cut;
+             cut_next(opened->info.format, cutter, slice_after(head, *start), is_last, &cut);) {
+            *start += cut.size;
+            if (cut.kind == RECORD_DOCUMENT) {
+                *record = (Slice){head.data + *start - cut.size, cut.size};
+                return true;
+            }
+        }
+        if (is_last || wanted > record_limit(parser->options))
+            return true;
+    }
+    return false;
+}
+
+/* A file is plain if it has records, and none of its first objects has a text field. */
+static bool check_plain(Parser *parser, OpenFile *opened, Failure *failure) {
+    Cutter cutter = opened->cutter;
+    size_t start = 0;
+    for (size_t tried = 0; tried < MOST_TRIED_RECORDS; tried++) {
+        Slice record;
+        if (!peek_record(parser, opened, &cutter, &start, &record, failure))
+            return false;
+        if (!record.data)
+            break;
+        InputDocument document = {0};
+        Failure cause;
+        opened->is_plain = !parser_decode(parser, opened->info.encoding, &record, &cause) ||
+                           !json_parse(parser, record, &document, &cause);
+        if (opened->is_plain && cause.kind != FAILURE_INPUT) {
+            *failure = cause;
+            return false;
+        }
+        record = slice_trim(record);
+        if (!opened->is_plain || !slice_starts(record, "{") || slice_end(record)[-1] != '}')
+            break;
+    }
+    return true;
+}
+
+/* A lone brace starts objects that were laid out for reading. So does a line that stops where one
+ * might be broken, unless the file claims to be lines: then it is more likely to be damaged. */
+static const FileFormat *choose_layout(Slice words, bool claims_lines) {
+    if (!slice_starts(words, "{"))
+        return slice_starts(words, "[") ? &JSON_ARRAY_FORMAT : &JSON_LINES_FORMAT;
+    const char *stop = scan_find(words.data, slice_end(words), '\n', '\r', '\r');
+    Slice line = slice_trim(slice_between(words.data, stop));
+    char last = slice_end(line)[-1];
+    bool is_broken = line.size < HEAD_BYTES && (last == ',' || last == '{' || last == '[');
+    return line.size == 1 || (is_broken && !claims_lines) ? &JSON_OBJECTS_FORMAT
+                                                          : &JSON_LINES_FORMAT;
+}
+
+static bool open_json(Parser *parser, OpenFile *opened, Failure *failure) {
+    Slice words;
+    if (!peek_words(opened->stream, &words, failure))
+        return false;
+    opened->info.format = choose_layout(words, !name_meaning(opened->name).may_be_plain);
+    if (opened->info.encoding == ENCODING_NAMED && parser->hides_backslash)
+        opened->cutter.leads = parser->leads;
+    return !opened->may_be_plain || check_plain(parser, opened, failure);
+}
+
+const FileFormat JSON_LINES_FORMAT = {.noun = "JSON lines",
+                                      .option = INPUT_JSONL,
+                                      .extensions = {"jsonl", "ndjson"},
+                                      .loose_extension = "json",
+                                      .is_structured = true,
+                                      .has_fields = true,
+                                      .sniff = sniff_json,
+                                      .open = open_json,
+                                      .cut = cut_json_line,
+                                      .parse = json_parse};
+const FileFormat JSON_OBJECTS_FORMAT = {.noun = "indented JSON objects",
+                                        .is_structured = true,
+                                        .has_fields = true,
+                                        .cut = cut_objects,
+                                        .parse = json_parse};
+const FileFormat JSON_ARRAY_FORMAT = {.noun = "a JSON array",
+                                      .is_structured = true,
+                                      .has_fields = true,
+                                      .cut = cut_array,
+                                      .parse = json_parse,
+                                      .separator = ","};

@@ -1,0 +1,24 @@
+/* The formats with no structure: a text file, plain lines, and binary data to pass on unread. */
+#include "input/format/format.h"
+#include "input/scan.h"
+
+static bool parse_line(Parser *parser, Slice record, InputDocument *document, Failure *failure) {
+    (void)parser, (void)failure;
+    document->text = slice_without_newline(record);
+    return true;
+}
+
+static bool cut_binary(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    (void)cutter, (void)is_last;
+    cut->kind = RECORD_OTHER;
+    return rest.size > 0;
+}
+
+const FileFormat TEXT_FORMAT = {.noun = "whole-file documents",
+                                .option = INPUT_TEXT,
+                                .extensions = {"txt"},
+                                .is_whole = true,
+                                .cut = cut_whole};
+const FileFormat LINES_FORMAT = {
+    .noun = "plain lines", .option = INPUT_LINES, .cut = cut_line, .parse = parse_line};
+const FileFormat BINARY_FORMAT = {.noun = "binary data", .cut = cut_binary};
