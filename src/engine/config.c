@@ -1,5 +1,9 @@
 #include "engine/config.h"
 
+#include "engine/job/output_guard.h"
+#include "ingest/ignore_text.h"
+#include "input/walk.h"
+
 static bool refuse(Banding given, double threshold, Failure *failure) {
     if (given.bands && given.rows)
         return fail(
@@ -22,7 +26,8 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
                    .family = settings->hash,
                    .seed = settings->seed,
                    .verify = settings->stream ? VERIFY_NONE : settings->verify,
-                   .threshold = threshold};
+                   .threshold = threshold,
+                   .keep = settings->keep};
     if (settings->exhaustive)
         return true;
     const Banding given = {settings->bands, settings->rows};
@@ -31,4 +36,59 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
         plan->verify == VERIFY_NONE ? banding_centred : banding_for_recall;
     return choose(&plan->banding, ratio_value(threshold), MOST_HASHES) ||
            refuse(given, ratio_value(threshold), failure);
+}
+
+static void pass_on_warning(void *job, const char *message) {
+    job_warn(job, "%s", message);
+}
+
+static InputOptions input_options(const Config *config) {
+    const Settings *settings = &config->job->settings;
+    const char *temp_dir = settings->temp_dir ? settings->temp_dir : getenv("TMPDIR");
+    return (InputOptions){.format = settings->input_format,
+                          .text_fields = settings->text_fields,
+                          .include = settings->include,
+                          .exclude = settings->exclude,
+                          .id_field = settings->id_field,
+                          .encoding = settings->encoding,
+                          .rank_field = settings->keep_field,
+                          .delimiter = settings->delimiter,
+                          .skip_damaged = settings->on_error != 0,
+                          .batch_bytes = config->budget.batch_bytes,
+                          .memory_limit = config->budget.total / (settings->memory ? 4 : 1),
+                          .temp_dir = temp_dir && *temp_dir ? temp_dir : "/tmp",
+                          .kernel = config->kernel,
+                          .cancel = config->threads.cancel,
+                          .warn = pass_on_warning,
+                          .warn_context = config->job};
+}
+
+bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
+    *config = (Config){.job = job, .threads = job_threads(job)};
+    if (!kernel_choose(&config->kernel, failure) ||
+        !budget_make(&config->budget, &job->settings, config->threads.count, failure))
+        return false;
+    config->threads.count = config->budget.threads;
+    config->input = input_options(config);
+    return plan_choose(&config->plan, &job->settings, threshold, failure);
+}
+
+bool config_load_ignored(Config *config, Failure *failure) {
+    const Strings *paths = &config->job->settings.ignore_text;
+    if (paths->count == 0 || config->plan.ignored.count > 0)
+        return true;
+    InputArgument *arguments = memory_zeroed(paths->count, sizeof *arguments, failure);
+    for (size_t i = 0; arguments && i < paths->count; i++)
+        arguments[i].name = paths->items[i];
+    InputOptions options = input_options_for(&config->input, ROLE_IGNORED);
+    InputList list = {0};
+    bool ok = arguments && input_list_build(&list, arguments, paths->count, &options, failure) &&
+              job_guard_inputs(config->job, &list, failure) &&
+              ignore_text_load(&config->plan, &list, &options, failure);
+    if (ok && config->plan.ignored.count == 0)
+        job_warn(config->job, "--ignore-text: %s holds no text, so nothing is ignored",
+                 paths->items[0]);
+    input_list_free(&list);
+    free(arguments);
+    return ok;
 }

@@ -1,27 +1,32 @@
-/* What a run computes: everything that its signatures and edges depend on. */
+/* What is constant throughout a run: its plan and its resources, worked out from the job's options.
+ */
 #ifndef DEDUP_ENGINE_CONFIG_H
 #define DEDUP_ENGINE_CONFIG_H
 
-#include "options/settings.h"
-#include "sketch/banding.h"
-#include "sketch/minhash.h"
-#include "text/shingler.h"
+#include "engine/budget.h"
+#include "engine/job/notify.h"
+#include "ingest/plan.h"
 
 typedef struct {
-    TokenMode tokens;
-    unsigned ngram;
-    HashFamily family;
-    uint64_t seed;
-    Banding banding; /* 0 x 0 under --exhaustive */
-    Verify verify;
-    Ratio threshold;
-} Plan;
+    Job *job; /* takes warnings, progress and statistics */
+    Plan plan;
+    InputOptions input;
+    Kernel kernel;
+    Threads threads;
+    Budget budget;
+} Config;
 
-/* Chooses the bands and rows that the settings leave open, for `threshold`. */
+/* Makes the plan that the options alone give, choosing the bands and rows that they leave open. */
 bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure *failure);
 
-static inline size_t plan_hashes(const Plan *plan) {
-    return plan->banding.bands * plan->banding.rows;
+/* Makes that plan for `threshold`, and shares out the machine. */
+bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure);
+
+/* Reads --ignore-text into the plan, unless it ignores shingles already. */
+bool config_load_ignored(Config *config, Failure *failure);
+
+static inline MatchRule config_rule(const Config *config) {
+    return match_rule(config->plan.verify, config->plan.threshold, config->kernel);
 }
 
 #endif

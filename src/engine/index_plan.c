@@ -1,5 +1,6 @@
 #include "engine/index_plan.h"
 
+#include "engine/job/output_guard.h"
 #include "options/table.h"
 #include "options/word_list.h"
 
@@ -48,18 +49,16 @@ static IndexPlan stored_form(const Plan *plan) {
     return stored;
 }
 
-bool index_plan_record(Run *run, Manifest *manifest, Failure *failure) {
-    if (run->plan.verify == VERIFY_NONE)
+bool index_plan_record(const Config *config, Manifest *manifest, Failure *failure) {
+    if (config->plan.verify == VERIFY_NONE)
         return fail(failure, FAILURE_USAGE,
                     "an index always scores its matches; for a small one, use --verify estimate");
-    manifest->plan = stored_form(&run->plan);
-    if (!run_load_ignored(run, failure))
-        return false;
-    Positions ignored = {.count = run->ignored.count};
+    manifest->plan = stored_form(&config->plan);
+    Positions ignored = {.count = config->plan.ignored.count};
     manifest->ignored = ignored.items = memory_new(ignored.count, sizeof(uint64_t), failure);
     if (!ignored.items)
         return false;
-    perfect_list(&run->ignored, ignored.items);
+    perfect_list(&config->plan.ignored, ignored.items);
     positions_sort(&ignored);
     manifest->ignored_count = ignored.count;
     return true;
@@ -68,8 +67,9 @@ bool index_plan_record(Run *run, Manifest *manifest, Failure *failure) {
 /* ---- Agreement ---- */
 
 /* Unless the plan is settled, only the options that the user gave must agree. */
-static bool check_options(const Run *run, const Index *index, bool is_settled, Failure *failure) {
-    const Settings *settings = &run->job->settings;
+static bool check_options(const Config *config, const Index *index, bool is_settled,
+                          Failure *failure) {
+    const Settings *settings = &config->job->settings;
     const IndexPlan *theirs = &index->manifest.plan;
     if (settings->stream)
         return fail(failure, FAILURE_USAGE,
@@ -80,7 +80,7 @@ static bool check_options(const Run *run, const Index *index, bool is_settled, F
                     "%s: the index was built with --verify estimate, and has no shingles for "
                     "--exhaustive; leave that out",
                     index->folder);
-    IndexPlan ours = stored_form(&run->plan);
+    IndexPlan ours = stored_form(&config->plan);
     if (settings->exhaustive) {
         ours.bands = theirs->bands;
         ours.rows = theirs->rows;
@@ -99,52 +99,55 @@ static bool check_options(const Run *run, const Index *index, bool is_settled, F
     return true;
 }
 
-static bool check_ignored(const Run *run, const Index *index, Failure *failure) {
+static bool check_ignored(const Config *config, const Index *index, Failure *failure) {
     const Manifest *manifest = &index->manifest;
-    bool agrees = manifest->ignored_count == run->ignored.count;
+    bool agrees = manifest->ignored_count == config->plan.ignored.count;
     for (size_t i = 0; agrees && i < manifest->ignored_count; i++)
-        agrees = perfect_drop_members(&run->ignored, &(uint64_t){manifest->ignored[i]}, 1) == 0;
+        agrees =
+            perfect_drop_members(&config->plan.ignored, &(uint64_t){manifest->ignored[i]}, 1) == 0;
     return agrees ||
            fail(failure, FAILURE_USAGE, "%s: the index was built with %s --ignore-text; %s",
                 index->folder, manifest->ignored_count ? "another" : "no",
-                run->job->settings.ignore_text.count
+                config->job->settings.ignore_text.count
                     ? "leave that option out, or build another index"
                     : "the indexes of one run must be built alike");
 }
 
-static void warn_of_unicode(const Run *run, const Index *index) {
+static void warn_of_unicode(const Config *config, const Index *index) {
     const char *built = index->manifest.plan.unicode;
     if (strcmp(built, shingler_unicode_version()) != 0)
-        job_warn(run->job,
+        job_warn(config->job,
                  "%s: the index was built under Unicode %s, and this is %s; text with characters "
                  "that only one of them has may match less closely until the index is built again",
                  index->folder, built, shingler_unicode_version());
 }
 
-bool index_plan_adopt(Run *run, const Index *index, Failure *failure) {
-    if (!check_options(run, index, false, failure))
+bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
+    if (!check_options(config, index, false, failure))
         return false;
-    const Settings *settings = &run->job->settings;
+    const Settings *settings = &config->job->settings;
     const Manifest *manifest = &index->manifest;
     const IndexPlan *stored = &manifest->plan;
-    run->plan = (Plan){.tokens = stored->tokens,
-                       .ngram = stored->ngram,
-                       .family = stored->family,
-                       .seed = stored->seed,
-                       .verify = stored->verify,
-                       .threshold = settings_has(settings, "threshold") ? run->plan.threshold
-                                                                        : stored->threshold};
+    Plan *plan = &config->plan;
+    plan->tokens = stored->tokens;
+    plan->ngram = stored->ngram;
+    plan->family = stored->family;
+    plan->seed = stored->seed;
+    plan->verify = stored->verify;
+    if (!settings_has(settings, "threshold"))
+        plan->threshold = stored->threshold;
     if (!settings->exhaustive)
-        run->plan.banding = (Banding){stored->bands, stored->rows};
-    warn_of_unicode(run, index);
+        plan->banding = (Banding){stored->bands, stored->rows};
+    warn_of_unicode(config, index);
     if (settings->ignore_text.count == 0)
-        return perfect_build(&run->ignored, manifest->ignored, manifest->ignored_count, failure);
-    return run_load_ignored(run, failure) && check_ignored(run, index, failure);
+        return perfect_build(&config->plan.ignored, manifest->ignored, manifest->ignored_count,
+                             failure);
+    return config_load_ignored(config, failure) && check_ignored(config, index, failure);
 }
 
-bool index_plan_confirm(Run *run, const Index *index, Failure *failure) {
-    warn_of_unicode(run, index);
-    return check_options(run, index, true, failure) && check_ignored(run, index, failure);
+bool index_plan_confirm(const Config *config, const Index *index, Failure *failure) {
+    warn_of_unicode(config, index);
+    return check_options(config, index, true, failure) && check_ignored(config, index, failure);
 }
 
 /* ---- The threshold ---- */
@@ -164,9 +167,9 @@ static Digits digits_of(Ratio ratio) {
     return digits;
 }
 
-bool index_plan_confirm_threshold(const Run *run, const Index *index, Failure *failure) {
+bool index_plan_confirm_threshold(const Config *config, const Index *index, Failure *failure) {
     Ratio built = index->manifest.plan.threshold;
-    Ratio asked = run->plan.threshold;
+    Ratio asked = config->plan.threshold;
     return !(ratio_is_below(built, asked) || ratio_is_below(asked, built)) ||
            fail(failure, FAILURE_USAGE,
                 "%s: the index was built with --threshold %s, not %s; leave that option out here, "
@@ -174,14 +177,14 @@ bool index_plan_confirm_threshold(const Run *run, const Index *index, Failure *f
                 index->folder, digits_of(built).text, digits_of(asked).text);
 }
 
-void index_plan_warn_of_misses(const Run *run, const Index *index) {
-    const Plan *plan = &run->plan;
+void index_plan_warn_of_misses(const Config *config, const Index *index) {
+    const Plan *plan = &config->plan;
     Ratio built = index->manifest.plan.threshold;
     if (!plan->banding.bands || !ratio_is_below(plan->threshold, built))
         return;
     double chance = banding_miss_chance(plan->banding, ratio_value(plan->threshold));
     if (chance > BANDING_MISS_CHANCE)
-        job_warn(run->job,
+        job_warn(config->job,
                  "%s: the index's bands suit --threshold %s, and miss up to %d%% of the pairs at "
                  "%s; build it with that threshold to find them",
                  index->folder, digits_of(built).text, (int)ceil(100 * chance),

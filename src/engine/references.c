@@ -1,20 +1,38 @@
 #include "engine/references.h"
 
-#include "engine/index_import.h"
+#include "engine/index_plan.h"
 #include "hash/buckets.h"
-#include "ingest/pipeline.h"
 #include "input/walk.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <sys/stat.h>
 
-/* References are ordered by argument, then by entry. */
-enum { ARGUMENT_SHIFT = 40 };
-
 #define DROPPED SIZE_MAX
 
-/* A hash of device and inode, or 0 for what is no file. */
+bool reference_is_index(const InputArgument *reference) {
+    return !reference->source && index_exists(reference->name);
+}
+
+bool references_adopt_plan(Config *config, Failure *failure) {
+    const Arguments *references = &config->job->references;
+    bool ok = true;
+    for (size_t i = 0, adopted = 0; ok && i < references->count; i++) {
+        if (!reference_is_index(&references->items[i]))
+            continue;
+        Index index;
+        ok = index_open(&index, references->items[i].name, failure) &&
+             index_guard_outputs(config->job, &index, failure) &&
+             (adopted++ ? index_plan_confirm(config, &index, failure)
+                        : index_plan_adopt(config, &index, failure));
+        if (ok)
+            index_plan_warn_of_misses(config, &index);
+        index_close(&index);
+    }
+    return ok;
+}
+
+/* Sets `key` to a hash of device and inode, or 0 for what is no file. */
 static bool find_key(const InputEntry *entry, uint64_t *key, Failure *failure) {
     struct stat status;
     *key = 0;
@@ -26,7 +44,7 @@ static bool find_key(const InputEntry *entry, uint64_t *key, Failure *failure) {
     return true;
 }
 
-/* The steps from its argument down to it. */
+/* Returns how many folders deep an entry lies within its argument. */
 static size_t depth_of(const InputEntry *entry) {
     size_t depth = entry->in_folder;
     for (const char *at = entry->path + entry->root; depth > 0 && *at; at++)
@@ -34,7 +52,7 @@ static size_t depth_of(const InputEntry *entry) {
     return depth;
 }
 
-/* Of two entries with one inode. Two hard links are two documents. */
+/* Drops one of two entries that have the same inode, unless they are two hard links. */
 static bool settle_overlap(InputEntry *input, InputEntry *reference, Failure *failure) {
     char paths[2][PATH_MAX];
     if (!realpath(input->path, paths[0]) || !realpath(reference->path, paths[1]))
@@ -61,33 +79,33 @@ static void remove_dropped(InputList *list) {
     list->count = kept;
 }
 
-static bool share_out_files(Run *run, Failure *failure) {
+static bool share_out_files(Dataset *data, Failure *failure) {
     Buckets files = {0};
     bool ok = true;
     uint64_t key = 0;
-    for (size_t i = 0; ok && i < run->references.count; i++)
-        ok = find_key(&run->references.entries[i], &key, failure) &&
+    for (size_t i = 0; ok && i < data->references.count; i++)
+        ok = find_key(&data->references.entries[i], &key, failure) &&
              buckets_add(&files, key, failure);
-    for (size_t i = 0; ok && i < run->inputs.count; i++) {
-        InputEntry *input = &run->inputs.entries[i];
+    for (size_t i = 0; ok && i < data->inputs.count; i++) {
+        InputEntry *input = &data->inputs.entries[i];
         ok = find_key(input, &key, failure);
         for (uint64_t item = key ? buckets_first(&files, key) : BUCKETS_END;
              ok && item != BUCKETS_END; item = files.next[item])
-            ok = settle_overlap(input, &run->references.entries[item], failure);
+            ok = settle_overlap(input, &data->references.entries[item], failure);
     }
     buckets_free(&files);
-    remove_dropped(&run->inputs);
-    remove_dropped(&run->references);
+    remove_dropped(&data->inputs);
+    remove_dropped(&data->references);
     return ok;
 }
 
 /* Each entry keeps its argument's place among all the references. */
-bool references_list(Run *run, Failure *failure) {
-    const Arguments *all = &run->job->references;
+bool references_list(const Config *config, Dataset *data, Failure *failure) {
+    const Arguments *all = &config->job->references;
     InputArgument *plain = memory_new(all->count, sizeof *plain, failure);
     size_t *places = plain ? memory_new(all->count, sizeof *places, failure) : NULL;
     size_t count = 0;
-    InputOptions options = input_options_for(&run->input, ROLE_REFERENCE);
+    InputOptions options = input_options_for(&config->input, ROLE_REFERENCE);
     for (size_t i = 0; places && i < all->count; i++) {
         if (!reference_is_index(&all->items[i])) {
             places[count] = i;
@@ -95,44 +113,10 @@ bool references_list(Run *run, Failure *failure) {
         }
     }
     bool ok = places &&
-              (count == 0 || input_list_build(&run->references, plain, count, &options, failure));
-    for (size_t i = 0; ok && i < run->references.count; i++)
-        run->references.entries[i].argument = places[run->references.entries[i].argument];
+              (count == 0 || input_list_build(&data->references, plain, count, &options, failure));
+    for (size_t i = 0; ok && i < data->references.count; i++)
+        data->references.entries[i].argument = places[data->references.entries[i].argument];
     free(plain);
     free(places);
-    return ok && (run->references.count == 0 || share_out_files(run, failure));
-}
-
-bool references_read(Run *run, Failure *failure) {
-    InputOptions options = input_options_for(&run->input, ROLE_REFERENCE);
-    InputList *list = &run->references;
-    InputCounts counts = {0};
-    const Arguments *arguments = &run->job->references;
-    for (size_t argument = 0, first = 0, end = 0; argument < arguments->count;
-         argument++, first = end) {
-        while (end < list->count && list->entries[end].argument == argument)
-            end++;
-        BlockOrder order = {.is_reference = true, .run = (uint64_t)argument << ARGUMENT_SHIFT};
-        size_t blocks = run->corpus.block_count;
-        if (!ingest(run, (Intake){list, first, end - first, &options, order}, &counts, failure))
-            return false;
-        const InputArgument *reference = &arguments->items[argument];
-        if (run->corpus.block_count == blocks && !reference_is_index(reference))
-            job_warn(run->job, "--against %s: it holds no document, so nothing goes for its sake",
-                     reference->name ? reference->name : "a source");
-    }
-    if (counts.damaged + counts.binary > 0)
-        job_warn(run->job, "--against: %llu damaged records and %llu binary files were skipped",
-                 (unsigned long long)counts.damaged, (unsigned long long)counts.binary);
-    return true;
-}
-
-bool references_import(Run *run, Failure *failure) {
-    const Arguments *references = &run->job->references;
-    for (size_t i = 0; i < references->count; i++)
-        if (reference_is_index(&references->items[i]) &&
-            !(against_import(run, i, (uint64_t)i << ARGUMENT_SHIFT, failure) &&
-              corpus_number(&run->corpus, failure)))
-            return false;
-    return true;
+    return ok && (data->references.count == 0 || share_out_files(data, failure));
 }

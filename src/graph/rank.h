@@ -4,6 +4,8 @@
 
 #include "base/buffer.h"
 
+typedef enum { KEEP_FIRST, KEEP_LONGEST, KEEP_SHORTEST, KEEP_MAX, KEEP_MIN } KeepRule;
+
 /* Sets `key` from a field's value. Decimal numbers compare exactly, however long; anything else
  * compares as bytes, which suits ISO dates. A value that is all spaces gives an empty key. */
 bool rank_of_value(Slice value, Buffer *key, Failure *failure);

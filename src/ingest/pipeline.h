@@ -1,22 +1,43 @@
-/* Reads a list of inputs into a run's corpus, on every thread. */
+/* The reading pipeline: takes a list of inputs through parsing and the caller's work, on every
+ * thread.
+ *
+ * The entries are cut into runs, and an open run is a lane. A thread takes the earliest lane that
+ * is free, reads one batch from it, frees the lane, and then parses and processes that batch alone.
+ * It opens another run only when every lane is busy. So one pipe feeds all threads, with inflating
+ * overlapped with hashing, while many shards or small files are read side by side. Each thread owns
+ * one batch for good, which bounds the memory. */
 #ifndef DEDUP_INGEST_PIPELINE_H
 #define DEDUP_INGEST_PIPELINE_H
 
-#include "engine/run.h"
+#include "input/batch.h"
 
 /* Less than this is done sooner than threads are started. */
 #define SMALL_INPUT_BYTES (64 * KIB)
 
 typedef struct {
+    const InputBatch *input;
+    InputParsed parsed;
+    uint64_t run,
+        number; /* its run's first entry, and its place in the run: they give input order */
+    unsigned thread;
+    double
+        fraction; /* of the entries that were read before it, or NaN if they are too few to tell */
+} ParsedBatch;
+
+typedef bool BatchTask(void *context, const ParsedBatch *batch, Failure *failure);
+
+typedef struct {
     InputList *list;
     size_t first, count; /* of its entries */
     const InputOptions *options;
-    BlockOrder order; /* `run` is added to the position of a block's first entry */
-} Intake;
+    unsigned threads;
+    BatchTask *process; /* runs on many threads at once */
+    BatchTask *commit;  /* follows on the same thread, for one batch at a time; may be NULL */
+    bool is_ordered;    /* commits come in input order; there is then only one lane */
+    void *context;
+} Pipeline;
 
-/* Adds to `counts`. */
-bool ingest(Run *run, Intake intake, InputCounts *counts, Failure *failure);
-
-void counts_add(InputCounts *total, const InputCounts *more);
+/* Of several failures, it returns the earliest in input order. */
+bool pipeline_run(const Pipeline *pipeline, Failure *failure);
 
 #endif

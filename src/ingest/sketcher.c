@@ -1,56 +1,77 @@
 #include "ingest/sketcher.h"
 
-#include "graph/rank.h"
-
 #include <stdio.h>
 
-struct Sketcher {
-    Run *run;
+typedef struct {
+    const Plan *plan;
     Shingler *shingler;
-    MinHasher *hasher;
     uint32_t *signature;
     uint64_t *keys, *signature_set;
     uint64_t *bitmap;
     size_t bitmap_capacity;
     Buffer rank;
+} Sketcher;
+
+struct Sketchers {
+    const Plan *plan;
+    const InputOptions *options;
+    MinHasher *hasher;
+    atomic_bool has_warned_of_encoding;
+    unsigned count;
+    Sketcher *each[]; /* made on first use, by the thread that uses it */
 };
 
-Sketcher *sketcher_new(Run *run, Failure *failure) {
-    const Plan *plan = &run->plan;
+Sketchers *sketchers_new(const Plan *plan, const InputOptions *options, unsigned threads,
+                         Failure *failure) {
+    Sketchers *all = memory_zeroed(1, sizeof *all + threads * sizeof(void *), failure);
+    if (!all)
+        return NULL;
+    *all = (Sketchers){.plan = plan, .options = options, .count = threads};
+    all->hasher =
+        minhasher_new(plan->family, plan->seed, plan_hashes(plan), options->kernel, failure);
+    if (all->hasher)
+        return all;
+    free(all);
+    return NULL;
+}
+
+void sketchers_free(Sketchers *sketchers) {
+    if (!sketchers)
+        return;
+    for (Sketcher **each = sketchers->each; each < sketchers->each + sketchers->count; each++) {
+        if (!*each)
+            continue;
+        shingler_free((*each)->shingler);
+        free((*each)->bitmap);
+        buffer_free(&(*each)->rank);
+        free(*each);
+    }
+    free(sketchers->hasher);
+    free(sketchers);
+}
+
+static Sketcher *sketcher_new(const Plan *plan, Kernel kernel, Failure *failure) {
     size_t hashes = plan_hashes(plan);
     /* Its three arrays follow it. */
     size_t words = plan->banding.bands + hashes + minhash_room(hashes) / 2;
     Sketcher *sketcher = memory_zeroed(1, sizeof *sketcher + words * sizeof(uint64_t), failure);
-    if (!sketcher)
+    if (!sketcher ||
+        !(sketcher->shingler = shingler_new(plan->tokens, plan->ngram, kernel, failure))) {
+        free(sketcher);
         return NULL;
-    sketcher->run = run;
+    }
+    sketcher->plan = plan;
     sketcher->keys = (uint64_t *)(sketcher + 1);
     sketcher->signature_set = sketcher->keys + plan->banding.bands;
     sketcher->signature = (uint32_t *)(sketcher->signature_set + hashes);
-    sketcher->shingler = shingler_new(plan->tokens, plan->ngram, run->kernel, failure);
-    if (sketcher->shingler && plan->verify != VERIFY_EXACT)
+    if (plan->verify != VERIFY_EXACT)
         shingler_allow_repeats(sketcher->shingler);
-    if (sketcher->shingler)
-        sketcher->hasher = minhasher_new(plan->family, plan->seed, hashes, run->kernel, failure);
-    if (sketcher->hasher)
-        return sketcher;
-    sketcher_free(sketcher);
-    return NULL;
-}
-
-void sketcher_free(Sketcher *sketcher) {
-    if (!sketcher)
-        return;
-    shingler_free(sketcher->shingler);
-    free(sketcher->hasher);
-    free(sketcher->bitmap);
-    buffer_free(&sketcher->rank);
-    free(sketcher);
+    return sketcher;
 }
 
 static bool set_rank(Sketcher *sketcher, const InputDocument *document, Label *label,
                      Failure *failure) {
-    KeepRule keep = sketcher->run->job->settings.keep;
+    KeepRule keep = sketcher->plan->keep;
     bool is_by_length = keep == KEEP_LONGEST || keep == KEEP_SHORTEST;
     if (!is_by_length && !document->rank.data)
         return true;
@@ -61,7 +82,7 @@ static bool set_rank(Sketcher *sketcher, const InputDocument *document, Label *l
 }
 
 static bool set_members(Sketcher *sketcher, Shingles shingles, Sketch *sketch, Failure *failure) {
-    const Plan *plan = &sketcher->run->plan;
+    const Plan *plan = sketcher->plan;
     sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
     if (plan->verify == VERIFY_NONE)
         return true;
@@ -78,21 +99,28 @@ static bool set_members(Sketcher *sketcher, Shingles shingles, Sketch *sketch, F
     return true;
 }
 
-static void warn_of_encoding(Job *job, const InputDocument *document) {
+static void warn_of_encoding(const InputOptions *options, const InputDocument *document) {
     Slice name = document->line ? document->file : document->id;
     char line[24] = "";
     if (document->line)
         (void)snprintf(line, sizeof line, ":%llu", (unsigned long long)document->line);
-    job_warn(job,
-             "%.*s%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
-             "--encoding names another encoding",
-             (int)least(name.size, KIB), name.data, line);
+    char message[FAILURE_MESSAGE_SIZE];
+    (void)snprintf(
+        message, sizeof message,
+        "%.*s%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
+        "--encoding names another encoding",
+        (int)least(name.size, KIB), name.data, line);
+    options->warn(options->warn_context, message);
 }
 
-bool sketcher_run(Sketcher *sketcher, const InputDocument *document, Sketch *sketch,
-                  Failure *failure) {
-    Run *run = sketcher->run;
-    const Banding banding = run->plan.banding;
+bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                     Sketch *sketch, Failure *failure) {
+    const Plan *plan = sketchers->plan;
+    const Banding banding = plan->banding;
+    Sketcher *sketcher = sketchers->each[thread];
+    if (!sketcher && !(sketcher = sketchers->each[thread] =
+                           sketcher_new(plan, sketchers->options->kernel, failure)))
+        return false;
     if (document->text.size >= UINT32_MAX || document->id.size >= UINT32_MAX)
         return fail(failure, FAILURE_INPUT, "%.*s: a document of 4 GiB or more is too long",
                     (int)least(document->id.size, 200), document->id.data);
@@ -100,16 +128,16 @@ bool sketcher_run(Sketcher *sketcher, const InputDocument *document, Sketch *ske
         (Sketch){.bytes = (uint32_t)document->text.size,
                  .entry = (uint32_t)document->entry,
                  .label = {.id = document->id, .file = document->file, .line = document->line},
-                 .text = run->keeps_text ? document->text : (Slice){NULL, 0}};
+                 .text = plan->keeps_text ? document->text : (Slice){NULL, 0}};
     Shingles shingles;
     if (!shingler_run(sketcher->shingler, document->text, &shingles, failure) ||
         !set_rank(sketcher, document, &sketch->label, failure))
         return false;
-    if (shingles.has_stray_bytes && !atomic_exchange(&run->has_warned_of_encoding, true))
-        warn_of_encoding(run->job, document);
-    if (run->ignored.count > 0)
-        shingles.count = perfect_drop_members(&run->ignored, shingles.hashes, shingles.count);
-    minhash(sketcher->hasher, shingles.hashes, shingles.count, sketcher->signature);
+    if (shingles.has_stray_bytes && !atomic_exchange(&sketchers->has_warned_of_encoding, true))
+        warn_of_encoding(sketchers->options, document);
+    if (plan->ignored.count > 0)
+        shingles.count = perfect_drop_members(&plan->ignored, shingles.hashes, shingles.count);
+    minhash(sketchers->hasher, shingles.hashes, shingles.count, sketcher->signature);
     if (shingles.count == 0)
         return true;
     band_keys(sketcher->signature, banding.bands, banding.rows, sketcher->keys);

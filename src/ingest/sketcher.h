@@ -1,18 +1,23 @@
-/* One document to its sketch: shingles, signature, band keys and bitmap. */
+/* A document to its sketch: shingles, signature, band keys and bitmap. */
 #ifndef DEDUP_INGEST_SKETCHER_H
 #define DEDUP_INGEST_SKETCHER_H
 
-#include "engine/run.h"
+#include "ingest/plan.h"
+#include "input/input.h"
+#include "store/block.h"
 
-/* One thread's scratch space, under a run's plan. */
-typedef struct Sketcher Sketcher;
+/* Scratch space for each of some threads. */
+typedef struct Sketchers Sketchers;
 
-Sketcher *sketcher_new(Run *run, Failure *failure);
-void sketcher_free(Sketcher *sketcher);
+/* The plan and the options, which give the kernel and take warnings, are borrowed. */
+Sketchers *sketchers_new(const Plan *plan, const InputOptions *options, unsigned threads,
+                         Failure *failure);
+void sketchers_free(Sketchers *sketchers);
 
-/* The sketch lasts until the next call, and borrows from the document. Its set holds shingles under
- * VERIFY_EXACT, the signature under VERIFY_ESTIMATE, and nothing under VERIFY_NONE. */
-bool sketcher_run(Sketcher *sketcher, const InputDocument *document, Sketch *sketch,
-                  Failure *failure);
+/* The sketch lasts until the thread's next call, and borrows from the document. Its set holds
+ * shingles under VERIFY_EXACT, the signature under VERIFY_ESTIMATE, and nothing under VERIFY_NONE.
+ */
+bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                     Sketch *sketch, Failure *failure);
 
 #endif

@@ -153,6 +153,14 @@ typedef struct {
     uint64_t by_lines; /* documents from a pipe of plain text that was taken for lines */
 } InputCounts;
 
+static inline void input_counts_add(InputCounts *total, const InputCounts *more) {
+    total->bytes += more->bytes;
+    total->damaged += more->damaged;
+    total->binary += more->binary;
+    total->plain += more->plain;
+    total->by_lines += more->by_lines;
+}
+
 typedef struct {
     const InputDocument *documents;
     size_t count;

@@ -2,7 +2,11 @@
 #ifndef DEDUP_MATCH_BITMAP_KERNEL_H
 #define DEDUP_MATCH_BITMAP_KERNEL_H
 
-#include "match/bounds.h"
+#include "base/memory.h"
+
+/* Whether two bitmaps differ in at most `limit` bits, once the larger is folded onto itself. */
+typedef bool BitmapTest(const uint64_t *small, size_t small_words, const uint64_t *large,
+                        size_t large_words, uint64_t limit);
 
 BitmapTest bitmap_within_portable, bitmap_within_avx2, bitmap_within_avx512;
 

@@ -1,4 +1,4 @@
-#include "match/bitmap_kernel.h"
+#include "match/bounds.h"
 
 void bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap) {
     size_t words = bitmap_words(size);

@@ -8,14 +8,11 @@
 
 #include "base/machine.h"
 #include "base/ratio.h"
+#include "match/bitmap_kernel.h"
 #include "store/block.h"
 
 /* Writes bitmap_words(size) words. */
 void bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap);
-
-/* Whether two bitmaps differ in at most `limit` bits, once the larger is folded onto itself. */
-typedef bool BitmapTest(const uint64_t *small, size_t small_words, const uint64_t *large,
-                        size_t large_words, uint64_t limit);
 
 typedef struct {
     Ratio threshold;

@@ -1,16 +1,17 @@
 #include "match/bucket.h"
 
-#include "match/keys.h"
+#include "match/skip_connected.h"
 
-/* In units of one comparison of small bitmaps. A bucket gets FREE_WORK before it is judged. */
+/* In units of one comparison of small bitmaps. A bucket gets FREE_WORK before its pace is checked.
+ */
 enum { FREE_WORK = 1 << 16, EXACT_CHECK_WORK = 32, JOIN_WORK_PER_SHINGLE = 2 };
 enum { MOST_FIRSTS = 2048 };
 
 typedef struct BucketMember {
     SetSummary summary;
     uint64_t fingerprint;
-    uint64_t *keys; /* of the earlier bands, once read */
-    uint32_t run;   /* how many members just before it are known to be connected to it */
+    uint64_t *keys;       /* of the earlier bands, once read */
+    _Atomic uint32_t run; /* as in skip_connected, of the members before it */
     bool is_reference;
 } BucketMember;
 
@@ -22,6 +23,7 @@ typedef struct {
     uint64_t *spare_words;
     Table *firsts;             /* by fingerprint, among the members of the current size */
     const SetSummary *partner; /* of the last edge, whose set is still loaded */
+    uint64_t root;             /* of the member being connected */
     uint64_t work, shingles;
 } BucketSearch;
 
@@ -121,16 +123,12 @@ static bool list_edges(BucketSearch *search, BucketMember *member, size_t from, 
     return true;
 }
 
-/* Jumps back from `at` over members of the root's component, and notes the jump for next time. */
-static size_t skip_connected(BucketSearch *search, size_t from, size_t at, uint64_t root) {
-    BucketMember *members = search->members;
-    size_t top = at - 1;
-    do
-        at -= 1 + members[at - 1].run;
-    while (at > from &&
-           union_find_root(search->union_find, members[at - 1].summary.number) == root);
-    members[top].run = (uint32_t)(top - at);
-    return at;
+static inline _Atomic uint32_t *run_if_connected(const void *context, size_t at) {
+    const BucketSearch *search = context;
+    BucketMember *member = &search->members[at];
+    return union_find_root(search->union_find, member->summary.number) == search->root
+               ? &member->run
+               : NULL;
 }
 
 /* Sets `is_joined` if the two are connected afterwards. */
@@ -154,17 +152,17 @@ static inline bool try_pair(BucketSearch *search, const SetSummary *member, cons
 /* Joins the member to each component that it has an edge to, trying the closest in size first. */
 static bool connect(BucketSearch *search, BucketMember *member, size_t from, size_t to,
                     Failure *failure) {
-    const UnionFind *union_find = search->union_find;
-    uint64_t root = union_find_root(union_find, member->summary.number);
+    search->root = union_find_root(search->union_find, member->summary.number);
     for (size_t at = to; at > from;) {
-        const SetSummary *other = &search->members[at - 1].summary;
+        size_t skipped = skip_connected(run_if_connected, search, at - 1, -1, at - from);
         bool is_joined = false;
-        if (union_find_root(union_find, other->number) == root)
-            at = skip_connected(search, from, at, root);
-        else if (!try_pair(search, &member->summary, other, &is_joined, failure))
+        if (skipped)
+            at -= skipped;
+        else if (!try_pair(search, &member->summary, &search->members[at - 1].summary, &is_joined,
+                           failure))
             return false;
         else if (is_joined)
-            root = union_find_root(union_find, member->summary.number);
+            search->root = union_find_root(search->union_find, member->summary.number);
         else
             at--;
     }

@@ -1,7 +1,5 @@
 #include "match/collector.h"
 
-#include "match/keys.h"
-
 Collector *collectors_new(const Matching *matching, Failure *failure) {
     Collector *collectors = memory_zeroed(matching->threads.count, sizeof *collectors, failure);
     for (unsigned i = 0; collectors && i < matching->threads.count; i++) {
@@ -12,11 +10,9 @@ Collector *collectors_new(const Matching *matching, Failure *failure) {
 }
 
 static bool flush(Collector *collector, Failure *failure) {
-    const Matching *matching = collector->matching;
     size_t count = collector->count;
     collector->count = 0;
-    return count == 0 || !matching->take ||
-           matching->take(matching->context, collector->batch, count, failure);
+    return count == 0 || edges_add(collector->matching->edges, collector->batch, count, failure);
 }
 
 bool collectors_finish(Collector *collectors, Matching *matching, bool ok, Failure *failure) {
@@ -25,7 +21,6 @@ bool collectors_finish(Collector *collectors, Matching *matching, bool ok, Failu
         matching->candidates += collectors[i].verifier.candidates;
         matching->exact_checks += collectors[i].verifier.exact_checks;
         verifier_free(&collectors[i].verifier);
-        free(collectors[i].keys);
     }
     free(collectors);
     return ok;
@@ -51,30 +46,18 @@ bool collector_check(Collector *collector, uint64_t a, uint64_t b, Failure *fail
             collector_add(collector, a, b, score, failure));
 }
 
-static bool read_keys(const Corpus *corpus, uint64_t number, uint64_t *keys, Failure *failure) {
-    Document document;
-    return corpus_document(corpus, number, &document, failure) &&
-           document_keys(&document, corpus->bands, keys, failure);
-}
-
 bool collector_try(Collector *collector, const SetSummary *a, const SetSummary *b,
                    Failure *failure) {
     const Corpus *corpus = collector->matching->corpus;
     if (greatest(a->number, b->number) < corpus->references || !collector_admits(collector, a, b))
         return true;
-    if (!collector->matching->is_exhaustive) {
-        if (!collector->keys)
-            collector->keys = memory_new(2 * corpus->bands, sizeof *collector->keys, failure);
-        if (!collector->keys ||
-            (collector->keys_number != a->number + 1 &&
-             !read_keys(corpus, a->number, collector->keys, failure)) ||
-            !read_keys(corpus, b->number, collector->keys + corpus->bands, failure))
-            return false;
-        collector->keys_number = a->number + 1;
-        if (!keys_share_band(collector->keys, collector->keys + corpus->bands, corpus->bands))
-            return true;
-    }
-    return collector_check(collector, a->number, b->number, failure);
+    Document first, second;
+    bool shares = collector->matching->is_exhaustive;
+    if (!shares && !(corpus_document(corpus, a->number, &first, failure) &&
+                     corpus_document(corpus, b->number, &second, failure) &&
+                     verify_shares_band(&collector->verifier, &first, &second, &shares, failure)))
+        return false;
+    return !shares || collector_check(collector, a->number, b->number, failure);
 }
 
 bool summary_load(SetSummary *summary, const Document *document, uint64_t **room,

@@ -1,10 +1,8 @@
-/* What the two searches share: each thread checks candidates and hands on edges through a
- * Collector.
- */
+/* Each thread of a search verifies its candidates, and hands on the edges, through a Collector. */
 #ifndef DEDUP_MATCH_COLLECTOR_H
 #define DEDUP_MATCH_COLLECTOR_H
 
-#include "match/match.h"
+#include "match/matching.h"
 
 enum { COLLECTOR_BATCH = 256 };
 
@@ -18,13 +16,11 @@ typedef struct {
 typedef struct {
     const Matching *matching;
     Verifier verifier;
-    uint64_t *keys;       /* the bands of two documents */
-    uint64_t keys_number; /* of the first of them, plus one */
     size_t count;
     Edge batch[COLLECTOR_BATCH];
 } Collector;
 
-/* One for each thread. */
+/* Returns a collector for each thread. */
 Collector *collectors_new(const Matching *matching, Failure *failure);
 
 /* Hands on the edges that are left if `ok`, adds to the counts, and frees the collectors. */

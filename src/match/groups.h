@@ -2,7 +2,7 @@
 #ifndef DEDUP_MATCH_GROUPS_H
 #define DEDUP_MATCH_GROUPS_H
 
-#include "match/match.h"
+#include "match/matching.h"
 
 /* For each document, the earliest of its component, or MATCH_NO_GROUP if it has no edge. Release it
  * with free(). */

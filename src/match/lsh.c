@@ -1,9 +1,10 @@
 /* The band tables. Each band's keys are cut by their top bits into pieces small enough for a table
  * that stays in the cache. Pieces are numbered through all the bands: a stage's part is a range of
  * them, and a pass takes as many of those as memory allows. */
+#include "match/lsh.h"
+
 #include "hash/buckets.h"
 #include "match/bucket.h"
-#include "match/search.h"
 
 enum { PIECE_ENTRIES = 4096, MOST_PIECES_PER_BAND = 4096, MOST_SLICES = 16 };
 

@@ -1,5 +1,8 @@
+#include "match/match.h"
+
 #include "match/groups.h"
-#include "match/search.h"
+#include "match/lsh.h"
+#include "match/prefix_join.h"
 #include "match/template_join.h"
 
 /* A crowded bucket's edges are among those of its crowd, and either join finds all of these that

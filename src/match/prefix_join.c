@@ -6,9 +6,11 @@
  * long one. With the rarest first, documents that share only a template never meet.
  *
  * The index covers as many documents at a time as memory allows: a tier. */
+#include "match/prefix_join.h"
+
 #include "hash/postings.h"
 #include "match/frequency_order.h"
-#include "match/search.h"
+#include "match/skip_connected.h"
 
 enum {
     TASK_ITEMS = 64,
@@ -162,22 +164,13 @@ static bool try_candidate(JoinProbe *probe, const SetSummary *other, Failure *fa
     return true;
 }
 
-static bool is_connected(const JoinProbe *probe, size_t posting) {
+static inline _Atomic uint32_t *run_if_connected(const void *context, size_t posting) {
+    const JoinProbe *probe = context;
     const Join *join = probe->join;
     uint64_t number = join->summaries[join->postings.entries[posting].item].number;
-    return union_find_root(join->matching->union_find, number) == probe->root;
-}
-
-/* Jumps back from `at` over connected postings, and notes the jump for later probes. */
-static size_t skip_connected(const JoinProbe *probe, size_t start, size_t at) {
-    _Atomic uint32_t *runs = probe->join->runs;
-    size_t top = at - 1;
-    do
-        at -= 1 + atomic_load_explicit(&runs[at - 1], memory_order_relaxed);
-    while (at > start && is_connected(probe, at - 1));
-    if (top - at > atomic_load_explicit(&runs[top], memory_order_relaxed))
-        atomic_store_explicit(&runs[top], (uint32_t)(top - at), memory_order_relaxed);
-    return at;
+    return join->runs && union_find_root(join->matching->union_find, number) == probe->root
+               ? &join->runs[posting]
+               : NULL;
 }
 
 static bool scan_postings(JoinProbe *probe, uint64_t token, Failure *failure) {
@@ -194,14 +187,15 @@ static bool scan_postings(JoinProbe *probe, uint64_t token, Failure *failure) {
     }
     while (at > start && entries[at - 1].item >= probe->from) {
         Posting posting = entries[at - 1];
+        size_t skipped = 0;
         if (posting.tag != postings_tag(token) || posting.item >= probe->to ||
             seen_by[posting.item] == stamp) {
             at--;
-        } else if (join->runs && is_connected(probe, at - 1)) {
-            at = skip_connected(probe, start, at);
+        } else if ((skipped = skip_connected(run_if_connected, probe, at - 1, -1, at - start))) {
+            at -= skipped;
         } else if (!try_candidate(probe, &join->summaries[posting.item], failure)) {
             return false;
-        } else if (!join->runs || !is_connected(probe, at - 1)) {
+        } else if (!run_if_connected(probe, at - 1)) {
             seen_by[posting.item] = stamp;
         }
     }

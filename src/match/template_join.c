@@ -8,6 +8,7 @@
 #include "hash/table.h"
 #include "match/collector.h"
 #include "match/frequency_order.h"
+#include "match/skip_connected.h"
 
 enum { SMALLEST_GROUP = 1024, SAMPLE = 15, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 48 };
 
@@ -28,10 +29,6 @@ typedef struct {
 } PostingNote;
 
 typedef struct {
-    uint32_t *seen_by; /* for each member, the last that met it, plus one */
-} TemplateScratch;
-
-typedef struct {
     const Matching *matching;
     Collector *collectors;
     TemplateMember *members;
@@ -42,7 +39,7 @@ typedef struct {
     size_t token_count, token_capacity;
     Postings postings;
     PostingNote *notes;
-    TemplateScratch *workers;
+    uint32_t *seen_by; /* for each thread and member, the last member that met it, plus one */
 } TemplateJoin;
 
 /* ---- Differences ---- */
@@ -229,19 +226,18 @@ static bool index_members(TemplateJoin *join, Failure *failure) {
 
 /* ---- The search ---- */
 
-static uint64_t root_at(const TemplateJoin *join, size_t posting) {
-    const TemplateMember *member = &join->members[join->postings.entries[posting].item];
-    return union_find_root(join->matching->union_find, member->summary.number);
-}
+typedef struct {
+    const TemplateJoin *join;
+    uint64_t root; /* of the member that searches */
+} TemplateProbe;
 
-/* Jumps over the postings of one component, and notes the jump for later members. */
-static size_t skip_component(const TemplateJoin *join, size_t from, size_t end, uint64_t root) {
-    size_t at = from;
-    do
-        at += 1 + atomic_load_explicit(&join->notes[at].run, memory_order_relaxed);
-    while (at < end && root_at(join, at) == root);
-    atomic_store_explicit(&join->notes[from].run, (uint32_t)(at - from - 1), memory_order_relaxed);
-    return at;
+static inline _Atomic uint32_t *run_if_connected(const void *context, size_t posting) {
+    const TemplateProbe *probe = context;
+    const TemplateJoin *join = probe->join;
+    uint64_t number = join->members[join->postings.entries[posting].item].summary.number;
+    return union_find_root(join->matching->union_find, number) == probe->root
+               ? &join->notes[posting].run
+               : NULL;
 }
 
 /* Tries the earlier members under the token whose excess is at most `most`. */
@@ -249,7 +245,7 @@ static bool scan_token(const TemplateJoin *join, unsigned thread, uint32_t index
                        double most, Failure *failure) {
     const SetSummary *own = &join->members[index].summary;
     const uint32_t *slot = &join->postings.starts[postings_slot(&join->postings, token)];
-    uint32_t *seen_by = join->workers[thread].seen_by;
+    uint32_t *seen_by = join->seen_by + thread * join->count;
     for (size_t at = slot[0]; at < slot[1];) {
         Posting posting = join->postings.entries[at];
         const TemplateMember *other = &join->members[posting.item];
@@ -259,13 +255,10 @@ static bool scan_token(const TemplateJoin *join, unsigned thread, uint32_t index
             at = join->notes[at].higher;
             continue;
         }
-        uint64_t root = union_find_root(join->matching->union_find, own->number);
-        if (root_at(join, at) == root) {
-            at = skip_component(join, at, slot[1], root);
-            continue;
-        }
-        at++;
-        if (posting.tag != postings_tag(token) || seen_by[posting.item] == index + 1)
+        TemplateProbe probe = {join, union_find_root(join->matching->union_find, own->number)};
+        size_t skipped = skip_connected(run_if_connected, &probe, at, 1, slot[1] - at);
+        at += greatest(skipped, 1);
+        if (skipped || posting.tag != postings_tag(token) || seen_by[posting.item] == index + 1)
             continue;
         seen_by[posting.item] = index + 1;
         if (!collector_try(&join->collectors[thread], own, &other->summary, failure))
@@ -289,23 +282,11 @@ static bool search_members(void *context, size_t task, unsigned thread, Failure 
     return true;
 }
 
-static bool search_crowd(TemplateJoin *join, Failure *failure) {
-    const Matching *matching = join->matching;
-    join->workers = memory_zeroed(matching->threads.count, sizeof *join->workers, failure);
-    if (!join->workers)
-        return false;
-    TemplateScratch *end = join->workers + matching->threads.count;
-    bool ok = true;
-    for (TemplateScratch *worker = join->workers; ok && worker < end; worker++)
-        ok = (worker->seen_by = memory_zeroed(join->count, sizeof *worker->seen_by, failure)) !=
-             NULL;
-    ok = ok && threads_for(matching->threads, tasks_of(join->count, TASK_MEMBERS), search_members,
-                           join, failure);
-    for (TemplateScratch *worker = join->workers; worker < end; worker++) {
-        free(worker->seen_by);
-    }
-    free(join->workers);
-    return ok;
+static bool search_group(TemplateJoin *join, Failure *failure) {
+    Threads threads = join->matching->threads;
+    join->seen_by = memory_zeroed(threads.count * join->count, sizeof *join->seen_by, failure);
+    return join->seen_by &&
+           threads_for(threads, tasks_of(join->count, TASK_MEMBERS), search_members, join, failure);
 }
 
 /* ---- Groups ---- */
@@ -322,7 +303,7 @@ static bool match_group(TemplateJoin join, uint64_t first, const uint64_t *next,
     table_free(&counts);
     ok = ok && (!suits || find_differences(&join, is_done, failure));
     ok = ok && (!*is_done || (order_tokens(&join, failure) && index_members(&join, failure) &&
-                              search_crowd(&join, failure)));
+                              search_group(&join, failure)));
     free(join.members);
     table_free(&join.template);
     buffer_free(&join.sets.bytes);
@@ -330,6 +311,7 @@ static bool match_group(TemplateJoin join, uint64_t first, const uint64_t *next,
     free(join.bitmaps);
     postings_free(&join.postings);
     free(join.notes);
+    free(join.seen_by);
     return ok;
 }
 

@@ -13,7 +13,8 @@ void verifier_free(Verifier *verifier) {
     buffer_free(&verifier->sets.bytes);
     buffer_free(&verifier->bitmaps[0]);
     buffer_free(&verifier->bitmaps[1]);
-    verifier->focus_number = 0;
+    buffer_free(&verifier->keys);
+    verifier->focus_number = verifier->keys_number = 0;
 }
 
 static bool focus_on(Verifier *verifier, const Document *document, Failure *failure) {
@@ -25,6 +26,17 @@ static bool focus_on(Verifier *verifier, const Document *document, Failure *fail
         !hash_set_add(&verifier->focus, set, document->record.size, failure))
         return false;
     verifier->focus_number = document->number + 1;
+    return true;
+}
+
+bool verify_set(Verifier *verifier, const Document *a, const uint64_t *set, uint32_t size,
+                Score *score, Failure *failure) {
+    if (!focus_on(verifier, a, failure))
+        return false;
+    verifier->exact_checks++;
+    score->shared = (uint32_t)hash_set_count_shared(&verifier->focus, set, size);
+    score->total =
+        a->record.size + (verifier->rule.verify == VERIFY_EXACT ? size - score->shared : 0);
     return true;
 }
 
@@ -40,14 +52,7 @@ bool verify_score(Verifier *verifier, const Document *a, const Document *b, Scor
     }
     const uint64_t *set =
         focus_on(verifier, a, failure) ? read_set(&verifier->sets, b, failure) : NULL;
-    if (!set)
-        return false;
-    verifier->exact_checks++;
-    score->shared = (uint32_t)hash_set_count_shared(&verifier->focus, set, b->record.size);
-    score->total = a->record.size;
-    if (verifier->rule.verify == VERIFY_EXACT)
-        score->total += b->record.size - score->shared;
-    return true;
+    return set && verify_set(verifier, a, set, b->record.size, score, failure);
 }
 
 bool verify_pair(Verifier *verifier, const Document *a, const Document *b, bool *passes,
@@ -66,5 +71,20 @@ bool verify_pair(Verifier *verifier, const Document *a, const Document *b, bool 
     if (*passes && !verify_score(verifier, a, b, score, failure))
         return false;
     *passes = *passes && score_reaches(*score, verifier->rule.threshold);
+    return true;
+}
+
+bool verify_shares_band(Verifier *verifier, const Document *a, const Document *b, bool *shares,
+                        Failure *failure) {
+    size_t bands = a->block->bands;
+    if (!buffer_reserve(&verifier->keys, 2 * bands * sizeof(uint64_t), failure))
+        return false;
+    uint64_t *keys = (uint64_t *)verifier->keys.data;
+    if (verifier->keys_number != a->number + 1 && !document_keys(a, bands, keys, failure))
+        return false;
+    verifier->keys_number = a->number + 1;
+    if (!document_keys(b, bands, keys + bands, failure))
+        return false;
+    *shares = bands == 0 || keys_share_band(keys, keys + bands, bands);
     return true;
 }

@@ -1,4 +1,4 @@
-/* Scores pairs of a corpus's documents, and says which reach the threshold. */
+/* Verification: scores candidate pairs, and says which reach the threshold. */
 #ifndef DEDUP_MATCH_VERIFY_H
 #define DEDUP_MATCH_VERIFY_H
 
@@ -24,12 +24,19 @@ typedef struct {
     uint64_t focus_number; /* plus one; 0 for none */
     SetReader sets;
     Buffer bitmaps[2];
+    Buffer keys;          /* the band keys of the last `a`, then of `b` */
+    uint64_t keys_number; /* of that `a`, plus one */
     uint64_t candidates, exact_checks;
 } Verifier;
 
 void verifier_free(Verifier *verifier);
 
-/* The pair's score, whatever the threshold; unscored under VERIFY_NONE. Neither is blank. */
+/* Scores `a` against a set that need not be the corpus's, such as one from an index. */
+bool verify_set(Verifier *verifier, const Document *a, const uint64_t *set, uint32_t size,
+                Score *score, Failure *failure);
+
+/* Sets `score` to the pair's, whatever the threshold; unscored under VERIFY_NONE. Neither is blank.
+ */
 bool verify_score(Verifier *verifier, const Document *a, const Document *b, Score *score,
                   Failure *failure);
 
@@ -37,5 +44,9 @@ bool verify_score(Verifier *verifier, const Document *a, const Document *b, Scor
  * passes. */
 bool verify_pair(Verifier *verifier, const Document *a, const Document *b, bool *passes,
                  Score *score, Failure *failure);
+
+/* Sets `shares` if LSH would propose the pair, as it does every pair of a corpus with no bands. */
+bool verify_shares_band(Verifier *verifier, const Document *a, const Document *b, bool *shares,
+                        Failure *failure);
 
 #endif

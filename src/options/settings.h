@@ -3,13 +3,13 @@
 #define DEDUP_OPTIONS_SETTINGS_H
 
 #include "base/ratio.h"
+#include "graph/rank.h"
 #include "input/input.h"
 #include "match/verify.h"
 #include "output/escape.h"
 
 enum { MOST_HASHES = 16384, MOST_NGRAM = 64, MOST_THREADS = 1024, MOST_OPTIONS = 48 };
 
-typedef enum { KEEP_FIRST, KEEP_LONGEST, KEEP_SHORTEST, KEEP_MAX, KEEP_MIN } KeepRule;
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
 
 /* Strings are NULL where unset. They point into `given`, which owns them. */

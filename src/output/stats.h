@@ -1,4 +1,4 @@
-/* The stats of a run, and their two forms: JSON for --stats, and a summary for people. */
+/* A run's statistics, and their JSON form for --stats. */
 #ifndef DEDUP_OUTPUT_STATS_H
 #define DEDUP_OUTPUT_STATS_H
 
@@ -31,6 +31,5 @@ void stats_set(Stats *stats, Stat item);
 const Stat *stats_find(const Stats *stats, const char *key);
 
 void stats_write_json(const Stats *stats, Sink *sink);
-void stats_write_summary(const Stats *stats, Sink *sink);
 
 #endif

@@ -1,5 +1,4 @@
-/* A run's statistics as a few lines for people. Any of them may be absent. */
-#include "output/stats.h"
+#include "output/summary.h"
 
 #include "output/escape.h"
 #include "output/number.h"

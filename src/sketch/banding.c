@@ -1,5 +1,7 @@
 #include "sketch/banding.h"
 
+#include "base/memory.h"
+
 #include <math.h>
 
 /* More rows mean fewer false candidates, and more hashes. About this many hashes cost no more than
@@ -67,4 +69,34 @@ bool banding_centred(Banding *banding, double threshold, size_t most_hashes) {
             break;
     }
     return isfinite(smallest);
+}
+
+double banding_collision_chance(Banding banding, double jaccard) {
+    return -expm1((double)banding.bands * log1p(-pow(jaccard, (double)banding.rows)));
+}
+
+bool banding_meets(Banding banding, Tolerance tolerance) {
+    return banding_miss_chance(banding, tolerance.high) <= tolerance.delta &&
+           banding_collision_chance(banding, tolerance.low) <= tolerance.delta;
+}
+
+/* More bands only make false collisions likelier, so for each number of rows the one candidate is
+ * the fewest bands that miss seldom enough. */
+bool banding_cheapest(Banding *banding, Tolerance tolerance, size_t most_hashes) {
+    const Banding given = *banding;
+    bool is_found = false;
+    for (size_t rows = greatest(given.rows, 1); rows <= most_hashes; rows++) {
+        double fewest = log(tolerance.delta) / log1p(-pow(tolerance.high, (double)rows));
+        if ((given.rows && rows > given.rows) ||
+            !(fewest * (double)rows <= (double)most_hashes + 1))
+            break;
+        Banding next = {given.bands ? given.bands : greatest((size_t)fewest, 1), rows};
+        next.bands += !given.bands && !banding_meets(next, tolerance);
+        if (next.bands * rows <= most_hashes && banding_meets(next, tolerance)) {
+            *banding = next;
+            most_hashes = next.bands * rows - 1;
+            is_found = true;
+        }
+    }
+    return is_found;
 }

@@ -116,4 +116,12 @@ bool extent_copy(const Extent *extent, uint64_t at, size_t size, void *to, Failu
 /* The keys of its first `bands` bands; all 0 if it is blank. */
 bool document_keys(const Document *document, size_t bands, uint64_t *keys, Failure *failure);
 
+/* The test that makes two documents a candidate pair: they have the same key in some band. */
+static inline bool keys_share_band(const uint64_t *a, const uint64_t *b, size_t bands) {
+    for (size_t band = 0; band < bands; band++)
+        if (a[band] == b[band])
+            return true;
+    return false;
+}
+
 #endif

@@ -1,5 +1,6 @@
 /* A job as a C caller sees it. */
-#include "engine/job/job.h"
+#include "engine/job/execute.h"
+#include "engine/job/notify.h"
 
 #include "check.h"
 

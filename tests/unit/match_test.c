@@ -127,10 +127,6 @@ static World *draw_world(uint64_t *seed, size_t count, Ratio threshold, DrawSet 
     return world;
 }
 
-static bool take(void *edges, const Edge *batch, size_t count, Failure *cause) {
-    return edges_add(edges, batch, count, cause);
-}
-
 /* Little memory forces many passes and tiers, and sends buckets to the join. */
 static Edges *find_edges(const World *world, bool is_spanning, uint64_t *seed) {
     Edges *edges = edges_new(random_next(seed) % 2 ? GIB : 64 * KIB, "/tmp", &failure);
@@ -143,8 +139,7 @@ static Edges *find_edges(const World *world, bool is_spanning, uint64_t *seed) {
                          .memory = random_next(seed) % 2 ? GIB : world->count * 50,
                          .parts = (uint64_t[]){1, 1, 2, 5}[random_next(seed) % 4],
                          .groups = world->has_groups ? world->groups : NULL,
-                         .take = take,
-                         .context = edges};
+                         .edges = edges};
     for (; matching.part < matching.parts; matching.part++) {
         UnionFind union_find;
         succeed(edges && union_find_init(&union_find, world->count, &failure));
@@ -266,8 +261,7 @@ static Edges *join_by_template(const World *world) {
                          .memory = GIB,
                          .union_find = &union_find,
                          .groups = groups,
-                         .take = take,
-                         .context = edges};
+                         .edges = edges};
     succeed(template_join(&matching, groups, &failure));
     for (size_t number = 0; number < world->count; number++)
         require(groups[number] == MATCH_NO_GROUP, "the template join declined the group");

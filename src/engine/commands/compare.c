@@ -1,5 +1,9 @@
 /* The compare command: everything about one pair of documents. */
 #include "engine/commands/describe.h"
+#include "engine/job/execute.h"
+#include "engine/job/results.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
 #include "output/layout.h"
 
 #include <sys/stat.h>
@@ -22,32 +26,32 @@ static bool is_one_file_twice(const Arguments *inputs) {
 
 /* Of two inputs each is one document, so a pipe is not taken for lines. */
 static bool read_pair(Run *run, uint64_t *second, Failure *failure) {
-    const Arguments *inputs = &run->job->inputs;
-    if (run->input.format == INPUT_AUTO && inputs->count == 2 &&
+    const Arguments *inputs = &run->config.job->inputs;
+    if (run->config.input.format == INPUT_AUTO && inputs->count == 2 &&
         (is_pipe(&inputs->items[0]) || is_pipe(&inputs->items[1])))
-        run->input.format = INPUT_TEXT;
-    run->keeps_text = true;
-    if (!run_read(run, failure))
+        run->config.input.format = INPUT_TEXT;
+
+    if (!step_sketch(&run->config, &run->data, &run->counters, failure))
         return false;
-    *second = run->corpus.count - 1;
-    if (run->corpus.count == 2 || (run->corpus.count == 1 && is_one_file_twice(inputs)))
+    *second = run->data.corpus.count - 1;
+    if (run->data.corpus.count == 2 || (run->data.corpus.count == 1 && is_one_file_twice(inputs)))
         return true;
     return fail(failure, FAILURE_INPUT, "compare takes two documents, and its inputs hold %s; %s",
-                cell_count(run->corpus.count).text,
-                run->corpus.count > 2 ? "--input-format text reads each file as one, and "
-                                        "`dedup explain` looks into a document of a corpus"
-                : run->counts.binary  ? "a binary file is not a document"
-                                      : "name two files, or one file of two records");
+                cell_count(run->data.corpus.count).text,
+                run->data.corpus.count > 2    ? "--input-format text reads each file as one, and "
+                                                "`dedup explain` looks into a document of a corpus"
+                : run->counters.inputs.binary ? "a binary file is not a document"
+                                              : "name two files, or one file of two records");
 }
 
 static bool compare_signatures(const Run *run, const Document pair[2], Comparison *comparison,
                                Failure *failure) {
-    size_t hashes = plan_hashes(&run->plan);
+    size_t hashes = plan_hashes(&run->config.plan);
     size_t room = minhash_room(hashes);
-    size_t rows = run->plan.banding.rows;
+    size_t rows = run->config.plan.banding.rows;
     Buffer scratch = {0};
-    MinHasher *hasher =
-        minhasher_new(run->plan.family, run->plan.seed, hashes, run->kernel, failure);
+    MinHasher *hasher = minhasher_new(run->config.plan.family, run->config.plan.seed, hashes,
+                                      run->config.kernel, failure);
     uint32_t *values = hasher ? memory_new(2 * room, sizeof *values, failure) : NULL;
     bool ok = values && document_signature(hasher, &pair[0], &scratch, values, failure) &&
               document_signature(hasher, &pair[1], &scratch, values + room, failure);
@@ -66,25 +70,27 @@ static bool compare_signatures(const Run *run, const Document pair[2], Compariso
 
 static bool measure(const Run *run, uint64_t second, Comparison *comparison, Failure *failure) {
     Document pair[2];
-    if (!corpus_document(&run->corpus, 0, &pair[0], failure) ||
-        !corpus_document(&run->corpus, second, &pair[1], failure))
+    if (!corpus_document(&run->data.corpus, 0, &pair[0], failure) ||
+        !corpus_document(&run->data.corpus, second, &pair[1], failure))
         return false;
     Score *score = &comparison->pair.score;
     comparison->a_size = pair[0].record.size;
     comparison->b_size = pair[1].record.size;
-    comparison->threshold = ratio_value(run->plan.threshold);
-    comparison->bands = run->plan.banding.bands;
-    comparison->rows = run->plan.banding.rows;
-    comparison->estimate.total = (uint32_t)plan_hashes(&run->plan);
+    comparison->threshold = ratio_value(run->config.plan.threshold);
+    comparison->bands = run->config.plan.banding.bands;
+    comparison->rows = run->config.plan.banding.rows;
+    comparison->estimate.total = (uint32_t)plan_hashes(&run->config.plan);
     score->total = comparison->a_size + comparison->b_size;
     if (!comparison->a_size || !comparison->b_size)
         return true;
-    Verifier verifier = {.rule = match_rule(VERIFY_EXACT, run->plan.threshold, run->kernel)};
+    Verifier verifier = {
+        .rule = match_rule(VERIFY_EXACT, run->config.plan.threshold, run->config.kernel)};
     bool ok = verify_score(&verifier, &pair[0], &pair[1], score, failure) &&
               compare_signatures(run, pair, comparison, failure);
     verifier_free(&verifier);
-    comparison->reaches_threshold = score_reaches(*score, run->plan.threshold);
-    comparison->collision_chance = 1 - banding_miss_chance(run->plan.banding, score_value(*score));
+    comparison->reaches_threshold = score_reaches(*score, run->config.plan.threshold);
+    comparison->collision_chance =
+        1 - banding_miss_chance(run->config.plan.banding, score_value(*score));
     return ok;
 }
 
@@ -94,7 +100,7 @@ static bool compare(Job *job, void *argument, Failure *failure) {
     Sink *sink = NULL;
     Comparison comparison = {0};
     uint64_t second = 0;
-    bool ok = run_open(&run, job, job->settings.threshold, failure) &&
+    bool ok = step_open(&run, job, (RunNeeds){.keeps_text = true}, failure) &&
               (sink = job_open_output(job, failure)) && read_pair(&run, &second, failure) &&
               measure(&run, second, &comparison, failure) &&
               describe_pair(&run, 0, second, DIFF_IN_FULL, &comparison.pair, failure);

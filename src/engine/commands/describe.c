@@ -1,5 +1,7 @@
 #include "engine/commands/describe.h"
 
+#include "engine/steps/write.h"
+
 #include <float.h>
 
 /* Only at the ends is a chance 0 or 1, however near rounding takes it elsewhere. */
@@ -26,11 +28,11 @@ bool document_signature(const MinHasher *hasher, const Document *document, Buffe
     return set != NULL;
 }
 
-bool describe_name(const Run *run, uint64_t number, Name *name, Failure *failure) {
+bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *failure) {
     Buffer scratch = {0};
     dedup_document document;
     bool ok =
-        run_describe(run, number, &scratch, &document, failure) &&
+        describe_document(corpus, number, &scratch, &document, failure) &&
         buffer_append(&name->id, document.id, document.id_size, failure) &&
         (!document.file || buffer_append(&name->file, document.file, document.file_size, failure));
     if (ok) {
@@ -44,17 +46,18 @@ bool describe_name(const Run *run, uint64_t number, Name *name, Failure *failure
 bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pair *pair,
                    Failure *failure) {
     Document documents[2];
-    if (!describe_name(run, a, &pair->a, failure) || !describe_name(run, b, &pair->b, failure) ||
-        !corpus_document(&run->corpus, a, &documents[0], failure) ||
-        !corpus_document(&run->corpus, b, &documents[1], failure))
+    if (!describe_name(&run->data.corpus, a, &pair->a, failure) ||
+        !describe_name(&run->data.corpus, b, &pair->b, failure) ||
+        !corpus_document(&run->data.corpus, a, &documents[0], failure) ||
+        !corpus_document(&run->data.corpus, b, &documents[1], failure))
         return false;
     for (size_t side = 0; side < 2; side++)
         if (documents[side].record.size && !documents[side].block->sections[SECTION_TEXTS].size)
             return true;
     Buffer scratch[2] = {0};
-    Excerpt excerpt = {.is_strict = run->plan.tokens == TOKENS_CODE,
+    Excerpt excerpt = {.is_strict = run->config.plan.tokens == TOKENS_CODE,
                        .limits = limits,
-                       .cancel = run->threads.cancel};
+                       .cancel = run->config.threads.cancel};
     bool ok = document_text(&documents[0], &scratch[0], &excerpt.texts[0], failure) &&
               document_text(&documents[1], &scratch[1], &excerpt.texts[1], failure) &&
               excerpt_make(&excerpt, &pair->diff, failure);

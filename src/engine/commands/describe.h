@@ -1,5 +1,4 @@
-/* What report, tune, compare and explain share: they make one thing to read, not a list of matches.
- */
+/* What report, tune, compare and explain share: curves, names and diffs for people to read. */
 #ifndef DEDUP_ENGINE_COMMANDS_DESCRIBE_H
 #define DEDUP_ENGINE_COMMANDS_DESCRIBE_H
 
@@ -10,17 +9,18 @@
 
 Curve describe_curve(Banding banding);
 
-/* What find chooses for this threshold when it is given no bands or rows; 0 x 0 if none would do.
+/* Returns what find chooses for this threshold when it is given no bands or rows; 0 x 0 if none
+ * would do.
  */
 Banding default_banding(Ratio threshold);
 
-/* The corpus keeps only band keys, so a signature is made again from the set. */
+/* Makes a document's signature again from its set, since the corpus keeps only band keys. */
 bool document_signature(const MinHasher *hasher, const Document *document, Buffer *scratch,
                         uint32_t *signature, Failure *failure);
 
-bool describe_name(const Run *run, uint64_t number, Name *name, Failure *failure);
+bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *failure);
 
-/* For the one pair that a command is about. */
+/* The limits for the one pair that a command is about. */
 #define DIFF_IN_FULL ((DiffLimits){12, 500, MIB})
 
 /* Fills in the names and the diff of a zeroed pair. The run keeps text. A document of a stored

@@ -1,6 +1,11 @@
 /* The explain command: runs find, and accounts for what becomes of one document. */
-#include "cluster/clusters.h"
 #include "engine/commands/describe.h"
+#include "engine/job/execute.h"
+#include "engine/steps/cluster.h"
+#include "engine/steps/match.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 #include "match/groups.h"
 #include "match/search/shortest_path.h"
 #include "output/layout.h"
@@ -48,7 +53,7 @@ static void append_hits(const Run *run, const Hits *hits, bool as_places, Failur
     dedup_document found;
     size_t count = 0;
     while (count < least(hits->count, MOST_PLACES) &&
-           run_describe(run, hits->numbers[count], &scratch, &found, &ignored) &&
+           describe_document(&run->data.corpus, hits->numbers[count], &scratch, &found, &ignored) &&
            (as_places ? spell_place(&found, &names[count], &ignored)
                       : buffer_append(&names[count], found.id, found.id_size, &ignored)))
         count++;
@@ -87,9 +92,9 @@ typedef enum { BY_ID, BY_PLACE, BY_REFERENCE, BY_ENDING, BY_COUNT } Likeness;
 static bool gather_hits(const Run *run, Slice id, Hits hits[BY_COUNT], Failure *failure) {
     Buffer scratch = {0};
     bool ok = true;
-    for (uint64_t number = 0; ok && number < run->corpus.count; number++) {
+    for (uint64_t number = 0; ok && number < run->data.corpus.count; number++) {
         dedup_document found;
-        if (!(ok = run_describe(run, number, &scratch, &found, failure)))
+        if (!(ok = describe_document(&run->data.corpus, number, &scratch, &found, failure)))
             break;
         Slice own = {found.id, found.id_size};
         if (slice_compare(own, id) == 0)
@@ -130,7 +135,7 @@ static bool find_document(const Run *run, Slice id, uint64_t *number, Failure *f
 typedef struct {
     Run run;
     Edges *edges;
-    Clusters outcome;
+    Clusters clusters;
     Explanation explanation;
 } Inquiry;
 
@@ -141,16 +146,17 @@ static bool add_link(Inquiry *inquiry, uint64_t number, Score score, Failure *fa
         return false;
     Link *link = &explanation->links[explanation->link_count++];
     *link = (Link){.score = score};
-    return describe_name(&inquiry->run, number, &link->name, failure);
+    return describe_name(&inquiry->run.data.corpus, number, &link->name, failure);
 }
 
 static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
-    Matching matching = run_matching(&inquiry->run);
-    uint64_t *groups = groups_of_edges(inquiry->edges, inquiry->run.corpus.count, failure);
+    const Run *run = &inquiry->run;
+    Matching matching = matching_for(&run->config, &run->data, &run->counters);
+    uint64_t *groups = groups_of_edges(inquiry->edges, inquiry->run.data.corpus.count, failure);
     matching.groups = groups;
     Path chain = {0};
-    bool ok = groups &&
-              shortest_path_find(&matching, number, inquiry->outcome.kept[number], &chain, failure);
+    bool ok = groups && shortest_path_find(&matching, number, inquiry->clusters.kept[number],
+                                           &chain, failure);
     for (size_t i = 0; ok && i < chain.count; i++)
         ok = add_link(inquiry, chain.links[i].number, chain.links[i].score, failure);
     free(chain.links);
@@ -161,31 +167,31 @@ static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
 static bool add_pair(Inquiry *inquiry, uint64_t removed, Failure *failure) {
     const Run *run = &inquiry->run;
     Pair *pair = &inquiry->explanation.pair;
-    uint64_t kept = inquiry->outcome.kept[removed];
-    pair->score = inquiry->outcome.scores[removed];
+    uint64_t kept = inquiry->clusters.kept[removed];
+    pair->score = inquiry->clusters.scores[removed];
     return describe_pair(run, kept, removed, DIFF_IN_FULL, pair, failure);
 }
 
 static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
     const Run *run = &inquiry->run;
-    const Clusters *outcome = &inquiry->outcome;
+    const Clusters *clusters = &inquiry->clusters;
     Explanation *explanation = &inquiry->explanation;
-    uint64_t kept = outcome->kept[number];
+    uint64_t kept = clusters->kept[number];
     uint64_t first_removed = 0;
-    explanation->threshold = ratio_value(run->plan.threshold);
-    explanation->is_estimated = run->plan.verify == VERIFY_ESTIMATE;
+    explanation->threshold = ratio_value(run->config.plan.threshold);
+    explanation->is_estimated = run->config.plan.verify == VERIFY_ESTIMATE;
     explanation->cluster_size = 1;
-    for (uint64_t other = 0; other < run->corpus.count; other++) {
-        if (other == kept || outcome->kept[other] != kept)
+    for (uint64_t other = 0; other < run->data.corpus.count; other++) {
+        if (other == kept || clusters->kept[other] != kept)
             continue;
         first_removed = explanation->cluster_size++ == 1 ? other : first_removed;
         if (kept == number && explanation->link_count < MOST_MEMBERS &&
-            !add_link(inquiry, other, outcome->scores[other], failure))
+            !add_link(inquiry, other, clusters->scores[other], failure))
             return false;
     }
     Document document;
-    if (!corpus_document(&run->corpus, number, &document, failure) ||
-        !describe_name(run, number, &explanation->document, failure))
+    if (!corpus_document(&run->data.corpus, number, &document, failure) ||
+        !describe_name(&run->data.corpus, number, &explanation->document, failure))
         return false;
     if (explanation->cluster_size == 1) {
         explanation->fate = document.record.size ? FATE_UNIQUE : FATE_BLANK;
@@ -199,18 +205,19 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
 static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
     Run *run = &inquiry->run;
     uint64_t number = 0;
-    run->keeps_text = true;
-    return run_read(run, failure) && find_document(run, id, &number, failure) &&
-           (inquiry->edges = run_new_edges(run, failure)) &&
-           run_match(run, run_matching(run), true, inquiry->edges, failure) &&
-           clusters_decide(run, inquiry->edges, &inquiry->outcome, failure) &&
+
+    return step_sketch(&run->config, &run->data, &run->counters, failure) &&
+           find_document(run, id, &number, failure) &&
+           (inquiry->edges =
+                step_match(&run->config, &run->data, &run->counters, (MatchScope){0}, failure)) &&
+           decide_clusters(&run->config, &run->data, inquiry->edges, &inquiry->clusters, failure) &&
            account_for(inquiry, number, failure);
 }
 
 static bool explain(Job *job, void *id, Failure *failure) {
     Inquiry inquiry = {0};
     Sink *sink = NULL;
-    bool ok = run_open(&inquiry.run, job, job->settings.threshold, failure) &&
+    bool ok = step_open(&inquiry.run, job, (RunNeeds){.keeps_text = true}, failure) &&
               (sink = job_open_output(job, failure)) &&
               inquire(&inquiry, *(const Slice *)id, failure);
     if (ok) {
@@ -219,7 +226,7 @@ static bool explain(Job *job, void *id, Failure *failure) {
     }
     sink_free(sink);
     explanation_free(&inquiry.explanation);
-    clusters_free(&inquiry.outcome);
+    clusters_free(&inquiry.clusters);
     edges_free(inquiry.edges);
     run_close(&inquiry.run);
     return ok;

@@ -1,28 +1,34 @@
 /* The filter command: one pass to find the duplicates, and a second to write all the rest. */
-#include "cluster/clusters.h"
 #include "engine/commands/stream.h"
+#include "engine/job/execute.h"
 #include "engine/job/rewriter.h"
+#include "engine/steps/cluster.h"
+#include "engine/steps/match.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 
 typedef struct {
     Run run;
-    Clusters outcome;
+    Clusters clusters;
     Rewriter *rewriter;
     Results *removals;
 } Filter;
 
 static bool removes(void *context, uint64_t position) {
     const Filter *filter = context;
-    return outcome_removes(&filter->run, &filter->outcome, position);
+    uint64_t number = filter->run.data.corpus.references + position;
+    return filter->clusters.kept[number] != number;
 }
 
 static bool open_outputs(Filter *filter, Failure *failure) {
     Run *run = &filter->run;
-    filter->rewriter =
-        job_open_rewriter(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
+    filter->rewriter = job_open_rewriter(run->config.job, &run->data.inputs, 0,
+                                         run->data.inputs.count, &run->config.input, failure);
     if (!filter->rewriter)
         return false;
-    run->input.will_rewrite = rewriter_is_wanted(filter->rewriter);
-    filter->removals = results_open(run->job, RESULTS_REMOVALS, failure);
+    run->config.input.will_rewrite = rewriter_is_wanted(filter->rewriter);
+    filter->removals = results_open(run->config.job, RESULTS_REMOVALS, failure);
     return filter->removals != NULL;
 }
 
@@ -32,11 +38,12 @@ static bool write_outputs(Filter *filter, Failure *failure) {
     double start = clock_seconds();
     bool ok = rewriter_replay(filter->rewriter, removes, filter, failure) &&
               rewriter_finish(filter->rewriter, failure) &&
-              outcome_list_removals(run, &filter->outcome, filter->removals, failure) &&
+              list_removals(&run->config, &run->data.corpus, &filter->clusters, filter->removals,
+                            failure) &&
               results_finish(filter->removals, failure) &&
               rewriter_publish(filter->rewriter, failure) &&
               results_publish(filter->removals, failure);
-    job_time(run->job, "write", start);
+    job_time(run->config.job, "write", start);
     return ok;
 }
 
@@ -45,14 +52,19 @@ static bool filter_command(Job *job, void *argument, Failure *failure) {
     if (job->settings.stream)
         return stream_filter(job, failure);
     Filter filter = {0};
-    bool ok = run_open(&filter.run, job, job->settings.threshold, failure) &&
-              open_outputs(&filter, failure) && run_read(&filter.run, failure) &&
-              outcome_find(&filter.run, &filter.outcome, failure) &&
-              write_outputs(&filter, failure);
+    Run *run = &filter.run;
+    Edges *edges = NULL;
+    bool ok =
+        step_open(run, job, (RunNeeds){0}, failure) && open_outputs(&filter, failure) &&
+        step_sketch(&run->config, &run->data, &run->counters, failure) &&
+        (edges = step_match(&run->config, &run->data, &run->counters, (MatchScope){0}, failure)) &&
+        step_cluster(&run->config, &run->data, edges, &filter.clusters, failure);
+    edges_free(edges);
+    ok = ok && write_outputs(&filter, failure);
     results_free(filter.removals);
     rewriter_free(filter.rewriter);
-    clusters_free(&filter.outcome);
-    run_close(&filter.run);
+    clusters_free(&filter.clusters);
+    run_close(run);
     return ok;
 }
 

@@ -1,22 +1,35 @@
-/* The main job. To follow a document to its cluster, read find() and the three calls in it. */
-#include "cluster/clusters.h"
+/* The find command. To follow a document to its cluster, read the five steps of find(). */
+#include "engine/job/execute.h"
+#include "engine/steps/cluster.h"
+#include "engine/steps/match.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 
 static bool find(Job *job, void *unused, Failure *failure) {
     (void)unused;
     Run run;
-    Clusters outcome = {0};
+    const Config *config = &run.config;
+    Dataset *data = &run.data;
     Results *results = NULL;
-    if (run_open(&run, job, job->settings.threshold, failure))
-        results = results_open(job, RESULTS_CLUSTERS, failure);
-    bool ok = results && run_read(&run, failure) &&  /* bytes, shingles, signatures, band keys */
-              outcome_find(&run, &outcome, failure); /* buckets, exact checks, BFS, keep rule */
-    double start = clock_seconds();
-    ok = ok && outcome_list_clusters(&run, &outcome, results, failure) &&
-         results_publish(results, failure);
+    Edges *edges = NULL;
+    Clusters clusters = {0};
+    bool ok =
+        /* Fix the plan, list the inputs, and open the output. */
+        step_open(&run, job, (RunNeeds){0}, failure) &&
+        (results = results_open(job, RESULTS_CLUSTERS, failure)) &&
+        /* Bytes to documents, shingles, MinHash signatures and band keys. */
+        step_sketch(config, data, &run.counters, failure) &&
+        /* LSH buckets to candidate pairs, and those that pass verification to edges. */
+        (edges = step_match(config, data, &run.counters, (MatchScope){0}, failure)) &&
+        /* Edges to components by BFS, and the keep rule in each. */
+        step_cluster(config, data, edges, &clusters, failure) &&
+        /* Clusters to rows of output. */
+        step_write(config, &data->corpus, &clusters, results, failure);
+    clusters_free(&clusters);
+    edges_free(edges);
     results_free(results);
-    clusters_free(&outcome);
     run_close(&run);
-    job_time(job, "write", start);
     return ok;
 }
 

@@ -1,5 +1,7 @@
 /* The commands that look at an index: info and check. */
 #include "engine/index_plan.h"
+#include "engine/job/execute.h"
+#include "engine/job/results.h"
 #include "output/number.h"
 
 /* Writes named values, as lines for people or as one JSON object. */

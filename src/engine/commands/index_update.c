@@ -1,12 +1,15 @@
 /* The commands that change an index: add and remove. */
 #include "engine/index_plan.h"
+#include "engine/job/execute.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
 #include "store/index/transaction.h"
 
 enum { MOST_NAMED = 5, MOST_ID_SHOWN = 200 };
 
 typedef struct {
     Run run;
-    IndexTransaction change;
+    IndexTransaction transaction;
     SegmentSource source;
     Buffer label, other_label, set, bitmap;
 
@@ -17,28 +20,29 @@ typedef struct {
 
 static void warn_of_waiting(void *context) {
     const Update *update = context;
-    job_warn(update->run.job, "%s: waiting for another writer to finish",
-             update->change.index.folder);
+    job_warn(update->run.config.job, "%s: waiting for another writer to finish",
+             update->transaction.index.folder);
 }
 
 /* The size of a table is known beforehand, so it needs no margin of memory as matching does. */
 static bool update_begin(Update *update, const char *folder, bool may_create, Failure *failure) {
-    update->change = (IndexTransaction){.may_create = may_create,
-                                        .threads = update->run.threads,
-                                        .memory = 2 * budget_work(&update->run.budget, 0),
-                                        .on_wait = warn_of_waiting,
-                                        .context = update};
-    return transaction_begin(&update->change, folder, failure) &&
-           index_guard_outputs(update->run.job, &update->change.index, failure);
+    update->transaction =
+        (IndexTransaction){.may_create = may_create,
+                           .threads = update->run.config.threads,
+                           .memory = 2 * budget_work(&update->run.config.budget, 0),
+                           .on_wait = warn_of_waiting,
+                           .context = update};
+    return transaction_begin(&update->transaction, folder, failure) &&
+           index_guard_outputs(update->run.config.job, &update->transaction.index, failure);
 }
 
 static bool update_commit(Update *update, Failure *failure) {
-    Job *job = update->run.job;
-    const Index *index = &update->change.index;
+    Job *job = update->run.config.job;
+    const Index *index = &update->transaction.index;
     double start = clock_seconds();
-    job_progress(job, &(dedup_progress){"writing", update->source.count, update->run.counts.bytes,
-                                        (double)NAN});
-    if (!transaction_commit(&update->change, &update->source, failure))
+    job_progress(job, &(dedup_progress){"writing", update->source.count,
+                                        update->run.counters.inputs.bytes, (double)NAN});
+    if (!transaction_commit(&update->transaction, &update->source, failure))
         return false;
     job_time(job, "write", start);
     index_record_stats(job, index);
@@ -46,7 +50,7 @@ static bool update_commit(Update *update, Failure *failure) {
 }
 
 static void update_end(Update *update) {
-    transaction_end(&update->change);
+    transaction_end(&update->transaction);
     free(update->source.tombstones.items);
     free(update->is_repeated);
     free(update->signature);
@@ -62,14 +66,14 @@ static void update_end(Update *update) {
 static bool label_of(const Update *update, uint64_t number, Buffer *scratch, Label *label,
                      Failure *failure) {
     Document document;
-    return corpus_document(&update->run.corpus, number, &document, failure) &&
+    return corpus_document(&update->run.data.corpus, number, &document, failure) &&
            document_label(&document, scratch, label, failure);
 }
 
 static bool new_document(void *context, size_t number, SegmentDocument *stored, Failure *failure) {
     Update *update = context;
     Document document;
-    if (!corpus_document(&update->run.corpus, number, &document, failure))
+    if (!corpus_document(&update->run.data.corpus, number, &document, failure))
         return false;
     *stored = (SegmentDocument){.size = document.record.size, .bytes = document.record.bytes};
     if (!document_label(&document, &update->label, &stored->label, failure))
@@ -79,7 +83,7 @@ static bool new_document(void *context, size_t number, SegmentDocument *stored, 
     stored->values = document_set(&document, &update->set, failure);
     if (!stored->values)
         return false;
-    if (update->run.plan.verify == VERIFY_EXACT)
+    if (update->run.config.plan.verify == VERIFY_EXACT)
         return (stored->bitmap = document_bitmap(&document, &update->bitmap, failure)) != NULL;
     signature_from_set(stored->values, stored->size, update->signature);
     stored->values = update->signature;
@@ -87,7 +91,7 @@ static bool new_document(void *context, size_t number, SegmentDocument *stored, 
 }
 
 static bool new_keys(void *context, size_t band, uint64_t *keys, Failure *failure) {
-    const Corpus *corpus = &((const Update *)context)->run.corpus;
+    const Corpus *corpus = &((const Update *)context)->run.data.corpus;
     for (const Block *block = corpus->blocks; block < corpus->blocks + corpus->block_count;
          block++) {
         size_t bytes = block->count * sizeof *keys;
@@ -120,13 +124,14 @@ static bool note_id(Update *update, Cuckoo *seen, uint32_t number, Slice id, Fai
 static bool find_replaced(Update *update, const Label *label, Failure *failure) {
     Positions *tombstones = &update->source.tombstones;
     size_t before = tombstones->count;
-    if (!index_find_id(&update->change.index, label->id, &update->other_label, tombstones, failure))
+    if (!index_find_id(&update->transaction.index, label->id, &update->other_label, tombstones,
+                       failure))
         return false;
     if (tombstones->count == before || !label->file.data || label->id.size <= label->file.size)
         return true;
     if (memcmp(label->id.data, label->file.data, label->file.size) == 0)
         job_warn(
-            update->run.job,
+            update->run.config.job,
             "records without ids replace those that the index has from the same lines of an "
             "input of the same name; to keep both, give them ids or give each file its own name");
     return true;
@@ -137,16 +142,16 @@ static bool find_replaced(Update *update, const Label *label, Failure *failure) 
 static bool settle_ids(Update *update, Failure *failure) {
     const Run *run = &update->run;
     Cuckoo seen = {0};
-    bool ok = cuckoo_reset(&seen, run->corpus.count, failure);
-    for (uint32_t number = (uint32_t)run->corpus.count; ok && number--;) {
+    bool ok = cuckoo_reset(&seen, run->data.corpus.count, failure);
+    for (uint32_t number = (uint32_t)run->data.corpus.count; ok && number--;) {
         Label label;
-        ok = cancel_check(run->threads.cancel, failure) &&
+        ok = cancel_check(run->config.threads.cancel, failure) &&
              label_of(update, number, &update->label, &label, failure) &&
              note_id(update, &seen, number, label.id, failure);
         if (ok && !update->is_repeated[number])
             ok = find_replaced(update, &label, failure);
         else if (ok && ++update->repeated <= MOST_NAMED)
-            job_warn(run->job,
+            job_warn(run->config.job,
                      "the id '%.*s' is repeated, and only its last document is stored; "
                      "--id-field names a field of unique ids",
                      (int)least(label.id.size, MOST_ID_SHOWN), label.id.data);
@@ -157,30 +162,33 @@ static bool settle_ids(Update *update, Failure *failure) {
 }
 
 static bool plan_add(Update *update, Failure *failure) {
-    Index *index = &update->change.index;
-    if (update->change.is_new)
-        return index_plan_record(&update->run, &index->manifest, failure);
-    return index_plan_adopt(&update->run, index, failure) &&
-           index_plan_confirm_threshold(&update->run, index, failure);
+    Config *config = &update->run.config;
+    Index *index = &update->transaction.index;
+    if (update->transaction.is_new)
+        return run_fix_plan(config, NULL, failure) &&
+               index_plan_record(config, &index->manifest, failure);
+    return run_fix_plan(config, index, failure) &&
+           index_plan_confirm_threshold(config, index, failure);
 }
 
 static bool store_corpus(Update *update, Failure *failure) {
     const Run *run = &update->run;
-    update->is_repeated = memory_zeroed(run->corpus.count, sizeof(bool), failure);
+    update->is_repeated = memory_zeroed(run->data.corpus.count, sizeof(bool), failure);
     if (update->is_repeated)
-        update->signature = memory_new(plan_hashes(&run->plan), sizeof(uint32_t), failure);
-    update->source = (SegmentSource){.count = run->corpus.count,
+        update->signature = memory_new(plan_hashes(&run->config.plan), sizeof(uint32_t), failure);
+    update->source = (SegmentSource){.count = run->data.corpus.count,
                                      .is_dropped = update->is_repeated,
                                      .document = new_document,
                                      .keys = new_keys,
                                      .context = update};
-    return update->signature && transaction_admits(&update->change, run->corpus.count, failure) &&
+    return update->signature &&
+           transaction_admits(&update->transaction, run->data.corpus.count, failure) &&
            settle_ids(update, failure) && update_commit(update, failure);
 }
 
 static void report_add(const Update *update) {
-    Job *job = update->run.job;
-    const Index *index = &update->change.index;
+    Job *job = update->run.config.job;
+    const Index *index = &update->transaction.index;
     unsigned long long replaced = update->source.tombstones.count;
     unsigned long long added = update->source.count - update->repeated - replaced;
     job_count(job, "added", added);
@@ -195,9 +203,10 @@ static void report_add(const Update *update) {
 
 static bool add_documents(Job *job, void *folder, Failure *failure) {
     Update update = {0};
-    bool ok = run_open(&update.run, job, job->settings.threshold, failure) &&
+    bool ok = run_list_inputs(&update.run, job, (RunNeeds){0}, failure) &&
               update_begin(&update, folder, true, failure) && plan_add(&update, failure) &&
-              run_read(&update.run, failure) && store_corpus(&update, failure);
+              step_sketch(&update.run.config, &update.run.data, &update.run.counters, failure) &&
+              store_corpus(&update, failure);
     if (ok)
         report_add(&update);
     update_end(&update);
@@ -224,11 +233,11 @@ static bool find_removed(Update *update, Removal *removal, Failure *failure) {
         Slice id = removal->id_sizes ? (Slice){removal->ids[i], removal->id_sizes[i]}
                                      : slice_of(removal->ids[i]);
         size_t before = tombstones->count;
-        if (!cancel_check(update->run.threads.cancel, failure) ||
-            !index_find_id(&update->change.index, id, &update->label, tombstones, failure))
+        if (!cancel_check(update->run.config.threads.cancel, failure) ||
+            !index_find_id(&update->transaction.index, id, &update->label, tombstones, failure))
             return false;
         if (tombstones->count == before && ++removal->missing <= MOST_NAMED)
-            job_warn(update->run.job, "%s: no document has the id '%.*s'", removal->folder,
+            job_warn(update->run.config.job, "%s: no document has the id '%.*s'", removal->folder,
                      (int)least(id.size, MOST_ID_SHOWN), id.data);
     }
     positions_sort(tombstones);
@@ -238,8 +247,8 @@ static bool find_removed(Update *update, Removal *removal, Failure *failure) {
 static bool remove_documents(Job *job, void *argument, Failure *failure) {
     Removal *removal = argument;
     Update update = {0};
-    const Index *index = &update.change.index;
-    bool ok = run_prepare(&update.run, job, job->settings.threshold, failure) &&
+    const Index *index = &update.transaction.index;
+    bool ok = config_init(&update.run.config, job, job->settings.threshold, failure) &&
               update_begin(&update, removal->folder, false, failure) &&
               find_removed(&update, removal, failure) && update_commit(&update, failure);
     if (ok) {

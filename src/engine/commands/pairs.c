@@ -1,4 +1,9 @@
-#include "engine/lister.h"
+/* The pairs command: every edge, with its score. */
+#include "engine/job/execute.h"
+#include "engine/steps/match.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 
 typedef struct {
     Lister lister;
@@ -14,14 +19,15 @@ static bool list_pair(void *context, const Edge *edge, Failure *failure) {
            lister_add(&listing->lister, edge->a, edge->b, edge->score, failure);
 }
 
-/* The components that the pairs form. A root is the earliest of its own, so it would be kept. */
+/* Counts the components that the pairs form. A root is the earliest of its own, so it would be
+ * kept. */
 static bool count_clusters(const Run *run, const UnionFind *union_find, Failure *failure) {
-    bool *is_counted = memory_zeroed(run->corpus.count, sizeof *is_counted, failure);
+    bool *is_counted = memory_zeroed(run->data.corpus.count, sizeof *is_counted, failure);
     if (!is_counted)
         return false;
     uint64_t clusters = 0;
     uint64_t duplicates = 0;
-    for (uint64_t number = run->corpus.references; number < run->corpus.count; number++) {
+    for (uint64_t number = run->data.corpus.references; number < run->data.corpus.count; number++) {
         uint64_t root = union_find_root(union_find, number);
         if (root != number) {
             duplicates++;
@@ -30,8 +36,8 @@ static bool count_clusters(const Run *run, const UnionFind *union_find, Failure 
         }
     }
     free(is_counted);
-    job_count(run->job, "clusters", clusters);
-    job_count(run->job, "duplicates", duplicates);
+    job_count(run->config.job, "clusters", clusters);
+    job_count(run->config.job, "duplicates", duplicates);
     return true;
 }
 
@@ -39,13 +45,16 @@ static bool pairs(Job *job, void *unused, Failure *failure) {
     (void)unused;
     Run run;
     Results *results = NULL;
-    if (run_open(&run, job, job->settings.threshold, failure))
-        results = results_open(job, RESULTS_PAIRS, failure);
-    Edges *edges = results && run_read(&run, failure) ? run_new_edges(&run, failure) : NULL;
-    bool ok = edges && run_match(&run, run_matching(&run), false, edges, failure);
+    Edges *edges = NULL;
+    bool ok = step_open(&run, job, (RunNeeds){0}, failure) &&
+              (results = results_open(job, RESULTS_PAIRS, failure)) &&
+              step_sketch(&run.config, &run.data, &run.counters, failure) &&
+              (edges = step_match(&run.config, &run.data, &run.counters,
+                                  (MatchScope){.every_pair = true}, failure));
     double start = clock_seconds();
-    Listing listing = {.lister = {.run = &run, .results = results}};
-    ok = ok && union_find_init(&listing.union_find, run.corpus.count, failure) &&
+    Listing listing = {
+        .lister = {.config = &run.config, .corpus = &run.data.corpus, .results = results}};
+    ok = ok && union_find_init(&listing.union_find, run.data.corpus.count, failure) &&
          edges_visit(edges, list_pair, &listing, failure) &&
          count_clusters(&run, &listing.union_find, failure) && results_publish(results, failure);
     job_count(job, "pairs", listing.pairs);

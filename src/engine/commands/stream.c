@@ -1,103 +1,85 @@
-/* Each thread owns one batch, and repeats three steps. It reads the next batch and takes a ticket,
- * one thread at a time. It parses and sketches the batch alone. When its ticket's turn comes, it
- * puts the keys through the filters and writes what is kept. Filters thus see documents in input
- * order, and the bytes out do not depend on the threads or on where batches end. */
+/* Threads sketch batches side by side. The pipeline then commits them in input order: their keys go
+ * through the filters, and what is kept is written. So the bytes out do not depend on the threads
+ * or on where batches end. */
 #include "engine/commands/stream.h"
 
 #include "engine/job/results.h"
 #include "engine/job/rewriter.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
 #include "hash/bloom.h"
 #include "ingest/pipeline.h"
 #include "ingest/sketcher.h"
-#include "input/reader.h"
 
-#include <pthread.h>
+/* What a thread holds of its batch until that is committed. */
+typedef struct {
+    uint64_t *keys; /* document by document; 0 for a blank one */
+    bool *is_removed;
+    size_t key_capacity, flag_capacity;
+} BatchKeys;
 
 typedef struct {
     Run run;
+    Sketchers *sketchers;
+    BatchKeys *by_thread;
+    bool is_reference; /* references only fill the filters */
     Rewriter *rewriter;
     Results *removals;
     Bloom *filters; /* one for each band */
     uint64_t filter_bytes;
 
-    /* These belong to the thread whose turn it is. */
+    /* These change only in a commit. */
     uint64_t documents, references, blank, duplicates, duplicate_bytes;
     uint64_t held; /* documents that brought a new key */
-} Stream;
-
-/* Over the references, which only fill the filters, or over the inputs. */
-typedef struct {
-    Stream *stream;
-    InputOptions options;
-    bool is_reference;
-    Cancel stop; /* ends a read that waits on a pipe, once a batch has failed */
-
-    pthread_mutex_t reading; /* over these three */
-    InputReader *reader;
-    uint64_t tickets;
-    bool has_ended;
-
-    pthread_mutex_t lock; /* over `turn` */
-    pthread_cond_t turn_passed;
-    uint64_t turn;
-    Failure *failure; /* set, in its turn, by the first batch that fails */
-    bool has_failed;
-} Pass;
-
-typedef struct {
-    InputBatch *batch;
-    Sketcher *sketcher;
-    InputParsed parsed;
-    uint64_t *keys; /* document by document; 0 for a blank one */
-    bool *is_removed;
-    size_t key_capacity, flag_capacity;
-} Worker;
+} StreamFilter;
 
 /* ---- One batch ---- */
 
-static bool sketch_batch(const Stream *stream, Worker *worker, Failure *failure) {
-    size_t bands = stream->run.plan.banding.bands;
-    const InputParsed *parsed = &worker->parsed;
-    if (!input_parse(worker->batch, &worker->parsed, failure) ||
-        !RESERVE(worker->keys, worker->key_capacity, parsed->count * bands, failure) ||
-        !RESERVE(worker->is_removed, worker->flag_capacity, parsed->count, failure))
+static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failure) {
+    const StreamFilter *stream = context;
+    size_t bands = stream->run.config.plan.banding.bands;
+    const InputParsed *parsed = &batch->parsed;
+    BatchKeys *own = &stream->by_thread[batch->thread];
+    if (!RESERVE(own->keys, own->key_capacity, parsed->count * bands, failure) ||
+        !RESERVE(own->is_removed, own->flag_capacity, parsed->count, failure))
         return false;
     for (size_t i = 0; i < parsed->count; i++) {
         Sketch sketch;
-        if (!sketcher_run(worker->sketcher, &parsed->documents[i], &sketch, failure))
+        if (!sketch_document(stream->sketchers, batch->thread, &parsed->documents[i], &sketch,
+                             failure))
             return false;
         for (size_t band = 0; band < bands; band++)
-            worker->keys[i * bands + band] = sketch.keys ? sketch.keys[band] : 0;
+            own->keys[i * bands + band] = sketch.keys ? sketch.keys[band] : 0;
     }
     return true;
 }
 
 /* A removed document's keys go in too, so that chains form as they do without --stream. */
-static void judge_batch(Stream *stream, Worker *worker) {
-    size_t bands = stream->run.plan.banding.bands;
-    size_t count = worker->parsed.count;
+static void filter_batch(StreamFilter *stream, BatchKeys *own, size_t count) {
+    size_t bands = stream->run.config.plan.banding.bands;
+
     for (size_t i = 0; i < count; i++) {
-        const uint64_t *keys = worker->keys + i * bands;
+        const uint64_t *keys = own->keys + i * bands;
         size_t seen = 0;
         for (size_t band = 0; keys[0] && band < bands; band++) {
             if (i + 1 < count)
                 bloom_prefetch(&stream->filters[band], keys[bands + band]);
             seen += bloom_add(&stream->filters[band], keys[band]);
         }
-        worker->is_removed[i] = seen > 0;
+        own->is_removed[i] = seen > 0;
         stream->blank += keys[0] == 0;
         stream->held += keys[0] && seen < bands;
     }
-    uint64_t capacity = stream->run.job->settings.capacity;
+    uint64_t capacity = stream->run.config.job->settings.capacity;
     if (stream->held > capacity)
-        job_warn(stream->run.job,
+        job_warn(stream->run.config.job,
                  "--stream has passed its capacity of %llu documents, and removes ever more that "
                  "are not duplicates; run it again with a larger --capacity",
                  (unsigned long long)capacity);
 }
 
 /* A filter cannot say whose key it holds, so the kept document is not known. */
-static bool log_removal(Stream *stream, const InputDocument *document, uint64_t position,
+static bool log_removal(StreamFilter *stream, const InputDocument *document, uint64_t position,
                         Failure *failure) {
     stream->duplicates++;
     stream->duplicate_bytes += document->text.size;
@@ -112,128 +94,71 @@ static bool log_removal(Stream *stream, const InputDocument *document, uint64_t 
     return results_add(stream->removals, &match, failure);
 }
 
-static bool settle_batch(const Pass *pass, Worker *worker, Failure *failure) {
-    Stream *stream = pass->stream;
+static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failure) {
+    StreamFilter *stream = context;
     Run *run = &stream->run;
-    const InputParsed *parsed = &worker->parsed;
-    judge_batch(stream, worker);
-    if (pass->is_reference) {
+    const InputParsed *parsed = &batch->parsed;
+    BatchKeys *own = &stream->by_thread[batch->thread];
+    filter_batch(stream, own, parsed->count);
+    if (stream->is_reference) {
         stream->references += parsed->count;
         if (parsed->counts.damaged + parsed->counts.binary)
-            job_warn(run->job, "--against: damaged records or binary files were skipped");
+            job_warn(run->config.job, "--against: damaged records or binary files were skipped");
         return true;
     }
     for (size_t i = 0; i < parsed->count; i++)
-        if (worker->is_removed[i] &&
+        if (own->is_removed[i] &&
             !log_removal(stream, &parsed->documents[i], stream->documents + i, failure))
             return false;
     stream->documents += parsed->count;
-    counts_add(&run->counts, &parsed->counts);
-    job_progress(run->job,
-                 &(dedup_progress){"reading", stream->documents, run->counts.bytes, (double)NAN});
-    return rewriter_write(stream->rewriter, worker->batch, worker->is_removed, failure);
-}
-
-/* ---- Threads ---- */
-
-/* False when nothing is left. A read that fails gets a ticket too, with `ok` false. */
-static bool read_batch(Pass *pass, Worker *worker, uint64_t *ticket, bool *ok, Failure *failure) {
-    pthread_mutex_lock(&pass->reading);
-    bool ended = pass->has_ended;
-    *ok = ended || (cancel_check(&pass->stop, failure) &&
-                    input_read(pass->reader, worker->batch, &ended, failure));
-    pass->has_ended = ended || !*ok;
-    *ticket = pass->tickets++;
-    pthread_mutex_unlock(&pass->reading);
-    return !ended || !*ok;
-}
-
-static void await_turn(Pass *pass, uint64_t ticket) {
-    pthread_mutex_lock(&pass->lock);
-    while (pass->turn != ticket)
-        pthread_cond_wait(&pass->turn_passed, &pass->lock);
-    pthread_mutex_unlock(&pass->lock);
-}
-
-static void pass_turn(Pass *pass) {
-    pthread_mutex_lock(&pass->lock);
-    pass->turn++;
-    pthread_cond_broadcast(&pass->turn_passed);
-    pthread_mutex_unlock(&pass->lock);
-}
-
-static void work_on_batches(Pass *pass, Worker *worker, Failure *failure) {
-    uint64_t ticket = 0;
-    for (bool ok; read_batch(pass, worker, &ticket, &ok, failure); pass_turn(pass)) {
-        ok = ok && sketch_batch(pass->stream, worker, failure);
-        await_turn(pass, ticket);
-        if (pass->has_failed || (ok && settle_batch(pass, worker, failure)))
-            continue;
-        pass->has_failed = true;
-        *pass->failure = *failure;
-        atomic_store(&pass->stop.requested, true);
-    }
-}
-
-static bool work(void *context, size_t index, unsigned thread, Failure *failure) {
-    (void)index, (void)thread;
-    Pass *pass = context;
-    Worker worker = {.batch = input_batch_new(&pass->options, failure)};
-    worker.sketcher = worker.batch ? sketcher_new(&pass->stream->run, failure) : NULL;
-    bool is_ready = worker.sketcher != NULL;
-    if (is_ready)
-        work_on_batches(pass, &worker, failure);
-    else
-        atomic_store(&pass->stop.requested, true);
-    input_batch_free(worker.batch);
-    sketcher_free(worker.sketcher);
-    free(worker.keys);
-    free(worker.is_removed);
-    return is_ready;
-}
-
-static bool run_pass(Stream *stream, InputList *list, bool is_reference, Failure *failure) {
-    if (list->count == 0)
-        return true;
-    Threads threads = stream->run.threads;
-    Failure of_batch;
-    Pass pass = {.stream = stream,
-                 .options = input_options_for(&stream->run.input,
-                                              is_reference ? ROLE_REFERENCE : ROLE_INPUT),
-                 .is_reference = is_reference,
-                 .stop = {.parent = threads.cancel},
-                 .reading = PTHREAD_MUTEX_INITIALIZER,
-                 .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .turn_passed = PTHREAD_COND_INITIALIZER,
-                 .failure = &of_batch};
-    pass.options.cancel = &pass.stop;
-    pass.reader = input_reader_new(list, 0, list->count, &pass.options, failure);
-    bool ok = pass.reader &&
-              threads_for((Threads){threads.count, NULL}, threads.count, work, &pass, failure);
-    if (ok && pass.has_failed)
-        *failure = of_batch;
-    input_reader_free(pass.reader);
-    pthread_cond_destroy(&pass.turn_passed);
-    pthread_mutex_destroy(&pass.lock);
-    pthread_mutex_destroy(&pass.reading);
-    return ok && !pass.has_failed;
+    input_counts_add(&run->counters.inputs, &parsed->counts);
+    job_progress(run->config.job, &(dedup_progress){"reading", stream->documents,
+                                                    run->counters.inputs.bytes, (double)NAN});
+    return rewriter_write(stream->rewriter, batch->input, own->is_removed, failure);
 }
 
 /* ---- The command ---- */
 
+static bool run_pass(StreamFilter *stream, InputList *list, InputRole role, Failure *failure) {
+    const Config *config = &stream->run.config;
+    InputOptions options = input_options_for(&config->input, role);
+    stream->is_reference = role == ROLE_REFERENCE;
+    return pipeline_run(&(Pipeline){list, 0, list->count, &options, config->threads.count,
+                                    sketch_batch, commit_batch, .is_ordered = true,
+                                    .context = stream},
+                        failure);
+}
+
+static bool run_passes(StreamFilter *stream, Failure *failure) {
+    Run *run = &stream->run;
+    unsigned threads = run->config.threads.count;
+    bool ok = (stream->by_thread = memory_zeroed(threads, sizeof(BatchKeys), failure)) &&
+              (stream->sketchers =
+                   sketchers_new(&run->config.plan, &run->config.input, threads, failure)) &&
+              run_pass(stream, &run->data.references, ROLE_REFERENCE, failure) &&
+              run_pass(stream, &run->data.inputs, ROLE_INPUT, failure);
+    sketchers_free(stream->sketchers);
+    for (unsigned thread = 0; stream->by_thread && thread < threads; thread++) {
+        free(stream->by_thread[thread].keys);
+        free(stream->by_thread[thread].is_removed);
+    }
+    free(stream->by_thread);
+    return ok;
+}
+
 /* A document is tried in every band, so each filter gets an equal share of the false rate. */
-static bool make_filters(Stream *stream, Failure *failure) {
+static bool make_filters(StreamFilter *stream, Failure *failure) {
     const Run *run = &stream->run;
-    const Settings *settings = &run->job->settings;
-    size_t bands = run->plan.banding.bands;
+    const Settings *settings = &run->config.job->settings;
+    size_t bands = run->config.plan.banding.bands;
     BloomShape shape = bloom_shape(settings->capacity, settings->false_rate / (double)bands);
-    uint128 needed = (uint128)bloom_bytes(shape) * bands + run->budget.fixed;
-    if (needed > run->budget.total)
+    uint128 needed = (uint128)bloom_bytes(shape) * bands + run->config.budget.fixed;
+    if (needed > run->config.budget.total)
         return fail(failure, FAILURE_MEMORY,
                     "--capacity %llu needs --memory %lluM, and there are %lluM; raise that or "
                     "--false-rate, or lower the capacity",
                     (unsigned long long)settings->capacity, (unsigned long long)(needed / MIB + 1),
-                    (unsigned long long)(run->budget.total / MIB));
+                    (unsigned long long)(run->config.budget.total / MIB));
     stream->filter_bytes = bloom_bytes(shape) * bands;
     stream->filters = memory_zeroed(bands, sizeof *stream->filters, failure);
     for (size_t band = 0; stream->filters && band < bands; band++)
@@ -242,23 +167,23 @@ static bool make_filters(Stream *stream, Failure *failure) {
     return stream->filters != NULL;
 }
 
-static bool open_outputs(Stream *stream, Failure *failure) {
+static bool open_outputs(StreamFilter *stream, Failure *failure) {
     Run *run = &stream->run;
-    stream->rewriter =
-        job_open_rewriter(run->job, &run->inputs, 0, run->inputs.count, &run->input, failure);
+    stream->rewriter = job_open_rewriter(run->config.job, &run->data.inputs, 0,
+                                         run->data.inputs.count, &run->config.input, failure);
     if (!stream->rewriter)
         return false;
-    run->input.is_writing = rewriter_is_wanted(stream->rewriter);
-    run->input.is_eager = true;
-    stream->removals = results_open(run->job, RESULTS_REMOVALS, failure);
+    run->config.input.is_writing = rewriter_is_wanted(stream->rewriter);
+    run->config.input.is_eager = true;
+    stream->removals = results_open(run->config.job, RESULTS_REMOVALS, failure);
     return stream->removals != NULL;
 }
 
-static void record_figures(Stream *stream) {
-    Job *job = stream->run.job;
-    double bands = (double)stream->run.plan.banding.bands;
+static void record_stats(StreamFilter *stream) {
+    Job *job = stream->run.config.job;
+    double bands = (double)stream->run.config.plan.banding.bands;
     double rate = bloom_false_rate(stream->filters[0].shape, stream->held);
-    run_record_stats(&stream->run);
+    record_reading_stats(&stream->run.config, &stream->run.data, &stream->run.counters);
     job_count(job, "documents", stream->documents);
     job_count(job, "references", stream->references);
     job_count(job, "blank", stream->blank);
@@ -273,18 +198,16 @@ static void record_figures(Stream *stream) {
 }
 
 bool stream_filter(Job *job, Failure *failure) {
-    Stream stream = {0};
+    StreamFilter stream = {0};
     Run *run = &stream.run;
     bool ok =
-        run_open(run, job, job->settings.threshold, failure) && run_load_ignored(run, failure) &&
-        make_filters(&stream, failure) && open_outputs(&stream, failure) &&
-        run_pass(&stream, &run->references, true, failure) &&
-        run_pass(&stream, &run->inputs, false, failure) &&
+        step_open(run, job, (RunNeeds){0}, failure) && make_filters(&stream, failure) &&
+        open_outputs(&stream, failure) && run_passes(&stream, failure) &&
         rewriter_finish(stream.rewriter, failure) && results_finish(stream.removals, failure) &&
         rewriter_publish(stream.rewriter, failure) && results_publish(stream.removals, failure);
     if (ok)
-        record_figures(&stream);
-    for (size_t band = 0; stream.filters && band < run->plan.banding.bands; band++)
+        record_stats(&stream);
+    for (size_t band = 0; stream.filters && band < run->config.plan.banding.bands; band++)
         bloom_free(&stream.filters[band]);
     free(stream.filters);
     results_free(stream.removals);

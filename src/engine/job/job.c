@@ -1,5 +1,7 @@
 /* The public calls that set a job up and read from it. */
-#include "engine/job/private.h"
+#include "engine/job/job.h"
+
+#include "input/batch.h"
 
 const char *dedup_version(void) {
     return DEDUP_VERSION;
@@ -8,14 +10,10 @@ const char *dedup_version(void) {
 dedup_job *dedup_job_new(void) {
     Failure failure;
     Job *job = memory_zeroed(1, sizeof *job, &failure);
-    JobPrivate *state = job ? memory_new(1, sizeof *state, &failure) : NULL;
-    if (!state) {
-        free(job);
+    if (!job)
         return NULL;
-    }
-    *state = (JobPrivate){.callback_lock = PTHREAD_MUTEX_INITIALIZER,
-                          .stats_lock = PTHREAD_MUTEX_INITIALIZER};
-    job->private_state = state;
+    job->callback_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    job->stats_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     settings_init(&job->settings);
     return job;
 }
@@ -29,14 +27,13 @@ static void arguments_free(Arguments *arguments) {
 void dedup_job_free(dedup_job *job) {
     if (!job)
         return;
-    JobPrivate *state = job->private_state;
-    pthread_mutex_destroy(&state->callback_lock);
-    pthread_mutex_destroy(&state->stats_lock);
-    table_free(&state->warnings);
-    buffer_free(&state->notes);
-    buffer_free(&state->stats_json);
-    buffer_free(&state->summary);
-    free(state);
+    pthread_mutex_destroy(&job->callback_lock);
+    pthread_mutex_destroy(&job->stats_lock);
+    table_free(&job->warnings);
+    buffer_free(&job->notes);
+    buffer_free(&job->stats_json);
+    buffer_free(&job->summary);
+
     settings_free(&job->settings);
     arguments_free(&job->inputs);
     arguments_free(&job->references);
@@ -48,9 +45,13 @@ dedup_status job_conclude(Job *job, bool ok) {
         job->failure = (Failure){0};
     else if (job->failure.kind == FAILURE_NONE) /* a failure must never pass for a success */
         failure_set(&job->failure, FAILURE_SYSTEM, "failed for no stated reason");
-    escape_message(job->private_state->error, sizeof job->private_state->error,
-                   job->failure.message);
+    escape_message(job->error, sizeof job->error, job->failure.message);
     return (dedup_status)job->failure.kind;
+}
+
+Threads job_threads(const Job *job) {
+    uint64_t count = job->settings.threads ? job->settings.threads : machine_cores();
+    return (Threads){(unsigned)least(count, MOST_THREADS), &job->cancel};
 }
 
 static bool arguments_add(Arguments *arguments, const char *name, InputSource *source,
@@ -90,23 +91,23 @@ dedup_status dedup_job_add_reference_source(dedup_job *job, const char *name, de
 }
 
 void dedup_job_on_match(dedup_job *job, dedup_match_fn *callback, void *context) {
-    job->private_state->on_match = callback;
-    job->private_state->match_context = context;
+    job->on_match = callback;
+    job->match_context = context;
 }
 
 void dedup_job_on_output(dedup_job *job, dedup_output_fn *callback, void *context) {
-    job->private_state->on_output = callback;
-    job->private_state->output_context = context;
+    job->on_output = callback;
+    job->output_context = context;
 }
 
 void dedup_job_on_warning(dedup_job *job, dedup_warning_fn *callback, void *context) {
-    job->private_state->on_warning = callback;
-    job->private_state->warning_context = context;
+    job->on_warning = callback;
+    job->warning_context = context;
 }
 
 void dedup_job_on_progress(dedup_job *job, dedup_progress_fn *callback, void *context) {
-    job->private_state->on_progress = callback;
-    job->private_state->progress_context = context;
+    job->on_progress = callback;
+    job->progress_context = context;
 }
 
 void dedup_job_cancel(dedup_job *job) {
@@ -114,7 +115,7 @@ void dedup_job_cancel(dedup_job *job) {
 }
 
 const char *dedup_job_error(const dedup_job *job) {
-    return job->private_state->error;
+    return job->error;
 }
 
 int dedup_job_errno(const dedup_job *job) {
@@ -126,14 +127,30 @@ static const char *text_of(const Buffer *buffer) {
 }
 
 const char *dedup_job_stats(const dedup_job *job) {
-    return text_of(&job->private_state->stats_json);
+    return text_of(&job->stats_json);
 }
 
 const char *dedup_job_summary(const dedup_job *job) {
-    return text_of(&job->private_state->summary);
+    return text_of(&job->summary);
 }
 
 double dedup_job_stat(const dedup_job *job, const char *key) {
-    const Stat *item = stats_find(&job->private_state->stats, key);
+    const Stat *item = stats_find(&job->stats, key);
     return item ? item->value : (double)NAN;
+}
+
+/* ---- The batch that a source fills ---- */
+
+static Slice optional(const char *data, size_t size) {
+    return (Slice){data, data ? size : 0};
+}
+
+dedup_status dedup_batch_add(dedup_batch *batch, const char *text, size_t text_size, const char *id,
+                             size_t id_size, const char *rank, size_t rank_size) {
+    return (dedup_status)input_batch_add(batch, optional(text, text_size), optional(id, id_size),
+                                         optional(rank, rank_size));
+}
+
+int dedup_batch_is_full(const dedup_batch *batch) {
+    return input_batch_is_full(batch);
 }

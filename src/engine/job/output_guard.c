@@ -1,6 +1,4 @@
-/* Keeps outputs off the inputs and off each other. Files are told apart by device and inode, so
- * links and other spellings of a path do not fool it. */
-#include "engine/job/private.h"
+#include "engine/job/output_guard.h"
 
 #include "input/file_names.h"
 #include "input/scan.h"
@@ -80,7 +78,7 @@ bool job_guard_inputs(const Job *job, const InputList *list, Failure *failure) {
 }
 
 static bool collide(const Target *a, const Target *b) {
-    if (a->is_standard && b->is_standard) /* the figures come last, so they mix with nothing */
+    if (a->is_standard && b->is_standard) /* the statistics come last, so they mix with nothing */
         return strcmp(b->option, "stats") != 0;
     if (!a->is_known || !b->is_known || !is_same_file(&a->status, &b->status))
         return false;

@@ -1,6 +1,19 @@
 #include "engine/job/results.h"
 
-#include "engine/job/private.h"
+#include "engine/job/notify.h"
+
+bool job_has_output(const Job *job) {
+    return job->settings.output || job->on_output;
+}
+
+Sink *job_open_output(Job *job, Failure *failure) {
+    Sink *sink = job->settings.output
+                     ? sink_open(job->settings.output, job_threads(job), failure)
+                     : sink_open_callback(job->on_output, job->output_context, failure);
+    if (sink && job->on_progress)
+        sink_announce_with(sink, job_announce_writing, job);
+    return sink;
+}
 
 struct Results {
     const Job *job;
@@ -13,7 +26,7 @@ Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
     if (!results)
         return NULL;
     results->job = job;
-    results->on_match = job->private_state->on_match;
+    results->on_match = job->on_match;
     const Settings *settings = &job->settings;
     bool is_log = kind == RESULTS_REMOVALS;
     if (is_log ? !settings->removed : !job_has_output(job))
@@ -48,7 +61,7 @@ static RowDocument row_document(const dedup_document *document) {
 }
 
 bool results_add(Results *results, const dedup_match *match, Failure *failure) {
-    void *context = results->job->private_state->match_context;
+    void *context = results->job->match_context;
     if (!cancel_check(&results->job->cancel, failure))
         return false;
     if (results->on_match && results->on_match(context, match) != 0)

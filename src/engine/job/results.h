@@ -5,22 +5,29 @@
 #include "engine/job/job.h"
 #include "output/rows.h"
 
+/* Whether --output or the output callback is set. */
+bool job_has_output(const Job *job);
+
+/* Opens the --output file, else the output callback, else a sink that discards. */
+Sink *job_open_output(Job *job, Failure *failure);
+
 typedef struct Results Results;
 
-/* Removals go to --removed, and the other kinds to the job's output. Open it before the work, so
- * that a bad path fails at once. Nothing is written before the first match or results_finish. */
+/* Opens the results. Removals go to --removed, and the other kinds to the job's output. Open it
+ * before the work, so that a bad path fails at once. Nothing is written before the first match or
+ * results_finish. */
 Results *results_open(Job *job, ResultsKind kind, Failure *failure);
 
-/* Removals for --removed alone, where the match callback is shown other results. */
+/* Opens removals for --removed alone, where the match callback is shown other results. */
 Results *results_open_log(Job *job, Failure *failure);
 
 /* False if nobody would see a match, so that none need be made. */
 bool results_are_wanted(const Results *results);
 
-/* In output order, as dedup_match describes. */
+/* Adds the next match in output order. */
 bool results_add(Results *results, const dedup_match *match, Failure *failure);
 
-/* As for a sink. */
+/* These act on the output as sink_finish, sink_publish and sink_free do. */
 bool results_finish(Results *results, Failure *failure);
 bool results_publish(Results *results, Failure *failure);
 void results_free(Results *results);

@@ -1,5 +1,9 @@
 #include "engine/job/rewriter.h"
 
+#include "engine/job/notify.h"
+#include "engine/job/output_guard.h"
+#include "engine/job/results.h"
+
 static Sink *open_sink(void *job, Failure *failure) {
     return job_open_output(job, failure);
 }

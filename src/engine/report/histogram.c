@@ -1,5 +1,5 @@
-/* The pairs by Jaccard, and a few of each level to look at. */
-#include "engine/report/report.h"
+#include "engine/report/histogram.h"
+
 #include "hash/mix.h"
 #include "match/groups.h"
 #include "match/search/pair_count.h"
@@ -95,30 +95,30 @@ bool report_histogram(Reporter *reporter, Edges *edges, Failure *failure) {
     const Run *run = &reporter->run;
     Report *report = &reporter->report;
     double start = clock_seconds();
-    uint64_t *groups = groups_of_edges(edges, run->corpus.count, failure);
-    Histogram histogram = {report, groups, hash_mix(run->plan.seed ^ PAIR_COUNT_SALT),
-                           groups ? memory_zeroed(run->threads.count, sizeof(BinTally), failure)
-                                  : NULL};
+    uint64_t *groups = groups_of_edges(edges, run->data.corpus.count, failure);
+    Histogram histogram = {
+        report, groups, hash_mix(run->config.plan.seed ^ PAIR_COUNT_SALT),
+        groups ? memory_zeroed(run->data.threads.count, sizeof(BinTally), failure) : NULL};
     if (!histogram.tallies) {
         free(groups);
         return false;
     }
-    bool wants_all = run->job->settings.sample >= report->documents - report->blank;
-    PairCount counting = {.corpus = &run->corpus,
-                          .rule =
-                              match_rule(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
-                          .threads = run->threads,
-                          .groups = groups,
-                          .seed = histogram.seed,
-                          .exact_work = wants_all ? UINT64_MAX : EXACT_WORK(reporter->read_work),
-                          .sampled_work = SAMPLED_WORK(reporter->read_work),
-                          .take = take_edge,
-                          .context = &histogram};
+    bool wants_all = run->config.job->settings.sample >= report->documents - report->blank;
+    PairCount counting = {
+        .corpus = &run->data.corpus,
+        .rule = match_rule(VERIFY_EXACT, report->levels[0].threshold, run->config.kernel),
+        .threads = run->data.threads,
+        .groups = groups,
+        .seed = histogram.seed,
+        .exact_work = wants_all ? UINT64_MAX : EXACT_WORK(reporter->read_work),
+        .sampled_work = SAMPLED_WORK(reporter->read_work),
+        .take = take_edge,
+        .context = &histogram};
     bool ok = pair_count_run(&counting, failure);
     report->pairs_are_estimated = counting.is_sampled;
     report->pairs_checked = counting.pairs_checked;
     BinTally *all = &histogram.tallies[0];
-    for (unsigned thread = 1; thread < run->threads.count; thread++)
+    for (unsigned thread = 1; thread < run->data.threads.count; thread++)
         merge_tally(all, &histogram.tallies[thread]);
     for (size_t bin = 0; bin < report->bin_count; bin++)
         report->bins[bin].pairs = (uint64_t)((all->weights[bin] + WEIGHT_ONE / 2) / WEIGHT_ONE);
@@ -126,6 +126,6 @@ bool report_histogram(Reporter *reporter, Edges *edges, Failure *failure) {
         ok = show_examples(reporter, &all->draws[level], &report->levels[level], failure);
     free(histogram.tallies);
     free(groups);
-    job_time(run->job, "histogram", start);
+    job_time(run->config.job, "histogram", start);
     return ok;
 }

@@ -1,7 +1,5 @@
-/* Measured recall. A random sample of documents is compared with every other, and each true pair is
- * tried against the report's bands and against those that find would use at each level. A longer
- * signature begins with a shorter one, so one signature for each document serves them all. */
-#include "engine/report/report.h"
+#include "engine/report/recall.h"
+
 #include "match/search/brute_force.h"
 
 /* In shingles looked up: a flat amount, and a multiple of the work of reading. */
@@ -145,7 +143,7 @@ static bool search_probes(Survey *survey, Failure *failure) {
     survey->counts =
         survey->signatures ? memory_zeroed(count * levels, sizeof *survey->counts, failure) : NULL;
     bool ok = survey->counts &&
-              threads_for(survey->run->threads, count, sign_probe, survey, failure) &&
+              threads_for(survey->run->data.threads, count, sign_probe, survey, failure) &&
               brute_force_search(&survey->search, survey->probes, count, failure);
     for (size_t i = 0; ok && i < count; i++)
         add_counts(survey, survey->counts + i * levels);
@@ -158,8 +156,8 @@ static bool search_probes(Survey *survey, Failure *failure) {
 /* Each document that is not blank is taken with the chance that leaves every sample equally likely.
  */
 static bool search_sample(Survey *survey, uint64_t random, Failure *failure) {
-    const Corpus *corpus = &survey->run->corpus;
-    uint64_t allowance = budget_work(&survey->run->budget, corpus->count) / 2;
+    const Corpus *corpus = &survey->run->data.corpus;
+    uint64_t allowance = budget_work(&survey->run->config.budget, corpus->count) / 2;
     uint64_t each = 2 * sizeof(Document) + survey->room * sizeof *survey->signatures +
                     survey->report->level_count * sizeof *survey->counts;
     uint64_t left = corpus->count - corpus->blank;
@@ -184,8 +182,8 @@ static bool search_sample(Survey *survey, uint64_t random, Failure *failure) {
 
 static bool choose_sample_size(Survey *survey, uint64_t read_work, uint64_t seed,
                                Failure *failure) {
-    const Corpus *corpus = &survey->run->corpus;
-    uint64_t size = survey->run->job->settings.sample;
+    const Corpus *corpus = &survey->run->data.corpus;
+    uint64_t size = survey->run->config.job->settings.sample;
     if (!size) {
         uint64_t work = 0;
         if (!brute_force_estimate_work(&survey->search, seed, &work, failure))
@@ -198,14 +196,16 @@ static bool choose_sample_size(Survey *survey, uint64_t read_work, uint64_t seed
 
 static bool prepare(Survey *survey, Failure *failure) {
     const Run *run = survey->run;
-    size_t hashes = plan_hashes(&run->plan);
+    size_t hashes = plan_hashes(&run->config.plan);
     for (size_t i = 0; i < survey->report->level_count; i++)
         hashes = greatest(hashes, survey->report->levels[i].bands * survey->report->levels[i].rows);
     survey->room = minhash_room(hashes);
-    survey->hasher = minhasher_new(run->plan.family, run->plan.seed, hashes, run->kernel, failure);
-    survey->workers =
-        survey->hasher ? memory_zeroed(run->threads.count, sizeof *survey->workers, failure) : NULL;
-    for (unsigned thread = 0; survey->workers && thread < run->threads.count; thread++) {
+    survey->hasher = minhasher_new(run->config.plan.family, run->config.plan.seed, hashes,
+                                   run->config.kernel, failure);
+    survey->workers = survey->hasher
+                          ? memory_zeroed(run->data.threads.count, sizeof *survey->workers, failure)
+                          : NULL;
+    for (unsigned thread = 0; survey->workers && thread < run->data.threads.count; thread++) {
         survey->workers[thread].signature = memory_new(survey->room, sizeof(uint32_t), failure);
         if (!survey->workers[thread].signature)
             return false;
@@ -218,10 +218,11 @@ bool report_recall(Reporter *reporter, Failure *failure) {
     Report *report = &reporter->report;
     double start = clock_seconds();
     Survey survey = {.run = run, .report = report};
-    survey.search = (BruteForce){&run->corpus,
-                                 match_rule(VERIFY_EXACT, report->levels[0].threshold, run->kernel),
-                                 run->threads, take_neighbours, &survey};
-    uint64_t seed = hash_mix(run->plan.seed ^ SAMPLE_SALT);
+    survey.search =
+        (BruteForce){&run->data.corpus,
+                     match_rule(VERIFY_EXACT, report->levels[0].threshold, run->config.kernel),
+                     run->data.threads, take_neighbours, &survey};
+    uint64_t seed = hash_mix(run->config.plan.seed ^ SAMPLE_SALT);
     bool ok = prepare(&survey, failure) &&
               choose_sample_size(&survey, reporter->read_work, hash_mix(seed), failure) &&
               search_sample(&survey, seed, failure);
@@ -231,13 +232,13 @@ bool report_recall(Reporter *reporter, Failure *failure) {
         report->levels[i].recall = recall_of(&survey.levels[i], report->sample, population);
         report->levels[i].step_recall = recall_of(&survey.steps[i], report->sample, population);
     }
-    for (unsigned thread = 0; survey.workers && thread < run->threads.count; thread++) {
+    for (unsigned thread = 0; survey.workers && thread < run->data.threads.count; thread++) {
         buffer_free(&survey.workers[thread].set);
         free(survey.workers[thread].signature);
     }
     free(survey.workers);
     free(survey.probes);
     free(survey.hasher);
-    job_time(run->job, "recall", start);
+    job_time(run->config.job, "recall", start);
     return ok;
 }

@@ -1,6 +1,5 @@
-/* A threshold is easy to defend where few documents depend on it. This looks for such a gap in the
- * sweep's duplicates, which are exact, and not in the pairs, which one big cluster would swamp. */
-#include "engine/report/report.h"
+#include "engine/report/suggest.h"
+
 #include "output/layout.h"
 
 enum {

@@ -1,14 +1,16 @@
-/* The sweep: what find would do at each level, with the report's bands.
- *
- * Components only split as the threshold rises. So each level matches within the components of the
- * one below, and starts from those of its spanning edges that still pass. */
-#include "cluster/clusters.h"
-#include "engine/report/report.h"
+#include "engine/report/sweep.h"
+
+#include "cluster/origins.h"
+#include "engine/report/histogram.h"
+#include "engine/steps/cluster.h"
+#include "engine/steps/match.h"
+#include "engine/steps/sketch.h"
 #include "match/groups.h"
 #include "match/template_join.h"
 
 typedef struct {
     Reporter *reporter;
+    Config config; /* the run's, with the threshold of the current level */
     Origins origins;
     Edges *edges; /* that span the components of the last level; NULL before the first */
 } Sweep;
@@ -29,17 +31,17 @@ static bool carry_edge(void *context, const Edge *edge, Failure *failure) {
 }
 
 static bool match_level(Sweep *sweep, Failure *failure) {
-    Run *run = &sweep->reporter->run;
+    const Run *run = &sweep->reporter->run;
     uint64_t *groups = NULL;
-    if (sweep->edges && !(groups = groups_of_edges(sweep->edges, run->corpus.count, failure)))
+    if (sweep->edges && !(groups = groups_of_edges(sweep->edges, run->data.corpus.count, failure)))
         return false;
-    SpanningEdges span = {.threshold = run->plan.threshold, .edges = run_new_edges(run, failure)};
-    Matching matching = run_matching(run);
+    SpanningEdges span = {.threshold = sweep->config.plan.threshold,
+                          .edges = edges_for(&run->config, failure)};
+    Matching matching = matching_for(&sweep->config, &run->data, &run->counters);
     matching.union_find = &span.union_find;
     matching.groups = groups;
-    matching.take = append_edges;
-    matching.context = span.edges;
-    bool ok = span.edges && union_find_init(&span.union_find, run->corpus.count, failure) &&
+    matching.edges = span.edges;
+    bool ok = span.edges && union_find_init(&span.union_find, run->data.corpus.count, failure) &&
               (!sweep->edges || edges_visit(sweep->edges, carry_edge, &span, failure));
     edges_free(sweep->edges);
     sweep->edges = span.edges;
@@ -50,7 +52,7 @@ static bool match_level(Sweep *sweep, Failure *failure) {
     return ok;
 }
 
-/* ---- The figures of one level ---- */
+/* ---- The statistics of one level ---- */
 
 typedef struct {
     uint64_t kept, size, farthest;
@@ -98,20 +100,20 @@ static bool name_clusters(const Run *run, const Ranking *ranking, ClusterNotes *
         ClusterNote *note = &notes->items[notes->count];
         note->size = cluster->size;
         note->least = cluster->least;
-        if (!describe_name(run, cluster->kept, &note->kept, failure) ||
-            !describe_name(run, cluster->farthest, &note->farthest, failure))
+        if (!describe_name(&run->data.corpus, cluster->kept, &note->kept, failure) ||
+            !describe_name(&run->data.corpus, cluster->farthest, &note->farthest, failure))
             return false;
     }
     return true;
 }
 
-static bool tally_removals(const Sweep *sweep, size_t index, const Clusters *outcome,
+static bool tally_removals(const Sweep *sweep, size_t index, const Clusters *clusters,
                            ClusterTally *tallies, Failure *failure) {
-    const Corpus *corpus = &sweep->reporter->run.corpus;
+    const Corpus *corpus = &sweep->reporter->run.data.corpus;
     Report *report = &sweep->reporter->report;
     Level *level = &report->levels[index];
     for (uint64_t number = 0; number < corpus->count; number++) {
-        if (outcome->kept[number] == number)
+        if (clusters->kept[number] == number)
             continue;
         Document document;
         if (!corpus_document(corpus, number, &document, failure))
@@ -119,27 +121,28 @@ static bool tally_removals(const Sweep *sweep, size_t index, const Clusters *out
         level->duplicates++;
         level->duplicate_bytes += document.record.bytes;
         report->inputs[sweep->origins.of_entry[document.record.entry]].duplicates[index]++;
-        ClusterTally *tally = &tallies[outcome->kept[number]];
-        if (!tally->removed++ || is_less(outcome->scores[number], outcome->scores[tally->farthest]))
+        ClusterTally *tally = &tallies[clusters->kept[number]];
+        if (!tally->removed++ ||
+            is_less(clusters->scores[number], clusters->scores[tally->farthest]))
             tally->farthest = number;
     }
     return true;
 }
 
-static bool sum_up_level(const Sweep *sweep, size_t index, const Clusters *outcome,
+static bool sum_up_level(const Sweep *sweep, size_t index, const Clusters *clusters,
                          Failure *failure) {
     const Run *run = &sweep->reporter->run;
     Level *level = &sweep->reporter->report.levels[index];
     Ranking largest = {0};
     Ranking loosest = {0};
-    ClusterTally *tallies = memory_zeroed(run->corpus.count, sizeof *tallies, failure);
-    bool ok = tallies && tally_removals(sweep, index, outcome, tallies, failure);
-    for (uint64_t number = 0; ok && number < run->corpus.count; number++) {
+    ClusterTally *tallies = memory_zeroed(run->data.corpus.count, sizeof *tallies, failure);
+    bool ok = tallies && tally_removals(sweep, index, clusters, tallies, failure);
+    for (uint64_t number = 0; ok && number < run->data.corpus.count; number++) {
         ClusterTally tally = tallies[number];
         if (!tally.removed)
             continue;
         Cluster cluster = {number, tally.removed + 1, tally.farthest,
-                           outcome->scores[tally.farthest]};
+                           clusters->scores[tally.farthest]};
         level->clusters++;
         rank(&largest, &cluster, is_larger);
         rank(&loosest, &cluster, is_looser);
@@ -150,31 +153,33 @@ static bool sum_up_level(const Sweep *sweep, size_t index, const Clusters *outco
 }
 
 static bool sweep_level(Sweep *sweep, size_t index, Failure *failure) {
-    Run *run = &sweep->reporter->run;
+    const Run *run = &sweep->reporter->run;
     const Report *report = &sweep->reporter->report;
-    run->plan.threshold = report->levels[index].threshold;
+    sweep->config.plan.threshold = report->levels[index].threshold;
     double start = clock_seconds();
     if (!match_level(sweep, failure))
         return false;
-    job_time(run->job, "match", start);
+    job_time(run->config.job, "match", start);
     if (index == 0 && !report_histogram(sweep->reporter, sweep->edges, failure))
         return false;
-    Clusters outcome = {0};
+    Clusters clusters = {0};
     start = clock_seconds();
-    bool ok = clusters_decide(run, sweep->edges, &outcome, failure) &&
-              sum_up_level(sweep, index, &outcome, failure);
+    bool ok = decide_clusters(&sweep->config, &run->data, sweep->edges, &clusters, failure) &&
+              sum_up_level(sweep, index, &clusters, failure);
     if (ok && index == report->chosen) {
-        run_record_stats(run);
-        ok = outcome_assess(run, &outcome, failure);
+        record_reading_stats(&sweep->config, &run->data, &run->counters);
+        ok = review_clusters(&sweep->config, &run->data, &clusters, failure);
     }
-    clusters_free(&outcome);
-    job_time(run->job, "cluster", start);
+    clusters_free(&clusters);
+    job_time(run->config.job, "cluster", start);
     return ok;
 }
 
 static bool list_inputs(Sweep *sweep, Failure *failure) {
     Report *report = &sweep->reporter->report;
-    if (!run_origins(&sweep->reporter->run, &sweep->origins, failure))
+    const Dataset *data = &sweep->reporter->run.data;
+    if (!origins_find(&data->corpus, &data->inputs, sweep->config.job->inputs.items,
+                      &sweep->origins, failure))
         return false;
     report->inputs = memory_zeroed(sweep->origins.count, sizeof *report->inputs, failure);
     if (!report->inputs)
@@ -189,7 +194,7 @@ static bool list_inputs(Sweep *sweep, Failure *failure) {
 }
 
 bool report_sweep(Reporter *reporter, Failure *failure) {
-    Sweep sweep = {.reporter = reporter};
+    Sweep sweep = {.reporter = reporter, .config = reporter->run.config};
     bool ok = list_inputs(&sweep, failure);
     for (size_t index = 0; ok && index < reporter->report.level_count; index++)
         ok = sweep_level(&sweep, index, failure);

@@ -1,6 +1,10 @@
-/* The cluster step: from every part's edges to the outcome, and the results of find. */
-#include "cluster/clusters.h"
-#include "engine/stage/run_step.h"
+#include "engine/stage/cluster.h"
+
+#include "engine/stage/work_folder.h"
+#include "engine/steps/cluster.h"
+#include "engine/steps/match.h"
+#include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 
 typedef struct {
     Stage *stage;
@@ -9,37 +13,38 @@ typedef struct {
     UnionFind union_find;
     Edges *edges;
     Clusters outcome;
-} Clustering;
+} StageClusters;
 
 /* Each part spans its own components, so together they have edges to spare. */
 static bool keep_if_joining(void *context, const Edge *edge, Failure *failure) {
-    Clustering *clustering = context;
+    StageClusters *clustering = context;
     return !union_find_join(&clustering->union_find, edge->a, edge->b) ||
            edges_add(clustering->edges, edge, 1, failure);
 }
 
-static bool decide(Clustering *clustering, Failure *failure) {
+static bool decide(StageClusters *clustering, Failure *failure) {
     Stage *stage = clustering->stage;
     Run *run = &stage->run;
-    clustering->edges = run_new_edges(run, failure);
-    bool ok =
-        clustering->edges && union_find_init(&clustering->union_find, run->corpus.count, failure);
+    clustering->edges = edges_for(&run->config, failure);
+    bool ok = clustering->edges &&
+              union_find_init(&clustering->union_find, run->data.corpus.count, failure);
     for (uint64_t part = 0; ok && part < stage->parts; part++) {
         WorkFile file;
         ok = product_open(stage, edges_of(stage, part, clustering->sketches), &file, failure) &&
-             product_visit(&file, 0, UINT64_MAX, run->corpus.count, keep_if_joining, clustering,
-                           failure);
+             product_visit(&file, 0, UINT64_MAX, run->data.corpus.count, keep_if_joining,
+                           clustering, failure);
         work_close(&file);
     }
     union_find_free(&clustering->union_find);
-    ok = ok && clusters_decide(run, clustering->edges, &clustering->outcome, failure);
+    ok = ok && decide_clusters(&run->config, &run->data, clustering->edges, &clustering->outcome,
+                               failure);
     edges_free(clustering->edges);
     return ok;
 }
 
 static bool put_outcome(void *context, PagedWriter *writer, TableWriter *table, Failure *failure) {
-    const Clustering *clustering = context;
-    const Corpus *corpus = &clustering->stage->run.corpus;
+    const StageClusters *clustering = context;
+    const Corpus *corpus = &clustering->stage->run.data.corpus;
     const Clusters *outcome = &clustering->outcome;
     ShardOutcome last = {0};
     for (size_t shard = 0, block = 0; shard < clustering->stage->shards; shard++) {
@@ -67,9 +72,9 @@ static bool restore_removal(void *context, const Edge *removal, Failure *failure
 }
 
 /* A source with no file behind it may have been sketched again, which only the digests show. */
-static bool restore(Clustering *clustering, bool *is_done, Failure *failure) {
+static bool restore(StageClusters *clustering, bool *is_done, Failure *failure) {
     const Stage *stage = clustering->stage;
-    const uint64_t documents = stage->run.corpus.count;
+    const uint64_t documents = stage->run.data.corpus.count;
     if (!product_find(stage, outcome_of(stage), is_done, failure))
         return false;
     if (!*is_done)
@@ -90,7 +95,7 @@ static bool restore(Clustering *clustering, bool *is_done, Failure *failure) {
     return ok;
 }
 
-static bool reach_outcome(Clustering *clustering, Failure *failure) {
+static bool reach_outcome(StageClusters *clustering, Failure *failure) {
     Stage *stage = clustering->stage;
     Run *run = &stage->run;
     for (uint64_t shard = 0; shard < stage->shards; shard++)
@@ -98,12 +103,13 @@ static bool reach_outcome(Clustering *clustering, Failure *failure) {
             return false;
     bool is_done = false;
     if (!stage_load_sketches(stage, clustering->digests, &clustering->sketches, failure) ||
-        !run_check_ranked(run, failure) || !corpus_fetch(&run->corpus, false, failure))
+        !check_ranked(&run->config, &run->data.corpus, &run->counters, failure) ||
+        !corpus_fetch(&run->data.corpus, false, failure))
         return false;
-    run_record_stats(run);
+    record_reading_stats(&run->config, &run->data, &run->counters);
     double start = clock_seconds();
     bool ok = restore(clustering, &is_done, failure) && (is_done || decide(clustering, failure)) &&
-              outcome_assess(run, &clustering->outcome, failure);
+              review_clusters(&run->config, &run->data, &clustering->outcome, failure);
     job_time(stage->job, "cluster", start);
     return ok &&
            (is_done || product_save(stage, outcome_of(stage), put_outcome, clustering, failure));
@@ -111,17 +117,18 @@ static bool reach_outcome(Clustering *clustering, Failure *failure) {
 
 bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
     (void)unused;
-    Clustering clustering = {.stage = stage};
+    StageClusters clustering = {.stage = stage};
     const Clusters *outcome = &clustering.outcome;
     Results *clusters = results_open(stage->job, RESULTS_CLUSTERS, failure);
     Results *log = clusters ? results_open_log(stage->job, failure) : NULL;
     clustering.digests = log ? memory_new(stage->shards, sizeof(uint64_t), failure) : NULL;
-    bool ok = clustering.digests && reach_outcome(&clustering, failure) &&
-              outcome_list_clusters(&stage->run, outcome, clusters, failure) &&
-              (!stage->job->settings.removed ||
-               outcome_list_removals(&stage->run, outcome, log, failure)) &&
-              results_finish(clusters, failure) && results_finish(log, failure) &&
-              results_publish(clusters, failure) && results_publish(log, failure);
+    bool ok =
+        clustering.digests && reach_outcome(&clustering, failure) &&
+        list_clusters(&stage->run.config, &stage->run.data.corpus, outcome, clusters, failure) &&
+        (!stage->job->settings.removed ||
+         list_removals(&stage->run.config, &stage->run.data.corpus, outcome, log, failure)) &&
+        results_finish(clusters, failure) && results_finish(log, failure) &&
+        results_publish(clusters, failure) && results_publish(log, failure);
     results_free(clusters);
     results_free(log);
     clusters_free(&clustering.outcome);

@@ -1,5 +1,9 @@
 #include "engine/stage/plan.h"
 
+#include "engine/job/execute.h"
+#include "engine/steps/open.h"
+#include "store/work_file.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -47,8 +51,8 @@ static uint64_t weigh(const Stamp *stamps, size_t count) {
 }
 
 static bool count_shards(const Run *run, const Stamp *stamps, uint64_t *shards, Failure *failure) {
-    const InputList *list = &run->inputs;
-    uint64_t asked = run->job->settings.shards;
+    const InputList *list = &run->data.inputs;
+    uint64_t asked = run->config.job->settings.shards;
     uint64_t by_size = weigh(stamps, list->count) / DEFAULT_SHARD_BYTES;
     *shards = asked ? asked : greatest(1, least(least(by_size, MOST_DEFAULT_SHARDS), list->count));
     for (size_t i = 0; i < list->count; i++)
@@ -86,19 +90,18 @@ static bool put_option(void *table, const char *name, const char *value, Failure
 }
 
 static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
-    if (!settings_each(&run->job->settings, true, put_option, table, failure) ||
-        !run_load_ignored(run, failure))
+    if (!settings_each(&run->config.job->settings, true, put_option, table, failure))
         return false;
     put_string(table, NULL);
     put_string(table, shingler_unicode_version());
-    put_number(table, run->plan.banding.bands);
-    put_number(table, run->plan.banding.rows);
-    uint64_t *ignored = memory_new(run->ignored.count, sizeof *ignored, failure);
+    put_number(table, run->config.plan.banding.bands);
+    put_number(table, run->config.plan.banding.rows);
+    uint64_t *ignored = memory_new(run->config.plan.ignored.count, sizeof *ignored, failure);
     if (!ignored)
         return false;
-    perfect_list(&run->ignored, ignored);
-    put_number(table, run->ignored.count);
-    put_words(table, ignored, run->ignored.count);
+    perfect_list(&run->config.plan.ignored, ignored);
+    put_number(table, run->config.plan.ignored.count);
+    put_words(table, ignored, run->config.plan.ignored.count);
     free(ignored);
     return true;
 }
@@ -109,20 +112,20 @@ static bool put_inputs(TableWriter *table, const Run *run, const Stamp *stamps, 
         return fail_system(failure, errno, "the working directory");
     put_string(table, directory);
     free(directory);
-    const Arguments *arguments = &run->job->inputs;
+    const Arguments *arguments = &run->config.job->inputs;
     put_number(table, arguments->count);
     for (size_t i = 0; i < arguments->count; i++)
         put_string(table, arguments->items[i].name);
-    put_number(table, run->inputs.count);
-    for (size_t i = 0; i < run->inputs.count; i++) {
-        const InputEntry *entry = &run->inputs.entries[i];
+    put_number(table, run->data.inputs.count);
+    for (size_t i = 0; i < run->data.inputs.count; i++) {
+        const InputEntry *entry = &run->data.inputs.entries[i];
         put_string(table, entry->path);
         put_number(table, entry->argument);
         put_number(table, entry->root);
         put_number(table, (entry->in_folder ? ENTRY_IN_FOLDER : 0U) |
                               (entry->source ? ENTRY_IS_SOURCE : 0U));
     }
-    put_words(table, stamps, run->inputs.count * STAMP_WORDS);
+    put_words(table, stamps, run->data.inputs.count * STAMP_WORDS);
     return true;
 }
 
@@ -190,8 +193,8 @@ static bool check_outside_inputs(const Run *run, const char *work, Failure *fail
     char *path = memory_printf(failure, "%s/plan", work);
     bool has_plan = path && stat(path, &plan) == 0;
     bool ok = path != NULL;
-    for (size_t i = 0; ok && has_plan && i < run->inputs.count; i++) {
-        const InputEntry *entry = &run->inputs.entries[i];
+    for (size_t i = 0; ok && has_plan && i < run->data.inputs.count; i++) {
+        const InputEntry *entry = &run->data.inputs.entries[i];
         const char *name = entry->in_folder ? strrchr(entry->path, '/') : NULL;
         if (name && strcmp(name, "/plan") == 0 && stat(entry->path, &input) == 0 &&
             is_same_file(&input, &plan))
@@ -207,19 +210,20 @@ static bool plan(Job *job, void *work, Failure *failure) {
     TableWriter table = {0};
     Stamp *stamps = NULL;
     uint64_t shards = 0;
-    if (run_open(&run, job, job->settings.threshold, failure))
-        stamps = memory_new(run.inputs.count, sizeof *stamps, failure);
+    if (step_open(&run, job, (RunNeeds){0}, failure))
+        stamps = memory_new(run.data.inputs.count, sizeof *stamps, failure);
     bool ok = stamps && check_outside_inputs(&run, work, failure) &&
-              stamp_inputs(&run.inputs, stamps, failure) &&
+              stamp_inputs(&run.data.inputs, stamps, failure) &&
               count_shards(&run, stamps, &shards, failure) && put_recipe(&table, &run, failure) &&
               put_inputs(&table, &run, stamps, failure);
     if (ok) {
         uint64_t parts = job->settings.parts;
         if (parts == 0)
-            parts = run.plan.banding.bands ? least(shards, run.plan.banding.bands) : shards;
+            parts = run.config.plan.banding.bands ? least(shards, run.config.plan.banding.bands)
+                                                  : shards;
         put_number(&table, parts);
         put_number(&table, shards);
-        put_shards(&table, stamps, run.inputs.count, shards);
+        put_shards(&table, stamps, run.data.inputs.count, shards);
         job_count(job, "shards", shards);
         job_count(job, "parts", parts);
         job_note(job, "planned shards 0 to %llu and parts 0 to %llu",

@@ -1,7 +1,5 @@
 #include "engine/stage/work_folder.h"
 
-#include "ingest/pipeline.h"
-
 #include <errno.h>
 
 enum { EDGES_AT_ONCE = 1024, TRACE_WORDS = sizeof(InputTrace) / sizeof(uint64_t) };
@@ -43,7 +41,7 @@ bool product_open(const Stage *stage, Product product, WorkFile *file, Failure *
 bool product_find(const Stage *stage, Product product, bool *is_done, Failure *failure) {
     WorkFile file;
     *is_done = product_open(stage, product, &file, failure) &&
-               paged_check(&file.paged, stage->run.threads.cancel, failure);
+               paged_check(&file.paged, stage->run.config.threads.cancel, failure);
     work_close(&file);
     job_count(stage->job, "reused", *is_done);
     if (!*is_done && !is_for_its_step_to_mend(failure))
@@ -109,28 +107,29 @@ const ShardOutcome *open_outcome(const Stage *stage, WorkFile *file, Failure *fa
 }
 
 bool stage_put_sketch(void *context, PagedWriter *writer, TableWriter *table, Failure *failure) {
-    const Run *run = context;
-    const InputCounts *counts = &run->counts;
+    const Stage *stage = context;
+    const Run *run = &stage->run;
+    const InputCounts *counts = &run->counters.inputs;
     const uint64_t numbers[] = {counts->bytes, counts->damaged,  counts->binary,
-                                counts->plain, counts->by_lines, run->ranked};
+                                counts->plain, counts->by_lines, run->counters.ranked};
     put_words(table, numbers, COUNT_OF(numbers));
-    for (size_t i = 0; i < run->shard.count; i++)
-        put_words(table, &run->inputs.entries[run->shard.first + i].trace, TRACE_WORDS);
-    return sketch_file_put(writer, table, &run->corpus, run->threads.cancel, failure);
+    for (size_t i = 0; i < stage->count; i++)
+        put_words(table, &run->data.inputs.entries[stage->first + i].trace, TRACE_WORDS);
+    return sketch_file_put(writer, table, &run->data.corpus, run->config.threads.cancel, failure);
 }
 
 void stage_take_traces(Stage *stage, uint64_t shard, WorkFile *file) {
     Run *run = &stage->run;
     const uint64_t *numbers = take_words(file, 6);
     if (numbers) {
-        counts_add(&run->counts,
-                   &(InputCounts){numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]});
-        run->ranked += numbers[5];
+        input_counts_add(&run->counters.inputs, &(InputCounts){numbers[0], numbers[1], numbers[2],
+                                                               numbers[3], numbers[4]});
+        run->counters.ranked += numbers[5];
     }
     for (size_t i = stage->firsts[shard]; i < stage->firsts[shard + 1]; i++) {
         const uint64_t *trace = take_words(file, TRACE_WORDS);
         if (trace)
-            memcpy(&run->inputs.entries[i].trace, trace, sizeof(InputTrace));
+            memcpy(&run->data.inputs.entries[i].trace, trace, sizeof(InputTrace));
     }
 }
 
@@ -138,23 +137,25 @@ bool stage_load_sketches(Stage *stage, uint64_t *digests, uint64_t *identity, Fa
     double start = clock_seconds();
     Run *run = &stage->run;
     stage->sketches = sketch_files_new(stage->shards, failure);
-    bool ok = stage->sketches && corpus_init(&run->corpus, run->plan.banding.bands,
-                                             run->budget.resident, run->input.temp_dir, failure);
+    bool ok = stage->sketches &&
+              corpus_init(&run->data.corpus, run->config.plan.banding.bands,
+                          run->config.budget.resident, run->config.input.temp_dir, failure);
     *identity = 0;
     for (uint64_t shard = 0; ok && shard < stage->shards; shard++) {
         WorkFile file;
         ok = product_open(stage, sketch_of(stage, shard), &file, failure);
         if (ok)
             stage_take_traces(stage, shard, &file);
-        ok = ok && sketch_files_take(stage->sketches, shard, &file, &run->corpus, failure) &&
-             work_check_table(&file, failure) && cancel_check(run->threads.cancel, failure);
+        ok = ok && sketch_files_take(stage->sketches, shard, &file, &run->data.corpus, failure) &&
+             work_check_table(&file, failure) && cancel_check(run->config.threads.cancel, failure);
         *identity = hash_mix(*identity + file.paged.digest);
         if (digests)
             digests[shard] = file.paged.digest;
         work_close(&file);
     }
-    ok = ok && corpus_number(&run->corpus, failure) &&
-         budget_check(&run->budget, run->corpus.count, run->corpus.block_count, failure);
+    ok = ok && corpus_number(&run->data.corpus, failure) &&
+         budget_check(&run->config.budget, run->data.corpus.count, run->data.corpus.block_count,
+                      failure);
     job_time(stage->job, "load", start);
     return ok;
 }

@@ -2,7 +2,8 @@
 #ifndef DEDUP_ENGINE_STAGE_WORK_FOLDER_H
 #define DEDUP_ENGINE_STAGE_WORK_FOLDER_H
 
-#include "engine/stage/plan.h"
+#include "engine/stage/stage.h"
+#include "store/edges.h"
 
 /* `number` is the shard of a sketch or the part of edges; the outcome has none. */
 typedef struct {
@@ -36,7 +37,7 @@ bool product_save(const Stage *stage, Product product, ProductFiller *fill, void
 bool product_visit(const WorkFile *file, uint64_t first, uint64_t end, uint64_t documents,
                    EdgeVisitor *visit, void *context, Failure *failure);
 
-/* Adds an edge to the body of a PagedWriter. */
+/* An edge callback that appends to the PagedWriter given as its context. */
 EdgeVisitor write_edge;
 
 /* What the outcome's table says of each shard. */
@@ -49,10 +50,10 @@ typedef struct {
 
 enum { SHARD_WORDS = sizeof(ShardOutcome) / sizeof(uint64_t) };
 
-/* The outcome's table, or NULL. Call work_close in any case. */
+/* Returns the outcome's table, or NULL. Call work_close in any case. */
 const ShardOutcome *open_outcome(const Stage *stage, WorkFile *file, Failure *failure);
 
-/* The run's corpus, counts and traces, as the sketch of its one shard. */
+/* A filler whose context is a Stage: writes the corpus, counts and traces of its one shard. */
 ProductFiller stage_put_sketch;
 
 /* Takes a sketch's table up to its blocks: adds to the run's counts, and sets its entries' traces.

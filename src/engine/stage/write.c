@@ -1,7 +1,8 @@
-/* The write step: the second pass of filter, over one shard. */
+#include "engine/stage/write.h"
+
 #include "engine/job/rewriter.h"
-#include "engine/lister.h"
-#include "engine/stage/run_step.h"
+#include "engine/stage/work_folder.h"
+#include "engine/steps/write.h"
 
 typedef struct {
     ShardOutcome shard;
@@ -62,7 +63,7 @@ static bool load_for_writing(Stage *stage, uint64_t shard, const Writing *writin
         return ok;
     uint64_t sketches = 0;
     ok = stage_load_sketches(stage, NULL, &sketches, failure);
-    *documents = stage->run.corpus.count;
+    *documents = stage->run.data.corpus.count;
     return ok;
 }
 
@@ -88,12 +89,14 @@ bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
     Run *run = &stage->run;
     if (!stage_check_inputs(stage, shard, failure))
         return false;
-    run->input.will_rewrite = true;
+    run->config.input.will_rewrite = true;
     size_t first = stage->firsts[shard];
-    Rewriter *rewriter = job_open_rewriter(stage->job, &run->inputs, first,
-                                           stage->firsts[shard + 1] - first, &run->input, failure);
+    Rewriter *rewriter =
+        job_open_rewriter(stage->job, &run->data.inputs, first, stage->firsts[shard + 1] - first,
+                          &run->config.input, failure);
     Results *log = rewriter ? results_open(stage->job, RESULTS_REMOVALS, failure) : NULL;
-    Writing writing = {.lister = {.run = run, .results = log}};
+    Writing writing = {
+        .lister = {.config = &run->config, .corpus = &run->data.corpus, .results = log}};
     bool ok = log && load_removals(stage, shard, &writing, failure) &&
               rewriter_replay(rewriter, is_removed, &writing, failure) &&
               rewriter_finish(rewriter, failure) && results_finish(log, failure) &&

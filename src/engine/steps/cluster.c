@@ -1,10 +1,14 @@
-/* An outcome's figures, and the warnings that stand between a user and lost data. */
-#include "cluster/clusters.h"
+#include "engine/steps/cluster.h"
+
+#include "cluster/origins.h"
+#include "engine/steps/write.h"
 
 /* An input this small loses most of its documents by chance. */
 enum { FEWEST_TO_WARN_OF = 20, MOST_WARNINGS = 3 };
 
 typedef struct {
+    const Config *config;
+    const Dataset *data;
     uint64_t clusters, duplicates, bytes, below_threshold;
     uint64_t largest, largest_kept;
     Score loosest;
@@ -16,11 +20,10 @@ typedef struct {
 } RemovalTally;
 
 /* An index does not say where its documents came from, so an input may be one of them. */
-static bool count_namesake(const Run *run, uint64_t kept, uint64_t number, RemovalTally *tally,
-                           Failure *failure) {
+static bool count_namesake(uint64_t kept, uint64_t number, RemovalTally *tally, Failure *failure) {
     dedup_document a, b;
-    if (!run_describe(run, kept, &tally->labels[0], &a, failure) ||
-        !run_describe(run, number, &tally->labels[1], &b, failure))
+    if (!describe_document(&tally->data->corpus, kept, &tally->labels[0], &a, failure) ||
+        !describe_document(&tally->data->corpus, number, &tally->labels[1], &b, failure))
         return false;
     bool is_from_same_file =
         slice_compare((Slice){a.file, a.file_size}, (Slice){b.file, b.file_size}) == 0;
@@ -29,12 +32,12 @@ static bool count_namesake(const Run *run, uint64_t kept, uint64_t number, Remov
     return true;
 }
 
-static bool count_removal(const Run *run, const Clusters *outcome, uint64_t number,
-                          RemovalTally *tally, Failure *failure) {
+static bool count_removal(const Clusters *clusters, uint64_t number, RemovalTally *tally,
+                          Failure *failure) {
     Document document;
-    if (!corpus_document(&run->corpus, number, &document, failure))
+    if (!corpus_document(&tally->data->corpus, number, &document, failure))
         return false;
-    uint64_t kept = outcome->kept[number];
+    uint64_t kept = clusters->kept[number];
     uint64_t size = ++tally->removed_for[kept] + 1;
     tally->clusters += size == 2;
     tally->duplicates++;
@@ -44,23 +47,25 @@ static bool count_removal(const Run *run, const Clusters *outcome, uint64_t numb
         tally->largest = size;
         tally->largest_kept = kept;
     }
-    Score score = outcome->scores[number];
-    if (!score_reaches(score, run->plan.threshold) &&
+    Score score = clusters->scores[number];
+    if (!score_reaches(score, tally->config->plan.threshold) &&
         (tally->below_threshold++ == 0 || score_value(score) < score_value(tally->loosest)))
         tally->loosest = score;
-    return kept >= run->corpus.references || !run->inputs.entries[document.record.entry].path ||
-           count_namesake(run, kept, number, tally, failure);
+    return kept >= tally->data->corpus.references ||
+           !tally->data->inputs.entries[document.record.entry].path ||
+           count_namesake(kept, number, tally, failure);
 }
 
-static bool warn_of_chains(Run *run, const RemovalTally *tally, Failure *failure) {
+static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
     if (tally->below_threshold == 0)
         return true;
     Buffer scratch = {0};
     dedup_document kept;
-    bool ok = run_describe(run, tally->largest_kept, &scratch, &kept, failure);
+    bool ok =
+        describe_document(&tally->data->corpus, tally->largest_kept, &scratch, &kept, failure);
     unsigned hundredths = (unsigned)(score_value(tally->loosest) * 100);
     if (ok)
-        job_warn(run->job,
+        job_warn(tally->config->job,
                  "chains put %llu of the %llu duplicates under the threshold against their kept "
                  "document (as low as 0.%02u), and the largest cluster has %llu documents (%.*s); "
                  "--linkage direct keeps these, and --ignore-text discounts a shared template",
@@ -71,51 +76,68 @@ static bool warn_of_chains(Run *run, const RemovalTally *tally, Failure *failure
     return ok;
 }
 
-static void warn_of_losses(Run *run, const RemovalTally *tally) {
+static void warn_of_losses(const RemovalTally *tally) {
     size_t count = 0;
     for (size_t i = 0; i < tally->origins.count; i++) {
         const Origin *origin = &tally->origins.items[i];
         if (origin->documents >= FEWEST_TO_WARN_OF && tally->lost[i] * 2 > origin->documents &&
             ++count <= MOST_WARNINGS)
-            job_warn(run->job,
+            job_warn(tally->config->job,
                      "%s loses %llu of its %llu documents; if a template is the cause, "
                      "--ignore-text or a higher --threshold helps",
                      origin->name, (unsigned long long)tally->lost[i],
                      (unsigned long long)origin->documents);
     }
     if (count > MOST_WARNINGS)
-        job_warn(run->job,
+        job_warn(tally->config->job,
                  "%zu inputs in all lose most of their documents; dedup report lists them", count);
 }
 
-bool outcome_assess(Run *run, const Clusters *outcome, Failure *failure) {
-    RemovalTally tally = {0};
-    bool ok = run_origins(run, &tally.origins, failure);
+bool review_clusters(const Config *config, const Dataset *data, const Clusters *clusters,
+                     Failure *failure) {
+    RemovalTally tally = {.config = config, .data = data};
+    bool ok = origins_find(&data->corpus, &data->inputs, config->job->inputs.items, &tally.origins,
+                           failure);
     tally.lost = ok ? memory_zeroed(tally.origins.count, sizeof *tally.lost, failure) : NULL;
     tally.removed_for =
-        tally.lost ? memory_zeroed(run->corpus.count, sizeof *tally.removed_for, failure) : NULL;
+        tally.lost ? memory_zeroed(data->corpus.count, sizeof *tally.removed_for, failure) : NULL;
     ok = tally.removed_for != NULL;
-    for (uint64_t number = 0; ok && number < run->corpus.count; number++)
-        ok =
-            outcome->kept[number] == number || count_removal(run, outcome, number, &tally, failure);
-    ok = ok && warn_of_chains(run, &tally, failure);
+    for (uint64_t number = 0; ok && number < data->corpus.count; number++)
+        ok = clusters->kept[number] == number || count_removal(clusters, number, &tally, failure);
+    ok = ok && warn_of_chains(&tally, failure);
     if (ok) {
-        warn_of_losses(run, &tally);
+        warn_of_losses(&tally);
         if (tally.namesakes > 0)
-            job_warn(run->job,
+            job_warn(config->job,
                      "%llu of the duplicates match a reference of the same id and file, which may "
                      "be the very same document; do not delete these unless another copy exists",
                      (unsigned long long)tally.namesakes);
-        job_count(run->job, "clusters", tally.clusters);
-        job_count(run->job, "duplicates", tally.duplicates);
-        job_count(run->job, "duplicate_bytes", tally.bytes);
-        job_count(run->job, "largest_cluster", tally.largest);
-        job_count(run->job, "below_threshold", tally.below_threshold);
+        job_count(config->job, "clusters", tally.clusters);
+        job_count(config->job, "duplicates", tally.duplicates);
+        job_count(config->job, "duplicate_bytes", tally.bytes);
+        job_count(config->job, "largest_cluster", tally.largest);
+        job_count(config->job, "below_threshold", tally.below_threshold);
     }
     origins_free(&tally.origins);
     buffer_free(&tally.labels[0]);
     buffer_free(&tally.labels[1]);
     free(tally.lost);
     free(tally.removed_for);
+    return ok;
+}
+
+bool decide_clusters(const Config *config, const Dataset *data, Edges *edges, Clusters *clusters,
+                     Failure *failure) {
+    Clustering clustering = {&data->corpus, config_rule(config), config->plan.keep,
+                             config->job->settings.linkage == LINKAGE_DIRECT, data->threads};
+    return clusters_decide(&clustering, edges, clusters, failure);
+}
+
+bool step_cluster(const Config *config, const Dataset *data, Edges *edges, Clusters *clusters,
+                  Failure *failure) {
+    double start = clock_seconds();
+    bool ok = decide_clusters(config, data, edges, clusters, failure) &&
+              review_clusters(config, data, clusters, failure);
+    job_time(config->job, "cluster", start);
     return ok;
 }

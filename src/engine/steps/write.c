@@ -1,61 +1,114 @@
-/* An outcome as results: its clusters, or its removals. */
-#include "cluster/clusters.h"
-#include "engine/lister.h"
+#include "engine/steps/write.h"
+
+dedup_document describe_label(const Label *label, uint64_t position, bool is_reference) {
+    return (dedup_document){.position = position,
+                            .id = label->id.data,
+                            .id_size = label->id.size,
+                            .file = label->file.data,
+                            .file_size = label->file.size,
+                            .line = label->line,
+                            .is_reference = is_reference};
+}
+
+bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,
+                       dedup_document *document, Failure *failure) {
+    Document stored;
+    Label label;
+    if (!corpus_document(corpus, number, &stored, failure) ||
+        !document_label(&stored, scratch, &label, failure))
+        return false;
+    bool is_reference = number < corpus->references;
+    *document =
+        describe_label(&label, is_reference ? number : number - corpus->references, is_reference);
+    return true;
+}
+
+bool lister_add(Lister *lister, uint64_t a, uint64_t b, Score score, Failure *failure) {
+
+    dedup_document other;
+    if (!cancel_check(lister->config->threads.cancel, failure) ||
+        (lister->described != a + 1 &&
+         !describe_document(lister->corpus, a, &lister->scratch[0], &lister->a, failure)) ||
+        !describe_document(lister->corpus, b, &lister->scratch[1], &other, failure))
+        return false;
+    lister->described = a + 1;
+    dedup_match match = {.a = &lister->a,
+                         .b = &other,
+                         .jaccard = score_value(score),
+                         .is_estimated = lister->config->plan.verify == VERIFY_ESTIMATE,
+                         .cluster = lister->cluster,
+                         .cluster_size = lister->cluster_size};
+    return results_add(lister->results, &match, failure);
+}
+
+void lister_free(Lister *lister) {
+    buffer_free(&lister->scratch[0]);
+    buffer_free(&lister->scratch[1]);
+}
 
 #define LIST_END UINT64_MAX
 
 /* `next` leads from a kept document through those removed for it, in order. */
-static bool list_cluster(Lister *lister, const Clusters *outcome, const uint64_t *next,
+static bool list_cluster(Lister *lister, const Clusters *clusters, const uint64_t *next,
                          uint64_t kept, Failure *failure) {
     lister->cluster++;
     lister->cluster_size = 0;
     for (uint64_t member = kept; member != LIST_END; member = next[member])
         lister->cluster_size++;
-    uint32_t is_scored = lister->run->plan.verify != VERIFY_NONE;
+    uint32_t is_scored = lister->config->plan.verify != VERIFY_NONE;
     bool ok = lister_add(lister, kept, kept, (Score){is_scored, is_scored}, failure);
     for (uint64_t member = next[kept]; ok && member != LIST_END; member = next[member])
-        ok = lister_add(lister, kept, member, outcome->scores[member], failure);
+        ok = lister_add(lister, kept, member, clusters->scores[member], failure);
     return ok;
 }
 
-bool outcome_list_clusters(const Run *run, const Clusters *outcome, Results *results,
-                           Failure *failure) {
+bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *clusters,
+                   Results *results, Failure *failure) {
     if (!results_are_wanted(results))
         return true;
-    const uint64_t count = run->corpus.count;
+    const uint64_t count = corpus->count;
     uint64_t *next = memory_new(count, sizeof *next, failure);
     if (!next)
         return false;
     memset(next, 0xFF, count * sizeof *next);
     for (uint64_t number = count; number-- > 0;) {
-        uint64_t kept = outcome->kept[number];
+        uint64_t kept = clusters->kept[number];
         if (kept != number) {
             next[number] = next[kept];
             next[kept] = number;
         }
     }
-    Lister lister = {.run = run, .results = results};
+    Lister lister = {.config = config, .corpus = corpus, .results = results};
     bool ok = true;
     for (uint64_t number = 0; ok && number < count; number++) {
-        uint64_t kept = outcome->kept[number];
+        uint64_t kept = clusters->kept[number];
         if (next[kept] != LIST_END && number == least(kept, next[kept]))
-            ok = list_cluster(&lister, outcome, next, kept, failure);
+            ok = list_cluster(&lister, clusters, next, kept, failure);
     }
     lister_free(&lister);
     free(next);
     return ok;
 }
 
-bool outcome_list_removals(const Run *run, const Clusters *outcome, Results *results,
-                           Failure *failure) {
+bool list_removals(const Config *config, const Corpus *corpus, const Clusters *clusters,
+                   Results *results, Failure *failure) {
     if (!results_are_wanted(results))
         return true;
-    Lister lister = {.run = run, .results = results};
+    Lister lister = {.config = config, .corpus = corpus, .results = results};
     bool ok = true;
-    for (uint64_t number = 0; ok && number < run->corpus.count; number++)
-        if (outcome->kept[number] != number)
-            ok = lister_add(&lister, outcome->kept[number], number, outcome->scores[number],
+    for (uint64_t number = 0; ok && number < corpus->count; number++)
+        if (clusters->kept[number] != number)
+            ok = lister_add(&lister, clusters->kept[number], number, clusters->scores[number],
                             failure);
     lister_free(&lister);
+    return ok;
+}
+
+bool step_write(const Config *config, const Corpus *corpus, const Clusters *clusters,
+                Results *results, Failure *failure) {
+    double start = clock_seconds();
+    bool ok = list_clusters(config, corpus, clusters, results, failure) &&
+              results_publish(results, failure);
+    job_time(config->job, "write", start);
     return ok;
 }

@@ -3,7 +3,7 @@
 #ifndef DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
 #define DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
 
-#include "match/match.h"
+#include "match/matching.h"
 
 typedef struct {
     size_t probe; /* its position among the probes */

@@ -1,7 +1,6 @@
 #include "match/search/pair_count.h"
 
 #include "hash/table.h"
-#include "match/keys.h"
 
 enum {
     TILE = 64,      /* members, and distances, that are compared from one load */
@@ -16,17 +15,9 @@ typedef struct {
     uint64_t first_task;
 } Ring;
 
-/* A member while its tile is worked on. Keys are read only for one that is in a passing pair. */
-typedef struct {
-    Document document;
-    uint64_t *keys;
-    bool has_keys;
-} TileMember;
-
 typedef struct {
     Verifier verifier;
-    TileMember near[TILE], far[2 * TILE];
-    uint64_t *keys;
+    Document near[TILE], far[2 * TILE];
     uint64_t pairs_checked;
 } TileScratch;
 
@@ -61,7 +52,7 @@ static bool measure_rings(RingSearch *count, Table *places, Failure *failure) {
     return true;
 }
 
-static bool seat_members(RingSearch *count, const Table *places, Failure *failure) {
+static bool list_members(RingSearch *count, const Table *places, Failure *failure) {
     const PairCount *request = count->request;
     uint64_t members = 0;
     for (size_t i = 0; i < count->ring_count; i++)
@@ -127,39 +118,27 @@ static uint64_t plan_rings(RingSearch *count) {
 
 /* ---- Comparing ---- */
 
-static bool fill_seats(const RingSearch *count, const Ring *ring, uint64_t from,
-                       uint64_t seat_count, TileMember *seats, Failure *failure) {
-    for (uint64_t i = 0; i < seat_count; i++) {
+static bool load_tile(const RingSearch *count, const Ring *ring, uint64_t from, uint64_t size,
+                      Document *tile, Failure *failure) {
+    for (uint64_t i = 0; i < size; i++) {
         uint64_t number = count->members[ring->first + (from + i) % ring->size];
-        seats[i].has_keys = false;
-        if (!corpus_document(count->request->corpus, number, &seats[i].document, failure))
+
+        if (!corpus_document(count->request->corpus, number, &tile[i], failure))
             return false;
     }
     return true;
 }
 
-static bool read_keys(TileMember *seat, size_t bands, Failure *failure) {
-    seat->has_keys = seat->has_keys || document_keys(&seat->document, bands, seat->keys, failure);
-    return seat->has_keys;
-}
-
-static bool check_pair(const RingSearch *count, unsigned thread, TileMember *a, TileMember *b,
-                       uint64_t weight, Failure *failure) {
+static bool check_pair(const RingSearch *count, unsigned thread, const Document *a,
+                       const Document *b, uint64_t weight, Failure *failure) {
     const PairCount *request = count->request;
     TileScratch *worker = &count->workers[thread];
-    size_t bands = request->corpus->bands;
-    Edge edge = {least(a->document.number, b->document.number),
-                 greatest(a->document.number, b->document.number),
-                 {0}};
+    Edge edge = {least(a->number, b->number), greatest(a->number, b->number), {0}};
     bool passes = false;
     worker->pairs_checked++;
-    if (!verify_pair(&worker->verifier, &a->document, &b->document, &passes, &edge.score, failure))
+    if (!verify_pair(&worker->verifier, a, b, &passes, &edge.score, failure) ||
+        (passes && !verify_shares_band(&worker->verifier, a, b, &passes, failure)))
         return false;
-    if (passes && bands) {
-        if (!read_keys(a, bands, failure) || !read_keys(b, bands, failure))
-            return false;
-        passes = keys_share_band(a->keys, b->keys, bands);
-    }
     if (passes)
         request->take(request->context, thread, &edge, weight);
     return true;
@@ -183,12 +162,12 @@ static bool count_tile(void *context, size_t task, unsigned thread, Failure *fai
     uint64_t weight = ring->reach == ring->size / 2
                           ? WEIGHT_ONE
                           : (WEIGHT_ONE * (ring->size - 1) + ring->reach) / (2 * ring->reach);
-    if (!fill_seats(count, ring, start, near, worker->near, failure))
+    if (!load_tile(count, ring, start, near, worker->near, failure))
         return false;
     for (uint64_t first = 1; first <= ring->reach; first += TILE) {
         uint64_t distances = least(TILE, ring->reach + 1 - first);
         if (!cancel_check(count->request->threads.cancel, failure) ||
-            !fill_seats(count, ring, start + first, near + distances - 1, worker->far, failure))
+            !load_tile(count, ring, start + first, near + distances - 1, worker->far, failure))
             return false;
         for (uint64_t i = 0; i < near; i++) {
             /* Members that face each other across the ring would meet twice. */
@@ -202,35 +181,20 @@ static bool count_tile(void *context, size_t task, unsigned thread, Failure *fai
     return true;
 }
 
-static bool make_workers(RingSearch *count, Failure *failure) {
-    const PairCount *request = count->request;
-    size_t bands = request->corpus->bands;
-    count->workers = memory_zeroed(request->threads.count, sizeof *count->workers, failure);
-    for (unsigned thread = 0; count->workers && thread < request->threads.count; thread++) {
-        TileScratch *worker = &count->workers[thread];
-        worker->verifier.rule = request->rule;
-        worker->keys = memory_new(bands * 3 * TILE, sizeof *worker->keys, failure);
-        if (!worker->keys)
-            return false;
-        for (size_t i = 0; i < COUNT_OF(worker->near); i++)
-            worker->near[i].keys = worker->keys + i * bands;
-        for (size_t i = 0; i < COUNT_OF(worker->far); i++)
-            worker->far[i].keys = worker->keys + (TILE + i) * bands;
-    }
-    return count->workers != NULL;
-}
-
 bool pair_count_run(PairCount *request, Failure *failure) {
     RingSearch count = {.request = request};
     Table places = {0};
-    bool ok = measure_rings(&count, &places, failure) && seat_members(&count, &places, failure);
+    bool ok = measure_rings(&count, &places, failure) && list_members(&count, &places, failure);
     table_free(&places);
-    ok = ok && make_workers(&count, failure) &&
+    count.workers =
+        ok ? memory_zeroed(request->threads.count, sizeof *count.workers, failure) : NULL;
+    for (unsigned thread = 0; count.workers && thread < request->threads.count; thread++)
+        count.workers[thread].verifier.rule = request->rule;
+    ok = count.workers &&
          threads_for(request->threads, plan_rings(&count), count_tile, &count, failure);
     for (unsigned thread = 0; count.workers && thread < request->threads.count; thread++) {
         request->pairs_checked += count.workers[thread].pairs_checked;
         verifier_free(&count.workers[thread].verifier);
-        free(count.workers[thread].keys);
     }
     free(count.workers);
     free(count.members);

@@ -3,7 +3,7 @@
 #ifndef DEDUP_MATCH_SEARCH_SHORTEST_PATH_H
 #define DEDUP_MATCH_SEARCH_SHORTEST_PATH_H
 
-#include "match/match.h"
+#include "match/matching.h"
 
 typedef struct {
     uint64_t number;
@@ -19,7 +19,7 @@ typedef struct {
 /* It takes the corpus, rule, stop signal and memory of the matching, whose groups are the
  * components; `start` and `goal` differ and are in one. Which of several shortest chains it finds
  * depends on input order alone. */
-bool shortest_path_find(const Matching *matching, uint64_t start, uint64_t goal, Path *chain,
+bool shortest_path_find(const Matching *matching, uint64_t start, uint64_t goal, Path *result,
                         Failure *failure);
 
 #endif

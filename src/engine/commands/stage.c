@@ -1,5 +1,13 @@
-/* The steps of a staged run. Each is the matching stretch of find or filter, between work files. */
-#include "engine/stage/run_step.h"
+/* The commands of a staged run. Each is one stretch of find or filter, between work files. */
+#include "engine/job/execute.h"
+#include "engine/stage/cluster.h"
+#include "engine/stage/work_folder.h"
+#include "engine/stage/write.h"
+#include "engine/steps/match.h"
+#include "engine/steps/sketch.h"
+
+/* `number` is the step's shard or part, if it has one. */
+typedef bool Step(Stage *stage, uint64_t number, Failure *failure);
 
 typedef struct {
     const char *work;
@@ -36,8 +44,8 @@ static void note_step(const Stage *stage, const char *noun, uint64_t number, boo
 /* Binds the job's source, if the shard is one. */
 static bool bind_source(Stage *stage, Failure *failure) {
     const Run *run = &stage->run;
-    InputEntry *entry = &run->inputs.entries[run->shard.first];
-    if (run->shard.count == 0 || !entry->source)
+    InputEntry *entry = &run->data.inputs.entries[stage->first];
+    if (stage->count == 0 || !entry->source)
         return true;
     const InputArgument *given = stage->own_inputs.items;
     const char *name = entry->path ? entry->path : "";
@@ -60,17 +68,19 @@ static bool sketch(Stage *stage, uint64_t shard, Failure *failure) {
                     "%s was planned with Unicode %s, and this machine has %s, which could split "
                     "words differently; use one version of utf8proc on every machine",
                     stage->work, stage->unicode_version, shingler_unicode_version());
-    run->shard =
-        (Shard){true, stage->firsts[shard], stage->firsts[shard + 1] - stage->firsts[shard]};
-    run->input.will_rewrite = true;
+    stage->first = stage->firsts[shard];
+    stage->count = stage->firsts[shard + 1] - stage->first;
+    run->config.input.will_rewrite = true;
     Product product = sketch_of(stage, shard);
     bool is_done = false;
     if (!bind_source(stage, failure) || !stage_check_inputs(stage, shard, failure) ||
         (stage_is_stamped(stage, shard) && !product_find(stage, product, &is_done, failure)))
         return false;
     note_step(stage, "shard", shard, is_done);
-    return is_done || (run_read(run, failure) && stage_check_inputs(stage, shard, failure) &&
-                       product_save(stage, product, stage_put_sketch, run, failure));
+    return is_done || (step_sketch_shard(&run->config, &run->data, stage->first, stage->count,
+                                         &run->counters, failure) &&
+                       stage_check_inputs(stage, shard, failure) &&
+                       product_save(stage, product, stage_put_sketch, stage, failure));
 }
 
 /* ---- match ---- */
@@ -91,11 +101,10 @@ static bool match(Stage *stage, uint64_t part, Failure *failure) {
     note_step(stage, "part", part, is_done);
     if (is_done)
         return true;
-    Edges *edges = corpus_fetch(&run->corpus, true, failure) ? run_new_edges(run, failure) : NULL;
-    Matching matching = run_matching(run);
-    matching.part = part;
-    matching.parts = stage->parts;
-    bool ok = edges && run_match(run, matching, true, edges, failure) &&
+    Edges *edges = NULL;
+    MatchScope scope = {.part = part, .parts = stage->parts};
+    bool ok = corpus_fetch(&run->data.corpus, true, failure) &&
+              (edges = step_match(&run->config, &run->data, &run->counters, scope, failure)) &&
               product_save(stage, edges_of(stage, part, sketches), put_edges, edges, failure);
     edges_free(edges);
     return ok;

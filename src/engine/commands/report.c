@@ -1,6 +1,11 @@
 /* The report command: one pass over the inputs, then what every threshold would do to them. */
-#include "engine/report/report.h"
-
+#include "engine/job/execute.h"
+#include "engine/job/results.h"
+#include "engine/report/recall.h"
+#include "engine/report/suggest.h"
+#include "engine/report/sweep.h"
+#include "engine/steps/open.h"
+#include "engine/steps/sketch.h"
 #include "output/layout.h"
 #include "output/report_text.h"
 
@@ -56,26 +61,18 @@ static void lay_out(Report *report, Ratio lowest, Ratio chosen) {
     }
 }
 
-size_t report_level_of(const Report *report, Score score) {
-    size_t level = 0;
-    while (level + 1 < report->level_count &&
-           score_reaches(score, report->levels[level + 1].threshold))
-        level++;
-    return level;
-}
-
 static bool describe_corpus(Reporter *reporter, Failure *failure) {
     static const char *const keep_rules[] = {"first", "longest", "shortest", "max", "min"};
     const Run *run = &reporter->run;
     Report *report = &reporter->report;
-    report->documents = run->corpus.count;
-    report->blank = run->corpus.blank;
-    report->keep = keep_rules[run->job->settings.keep];
-    report->linkage = run->job->settings.linkage == LINKAGE_DIRECT ? "direct" : "chain";
-    report->curve = describe_curve(run->plan.banding);
-    for (uint64_t number = 0; number < run->corpus.count; number++) {
+    report->documents = run->data.corpus.count;
+    report->blank = run->data.corpus.blank;
+    report->keep = keep_rules[run->config.job->settings.keep];
+    report->linkage = run->config.job->settings.linkage == LINKAGE_DIRECT ? "direct" : "chain";
+    report->curve = describe_curve(run->config.plan.banding);
+    for (uint64_t number = 0; number < run->data.corpus.count; number++) {
         Document document;
-        if (!corpus_document(&run->corpus, number, &document, failure))
+        if (!corpus_document(&run->data.corpus, number, &document, failure))
             return false;
         report->bytes += document.record.bytes;
         reporter->read_work += document.record.size + DOCUMENT_WORK;
@@ -104,9 +101,11 @@ static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     bool is_text = format == FORMAT_TEXT;
     reporter->example_count = is_text ? 1 : MOST_EXAMPLES;
     reporter->example_limits = is_text ? (DiffLimits){5, 8, 300} : (DiffLimits){12, 30, 3000};
-    reporter->run.keeps_text = true;
-    if (!run_read(&reporter->run, failure) || !describe_corpus(reporter, failure) ||
-        !report_recall(reporter, failure) || !report_sweep(reporter, failure))
+
+    if (!step_sketch(&reporter->run.config, &reporter->run.data, &reporter->run.counters,
+                     failure) ||
+        !describe_corpus(reporter, failure) || !report_recall(reporter, failure) ||
+        !report_sweep(reporter, failure))
         return false;
     sum_pairs(&reporter->report);
     return report_suggest(&reporter->report, failure);
@@ -134,7 +133,8 @@ static bool make_report(Job *job, void *argument, Failure *failure) {
     lay_out(&reporter->report, lowest, chosen);
     OutputFormat format = job->settings.format;
     Sink *sink = NULL;
-    bool ok = run_open(&reporter->run, job, lowest, failure) &&
+    bool ok = step_open(&reporter->run, job, (RunNeeds){.threshold = &lowest, .keeps_text = true},
+                        failure) &&
               (sink = job_open_output(job, failure)) && compile(reporter, format, failure) &&
               publish(sink, &reporter->report, format, failure);
     sink_free(sink);

@@ -1,18 +1,18 @@
-#include "engine/run.h"
+#include "cluster/origins.h"
 
-static bool count_by_entry(const Run *run, size_t *counts, Failure *failure) {
+static bool count_by_entry(const Corpus *corpus, size_t entries, size_t *counts, Failure *failure) {
     Buffer scratch = {0};
     const Record *records = NULL;
     bool ok = true;
-    for (size_t i = 0; ok && i < run->corpus.block_count; i++) {
-        const Block *block = &run->corpus.blocks[i];
+    for (size_t i = 0; ok && i < corpus->block_count; i++) {
+        const Block *block = &corpus->blocks[i];
         if (block->order.is_reference)
             continue;
         records = extent_read(&block->sections[SECTION_RECORDS], 0, block->count * sizeof *records,
                               &scratch, failure);
         ok = records != NULL;
         for (size_t j = 0; ok && j < block->count; j++) {
-            if (records[j].entry < run->inputs.count)
+            if (records[j].entry < entries)
                 counts[records[j].entry]++;
             else
                 ok = fail(failure, FAILURE_INPUT,
@@ -29,11 +29,12 @@ static const char *name_of(const char *path) {
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-bool run_origins(const Run *run, Origins *origins, Failure *failure) {
-    const InputList *list = &run->inputs;
+bool origins_find(const Corpus *corpus, const InputList *list, const InputArgument *arguments,
+                  Origins *origins, Failure *failure) {
+
     *origins = (Origins){.of_entry = memory_zeroed(list->count, sizeof(size_t), failure)};
     /* Until it is filled in, of_entry counts documents. */
-    if (!origins->of_entry || !count_by_entry(run, origins->of_entry, failure))
+    if (!origins->of_entry || !count_by_entry(corpus, list->count, origins->of_entry, failure))
         return false;
     size_t capacity = 0;
     size_t pool = 0;
@@ -49,8 +50,8 @@ bool run_origins(const Run *run, Origins *origins, Failure *failure) {
                 pool = origins->count;
                 pooled_argument = entry->argument;
             }
-            origins->items[origins->count++] = (Origin){
-                name_of(is_pooled ? run->job->inputs.items[entry->argument].name : entry->path), 0};
+            origins->items[origins->count++] =
+                (Origin){name_of(is_pooled ? arguments[entry->argument].name : entry->path), 0};
         }
         if (documents > 0) {
             origins->of_entry[i] = is_pooled ? pool : origins->count - 1;

@@ -1,32 +1,8 @@
-/* An index stands in for its documents. Those that share a band with an input are copied into the
- * corpus, where they are references like any other; the rest could have no edge. */
-#include "engine/index_import.h"
+#include "ingest/index_import.h"
 
-#include "engine/index_plan.h"
 #include "hash/table.h"
 
 enum { TASK_POSITIONS = 4096, PREFETCH_DISTANCE = 8, CROWD = 16 };
-
-bool reference_is_index(const InputArgument *reference) {
-    return !reference->source && index_exists(reference->name);
-}
-
-bool against_adopt_plan(Run *run, Failure *failure) {
-    const Arguments *references = &run->job->references;
-    bool ok = true;
-    for (size_t i = 0, adopted = 0; ok && i < references->count; i++) {
-        if (!reference_is_index(&references->items[i]))
-            continue;
-        Index index;
-        ok = index_open(&index, references->items[i].name, failure) &&
-             index_guard_outputs(run->job, &index, failure) &&
-             (adopted++ ? index_plan_confirm : index_plan_adopt)(run, &index, failure);
-        if (ok)
-            index_plan_warn_of_misses(run, &index);
-        index_close(&index);
-    }
-    return ok;
-}
 
 /* One thread's scratch space. */
 typedef struct {
@@ -38,9 +14,7 @@ typedef struct {
 } Copier;
 
 typedef struct {
-    Run *run;
-    Index index;
-    uint64_t order;
+    IndexImport of;
     _Atomic uint64_t *wanted; /* a bit for each position */
     MinHasher *hasher;
     Copier *copiers;
@@ -55,7 +29,7 @@ static bool want_bucket(const Import *import, Copier *copier, size_t band, uint6
     bucket->count = 0;
     if (key == 0 || table_get(&copier->crowded, key) != TABLE_ABSENT)
         return true;
-    if (!index_find(&import->index, band, key, bucket, failure))
+    if (!index_find(import->of.index, band, key, bucket, failure))
         return false;
     for (size_t i = 0; i < bucket->count; i++)
         atomic_fetch_or_explicit(&import->wanted[bucket->items[i] / 64],
@@ -70,7 +44,7 @@ static bool want_bucket(const Import *import, Copier *copier, size_t band, uint6
 
 static bool want_band(void *context, size_t band, unsigned thread, Failure *failure) {
     const Import *import = context;
-    const Corpus *corpus = &import->run->corpus;
+    const Corpus *corpus = import->of.corpus;
     Copier *copier = &import->copiers[thread];
     if (!table_reset(&copier->crowded, 0, failure))
         return false;
@@ -81,10 +55,10 @@ static bool want_band(void *context, size_t band, unsigned thread, Failure *fail
         size_t bytes = block->count * sizeof(uint64_t);
         const uint64_t *keys = extent_read(&block->sections[SECTION_KEYS], band * bytes, bytes,
                                            &copier->keys, failure);
-        if (!keys || !cancel_check(import->run->threads.cancel, failure))
+        if (!keys || !cancel_check(import->of.threads.cancel, failure))
             return false;
         for (size_t i = 0; i < block->count; i++) {
-            index_prefetch(&import->index, band,
+            index_prefetch(import->of.index, band,
                            keys[least(i + PREFETCH_DISTANCE, block->count - 1)]);
             if (!want_bucket(import, copier, band, keys[i], failure))
                 return false;
@@ -93,16 +67,16 @@ static bool want_band(void *context, size_t band, unsigned thread, Failure *fail
     return true;
 }
 
-/* With no bands to go by, every document is wanted. */
+/* Marks the documents to copy. With no bands to go by, that is every one. */
 static bool choose_documents(Import *import, Failure *failure) {
-    size_t bands = import->run->plan.banding.bands;
-    size_t words = import->index.stored / 64 + 1;
+    size_t bands = import->of.plan->banding.bands;
+    size_t words = import->of.index->stored / 64 + 1;
     import->wanted = memory_zeroed(words, sizeof *import->wanted, failure);
     if (!import->wanted)
         return false;
     for (size_t word = 0; bands == 0 && word < words; word++)
         atomic_init(&import->wanted[word], UINT64_MAX);
-    return threads_for(import->run->threads, bands, want_band, import, failure);
+    return threads_for(import->of.threads, bands, want_band, import, failure);
 }
 
 /* ---- Copying ---- */
@@ -110,7 +84,7 @@ static bool choose_documents(Import *import, Failure *failure) {
 /* An index has band keys only in its tables, so they are made again from the values. */
 static bool rebuild_sketch(const Import *import, Copier *copier, const void *values, Sketch *sketch,
                            Failure *failure) {
-    const Plan *plan = &import->run->plan;
+    const Plan *plan = import->of.plan;
     size_t hashes = plan_hashes(plan);
     if (!buffer_reserve(&copier->signature, minhash_room(hashes) * sizeof(uint32_t), failure) ||
         !buffer_reserve(&copier->set, hashes * sizeof(uint64_t), failure) ||
@@ -137,8 +111,8 @@ static bool copy_document(const Import *import, Copier *copier, uint64_t positio
                           Failure *failure) {
     DocumentStatus status;
     IndexDocument stored;
-    if (!index_status(&import->index, position, &status, failure) ||
-        !index_document(&import->index, position, &stored, failure))
+    if (!index_status(import->of.index, position, &status, failure) ||
+        !index_document(import->of.index, position, &stored, failure))
         return false;
     if (status.is_removed || stored.entry.size == 0)
         return true;
@@ -152,24 +126,24 @@ static bool copy_document(const Import *import, Copier *copier, uint64_t positio
 
 static bool copy_some(void *context, size_t task, unsigned thread, Failure *failure) {
     const Import *import = context;
-    Run *run = import->run;
+
     Copier *copier = &import->copiers[thread];
     BlockBuilder *builder = &copier->builder;
-    builder->bands = run->corpus.bands;
-    BlockOrder order = {.is_reference = true, .run = import->order, .batch = task};
-    uint64_t end = least((task + 1) * TASK_POSITIONS, import->index.stored);
+    builder->bands = import->of.corpus->bands;
+    BlockOrder order = {.is_reference = true, .run = import->of.order, .batch = task};
+    uint64_t end = least((task + 1) * TASK_POSITIONS, import->of.index->stored);
     for (uint64_t position = task * TASK_POSITIONS; position < end; position++) {
         if (!(import->wanted[position / 64] >> position % 64 & 1))
             continue;
         if (!copy_document(import, copier, position, failure))
             return false;
-        if (block_bytes(builder) >= 2 * run->budget.batch_bytes) {
-            if (!corpus_add(&run->corpus, builder, order, thread, failure))
+        if (block_bytes(builder) >= import->of.block_bytes) {
+            if (!corpus_add(import->of.corpus, builder, order, thread, failure))
                 return false;
             order.piece++;
         }
     }
-    return builder->count == 0 || corpus_add(&run->corpus, builder, order, thread, failure);
+    return builder->count == 0 || corpus_add(import->of.corpus, builder, order, thread, failure);
 }
 
 static void copier_free(Copier *copier) {
@@ -182,27 +156,23 @@ static void copier_free(Copier *copier) {
     block_builder_free(&copier->builder);
 }
 
-/* The index may have been built anew since its plan was adopted, so that is confirmed. */
-bool against_import(Run *run, size_t argument, uint64_t order, Failure *failure) {
-    const Plan *plan = &run->plan;
-    Import import = {.run = run, .order = order};
-    Index *index = &import.index;
-    bool ok = index_open(index, run->job->references.items[argument].name, failure) &&
-              index_plan_confirm(run, index, failure) &&
-              (import.copiers = memory_zeroed(run->threads.count, sizeof(Copier), failure)) &&
+bool index_import(const IndexImport *request, uint64_t *copied, Failure *failure) {
+    const Plan *plan = request->plan;
+    const Threads threads = request->threads;
+    Import import = {.of = *request};
+    bool ok = (import.copiers = memory_zeroed(threads.count, sizeof(Copier), failure)) &&
               (import.hasher = minhasher_new(plan->family, plan->seed, plan_hashes(plan),
-                                             run->kernel, failure)) &&
+                                             request->kernel, failure)) &&
               choose_documents(&import, failure) &&
-              threads_for(run->threads, tasks_of(index->stored, TASK_POSITIONS), copy_some, &import,
-                          failure);
-    run->unread_references += index->stored - index->removed;
-    for (unsigned thread = 0; import.copiers && thread < run->threads.count; thread++) {
-        run->unread_references -= import.copiers[thread].copied;
+              threads_for(threads, tasks_of(request->index->stored, TASK_POSITIONS), copy_some,
+                          &import, failure);
+    *copied = 0;
+    for (unsigned thread = 0; import.copiers && thread < threads.count; thread++) {
+        *copied += import.copiers[thread].copied;
         copier_free(&import.copiers[thread]);
     }
     free(import.copiers);
     free(import.hasher);
     free((void *)import.wanted);
-    index_close(index);
     return ok;
 }

@@ -1,5 +1,7 @@
-/* Reading a plan back, in the order in which plan.c writes it. */
-#include "engine/stage/plan.h"
+#include "engine/stage/stage.h"
+
+#include "engine/job/output_guard.h"
+#include "engine/steps/open.h"
 
 static bool apply_option(void *settings, const char *name, const char *value, Failure *failure) {
     return settings_set(settings, name, value, failure);
@@ -31,8 +33,9 @@ static bool take_recipe(Stage *stage, Failure *failure) {
     WorkFile *file = &stage->file;
     Run *run = &stage->run;
     if (!take_options(stage, failure) ||
-        !run_prepare(run, stage->job, stage->job->settings.threshold, failure))
+        !config_init(&run->config, stage->job, stage->job->settings.threshold, failure))
         return false;
+    run->data.threads = run->config.threads;
     stage->unicode_version = take_string(file);
     Banding banding = {take_number(file), 0};
     banding.rows = take_number(file);
@@ -40,14 +43,14 @@ static bool take_recipe(Stage *stage, Failure *failure) {
     const uint64_t *ignored = take_words(file, count);
     if (!stage->unicode_version || !ignored || banding.bands > MOST_HASHES ||
         banding.rows > MOST_HASHES || banding.bands * banding.rows > MOST_HASHES ||
-        (banding.bands * banding.rows == 0) != (run->plan.banding.bands == 0))
+        (banding.bands * banding.rows == 0) != (run->config.plan.banding.bands == 0))
         return damaged(stage, failure);
-    run->plan.banding = banding;
+    run->config.plan.banding = banding;
     stage->recipe = hash_bytes(file->table.data, file->at, 0);
     HashSet distinct = {0};
     bool ok = hash_set_reset(&distinct, count, failure) &&
               hash_set_add(&distinct, ignored, count, failure) &&
-              perfect_build(&run->ignored, distinct.members, distinct.count, failure);
+              perfect_build(&run->config.plan.ignored, distinct.members, distinct.count, failure);
     hash_set_free(&distinct);
     return ok;
 }
@@ -89,7 +92,7 @@ static bool take_inputs(Stage *stage, Failure *failure) {
         return false;
     for (size_t i = 0; i < arguments->count; i++)
         arguments->items[i].name = (char *)take_string(file);
-    InputList *list = &stage->run.inputs;
+    InputList *list = &stage->run.data.inputs;
     list->capacity = take_count(file, ENTRY_WORDS + STAMP_WORDS);
     list->entries = memory_zeroed(list->capacity, sizeof *list->entries, failure);
     if (!list->entries)
@@ -110,7 +113,7 @@ static bool take_shards(Stage *stage, Failure *failure) {
         return false;
     bool is_sound = stage->parts > 0 && stage->parts <= UINT32_MAX && stage->shards > 0 &&
                     stage->firsts[0] == 0 &&
-                    stage->firsts[stage->shards] == stage->run.inputs.count;
+                    stage->firsts[stage->shards] == stage->run.data.inputs.count;
     for (uint64_t shard = 0; shard < stage->shards; shard++)
         is_sound &= stage->firsts[shard] <= stage->firsts[shard + 1];
     return is_sound || damaged(stage, failure);
@@ -127,7 +130,7 @@ bool stage_open(Stage *stage, Job *job, const char *work, Failure *failure) {
         failure_append(failure, "; dedup stage plan makes it");
     free(path);
     return ok && take_recipe(stage, failure) && take_inputs(stage, failure) &&
-           take_shards(stage, failure) && job_guard_inputs(job, &stage->run.inputs, failure);
+           take_shards(stage, failure) && job_guard_inputs(job, &stage->run.data.inputs, failure);
 }
 
 void stage_close(Stage *stage) {
@@ -142,7 +145,7 @@ void stage_close(Stage *stage) {
 
 bool stage_check_inputs(const Stage *stage, uint64_t shard, Failure *failure) {
     for (size_t i = stage->firsts[shard]; i < stage->firsts[shard + 1]; i++) {
-        const InputEntry *entry = &stage->run.inputs.entries[i];
+        const InputEntry *entry = &stage->run.data.inputs.entries[i];
         Stamp now;
         if (!stamp_entry(entry, &now, failure))
             return false;
@@ -163,7 +166,7 @@ bool stage_is_stamped(const Stage *stage, uint64_t shard) {
 uint64_t stage_shard_identity(const Stage *stage, uint64_t shard) {
     uint64_t identity = hash_mix(stage->recipe + stage->firsts[shard]);
     for (size_t i = stage->firsts[shard]; i < stage->firsts[shard + 1]; i++) {
-        const InputEntry *entry = &stage->run.inputs.entries[i];
+        const InputEntry *entry = &stage->run.data.inputs.entries[i];
         const char *path = entry->path ? entry->path : "";
         identity = hash_bytes(path, strlen(path), identity + entry->in_folder);
         identity = hash_bytes(&stage->stamps[i], sizeof(Stamp), identity);

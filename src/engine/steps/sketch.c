@@ -1,0 +1,205 @@
+#include "engine/steps/sketch.h"
+
+#include "engine/index_plan.h"
+#include "engine/references.h"
+#include "ingest/index_import.h"
+#include "ingest/pipeline.h"
+#include "ingest/sketcher.h"
+
+/* The blocks of references are ordered by argument, then by entry. */
+enum { ARGUMENT_SHIFT = 40 };
+
+typedef struct {
+    const Config *config;
+    Corpus *corpus;
+    bool is_shard;
+    Sketchers *sketchers;
+    BlockBuilder *builders; /* one for each thread */
+
+    BlockOrder order; /* of the list being read; a batch's run is added to it */
+    Counters *counters;
+    _Atomic uint64_t blocks;
+    uint64_t documents;
+} Sketching;
+
+static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failure) {
+    Sketching *sketching = context;
+    const Config *config = sketching->config;
+    BlockBuilder *builder = &sketching->builders[batch->thread];
+    BlockOrder order = {sketching->order.is_reference, sketching->order.run + batch->run,
+                        batch->number, 0};
+    block_clear(builder);
+    builder->bands = sketching->corpus->bands;
+    for (size_t i = 0; i < batch->parsed.count; i++) {
+        Sketch sketch;
+        if (!sketch_document(sketching->sketchers, batch->thread, &batch->parsed.documents[i],
+                             &sketch, failure) ||
+            !block_add(builder, &sketch, failure))
+            return false;
+        if (i + 1 < batch->parsed.count && block_bytes(builder) < 2 * config->budget.batch_bytes)
+            continue;
+        if (!corpus_add(sketching->corpus, builder, order, batch->thread, failure) ||
+            !cancel_check(config->threads.cancel, failure))
+            return false;
+        order.piece++;
+    }
+    sketching->blocks += order.piece;
+    return true;
+}
+
+/* A cap that the documents outgrow is refused now, and not after hours of reading. */
+static bool count_batch(void *context, const ParsedBatch *batch, Failure *failure) {
+    Sketching *sketching = context;
+    const Config *config = sketching->config;
+    Counters *counters = sketching->counters;
+    for (size_t i = 0; config->input.rank_field && i < batch->parsed.count; i++)
+        counters->ranked += batch->parsed.documents[i].rank.data != NULL;
+    input_counts_add(&counters->inputs, &batch->parsed.counts);
+    sketching->documents += batch->parsed.count;
+    job_progress(config->job, &(dedup_progress){"reading", sketching->documents,
+                                                counters->inputs.bytes, batch->fraction});
+    return budget_check(&config->budget, sketching->is_shard ? 0 : sketching->documents,
+                        sketching->blocks, failure);
+}
+
+static bool sketch_entries(Sketching *sketching, InputList *list, size_t first, size_t count,
+                           Failure *failure) {
+    const Config *config = sketching->config;
+    InputOptions options = input_options_for(
+        &config->input, sketching->order.is_reference ? ROLE_REFERENCE : ROLE_INPUT);
+    sketching->documents = sketching->blocks = 0;
+    return pipeline_run(&(Pipeline){list, first, count, &options, config->threads.count,
+                                    sketch_batch, count_batch, .context = sketching},
+                        failure);
+}
+
+static bool sketch_references(Sketching *sketching, InputList *list, Failure *failure) {
+    Job *job = sketching->config->job;
+    Counters counters = {0};
+    sketching->counters = &counters;
+    bool ok = true;
+    for (size_t argument = 0, first = 0, end = 0; ok && argument < job->references.count;
+         argument++, first = end) {
+        while (end < list->count && list->entries[end].argument == argument)
+            end++;
+        sketching->order = (BlockOrder){.is_reference = true, .run = argument << ARGUMENT_SHIFT};
+        const InputArgument *reference = &job->references.items[argument];
+        ok = sketch_entries(sketching, list, first, end - first, failure);
+        if (ok && sketching->documents == 0 && !reference_is_index(reference))
+            job_warn(job, "--against %s: this reference has no documents, so it removes nothing",
+                     reference->name ? reference->name : "a source");
+    }
+    sketching->counters = NULL;
+    if (ok && counters.inputs.damaged + counters.inputs.binary > 0)
+        job_warn(job, "--against: %llu damaged records and %llu binary files were skipped",
+                 (unsigned long long)counters.inputs.damaged,
+                 (unsigned long long)counters.inputs.binary);
+    return ok;
+}
+
+/* An index may have been built anew since its plan was adopted, so the plan is confirmed. */
+static bool import_indexes(const Config *config, Corpus *corpus, Counters *counters,
+                           Failure *failure) {
+    const Arguments *references = &config->job->references;
+    bool ok = true;
+    for (size_t i = 0; ok && i < references->count; i++) {
+        if (!reference_is_index(&references->items[i]))
+            continue;
+        Index index;
+        IndexImport import = {&index,
+                              &config->plan,
+                              corpus,
+                              i << ARGUMENT_SHIFT,
+                              2 * config->budget.batch_bytes,
+                              config->kernel,
+                              config->threads};
+        uint64_t copied = 0;
+        ok = index_open(&index, references->items[i].name, failure) &&
+             index_plan_confirm(config, &index, failure) &&
+             index_import(&import, &copied, failure) && corpus_number(corpus, failure);
+        counters->unread_references += index.stored - index.removed - copied;
+        index_close(&index);
+    }
+    return ok;
+}
+
+static bool sketch_all(Sketching sketching, Dataset *data, size_t first, size_t count,
+                       Failure *failure) {
+    double start = clock_seconds();
+    const Config *config = sketching.config;
+    Counters *counters = sketching.counters;
+    Corpus *corpus = sketching.corpus = &data->corpus;
+    unsigned threads = config->threads.count;
+    bool ok =
+        corpus_init(corpus, config->plan.banding.bands, config->budget.resident,
+                    config->input.temp_dir, failure) &&
+        (sketching.builders = memory_zeroed(threads, sizeof(BlockBuilder), failure)) &&
+        (sketching.sketchers = sketchers_new(&config->plan, &config->input, threads, failure)) &&
+        sketch_entries(&sketching, &data->inputs, first, count, failure) &&
+        sketch_references(&sketching, &data->references, failure);
+    sketchers_free(sketching.sketchers);
+    for (unsigned thread = 0; sketching.builders && thread < threads; thread++)
+        block_builder_free(&sketching.builders[thread]);
+    free(sketching.builders);
+    if (!ok || !corpus_number(corpus, failure) ||
+        !import_indexes(config, corpus, counters, failure))
+        return false;
+    job_time(config->job, "sketch", start);
+    record_reading_stats(config, data, counters);
+    data->threads = config->threads;
+    if (!config->job->settings.threads && counters->inputs.bytes < SMALL_INPUT_BYTES &&
+        corpus->references == 0)
+        data->threads.count = 1;
+    return true;
+}
+
+bool step_sketch(const Config *config, Dataset *data, Counters *counters, Failure *failure) {
+    return sketch_all((Sketching){.config = config, .counters = counters}, data, 0,
+                      data->inputs.count, failure) &&
+           check_ranked(config, &data->corpus, counters, failure) &&
+           budget_check(&config->budget, data->corpus.count, data->corpus.block_count, failure);
+}
+
+bool step_sketch_shard(const Config *config, Dataset *data, size_t first, size_t count,
+                       Counters *counters, Failure *failure) {
+    return sketch_all((Sketching){.config = config, .is_shard = true, .counters = counters}, data,
+                      first, count, failure);
+}
+
+bool check_ranked(const Config *config, const Corpus *corpus, const Counters *counters,
+                  Failure *failure) {
+    const char *field = config->input.rank_field;
+    return !field || counters->ranked > 0 || corpus->count == corpus->references ||
+           fail(failure, FAILURE_INPUT,
+                "--keep: no document has a value in the field '%s'; check its spelling", field);
+}
+
+void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters) {
+    static const char *const verify_words[] = {"exact", "estimate", "none"};
+    Job *job = config->job;
+    const Plan *plan = &config->plan;
+    job_count(job, "documents", data->corpus.count - data->corpus.references);
+    job_count(job, "references", data->corpus.references + counters->unread_references);
+    job_count(job, "blank", data->corpus.blank);
+    job_count(job, "skipped", counters->inputs.damaged + counters->inputs.binary);
+    job_count(job, "damaged", counters->inputs.damaged);
+    job_count(job, "binary", counters->inputs.binary);
+    if (data->inputs.hidden) /* a stage that lists no folder cannot know these two */
+        job_count(job, "hidden", data->inputs.hidden);
+    if (data->inputs.links)
+        job_count(job, "links", data->inputs.links);
+    job_count(job, "plain_files", counters->inputs.plain);
+    job_count(job, "piped_lines", counters->inputs.by_lines);
+    job_count(job, "bytes", counters->inputs.bytes);
+    job_measure(job, "threshold", ratio_value(plan->threshold));
+    job_word(job, "verify", plan->banding.bands ? verify_words[plan->verify] : "exhaustive");
+    if (plan->banding.bands) {
+        job_count(job, "bands", plan->banding.bands);
+        job_count(job, "rows", plan->banding.rows);
+        job_measure(job, "miss_chance",
+                    banding_miss_chance(plan->banding, ratio_value(plan->threshold)));
+    }
+    job_count(job, "threads", config->threads.count);
+    job_word(job, "kernel", kernel_name(config->kernel));
+    job_count(job, "temp_bytes", corpus_temp_bytes(&data->corpus));
+}

@@ -1,0 +1,40 @@
+/* The write step: turns pairs of document numbers into results. */
+#ifndef DEDUP_ENGINE_STEPS_WRITE_H
+#define DEDUP_ENGINE_STEPS_WRITE_H
+
+#include "cluster/clusters.h"
+#include "engine/config.h"
+#include "engine/job/results.h"
+
+/* Lists the clusters, and publishes the results. */
+bool step_write(const Config *config, const Corpus *corpus, const Clusters *clusters,
+                Results *results, Failure *failure);
+
+/* Lists pairs. Zeroed but for its first three fields, it is ready. */
+typedef struct {
+    const Config *config;
+    const Corpus *corpus;
+    Results *results;
+    uint64_t cluster, cluster_size; /* as in dedup_match */
+    uint64_t described;             /* the number of `a`, plus one */
+    dedup_document a;
+    Buffer scratch[2];
+} Lister;
+
+bool lister_add(Lister *lister, uint64_t a, uint64_t b, Score score, Failure *failure);
+void lister_free(Lister *lister);
+
+/* These add to the results, and do not publish them. Removals come in input order. */
+bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *clusters,
+                   Results *results, Failure *failure);
+bool list_removals(const Config *config, const Corpus *corpus, const Clusters *clusters,
+                   Results *results, Failure *failure);
+
+/* Returns the public view of a label, which borrows the label's strings. */
+dedup_document describe_label(const Label *label, uint64_t position, bool is_reference);
+
+/* Sets the public view of a document, whose strings lie in `scratch`. */
+bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,
+                       dedup_document *document, Failure *failure);
+
+#endif
