@@ -56,24 +56,4 @@ typedef struct {
     Strings given[MOST_OPTIONS]; /* the values as they were set, by row of the option table */
 } Settings;
 
-/* The defaults. */
-void settings_init(Settings *settings);
-void settings_free(Settings *settings);
-
-/* On failure the settings are as they were. */
-bool settings_set(Settings *settings, const char *name, const char *value, Failure *failure);
-
-/* Whether the user set the option of that name. */
-bool settings_has(const Settings *settings, const char *name);
-
-/* Shows each value that was set, as settings_set reads it, in the order of the option table. With
- * `planned_only`, just those that "stage plan" takes and the later steps do not. */
-typedef bool SettingVisitor(void *context, const char *name, const char *value, Failure *failure);
-bool settings_each(const Settings *settings, bool planned_only, SettingVisitor *visit,
-                   void *context, Failure *failure);
-
-/* Refuses options that do not apply to the command, such as "index add", or that conflict; and
- * settles the formats. */
-bool settings_prepare(Settings *settings, const char *command, Failure *failure);
-
 #endif

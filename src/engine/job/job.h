@@ -4,7 +4,7 @@
 
 #include "dedup.h"
 #include "hash/table.h"
-#include "options/settings.h"
+#include "options/parse.h"
 #include "output/stats.h"
 
 #include <pthread.h>

@@ -1,4 +1,4 @@
-#include "options/settings.h"
+#include "options/parse.h"
 
 #include "options/numbers.h"
 #include "options/table.h"
