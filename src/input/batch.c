@@ -1,7 +1,6 @@
 #include "input/batch.h"
 
 #include "input/piece.h"
-#include "input/scan.h"
 #include "input/warnings.h"
 
 enum { MOST_DIGITS = 20 };
@@ -11,8 +10,7 @@ InputBatch *input_batch_new(const InputOptions *options, Failure *failure) {
     if (!batch)
         return NULL;
     batch->options = options;
-    batch->parser = parser_new(options, failure);
-    if (batch->parser)
+    if (parser_init(&batch->parser, options, failure))
         return batch;
     free(batch);
     return NULL;
@@ -21,7 +19,7 @@ InputBatch *input_batch_new(const InputOptions *options, Failure *failure) {
 void input_batch_free(InputBatch *batch) {
     if (!batch)
         return;
-    parser_free(batch->parser);
+    parser_free(&batch->parser);
     buffer_free(&batch->bytes);
     buffer_free(&batch->labels);
     free(batch->pieces);
@@ -122,11 +120,11 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
     if (is_second_pass(batch->options) && !batch->options->skip_damaged)
         return true;
     Slice bytes = record_bytes(batch, record);
-    if (!parser_decode(batch->parser, info->encoding, &bytes, failure))
+    if (!parser_decode(&batch->parser, info->encoding, &bytes, failure))
         return false;
     if (!info->format->parse)
         document->text = bytes;
-    else if (!info->format->parse(batch->parser, bytes, document, failure))
+    else if (!info->format->parse(&batch->parser, bytes, document, failure))
         return false;
     if (!document->text.data)
         document->text = slice_of("");
@@ -140,7 +138,7 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
         document->file = piece_name(batch, piece);
         document->line = record->line;
     }
-    return document->id.data || make_id(batch->parser, record, document, failure);
+    return document->id.data || make_id(&batch->parser, record, document, failure);
 }
 
 /* Returns "file: member:line: text" as the message of an input failure. */
@@ -168,7 +166,7 @@ static bool locate(const InputBatch *batch, const Piece *piece, const RecordSpan
 }
 
 static bool parse_piece(InputBatch *batch, const Piece *piece, Failure *failure) {
-    Parser *parser = batch->parser;
+    Parser *parser = &batch->parser;
     const InputOptions *options = batch->options;
     const FileInfo *info = &piece->info;
     parser->file = info;
@@ -203,7 +201,7 @@ static bool parse_piece(InputBatch *batch, const Piece *piece, Failure *failure)
 }
 
 bool input_parse(InputBatch *batch, InputParsed *parsed, Failure *failure) {
-    Parser *parser = batch->parser;
+    Parser *parser = &batch->parser;
     parser->count = 0;
     if (!RESERVE(parser->documents, parser->capacity, batch->record_count, failure))
         return false;

@@ -2,9 +2,7 @@
 
 #include "base/utf8.h"
 #include "input/file_names.h"
-#include "input/format/csv.h"
 #include "input/magic.h"
-#include "input/scan.h"
 
 void stream_stack_free(StreamStack *stack) {
     for (size_t i = 0; i < COUNT_OF(stack->decompressors); i++)
@@ -88,8 +86,6 @@ static bool open_format(Parser *parser, OpenFile *opened, Failure *failure) {
         if (!peek_words(opened->stream, &words, failure))
             return false;
         info->format = format_for_words(words);
-        if (info->format == &NO_FORMAT)
-            return csv_open_or_lines(parser, words, opened, failure);
     }
     if (info->format == &NO_FORMAT)
         info->format = &TEXT_FORMAT;

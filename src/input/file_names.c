@@ -1,7 +1,6 @@
 #include "input/file_names.h"
 
 #include "input/format/format.h"
-#include "input/scan.h"
 
 #include <fnmatch.h>
 #include <limits.h>

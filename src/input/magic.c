@@ -1,7 +1,5 @@
 #include "input/magic.h"
 
-#include "input/scan.h"
-
 static const UnreadFormat PARQUET = {
     "Parquet or Arrow",
     "convert it to JSONL, or use the dedup command of the Python package, which reads Parquet "

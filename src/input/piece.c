@@ -1,10 +1,8 @@
 #include "input/piece.h"
 
-#include "input/scan.h"
-
 void batch_clear(InputBatch *batch) {
     buffer_recycle(&batch->bytes, batch->options->batch_bytes);
-    parser_clear(batch->parser);
+    parser_clear(&batch->parser);
     batch->labels.size = batch->piece_count = batch->record_count = 0;
     batch->counts = (InputCounts){0};
     batch->refusal.kind = FAILURE_NONE;

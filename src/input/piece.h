@@ -38,7 +38,7 @@ struct dedup_batch {
     InputCounts counts;
     uint64_t position; /* of the next document of a source */
     Failure refusal;   /* of a document that a source tried to add */
-    Parser *parser;
+    Parser parser;
 };
 
 static inline InputForm file_form(const FileInfo *info) {

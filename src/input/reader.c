@@ -3,7 +3,6 @@
 #include "input/detect.h"
 #include "input/file_names.h"
 #include "input/piece.h"
-#include "input/scan.h"
 #include "input/stream/archive.h"
 #include "input/stream/raw.h"
 #include "input/warnings.h"
@@ -25,7 +24,7 @@ struct InputReader {
     InputList *list;
     size_t next, end; /* entries; `next` is the one being read until it is finished */
     const InputOptions *options;
-    Parser *parser; /* for detection */
+    Parser parser; /* for detection */
     RawStream raw;
     StreamStack stacks[INPUT_MOST_ARCHIVE_DEPTH + 1];
     OpenArchive levels[INPUT_MOST_ARCHIVE_DEPTH];
@@ -49,7 +48,7 @@ InputReader *input_reader_new(InputList *list, size_t first, size_t count,
     reader->list = list;
     reader->options = options;
     input_reader_restart(reader, first, count);
-    if ((reader->parser = parser_new(options, failure)))
+    if (parser_init(&reader->parser, options, failure))
         return reader;
     input_reader_free(reader);
     return NULL;
@@ -73,7 +72,7 @@ void input_reader_free(InputReader *reader) {
     for (size_t i = 0; i < COUNT_OF(reader->stacks); i++)
         stream_stack_free(&reader->stacks[i]);
     buffer_free(&reader->raw.stream.ahead);
-    parser_free(reader->parser);
+    parser_free(&reader->parser);
     free(reader);
 }
 
@@ -161,7 +160,7 @@ static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
     /* A binary file is passed on as it is stored, even if it is compressed. */
     if (is_second_pass(reader->options) && format_at(entry->trace.format) == &BINARY_FORMAT)
         reader->opened.info.format = &BINARY_FORMAT;
-    else if (!detect_file(reader->parser, &reader->stacks[0], &reader->opened, failure))
+    else if (!detect_file(&reader->parser, &reader->stacks[0], &reader->opened, failure))
         return false;
     if (reader->options->is_writing)
         raw_describe(&reader->raw, &reader->opened.info.mode, &reader->opened.info.modified);
@@ -170,7 +169,7 @@ static bool open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
     return begin(reader, batch, entry->root, failure);
 }
 
-/* ArchiveReader are chosen as the files of a folder are. */
+/* Members are chosen as the files of a folder are. */
 static bool is_wanted(const InputReader *reader, const OpenArchive *level,
                       const ArchiveMember *member) {
     const InputOptions *options = reader->options;
@@ -226,7 +225,7 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
                          .provenance = FROM_FOLDER,
                          .stream = member.stream,
                          .info = {.entry = reader->next, .depth = reader->depth}};
-    if (!detect_file(reader->parser, &reader->stacks[reader->depth], opened, failure))
+    if (!detect_file(&reader->parser, &reader->stacks[reader->depth], opened, failure))
         return false;
     opened->info.mode = member.mode;
     opened->info.modified = member.modified;

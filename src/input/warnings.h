@@ -26,8 +26,4 @@ static inline bool warning_is_due(InputList *list, InputWarning warning) {
     return !(__atomic_fetch_or(&list->warned, bit, __ATOMIC_RELAXED) & bit);
 }
 
-/* For a list that has just been built: arguments and globs that led to no file. */
-void warn_of_arguments(const InputList *list, const InputArgument *arguments, size_t count,
-                       const InputOptions *options);
-
 #endif

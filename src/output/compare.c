@@ -2,8 +2,6 @@
 
 #include "output/layout.h"
 
-#include <inttypes.h>
-
 /* ---- Names and pairs ---- */
 
 void name_free(Name *name) {
@@ -11,40 +9,23 @@ void name_free(Name *name) {
     buffer_free(&name->file);
 }
 
-bool name_is_place(Slice id, Slice file, uint64_t line) {
-    if (id.size <= file.size || memcmp(id.data, file.data, file.size) != 0)
-        return false;
-    Slice rest = {id.data + file.size, id.size - file.size};
-    return slice_compare(rest, slice_of(cell_of(":%" PRIu64, line).text)) == 0;
-}
-
-static bool is_path(const Name *name) {
-    return id_is_path(buffer_slice(&name->id), buffer_slice(&name->file), name->line);
+static RowDocument view_of(const Name *name) {
+    return (RowDocument){buffer_slice(&name->id), buffer_slice(&name->file), name->line,
+                         name->is_reference};
 }
 
 void name_write_text(Sink *sink, const Name *name) {
-    escape_name(sink, buffer_slice(&name->id), is_path(name), FORMAT_TEXT);
-    if (name->file.data &&
-        !name_is_place(buffer_slice(&name->id), buffer_slice(&name->file), name->line)) {
-        sink_puts(sink, " (");
-        escape_name(sink, buffer_slice(&name->file), true, FORMAT_TEXT);
-        if (name->line)
-            sink_printf(sink, ":%" PRIu64, name->line);
-        sink_puts(sink, ")");
-    }
+    RowDocument document = view_of(name);
+    document_write_id(sink, &document, FORMAT_TEXT);
+    document_write_place(sink, &document);
     if (name->is_reference)
         sink_puts(sink, " (reference)");
 }
 
 static void write_name_keys(JsonWriter *json, const Name *name) {
-    json_name(json, "id", buffer_slice(&name->id), is_path(name));
-    if (name->file.data) {
-        json_name(json, "file", buffer_slice(&name->file), true);
-        if (name->line)
-            json_count(json, "line", name->line);
-    }
-    if (name->is_reference)
-        json_flag(json, "reference", true);
+    RowDocument document = view_of(name);
+    document.id.data = document.id.data ? document.id.data : "";
+    document_write_json(json, &document);
 }
 
 void name_write_json(JsonWriter *json, const char *key, const Name *name) {

@@ -3,6 +3,7 @@
 #define DEDUP_OUTPUT_COMPARE_H
 
 #include "output/diff.h"
+#include "output/rows.h"
 
 /* A document as the user knows it. A zeroed Name may be freed. */
 typedef struct {
@@ -13,9 +14,6 @@ typedef struct {
 } Name;
 
 void name_free(Name *name);
-
-/* Whether `id` is "file:line". */
-bool name_is_place(Slice id, Slice file, uint64_t line);
 
 /* The id, and where a record is unless the id says so. */
 void name_write_text(Sink *sink, const Name *name);

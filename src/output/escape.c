@@ -189,12 +189,6 @@ void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format) {
     sink_write(sink, "\"", is_quoted);
 }
 
-bool id_is_path(Slice id, Slice file, uint64_t line) {
-    return !file.data || line == 0 ||
-           (id.size > file.size && id.data[file.size] == ':' &&
-            memcmp(id.data, file.data, file.size) == 0);
-}
-
 void escape_json(Sink *sink, Slice text) {
     escape_name(sink, text, false, FORMAT_JSON);
 }

@@ -29,7 +29,4 @@ void escape_message(char *to, size_t room, const char *message);
  * name of another file. */
 void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format);
 
-/* Whether an id is a path, or one with a line number, and not the text of a field. */
-bool id_is_path(Slice id, Slice file, uint64_t line);
-
 #endif

@@ -2,11 +2,20 @@
 
 #include "output/number.h"
 
+/* Writes the comma and the key in one piece, as there may be millions of rows. Keys are short. */
 static void start_value(JsonWriter *json, const char *key) {
-    if (json->needs_comma)
-        sink_puts(json->sink, ",");
-    if (key)
-        sink_printf(json->sink, "\"%s\":", key);
+    char text[64];
+    size_t size = json->needs_comma;
+    text[0] = ',';
+    if (key) {
+        text[size++] = '"';
+        while (*key && size + 2 < sizeof text)
+            text[size++] = *key++;
+        text[size++] = '"';
+        text[size++] = ':';
+    }
+    if (size)
+        sink_write(json->sink, text, size);
     json->needs_comma = true;
 }
 

@@ -18,8 +18,6 @@ Cell cell_of(const char *format, ...) PRINTF_LIKE(1, 2);
 Cell cell_count(uint64_t count);
 Cell cell_noun(uint64_t count, const char *singular);
 
-/* `value` is from 0 to 100. */
-
 /* Rounded down to three places, so that it never seems to reach a threshold that it does not. */
 Cell cell_score(Score score);
 

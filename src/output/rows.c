@@ -1,116 +1,102 @@
 #include "output/rows.h"
 
+#include "output/layout.h"
 #include "output/number.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 enum { MACHINE_DECIMALS = 6, TEXT_DECIMALS = 3 };
 
 /* The keys or columns of one document of a row. Without `reference`, that is not written. */
 typedef struct {
     const char *id, *file, *line, *reference;
-} Names;
+} RowKeys;
 
-#define NAMES_OF(id)                                                                               \
+#define KEYS_OF(id)                                                                                \
     { id, id "_file", id "_line", id "_reference" }
 
 /* By kind, in the order written. A cluster's row has one document, and a removal's has b first. */
-static const Names NAMES[][2] = {
+static const RowKeys KEYS[][2] = {
     [RESULTS_CLUSTERS] = {{"id", "file", "line", "reference"}},
-    [RESULTS_PAIRS] = {NAMES_OF("a"), NAMES_OF("b")},
+    [RESULTS_PAIRS] = {KEYS_OF("a"), KEYS_OF("b")},
     [RESULTS_MATCHES] = {{"query", "query_file", "query_line", NULL},
                          {"match", "match_file", "match_line", NULL}},
-    [RESULTS_REMOVALS] = {{"id", "file", "line", NULL}, NAMES_OF("kept")},
+    [RESULTS_REMOVALS] = {{"id", "file", "line", NULL}, KEYS_OF("kept")},
 };
 
 /* The documents that a row shows, beside their names. */
 typedef struct {
     const RowDocument *documents[2];
-    const Names *names;
+    const RowKeys *keys;
     size_t count;
 } Sides;
 
 static Sides sides_of(ResultsKind kind, const Row *row) {
     size_t count = kind == RESULTS_CLUSTERS ? 1 : 2;
     if (kind == RESULTS_CLUSTERS || kind == RESULTS_REMOVALS)
-        return (Sides){{&row->b, &row->a}, NAMES[kind], count};
-    return (Sides){{&row->a, &row->b}, NAMES[kind], count};
+        return (Sides){{&row->b, &row->a}, KEYS[kind], count};
+    return (Sides){{&row->a, &row->b}, KEYS[kind], count};
 }
 
 static bool is_known(const RowDocument *document) {
     return document->id.data != NULL;
 }
 
-static void write_id(Sink *sink, const RowDocument *document, OutputFormat format) {
-    escape_name(sink, document->id, id_is_path(document->id, document->file, document->line),
-                format);
+/* Whether the id is a path, or one with a line number, and not the text of a field. */
+static bool id_is_path(const RowDocument *document) {
+    Slice id = document->id, file = document->file;
+    return !file.data || document->line == 0 ||
+           (id.size > file.size && id.data[file.size] == ':' &&
+            memcmp(id.data, file.data, file.size) == 0);
+}
+
+void document_write_id(Sink *sink, const RowDocument *document, OutputFormat format) {
+    escape_name(sink, document->id, id_is_path(document), format);
 }
 
 /* ---- JSON Lines ---- */
 
-/* In one write, as there may be millions of rows. `opening` is two bytes, and keys are short. */
-static void json_key(Sink *sink, const char *opening, const char *key) {
-    char text[32] = {opening[0], opening[1]};
-    size_t size = 2;
-    while (*key && size + 2 < sizeof text)
-        text[size++] = *key++;
-    text[size++] = '"';
-    text[size++] = ':';
-    sink_write(sink, text, size);
-}
-
-static void json_place(Sink *sink, const RowDocument *document, const Names *names) {
-    if (document->file.data) {
-        json_key(sink, ",\"", names->file);
-        escape_name(sink, document->file, true, FORMAT_JSON);
-    }
-    if (document->file.data && document->line) {
-        json_key(sink, ",\"", names->line);
-        write_integer(sink, document->line);
-    }
-    if (document->is_reference && names->reference) {
-        json_key(sink, ",\"", names->reference);
-        sink_puts(sink, "true");
-    }
-}
-
-static void json_object(Sink *sink, const Row *row, const Sides *sides) {
-    for (size_t i = 0; i < sides->count; i++) {
-        json_key(sink, i ? ",\"" : "{\"", sides->names[i].id);
-        if (is_known(sides->documents[i]))
-            write_id(sink, sides->documents[i], FORMAT_JSON);
-        else
-            sink_puts(sink, "null");
-    }
-    sink_puts(sink, ",\"jaccard\":");
-    if (isnan(row->jaccard))
-        sink_puts(sink, "null");
+static void json_id(JsonWriter *json, const RowDocument *document, const RowKeys *keys) {
+    if (is_known(document))
+        json_name(json, keys->id, document->id, id_is_path(document));
     else
-        write_decimal(sink, row->jaccard, MACHINE_DECIMALS);
-    if (row->is_estimated)
-        sink_puts(sink, ",\"estimated\":true");
-    for (size_t i = 0; i < sides->count; i++)
-        json_place(sink, sides->documents[i], &sides->names[i]);
-    sink_write(sink, "}", 1);
+        json_null(json, keys->id);
 }
 
+static void json_place(JsonWriter *json, const RowDocument *document, const RowKeys *keys) {
+    if (document->file.data)
+        json_name(json, keys->file, document->file, true);
+    if (document->file.data && document->line)
+        json_count(json, keys->line, document->line);
+    if (document->is_reference && keys->reference)
+        json_flag(json, keys->reference, true);
+}
+
+void document_write_json(JsonWriter *json, const RowDocument *document) {
+    json_id(json, document, KEYS[RESULTS_CLUSTERS]);
+    json_place(json, document, KEYS[RESULTS_CLUSTERS]);
+}
+
+/* A cluster is one line, so its rows are the items of an array that the first one opens. */
 static void json_row(const RowWriter *writer, const Row *row, const Sides *sides) {
-    Sink *sink = writer->sink;
-    if (writer->kind != RESULTS_CLUSTERS) {
-        json_object(sink, row, sides);
-        sink_write(sink, "\n", 1);
-        return;
+    bool is_clusters = writer->kind == RESULTS_CLUSTERS;
+    JsonWriter json = {.sink = writer->sink};
+    if (is_clusters && writer->members == 0) {
+        json_open(&json, NULL, '{');
+        json_count(&json, "cluster", row->cluster);
+        json_count(&json, "size", row->cluster_size);
+        json_open(&json, "members", '[');
     }
-    if (writer->members == 0) {
-        json_key(sink, "{\"", "cluster");
-        write_integer(sink, row->cluster);
-        json_key(sink, ",\"", "size");
-        write_integer(sink, row->cluster_size);
-        sink_puts(sink, ",\"members\":[");
-    }
-    json_object(sink, row, sides);
-    sink_puts(sink, writer->members + 1 == row->cluster_size ? "]}\n" : ",");
+    json_open(&json, NULL, '{');
+    for (size_t i = 0; i < sides->count; i++)
+        json_id(&json, sides->documents[i], &sides->keys[i]);
+    json_decimal(&json, "jaccard", row->jaccard);
+    if (row->is_estimated)
+        json_flag(&json, "estimated", true);
+    for (size_t i = 0; i < sides->count; i++)
+        json_place(&json, sides->documents[i], &sides->keys[i]);
+    const char *after_member = writer->members + 1 == row->cluster_size ? "}]}\n" : "},";
+    sink_puts(writer->sink, is_clusters ? after_member : "}\n");
 }
 
 /* ---- CSV and TSV: the same columns in every run ---- */
@@ -138,20 +124,20 @@ static void table_flag(const RowWriter *writer, bool flag) {
 
 static void table_header(const RowWriter *writer) {
     bool is_clusters = writer->kind == RESULTS_CLUSTERS;
-    const Names *names = NAMES[writer->kind];
+    const RowKeys *keys = KEYS[writer->kind];
     const char *gap = delimiter(writer);
     if (is_clusters)
         sink_printf(writer->sink, "cluster%ssize%s", gap, gap);
-    for (size_t i = 0; i < 2 && names[i].id; i++)
-        sink_printf(writer->sink, "%s%s", names[i].id, gap);
+    for (size_t i = 0; i < 2 && keys[i].id; i++)
+        sink_printf(writer->sink, "%s%s", keys[i].id, gap);
     sink_printf(writer->sink, "jaccard%sestimated", gap);
     if (is_clusters)
         table_word(writer, "kept");
-    for (size_t i = 0; i < 2 && names[i].id; i++) {
-        table_word(writer, names[i].file);
-        table_word(writer, names[i].line);
-        if (names[i].reference)
-            table_word(writer, names[i].reference);
+    for (size_t i = 0; i < 2 && keys[i].id; i++) {
+        table_word(writer, keys[i].file);
+        table_word(writer, keys[i].line);
+        if (keys[i].reference)
+            table_word(writer, keys[i].reference);
     }
     sink_write(writer->sink, "\n", 1);
 }
@@ -166,7 +152,7 @@ static void table_row(const RowWriter *writer, const Row *row, const Sides *side
         table_gap(writer);
     }
     for (size_t i = 0; i < sides->count; i++) {
-        write_id(sink, sides->documents[i], writer->format);
+        document_write_id(sink, sides->documents[i], writer->format);
         table_gap(writer);
     }
     if (!isnan(row->jaccard))
@@ -181,7 +167,7 @@ static void table_row(const RowWriter *writer, const Row *row, const Sides *side
         table_gap(writer);
         if (document->file.data && document->line)
             write_integer(sink, document->line);
-        if (sides->names[i].reference)
+        if (sides->keys[i].reference)
             table_flag(writer, document->is_reference);
     }
     sink_write(sink, "\n", 1);
@@ -200,32 +186,33 @@ static void paint(const RowWriter *writer, const char *colour) {
         sink_puts(writer->sink, colour);
 }
 
-/* Whether the id is "file:line" already. */
-static bool id_is_place(const RowDocument *document) {
-    Slice id = document->id, file = document->file;
+bool name_is_place(Slice id, Slice file, uint64_t line) {
     if (id.size <= file.size || memcmp(id.data, file.data, file.size) != 0)
         return false;
-    char line[24];
-    (void)snprintf(line, sizeof line, ":%" PRIu64, document->line);
-    return slice_compare((Slice){id.data + file.size, id.size - file.size}, slice_of(line)) == 0;
+    Slice rest = {id.data + file.size, id.size - file.size};
+    return slice_compare(rest, slice_of(cell_of(":%" PRIu64, line).text)) == 0;
+}
+
+void document_write_place(Sink *sink, const RowDocument *document) {
+    if (!document->file.data || name_is_place(document->id, document->file, document->line))
+        return;
+    sink_write(sink, " (", 2);
+    escape_name(sink, document->file, true, FORMAT_TEXT);
+    if (document->line) {
+        sink_write(sink, ":", 1);
+        write_integer(sink, document->line);
+    }
+    sink_write(sink, ")", 1);
 }
 
 static void text_document(const RowWriter *writer, const RowDocument *document,
-                          const Names *names) {
+                          const RowKeys *keys) {
     Sink *sink = writer->sink;
     sink_write(sink, "  ", 2);
-    write_id(sink, document, FORMAT_TEXT);
+    document_write_id(sink, document, FORMAT_TEXT);
     paint(writer, FAINT);
-    if (document->file.data && !id_is_place(document)) {
-        sink_write(sink, " (", 2);
-        escape_name(sink, document->file, true, FORMAT_TEXT);
-        if (document->line) {
-            sink_write(sink, ":", 1);
-            write_integer(sink, document->line);
-        }
-        sink_write(sink, ")", 1);
-    }
-    if (document->is_reference && names->reference)
+    document_write_place(sink, document);
+    if (document->is_reference && keys->reference)
         sink_puts(sink, " [reference]");
     paint(writer, PLAIN);
 }
@@ -269,7 +256,7 @@ static void text_row(const RowWriter *writer, const Row *row, const Sides *sides
     }
     for (size_t i = 0; i < sides->count; i++)
         if (is_known(sides->documents[i]))
-            text_document(writer, sides->documents[i], &sides->names[i]);
+            text_document(writer, sides->documents[i], &sides->keys[i]);
     sink_write(writer->sink, "\n", 1);
 }
 

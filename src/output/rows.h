@@ -2,7 +2,7 @@
 #ifndef DEDUP_OUTPUT_ROWS_H
 #define DEDUP_OUTPUT_ROWS_H
 
-#include "output/escape.h"
+#include "output/json.h"
 
 typedef enum { RESULTS_CLUSTERS, RESULTS_PAIRS, RESULTS_MATCHES, RESULTS_REMOVALS } ResultsKind;
 
@@ -12,6 +12,14 @@ typedef struct {
     uint64_t line;
     bool is_reference;
 } RowDocument;
+
+/* Whether `id` is "file:line". */
+bool name_is_place(Slice id, Slice file, uint64_t line);
+
+/* Write a document's id; " (file:line)" unless the id says so; and its keys in an open object. */
+void document_write_id(Sink *sink, const RowDocument *document, OutputFormat format);
+void document_write_place(Sink *sink, const RowDocument *document);
+void document_write_json(JsonWriter *json, const RowDocument *document);
 
 /* As the public dedup_match. */
 typedef struct {

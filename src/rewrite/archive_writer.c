@@ -34,7 +34,7 @@ static bool report(const ArchiveWriter *writer, const char *name, Failure *failu
                 name, cause ? cause : "no cause is given");
 }
 
-ArchiveWriter *archive_writer_open(Sink *sink, bool is_zip, Failure *failure) {
+ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure *failure) {
     ArchiveWriter *writer = memory_zeroed(1, sizeof *writer, failure);
     if (!writer)
         return NULL;
@@ -43,8 +43,8 @@ ArchiveWriter *archive_writer_open(Sink *sink, bool is_zip, Failure *failure) {
     writer->entry = archive_entry_new();
     struct archive *library = writer->library = archive_write_new();
     if (library && writer->entry &&
-        (is_zip ? archive_write_set_format_zip(library)
-                : archive_write_set_format_pax_restricted(library)) == ARCHIVE_OK &&
+        (format == &ZIP_FORMAT ? archive_write_set_format_zip(library)
+                               : archive_write_set_format_pax_restricted(library)) == ARCHIVE_OK &&
         archive_write_set_bytes_per_block(library, 0) == ARCHIVE_OK &&
         archive_write_open(library, writer, NULL, on_write, NULL) == ARCHIVE_OK)
         return writer;
@@ -110,8 +110,8 @@ static bool refuse(Failure *failure) {
                 "again, or write to a folder with -o FOLDER/");
 }
 
-ArchiveWriter *archive_writer_open(Sink *sink, bool is_zip, Failure *failure) {
-    (void)sink, (void)is_zip, (void)refuse(failure);
+ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure *failure) {
+    (void)sink, (void)format, (void)refuse(failure);
     return NULL;
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct ArchiveWriter ArchiveWriter;
 
-ArchiveWriter *archive_writer_open(Sink *sink, bool is_zip, Failure *failure);
+ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure *failure);
 
 /* Adds all of `contents`, with the permissions and time of `unit`. `is_repeat` says that an earlier
  * member has that name. */

@@ -8,7 +8,7 @@
 bool router_begin_sink(Router *router, const FileFormat *format, Failure *failure) {
     records_begin(&router->records, router->sink);
     return !format->is_archive ||
-           (router->archive = archive_writer_open(router->sink, format == &ZIP_FORMAT, failure));
+           (router->archive = archive_writer_open(router->sink, format, failure));
 }
 
 bool router_end_sink(Router *router, Failure *failure) {
@@ -60,24 +60,18 @@ static bool empty_temporary(File *file, const char *folder, Failure *failure) {
 }
 
 static bool open_output(Router *router, const FileInfo *info, Failure *failure) {
-    static const char *const names[COMPRESSION_COUNT] = {[COMPRESSION_NONE] = "plain",
-                                                         [COMPRESSION_GZIP] = "packed.gz",
-                                                         [COMPRESSION_ZSTD] = "packed.zst",
-                                                         [COMPRESSION_XZ] = "packed.xz",
-                                                         [COMPRESSION_BZIP2] = "packed.bz2"};
     OutputFile *output = &router->outputs[info->depth];
     if (!(container_of(router, info->depth)
               ? empty_temporary(&output->file, router->temp_dir, failure)
               : mirror_create(router->mirror, info->entry, info->mode, &output->file, &output->path,
                               failure)))
         return false;
-    output->sink =
-        sink_open_file(&output->file, names[info->compression], router->threads, failure);
+    output->sink = sink_open_file(&output->file, codec_of(info->compression)->suffix,
+                                  router->threads, failure);
     if (!output->sink)
         return false;
     if (info->format->is_archive)
-        return (output->archive = archive_writer_open(output->sink, info->format == &ZIP_FORMAT,
-                                                      failure)) != NULL;
+        return (output->archive = archive_writer_open(output->sink, info->format, failure)) != NULL;
     records_begin(&router->records, output->sink);
     return true;
 }
@@ -135,18 +129,13 @@ static bool write_to_output(Router *router, const InputBatch *batch, const Piece
            (!piece->ends || close_output(router, batch, piece, failure));
 }
 
-static bool write_piece(Router *router, const InputBatch *batch, const Piece *piece,
-                        const bool *removed, Failure *failure) {
-    return router->mirror || router->archive
-               ? write_to_output(router, batch, piece, removed, failure)
-               : write_to_stream(router, batch, piece, removed, failure);
-}
-
 bool router_write(Router *router, const InputBatch *batch, const bool *removed, Failure *failure) {
+    bool is_stream = !router->mirror && !router->archive;
     for (size_t i = 0; i < batch->piece_count; i++) {
         const Piece *piece = &batch->pieces[i];
         if (piece->info.format != &SOURCE_FORMAT &&
-            !write_piece(router, batch, piece, removed, failure))
+            !(is_stream ? write_to_stream : write_to_output)(router, batch, piece, removed,
+                                                             failure))
             return false;
         for (size_t j = 0; j < piece->record_count; j++)
             removed += batch->records[piece->first_record + j].kind == RECORD_DOCUMENT;

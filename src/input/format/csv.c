@@ -1,8 +1,7 @@
-#include "input/format/csv.h"
-
+/* CSV and TSV. A table's header and delimiter are found by looking for the row that names a text
+ * column, which may follow a title. */
 #include "hash/mix.h"
 #include "input/format/csv_cells.h"
-#include "input/format/fields.h"
 
 #define MOST_OPENING_BYTES MIB
 
@@ -138,10 +137,7 @@ static bool refuse_table(Parser *parser, const OpenFile *opened, const CsvHeader
         return false;
     failure_set(failure, FAILURE_INPUT, "%s:%llu: ", opened->stream->title,
                 (unsigned long long)count_lines((Slice){head.data, header->start}) + 1);
-    fields_explain_start(parser->options, "column", failure);
-    for (size_t i = 0; i < parser->cells.count; i++)
-        fields_explain_name(i, parser->cells.items[i], failure);
-    fields_explain_end(parser->cells.count, failure);
+    fields_explain(parser->options, "column", &parser->cells, failure);
     failure_append(failure, parser->cells.count > 1
                                 ? ", or read a file with no header with --input-format lines"
                                 : ", or name the delimiter with --delimiter");
@@ -209,7 +205,11 @@ static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failur
     return true;
 }
 
-bool csv_open_or_lines(Parser *parser, Slice words, OpenFile *opened, Failure *failure) {
+/* A pipe is a table if its first line names a text column, or is Excel's note of the delimiter. */
+static bool open_table_or_lines(Parser *parser, OpenFile *opened, Failure *failure) {
+    Slice words;
+    if (!peek_words(opened->stream, &words, failure))
+        return false;
     const InputOptions *options = parser->options;
     if (options->text_fields.count || options->delimiter ||
         (slice_starts(words, "sep=") && words.size <= strlen("sep=;")))
@@ -245,3 +245,4 @@ const FileFormat TSV_FORMAT = {.option = INPUT_TSV,
                                .has_fields = true,
                                .open = open_table,
                                .parse = csv_parse};
+const FileFormat TABLE_OR_LINES_FORMAT = {.open = open_table_or_lines};

@@ -1,8 +1,5 @@
 #include "input/format/csv_cells.h"
 
-#include "input/format/fields.h"
-#include "input/scan.h"
-
 typedef struct {
     Slice text;       /* inside its quotes, if it has them */
     const char *stop; /* its delimiter, its line end, or the end of the bytes */
@@ -168,11 +165,12 @@ static size_t find_column(const Slices *names, Slice wanted) {
 
 bool csv_choose_columns(Parser *parser, Slice header, char delimiter, Failure *failure) {
     const InputOptions *options = parser->options;
+    const Strings *fields = text_fields(options);
     const Slices *names = &parser->cells;
     Columns *columns = &parser->columns;
     size_t filled = 0;
     if (!csv_split(parser, header, delimiter, SIZE_MAX, &filled, failure) ||
-        !RESERVE(columns->texts, columns->text_capacity, text_field_count(options), failure))
+        !RESERVE(columns->texts, columns->text_capacity, fields->count, failure))
         return false;
     columns->delimiter = delimiter;
     columns->count = names->count;
@@ -181,12 +179,12 @@ bool csv_choose_columns(Parser *parser, Slice header, char delimiter, Failure *f
         options->rank_field ? find_column(names, slice_of(options->rank_field)) : NO_COLUMN;
     columns->missing = columns->id == NO_COLUMN ? options->id_field : NULL;
     columns->text_count = 0;
-    for (size_t i = 0; i < text_field_count(options); i++) {
-        size_t column = find_column(names, text_field(options, i));
+    for (size_t i = 0; i < fields->count; i++) {
+        size_t column = find_column(names, slice_of(fields->items[i]));
         if (column != NO_COLUMN && (text_fields_join(options) || columns->text_count == 0))
             columns->texts[columns->text_count++] = column;
         else if (text_fields_join(options))
-            columns->missing = text_field(options, i).data;
+            columns->missing = fields->items[i];
     }
     return true;
 }
@@ -236,7 +234,7 @@ bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *f
                                     "cells which hold line breaks have quotes");
     }
     if (columns->missing)
-        parser_miss(parser, slice_of(columns->missing));
+        parser_miss(parser, columns->missing);
     /* In a TSV file that knows no quoting, two stray quotes can swallow the rows between them. */
     if (parser->file->may_lack_quoting && may_be_rows(columns, record))
         parser->doubt =

@@ -20,6 +20,7 @@ typedef enum { ARRAY_BEFORE, ARRAY_AT_ITEM, ARRAY_PAST_ITEM, ARRAY_AFTER } Array
 /* Where the cutting of one file stands. It starts zeroed but for what its format sets. */
 typedef struct {
     Newline newline;
+    bool is_array; /* of JSON */
     ArrayPlace place;
     const bool *leads; /* as charset_hides_backslash marks them, or NULL */
     char delimiter;

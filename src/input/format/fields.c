@@ -6,8 +6,6 @@
 
 enum { MOST_NAMES_SHOWN = 24, MOST_NAME_BYTES = 48 };
 
-static const char *const DEFAULT_FIELDS[] = {"text", "content", "body", "raw_content"};
-
 static inline Character folded(Slice name) {
     Character character = {(uint8_t)ascii_lower(name.data[0]), 1, false};
     if (character.code >= 0x80) {
@@ -44,27 +42,13 @@ NameMatch name_match_fully(Slice name, Slice wanted) {
     return name.size == wanted.size ? NAME_LOOSE : NAME_OTHER;
 }
 
-size_t text_field_count(const InputOptions *options) {
-    return options->text_fields.count ? options->text_fields.count : COUNT_OF(DEFAULT_FIELDS);
+const Strings *text_fields(const InputOptions *options) {
+    static char *names[] = {"text", "content", "body", "raw_content"};
+    static const Strings defaults = {names, COUNT_OF(names), 0};
+    return options->text_fields.count ? &options->text_fields : &defaults;
 }
 
-Slice text_field(const InputOptions *options, size_t index) {
-    return slice_of(options->text_fields.count ? options->text_fields.items[index]
-                                               : DEFAULT_FIELDS[index]);
-}
-
-void fields_explain_start(const InputOptions *options, const char *noun, Failure *failure) {
-    size_t count = text_field_count(options);
-    failure_append(failure, "no %s is named ", noun);
-    for (size_t i = 0; i < count; i++) {
-        const char *joint = i + 1 == count ? " or " : ", ";
-        failure_append(failure, "%s\"%s\"", i ? joint : "", text_field(options, i).data);
-    }
-}
-
-void fields_explain_name(size_t index, Slice name, Failure *failure) {
-    if (index >= MOST_NAMES_SHOWN)
-        return;
+static void append_name(const char *joint, Slice name, Failure *failure) {
     /* A name comes from the input, so it must not carry control codes to a terminal. */
     char shown[MOST_NAME_BYTES + 4];
     size_t size = 0;
@@ -74,11 +58,20 @@ void fields_explain_name(size_t index, Slice name, Failure *failure) {
         size += utf8_write(shown + size, is_control ? '?' : character.code);
         name = slice_after(name, character.size);
     }
-    failure_append(failure, "%s\"%.*s%s\"", index ? ", " : "; there are ", (int)size, shown,
-                   name.size ? "..." : "");
+    failure_append(failure, "%s\"%.*s%s\"", joint, (int)size, shown, name.size ? "..." : "");
 }
 
-void fields_explain_end(size_t count, Failure *failure) {
+void fields_explain(const InputOptions *options, const char *noun, const Slices *names,
+                    Failure *failure) {
+    size_t count = names->count;
+    const Strings *sought = text_fields(options);
+    failure_append(failure, "no %s is named ", noun);
+    for (size_t i = 0; i < sought->count; i++) {
+        const char *joint = i + 1 == sought->count ? " or " : ", ";
+        failure_append(failure, "%s\"%s\"", i ? joint : "", sought->items[i]);
+    }
+    for (size_t i = 0; i < least(count, MOST_NAMES_SHOWN); i++)
+        append_name(i ? ", " : "; there are ", names->items[i], failure);
     if (count > MOST_NAMES_SHOWN)
         failure_append(failure, " and %zu more", count - MOST_NAMES_SHOWN);
     failure_append(failure, count ? "; choose with --text-field" : "; there are none");

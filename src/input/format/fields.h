@@ -5,6 +5,11 @@
 #include "input/input.h"
 #include "input/scan.h"
 
+typedef struct {
+    Slice *items;
+    size_t count, capacity;
+} Slices;
+
 /* Better matches are greater. A loose one ignores letter case and surrounding space, and takes
  * space, hyphen and underscore for one another. */
 typedef enum { NAME_OTHER, NAME_LOOSE, NAME_EXACT } NameMatch;
@@ -20,9 +25,9 @@ static inline NameMatch name_match(Slice name, Slice wanted) {
     return name_match_fully(name, wanted);
 }
 
-/* The fields that hold the text: all that the user named, or the first present of the usual. */
-size_t text_field_count(const InputOptions *options);
-Slice text_field(const InputOptions *options, size_t index);
+/* Returns the fields that may hold the text. Those that the user named are joined, and of the
+ * defaults the first that is present counts. */
+const Strings *text_fields(const InputOptions *options);
 
 static inline bool text_fields_join(const InputOptions *options) {
     return options->text_fields.count > 1;
@@ -32,10 +37,8 @@ static inline Slice id_field(const InputOptions *options) {
     return slice_of(options->id_field ? options->id_field : "id");
 }
 
-/* Together these end a message: that no text field was found, each name that was, and what to do.
- */
-void fields_explain_start(const InputOptions *options, const char *noun, Failure *failure);
-void fields_explain_name(size_t index, Slice name, Failure *failure);
-void fields_explain_end(size_t count, Failure *failure);
+/* Ends a message with the text fields that were sought, the `names` that are there, and advice. */
+void fields_explain(const InputOptions *options, const char *noun, const Slices *names,
+                    Failure *failure);
 
 #endif

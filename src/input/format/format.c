@@ -1,7 +1,5 @@
 #include "input/format/format.h"
 
-#include "input/scan.h"
-
 const FileFormat NO_FORMAT = {.noun = "unknown data"};
 const FileFormat TAR_FORMAT = {.option = INPUT_TAR, .extensions = {"tar"}, .is_archive = true};
 const FileFormat ZIP_FORMAT = {.option = INPUT_ZIP, .extensions = {"zip"}, .is_archive = true};
@@ -40,10 +38,10 @@ const FileFormat *format_for_extension(Slice extension, bool *is_loose) {
 }
 
 const FileFormat *format_for_words(Slice words) {
-    size_t row = 0;
-    while (row < COUNT_OF(FORMATS) && !(FORMATS[row]->sniff && FORMATS[row]->sniff(words)))
-        row++;
-    return format_at(row);
+    for (size_t row = 0; row < COUNT_OF(FORMATS); row++)
+        if (FORMATS[row]->sniff && FORMATS[row]->sniff(words))
+            return FORMATS[row];
+    return &TABLE_OR_LINES_FORMAT;
 }
 
 uint32_t format_number(const FileFormat *format) {

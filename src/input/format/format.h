@@ -81,12 +81,14 @@ struct FileFormat {
 
 extern const FileFormat NO_FORMAT, TEXT_FORMAT, HTML_FORMAT, LINES_FORMAT, JSON_LINES_FORMAT,
     JSON_OBJECTS_FORMAT, JSON_ARRAY_FORMAT, CSV_FORMAT, TSV_FORMAT, WET_FORMAT, BINARY_FORMAT,
-    TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT;
+    TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT, TABLE_OR_LINES_FORMAT;
 
-/* These four return NO_FORMAT if the table has no such format. */
+/* These three return NO_FORMAT if the table has no such format. */
 const FileFormat *format_at(uint64_t number);
 const FileFormat *format_for_option(InputFormat option);
 const FileFormat *format_for_extension(Slice extension, bool *is_loose);
+
+/* Returns the format of a pipe that starts with these words; if none, TABLE_OR_LINES_FORMAT. */
 const FileFormat *format_for_words(Slice words);
 
 /* Returns the format's row in the table, which traces store. */

@@ -1,6 +1,5 @@
 /* The text that a browser would show of a page, by libxml2's forgiving parser and with no tree. */
 #include "input/format/format.h"
-#include "input/scan.h"
 
 #ifdef HAVE_LIBXML2
 #include "base/utf8.h"

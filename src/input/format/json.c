@@ -3,7 +3,6 @@
 #include "input/file_names.h"
 #include "input/format/format.h"
 #include "input/format/json_fields.h"
-#include "input/scan.h"
 
 /* From inside a string to past its closing quote, or else to `end`. */
 static const char *skip_string(const char *at, const char *end, const bool *leads) {
@@ -39,14 +38,13 @@ static const char *skip_value(const char *start, const char *end, const bool *le
     return NULL;
 }
 
-static bool cut_item(Cutter *cutter, bool is_array, Slice rest, const char *start, bool is_last,
-                     Cut *cut) {
+static bool cut_item(Cutter *cutter, Slice rest, const char *start, bool is_last, Cut *cut) {
     const char *stop = skip_value(start, slice_end(rest), cutter->leads);
     if (!stop && !is_last)
         return false;
     if (stop)
         cut->size = (size_t)(stop - rest.data);
-    if (!is_array)
+    if (!cutter->is_array)
         return true;
     if (cutter->place == ARRAY_PAST_ITEM)
         cut->damage = "a comma is missing before this item of the JSON array";
@@ -58,13 +56,13 @@ static bool cut_item(Cutter *cutter, bool is_array, Slice rest, const char *star
 }
 
 /* Space goes with what follows it, so that an item keeps its indentation. */
-static bool cut_space(Cutter *cutter, bool is_array, Slice rest, Cut *cut) {
-    if (is_array && (cutter->place == ARRAY_AT_ITEM || cutter->place == ARRAY_PAST_ITEM)) {
+static bool cut_space(Cutter *cutter, Slice rest, Cut *cut) {
+    if (cutter->is_array && (cutter->place == ARRAY_AT_ITEM || cutter->place == ARRAY_PAST_ITEM)) {
         cut->damage = "the JSON array is not closed, so the file may be truncated";
         cutter->place = ARRAY_AFTER;
         return true;
     }
-    cut->kind = is_array ? RECORD_CLOSING : RECORD_OTHER;
+    cut->kind = cutter->is_array ? RECORD_CLOSING : RECORD_OTHER;
     return rest.size > 0;
 }
 
@@ -82,27 +80,19 @@ static bool cut_punctuation(Cutter *cutter, char byte, Cut *cut) {
     return true;
 }
 
-static bool cut_value(Cutter *cutter, bool is_array, Slice rest, bool is_last, Cut *cut) {
+static bool cut_value(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     const char *start = skip_space(rest.data, slice_end(rest));
     if (start == slice_end(rest)) {
-        if (!is_last || !cut_space(cutter, is_array, rest, cut))
+        if (!is_last || !cut_space(cutter, rest, cut))
             return false;
-    } else if (is_array && cut_punctuation(cutter, *start, cut)) {
+    } else if (cutter->is_array && cut_punctuation(cutter, *start, cut)) {
         cut->size = (size_t)(start + 1 - rest.data);
-    } else if (!cut_item(cutter, is_array, rest, start, is_last, cut)) {
+    } else if (!cut_item(cutter, rest, start, is_last, cut)) {
         return false;
     }
     cut->lead_lines = count_lines(slice_between(rest.data, start));
     cut->lines = count_lines((Slice){rest.data, cut->size});
     return true;
-}
-
-static bool cut_array(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    return cut_value(cutter, true, rest, is_last, cut);
-}
-
-static bool cut_objects(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    return cut_value(cutter, false, rest, is_last, cut);
 }
 
 static bool cut_json_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
@@ -186,6 +176,7 @@ static bool open_json(Parser *parser, OpenFile *opened, Failure *failure) {
     if (!peek_words(opened->stream, &words, failure))
         return false;
     opened->info.format = choose_layout(words, !name_meaning(opened->name).may_be_plain);
+    opened->cutter.is_array = opened->info.format == &JSON_ARRAY_FORMAT;
     if (opened->info.encoding == ENCODING_NAMED && parser->hides_backslash)
         opened->cutter.leads = parser->leads;
     return !opened->may_be_plain || check_plain(parser, opened, failure);
@@ -204,11 +195,11 @@ const FileFormat JSON_LINES_FORMAT = {.noun = "JSON lines",
 const FileFormat JSON_OBJECTS_FORMAT = {.noun = "indented JSON objects",
                                         .is_structured = true,
                                         .has_fields = true,
-                                        .cut = cut_objects,
+                                        .cut = cut_value,
                                         .parse = json_parse};
 const FileFormat JSON_ARRAY_FORMAT = {.noun = "a JSON array",
                                       .is_structured = true,
                                       .has_fields = true,
-                                      .cut = cut_array,
+                                      .cut = cut_value,
                                       .parse = json_parse,
                                       .separator = ","};

@@ -1,8 +1,5 @@
 #include "input/format/json_fields.h"
 
-#include "input/format/fields.h"
-#include "input/scan.h"
-
 enum { MOST_INDEX_DIGITS = 9 };
 
 /* The members of one object or array, within the parser's. */
@@ -90,9 +87,10 @@ static bool find_field(Parser *parser, Slice path, Slice *value, bool *found, Fa
 }
 
 static bool join_text_fields(Parser *parser, Slice *text, bool *found, Failure *failure) {
-    Slice missing = {0};
-    for (size_t i = 0; i < text_field_count(parser->options); i++) {
-        Slice path = text_field(parser->options, i);
+    const Strings *fields = text_fields(parser->options);
+    const char *missing = NULL;
+    for (size_t i = 0; i < fields->count; i++) {
+        Slice path = slice_of(fields->items[i]);
         bool is_there = false;
         const JsonMember *member =
             take_step(parser, (JsonLevel){0, parser->members.count, false}, &path);
@@ -100,31 +98,33 @@ static bool join_text_fields(Parser *parser, Slice *text, bool *found, Failure *
             return false;
         *found |= is_there;
         if (!is_there)
-            missing = text_field(parser->options, i);
+            missing = fields->items[i];
     }
-    if (*found && missing.data)
+    if (*found && missing)
         parser_miss(parser, missing);
     return parser_keep_joined(parser, text, failure);
 }
 
 static bool find_text(Parser *parser, Slice *text, Failure *failure) {
-    const InputOptions *options = parser->options;
+    const Strings *fields = text_fields(parser->options);
     bool found = false;
-    if (text_fields_join(options)) {
+    if (text_fields_join(parser->options)) {
         if (!join_text_fields(parser, text, &found, failure))
             return false;
     } else {
-        for (size_t i = 0; !found && i < text_field_count(options); i++)
-            if (!find_field(parser, text_field(options, i), text, &found, failure))
+        for (size_t i = 0; !found && i < fields->count; i++)
+            if (!find_field(parser, slice_of(fields->items[i]), text, &found, failure))
                 return false;
     }
     if (found)
         return true;
+    Slices *names = &parser->cells;
+    if (!RESERVE(names->items, names->capacity, parser->members.count, failure))
+        return false;
+    for (names->count = 0; names->count < parser->members.count; names->count++)
+        names->items[names->count] = parser->members.items[names->count].key;
     failure_set(failure, FAILURE_INPUT, "%s", "");
-    fields_explain_start(options, "field", failure);
-    for (size_t i = 0; i < parser->members.count; i++)
-        fields_explain_name(i, parser->members.items[i].key, failure);
-    fields_explain_end(parser->members.count, failure);
+    fields_explain(parser->options, "field", names, failure);
     return false;
 }
 
@@ -154,7 +154,7 @@ bool json_parse(Parser *parser, Slice record, InputDocument *document, Failure *
         !find_field(parser, id_field(options), &document->id, &found, failure))
         return false;
     if (!found && options->id_field)
-        parser_miss(parser, id_field(options));
+        parser_miss(parser, options->id_field);
     if (document->id.size == 0)
         document->id.data = NULL;
     return !options->rank_field ||

@@ -1,21 +1,14 @@
 #include "input/format/parser.h"
 
-#include "input/scan.h"
 #include "input/stream/utf16_32.h"
 
-Parser *parser_new(const InputOptions *options, Failure *failure) {
-    Parser *parser = memory_zeroed(1, sizeof *parser, failure);
-    if (!parser)
-        return NULL;
-    parser->options = options;
-    parser->unescape = unescape_for(options->kernel);
+bool parser_init(Parser *parser, const InputOptions *options, Failure *failure) {
+    *parser = (Parser){.options = options, .unescape = unescape_for(options->kernel)};
     parser->arena.block_size = options->batch_bytes + options->batch_bytes / 4 + KIB;
-    if (!charset_open(&parser->charset, options->encoding, failure)) {
-        free(parser);
-        return NULL;
-    }
+    if (!charset_open(&parser->charset, options->encoding, failure))
+        return false;
     parser->hides_backslash = charset_hides_backslash(&parser->charset, parser->leads);
-    return parser;
+    return true;
 }
 
 void parser_clear(Parser *parser) {
@@ -32,8 +25,6 @@ void parser_clear(Parser *parser) {
 }
 
 void parser_free(Parser *parser) {
-    if (!parser)
-        return;
     charset_close(&parser->charset);
     arena_free(&parser->arena);
     buffer_free(&parser->joined);
@@ -43,7 +34,6 @@ void parser_free(Parser *parser) {
     free(parser->cells.items);
     free(parser->columns.texts);
     free(parser->documents);
-    free(parser);
 }
 
 bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *failure) {
@@ -82,9 +72,8 @@ bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure) {
     return text->data != NULL;
 }
 
-void parser_miss(Parser *parser, Slice field) {
+void parser_miss(Parser *parser, const char *field) {
     if (!parser->has_missed)
-        input_warn(parser->options, "some records have no field \"%s\"; check its spelling",
-                   field.data);
+        input_warn(parser->options, "some records have no field \"%s\"; check its spelling", field);
     parser->has_missed = true;
 }

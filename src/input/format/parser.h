@@ -3,14 +3,9 @@
 #define DEDUP_INPUT_FORMAT_PARSER_H
 
 #include "input/format/arena.h"
+#include "input/format/fields.h"
 #include "input/format/json_scan.h"
-#include "input/input.h"
 #include "input/stream/charset.h"
-
-typedef struct {
-    Slice *items;
-    size_t count, capacity;
-} Slices;
 
 #define NO_COLUMN SIZE_MAX
 
@@ -41,7 +36,8 @@ typedef struct {
     size_t count, capacity;
 } Parser;
 
-Parser *parser_new(const InputOptions *options, Failure *failure);
+/* A parser may be freed after this fails, and also if it is zeroed. */
+bool parser_init(Parser *parser, const InputOptions *options, Failure *failure);
 void parser_clear(Parser *parser);
 void parser_free(Parser *parser);
 
@@ -54,6 +50,6 @@ bool parser_join(Parser *parser, Slice text, Failure *failure);
 bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure);
 
 /* Warns that a field which the user named is not in some record. */
-void parser_miss(Parser *parser, Slice field);
+void parser_miss(Parser *parser, const char *field);
 
 #endif

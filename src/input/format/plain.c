@@ -1,6 +1,5 @@
 /* The formats with no structure: a text file, plain lines, and binary data to pass on unread. */
 #include "input/format/format.h"
-#include "input/scan.h"
 
 static bool parse_line(Parser *parser, Slice record, InputDocument *document, Failure *failure) {
     (void)parser, (void)failure;

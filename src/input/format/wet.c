@@ -1,5 +1,4 @@
 /* Common Crawl's WET files: WARC records whose blocks are the plain text of pages. */
-#include "input/format/fields.h"
 #include "input/format/format.h"
 
 #define VERSION_PREFIX "WARC/"

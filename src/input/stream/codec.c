@@ -97,27 +97,22 @@ static void gzip_end(void *state) {
 #endif
 
 #ifdef HAVE_ZSTD
-typedef struct {
-    ZSTD_DCtx *context;
-} Zstd;
-
 static bool zstd_begin(void *state, uint64_t window_limit) {
-    Zstd *zstd = state;
-    if (!zstd->context)
-        zstd->context = ZSTD_createDCtx();
+    ZSTD_DCtx **context = state;
+    if (!*context)
+        *context = ZSTD_createDCtx();
     ZSTD_bounds bounds = ZSTD_dParam_getBounds(ZSTD_d_windowLogMax);
     int log = bounds.upperBound;
     while (log > bounds.lowerBound && (uint64_t)1 << log > window_limit)
         log--;
-    return zstd->context &&
-           !ZSTD_isError(ZSTD_DCtx_reset(zstd->context, ZSTD_reset_session_only)) &&
-           !ZSTD_isError(ZSTD_DCtx_setParameter(zstd->context, ZSTD_d_windowLogMax, log));
+    return *context && !ZSTD_isError(ZSTD_DCtx_reset(*context, ZSTD_reset_session_only)) &&
+           !ZSTD_isError(ZSTD_DCtx_setParameter(*context, ZSTD_d_windowLogMax, log));
 }
 
 static CodecStatus zstd_step(void *state, CodecFlow *flow) {
     ZSTD_inBuffer in = {flow->in.data, flow->in.size, 0};
     ZSTD_outBuffer out = {flow->out, flow->room, 0};
-    size_t code = ZSTD_decompressStream(((Zstd *)state)->context, &out, &in);
+    size_t code = ZSTD_decompressStream(*(ZSTD_DCtx **)state, &out, &in);
     advance(flow, in.size - in.pos, out.size - out.pos);
     switch (ZSTD_getErrorCode(code)) {
     case ZSTD_error_no_error:
@@ -132,9 +127,9 @@ static CodecStatus zstd_step(void *state, CodecFlow *flow) {
 }
 
 static void zstd_end(void *state) {
-    (void)ZSTD_freeDCtx(((Zstd *)state)->context);
+    (void)ZSTD_freeDCtx(*(ZSTD_DCtx **)state);
 }
-#define ZSTD_FUNCTIONS sizeof(Zstd), zstd_begin, zstd_step, zstd_end
+#define ZSTD_FUNCTIONS sizeof(ZSTD_DCtx *), zstd_begin, zstd_step, zstd_end
 #else
 #define ZSTD_FUNCTIONS 0, NULL, NULL, NULL
 #endif
@@ -207,10 +202,11 @@ static CodecStatus bzip2_step(void *state, CodecFlow *flow) {
 
 const InputCodec *codec_of(Compression compression) {
     static const InputCodec codecs[COMPRESSION_COUNT] = {
-        [COMPRESSION_GZIP] = {"gzip", "zlib", sizeof(Gzip), gzip_begin, gzip_step, gzip_end},
-        [COMPRESSION_ZSTD] = {"zstd", "libzstd", ZSTD_FUNCTIONS},
-        [COMPRESSION_XZ] = {"xz", "liblzma", XZ_FUNCTIONS},
-        [COMPRESSION_BZIP2] = {"bzip2", "libbz2", BZIP2_FUNCTIONS},
+        [COMPRESSION_NONE] = {.suffix = ""},
+        [COMPRESSION_GZIP] = {"gzip", "zlib", ".gz", sizeof(Gzip), gzip_begin, gzip_step, gzip_end},
+        [COMPRESSION_ZSTD] = {"zstd", "libzstd", ".zst", ZSTD_FUNCTIONS},
+        [COMPRESSION_XZ] = {"xz", "liblzma", ".xz", XZ_FUNCTIONS},
+        [COMPRESSION_BZIP2] = {"bzip2", "libbz2", ".bz2", BZIP2_FUNCTIONS},
     };
     return &codecs[compression];
 }

@@ -29,7 +29,7 @@ typedef struct {
 } CodecFlow;
 
 typedef struct {
-    const char *name, *library;
+    const char *name, *library, *suffix;
     size_t state_size; /* 0 where the library is absent */
     /* Starts a member, in a state that is zeroed or was used before. False is lack of memory. */
     bool (*begin)(void *state, uint64_t window_limit);
