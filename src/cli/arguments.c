@@ -20,7 +20,7 @@ typedef struct {
 } ArgumentParser;
 
 /* Whether one letter added, dropped or changed, or two swapped, would make the word. */
-static bool is_slip_for(const char *typed, const char *word) {
+static bool is_typo_of(const char *typed, const char *word) {
     if (strlen(typed) < 2)
         return false;
     for (; *typed && *typed == *word; typed++)
@@ -38,30 +38,30 @@ static int set_option(ArgumentParser *parser, const dedup_option *option, const 
     for (size_t own = 0; own < OWN_COUNT; own++) {
         if (option == &OWN_OPTIONS[own]) {
             parser->invocation->own[own] = true;
-            return value ? complain("--%s takes no value", option->name) : EXIT_DONE;
+            return value ? usage_error("--%s takes no value", option->name) : EXIT_DONE;
         }
     }
     if (!value && option->argument && !*parser->next)
-        return complain("--%s needs a value: --%s %s", option->name, option->name,
-                        option->argument);
+        return usage_error("--%s needs a value: --%s %s", option->name, option->name,
+                           option->argument);
     if (!value)
         value = option->argument ? *parser->next++ : "true";
     if (strcmp(option->name, "output") == 0)
         parser->output = value;
-    return conclude(parser->job, dedup_job_set(parser->job, option->name, value));
+    return exit_status_of(parser->job, dedup_job_set(parser->job, option->name, value));
 }
 
 static int refuse_option(ArgumentParser *parser, const char *name) {
     for (size_t own = 0; own < OWN_COUNT; own++) {
         const char *meant = OWN_OPTIONS[own].name;
-        if (is_slip_for(name, meant) || strncmp(name, meant, strlen("fail")) == 0)
-            return complain("unknown option --%s; did you mean --%s?", name, meant);
+        if (is_typo_of(name, meant) || strncmp(name, meant, strlen("fail")) == 0)
+            return usage_error("unknown option --%s; did you mean --%s?", name, meant);
     }
     /* The library words the refusal, with the nearest of its own options. */
     dedup_status status = dedup_job_set(parser->job, name, "");
     if (strchr(dedup_job_error(parser->job), '?'))
-        return conclude(parser->job, status);
-    return complain("unknown option --%s; see dedup --help", name);
+        return exit_status_of(parser->job, status);
+    return usage_error("unknown option --%s; see dedup --help", name);
 }
 
 static int read_long_option(ArgumentParser *parser, char *name) {
@@ -82,14 +82,14 @@ static const dedup_option *option_lettered(char letter) {
 
 static int read_short_options(ArgumentParser *parser, const char *letters) {
     if (option_named(letters, strcspn(letters, "=")))
-        return complain("-%s: long options take two dashes: --%s", letters, letters);
+        return usage_error("-%s: long options take two dashes: --%s", letters, letters);
     int status = EXIT_DONE;
     for (const char *at = letters; *at && status == EXIT_DONE; at++) {
         const dedup_option *option = option_lettered(*at);
         if (!option)
-            return complain("unknown option -%c; see dedup --help, or put -- before an operand "
-                            "that starts with a dash",
-                            *at);
+            return usage_error("unknown option -%c; see dedup --help, or put -- before an operand "
+                               "that starts with a dash",
+                               *at);
         if (option->argument)
             return set_option(parser, option, at[1] ? at + 1 + (at[1] == '=') : NULL);
         status = set_option(parser, option, NULL);
@@ -136,7 +136,7 @@ static int read_second_word(ArgumentParser *parser, const char *group) {
             parser->invocation->command = command_at(i);
             return EXIT_DONE;
         }
-        meant = is_slip_for(word, second) ? second : meant;
+        meant = is_typo_of(word, second) ? second : meant;
         size_t used = strlen(choices);
         (void)snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", second);
     }
@@ -144,13 +144,14 @@ static int read_second_word(ArgumentParser *parser, const char *group) {
     if (parser->invocation->own[OWN_HELP])
         return EXIT_DONE;
     if (meant)
-        return complain("unknown command '%s %s'; did you mean %s %s?", group, word, group, meant);
-    return complain("%s must be followed by one of: %s; see dedup %s --help", group, choices,
-                    group);
+        return usage_error("unknown command '%s %s'; did you mean %s %s?", group, word, group,
+                           meant);
+    return usage_error("%s must be followed by one of: %s; see dedup %s --help", group, choices,
+                       group);
 }
 
 /* A first word that is no command is an input, unless it is no file either and is nearly one. */
-static int refuse_slip(const char *word) {
+static int refuse_typo(const char *word) {
     struct stat status;
     if (lstat(word, &status) == 0)
         return EXIT_DONE;
@@ -158,8 +159,9 @@ static int refuse_slip(const char *word) {
         char first[16];
         const char *name = command_at(i)->name;
         (void)snprintf(first, sizeof first, "%.*s", (int)strcspn(name, " "), name);
-        if (is_slip_for(word, first))
-            return complain("'%s' is neither a command nor a file; did you mean %s?", word, first);
+        if (is_typo_of(word, first))
+            return usage_error("'%s' is neither a command nor a file; did you mean %s?", word,
+                               first);
     }
     return EXIT_DONE;
 }
@@ -180,14 +182,14 @@ static int read_command(ArgumentParser *parser) {
             return EXIT_DONE;
         }
     }
-    return refuse_slip(parser->words[0]);
+    return refuse_typo(parser->words[0]);
 }
 
 /* ---- Operands ---- */
 
 static int refuse_operands(const CliCommand *command, const char *fault) {
-    return complain("%s; usage: dedup %s%s%s (see dedup %s --help)", fault, command->name,
-                    *command->synopsis ? " " : "", command->synopsis, command->name);
+    return usage_error("%s; usage: dedup %s%s%s (see dedup %s --help)", fault, command->name,
+                       *command->synopsis ? " " : "", command->synopsis, command->name);
 }
 
 static int add_inputs(ArgumentParser *parser) {
@@ -200,14 +202,14 @@ static int add_inputs(ArgumentParser *parser) {
     }
     for (size_t i = 0; i < parser->word_count && status == DEDUP_OK; i++)
         status = dedup_job_add_path(parser->job, parser->words[i]);
-    return conclude(parser->job, status);
+    return exit_status_of(parser->job, status);
 }
 
 static int read_number(const char *word, uint64_t *number) {
     errno = 0;
     *number = strtoull(word, NULL, 10);
     if (!*word || word[strspn(word, "0123456789")] || errno)
-        return complain("'%s': shards and parts are whole numbers from 0", word);
+        return usage_error("'%s': shards and parts are whole numbers from 0", word);
     return EXIT_DONE;
 }
 
@@ -248,12 +250,12 @@ int arguments_read(Invocation *invocation, dedup_job *job, int argc, char **argv
     const CliCommand *command = invocation->command;
     if (invocation->own[OWN_FAIL_ON_DUPLICATES] &&
         !command_takes(command, &OWN_OPTIONS[OWN_FAIL_ON_DUPLICATES]))
-        return complain("--fail-on-duplicates does not apply to %s", command->name);
+        return usage_error("--fail-on-duplicates does not apply to %s", command->name);
     status = read_operands(&parser);
     invocation->writes_standard_output =
         command_takes(command, option_named("output", strlen("output"))) &&
         (!parser.output || strcmp(parser.output, "-") == 0);
     if (status == EXIT_DONE && invocation->writes_standard_output)
-        status = conclude(job, dedup_job_set(job, "output", "-"));
+        status = exit_status_of(job, dedup_job_set(job, "output", "-"));
     return status;
 }

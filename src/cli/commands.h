@@ -36,7 +36,7 @@ typedef struct {
     dedup_status (*run_with)(dedup_job *job, const Operands *operands);
 } CliCommand;
 
-/* NULL past the last. The first is the one that needs no name. */
+/* Returns a command, or NULL past the last. The first is the default, which needs no name. */
 const CliCommand *command_at(size_t position);
 
 /* The second word of the command's name if its first is `group`, such as "index"; else NULL. */
@@ -49,10 +49,10 @@ typedef enum { OWN_FAIL_ON_DUPLICATES, OWN_QUIET, OWN_HELP, OWN_VERSION, OWN_COU
 
 extern const dedup_option OWN_OPTIONS[OWN_COUNT];
 
-/* The library's options and then the program's own; NULL past the last. */
+/* Returns the library's options and then the program's own, or NULL past the last. */
 const dedup_option *any_option_at(size_t position);
 
-/* NULL if there is none. The name need not be terminated. */
+/* Returns the option of that name, or NULL. The name need not be terminated. */
 const dedup_option *option_named(const char *name, size_t length);
 
 /* Paragraphs that the help and the manual share. */

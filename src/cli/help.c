@@ -86,7 +86,7 @@ static void print_examples(const CliCommand *command) {
         printf("  # %s\n  %s\n", command->examples[i].purpose, command->examples[i].line);
 }
 
-/* All of them, if `group` is NULL. */
+/* Prints a group's commands, or all commands if `group` is NULL. */
 static void print_commands(const char *group) {
     print_heading("Commands");
     for (size_t i = 0; command_at(i); i++) {

@@ -7,7 +7,7 @@
 void help_program(void);
 void help_command(const CliCommand *command);
 
-/* The commands that start with this word, such as "index". */
+/* Lists the commands that start with this word, such as "index". */
 void help_group(const char *group);
 
 void help_version(void);

@@ -42,7 +42,7 @@ static int inform(const Invocation *invocation) {
         help_program();
     if (fflush(stdout) == 0 && !ferror(stdout))
         return EXIT_DONE;
-    complain("standard output: cannot write: %s", strerror(errno));
+    usage_error("standard output: cannot write: %s", strerror(errno));
     return EXIT_FAILED;
 }
 
@@ -63,7 +63,7 @@ static int run(dedup_job *job, const Invocation *invocation) {
     if (interrupt || status == DEDUP_ERROR_CLOSED_PIPE)
         die_by_signal(interrupt ? interrupt : SIGPIPE);
     if (status != DEDUP_OK)
-        return conclude(job, status);
+        return exit_status_of(job, status);
     if (!is_quiet && !invocation->command->omits_summary)
         (void)fputs(dedup_job_summary(job), stderr);
     return invocation->own[OWN_FAIL_ON_DUPLICATES] && found_duplicates(job) ? EXIT_DUPLICATES
@@ -75,7 +75,7 @@ int main(int argc, char **argv) {
     hold_standard_descriptors();
     dedup_job *job = dedup_job_new();
     if (!job) {
-        complain("out of memory");
+        usage_error("out of memory");
         return EXIT_FAILED;
     }
     Invocation invocation;

@@ -36,7 +36,7 @@ static void say(const char *colour, const char *label, const char *message) {
                   message);
 }
 
-int complain(const char *format, ...) {
+int usage_error(const char *format, ...) {
     char message[512];
     va_list arguments;
     va_start(arguments, format);
@@ -51,7 +51,7 @@ int complain(const char *format, ...) {
     return EXIT_USAGE;
 }
 
-int conclude(const dedup_job *job, dedup_status status) {
+int exit_status_of(const dedup_job *job, dedup_status status) {
     if (status == DEDUP_OK)
         return EXIT_DONE;
     say(RED, "dedup:", dedup_job_error(job));

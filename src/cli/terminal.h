@@ -5,10 +5,10 @@
 #include "cli/commands.h"
 
 /* Reports bad usage, and returns EXIT_USAGE. */
-int complain(const char *format, ...) __attribute__((format(printf, 1, 2)));
+int usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* Reports the job's error unless the status is DEDUP_OK, and returns the exit status for it. */
-int conclude(const dedup_job *job, dedup_status status);
+int exit_status_of(const dedup_job *job, dedup_status status);
 
 /* Whether that descriptor is a terminal on which colour is welcome. */
 bool has_colour(int descriptor);

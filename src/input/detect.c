@@ -26,7 +26,7 @@ static bool decompress(const Parser *parser, StreamStack *stack, Compression nam
     return true;
 }
 
-/* A pipe may be slow, so it is judged by its first line if that is plain. */
+/* A pipe may be slow, so only its first line is read if that is ordinary text. */
 static bool peek_head(const OpenFile *opened, Slice *head, Failure *failure) {
     if (opened->provenance != FROM_PIPE)
         return stream_peek(opened->stream, HEAD_BYTES, head, failure);
@@ -94,7 +94,6 @@ static bool open_format(Parser *parser, OpenFile *opened, Failure *failure) {
 
 static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, Failure *failure) {
     NameMeaning name = name_meaning(opened->name);
-    const FileFormat *named = format_for_option(name.format);
     const FileFormat *given = format_for_option(parser->options->format);
     FileInfo *info = &opened->info;
     Slice head;
@@ -107,12 +106,12 @@ static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, 
         magic_unread_format(head, given == &WET_FORMAT ? (Slice){0} : name.extension);
     if (unread)
         return skip_unread(parser, unread, opened, failure);
-    const FileFormat *archive = choose_archive(given, named, opened->provenance, head);
+    const FileFormat *archive = choose_archive(given, name.format, opened->provenance, head);
     if (archive) {
         info->format = head.size ? archive : &LINES_FORMAT; /* an empty file has no documents */
         return true;
     }
-    info->format = given != &NO_FORMAT ? given : named;
+    info->format = given != &NO_FORMAT ? given : name.format;
     opened->may_be_plain = given == &NO_FORMAT && name.may_be_plain &&
                            opened->provenance == FROM_FOLDER && !parser->options->needs_field;
     choose_encoding(parser, head, opened);
@@ -152,7 +151,7 @@ void warn_of_file(InputList *list, const InputOptions *options, const OpenFile *
     if (opened->seems_records && warning_is_due(list, WARNING_UNNAMED_RECORDS))
         input_warn(options,
                    "%s seems to hold JSON Lines, but by its name it and any other such file is one "
-                   "document; settle it with --input-format jsonl or --input-format text",
+                   "document; say which with --input-format jsonl or --input-format text",
                    title);
     if (!utf8_is_valid(opened->name, strchr(opened->name, '\0')) &&
         warning_is_due(list, WARNING_STRAY_NAME))

@@ -1,7 +1,6 @@
 #include "input/field_check.h"
 
 #include "input/file_names.h"
-#include "input/piece.h"
 #include "input/reader.h"
 
 typedef struct {
@@ -12,11 +11,6 @@ typedef struct {
     size_t first_plain; /* the list's count if there is none */
     bool has_records;
 } FieldCheck;
-
-static bool may_have_fields(const InputEntry *entry) {
-    const FileFormat *format = format_for_option(name_meaning(entry->path).format);
-    return format->has_fields || format->is_archive;
-}
 
 /* A table has a header only if that names a text column. */
 static bool has_records(const InputBatch *batch) {
@@ -29,6 +23,9 @@ static bool has_records(const InputBatch *batch) {
 }
 
 static bool look_at(FieldCheck *check, size_t entry, Failure *failure) {
+    const FileFormat *format = name_meaning(check->list.entries[entry].path).format;
+    if (!format->has_fields && !format->is_archive)
+        return true;
     input_reader_restart(check->reader, entry, 1);
     for (bool ended = false; !check->has_records;) {
         if (!input_read(check->reader, check->batch, &ended, failure))
@@ -71,7 +68,7 @@ bool check_text_fields(const InputList *list, const InputOptions *options, Failu
     bool ok = (check.batch = input_batch_new(&check.options, failure)) &&
               (check.reader = input_reader_new(&check.list, 0, 0, &check.options, failure));
     for (size_t i = 0; ok && i < list->count && !check.has_records; i++)
-        ok = !may_have_fields(&list->entries[i]) || look_at(&check, i, failure);
+        ok = look_at(&check, i, failure);
     if (!ok && failure->kind == FAILURE_INPUT) {
         /* The real pass reports bad input, in order and as --on-error says. */
         *failure = (Failure){0};

@@ -1,7 +1,5 @@
 #include "input/file_names.h"
 
-#include "input/format/format.h"
-
 #include <fnmatch.h>
 #include <limits.h>
 
@@ -24,7 +22,7 @@ static const char *last_name(const char *path) {
 }
 
 NameMeaning name_meaning(const char *path) {
-    NameMeaning meaning = {.extension = slice_of("")};
+    NameMeaning meaning = {&NO_FORMAT, .extension = slice_of("")};
     Slice name = slice_of(last_name(path));
     for (const char *dot = NULL; (dot = memrchr(name.data, '.', name.size));) {
         Slice extension = slice_between(dot + 1, slice_end(name));
@@ -35,9 +33,8 @@ NameMeaning name_meaning(const char *path) {
         if (is_suffix && meaning.compression == COMPRESSION_NONE)
             meaning.compression = SUFFIXES[i].compression;
         if (!is_suffix || SUFFIXES[i].is_tar) {
-            meaning.format = is_suffix
-                                 ? INPUT_TAR
-                                 : format_for_extension(extension, &meaning.may_be_plain)->option;
+            meaning.format =
+                is_suffix ? &TAR_FORMAT : format_for_extension(extension, &meaning.may_be_plain);
             meaning.extension = extension;
             break;
         }
@@ -61,7 +58,7 @@ bool name_matches_any(const Strings *globs, const char *path, size_t root) {
     return false;
 }
 
-/* False if it does not fit, and then it is no path either. */
+/* Copies and terminates `size` bytes. Returns false if they are too many to be a path. */
 static bool copy_prefix(char to[PATH_MAX], const char *from, size_t size) {
     if (size >= PATH_MAX)
         return false;

@@ -2,11 +2,10 @@
 #ifndef DEDUP_INPUT_FILE_NAMES_H
 #define DEDUP_INPUT_FILE_NAMES_H
 
-#include "input/input.h"
-#include "input/stream/codec.h"
+#include "input/format/format.h"
 
 typedef struct {
-    InputFormat format; /* INPUT_AUTO if the extension says nothing */
+    const FileFormat *format; /* NO_FORMAT if the extension says nothing */
     Compression compression;
     bool may_be_plain; /* .json, .csv and .tsv files hold all sorts of things */
     Slice extension;   /* under that of the compression, without its dot; may be empty */
@@ -18,7 +17,7 @@ NameMeaning name_meaning(const char *path);
  * path from byte `root` on, and against all of it. */
 bool name_matches_any(const Strings *globs, const char *path, size_t root);
 
-/* The same, and a glob that ends in a slash also matches a folder. */
+/* As name_matches_any, and a glob that ends in a slash also matches a folder. */
 bool name_is_excluded(const Strings *globs, const char *path, size_t root, bool is_folder);
 
 /* Whether a walk from byte `root` would come to this file: no step is hidden or excluded. */

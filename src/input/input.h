@@ -1,4 +1,4 @@
-/* Bytes to documents.
+/* The types that all of input shares. Input turns bytes into documents.
  *
  * The arguments are walked into a list of entries. A reader takes a run of entries and cuts it into
  * batches of whole records, one call at a time; a batch is then parsed apart from its reader, so
@@ -9,7 +9,7 @@
 #include "base/file.h"
 #include "base/machine.h"
 
-/* Past these an input is refused. */
+/* An input that exceeds one of these limits is refused. */
 #define INPUT_MOST_RECORD_BYTES GIB
 enum { INPUT_MOST_JSON_DEPTH = 1000, INPUT_MOST_HTML_DEPTH = 10000, INPUT_MOST_ARCHIVE_DEPTH = 4 };
 
@@ -31,7 +31,7 @@ typedef struct {
     size_t count, capacity;
 } Strings;
 
-/* Everything is borrowed, and NULL or empty where the user said nothing. */
+/* How to read. Everything is borrowed, and NULL or empty where the user said nothing. */
 typedef struct {
     InputFormat format;
     Strings text_fields, include, exclude;
@@ -78,8 +78,7 @@ void input_warn(const InputOptions *options, const char *format, ...) PRINTF_LIK
 typedef struct dedup_batch InputBatch;
 typedef int InputSource(void *context, InputBatch *batch);
 
-/* A path ("-" is standard input), or else a source of documents in memory, whose name may be NULL.
- */
+/* A path ("-" is standard input), or a source of documents in memory, whose name may be NULL. */
 typedef struct {
     char *name;
     InputSource *source;
@@ -132,10 +131,10 @@ typedef struct {
     size_t count, capacity;
     uint64_t hidden, links; /* passed over in folders, and in the archives read so far */
     char *first_link;       /* of those in folders, in byte order; or NULL */
-    unsigned warned;        /* see input/warnings.h */
+    unsigned warned;        /* a bit for each InputWarning that was given */
 } InputList;
 
-/* Slices last until the batch is read into again. Text is not validated: see base/utf8.h. */
+/* One document, until its batch is filled again. Its text is not validated: see base/utf8.h. */
 typedef struct {
     Slice text, id;
     Slice rank;    /* the value of rank_field as text; data is NULL if it has none */

@@ -1,4 +1,4 @@
-/* What the first bytes of a file say about it. */
+/* Magic numbers: what the first bytes of a file say about its kind. */
 #ifndef DEDUP_INPUT_MAGIC_H
 #define DEDUP_INPUT_MAGIC_H
 
@@ -11,13 +11,13 @@ typedef struct UnreadFormat {
     InputWarning warning;
 } UnreadFormat;
 
-/* NULL if it is none of them. */
+/* Returns the unread format that a file has, or NULL. */
 const UnreadFormat *magic_unread_format(Slice head, Slice extension);
 
 /* Returns TAR_FORMAT, ZIP_FORMAT or NULL. */
 const FileFormat *magic_archive(Slice head);
 
-/* A few zero bytes do not make text binary. */
+/* Whether a file is binary data. A few zero bytes do not make text binary. */
 bool magic_is_binary(Slice head);
 
 /* Whether a file starts with a JSON object on a line of its own and then another, as far as `head`

@@ -2,7 +2,6 @@
 
 #include "input/detect.h"
 #include "input/file_names.h"
-#include "input/piece.h"
 #include "input/stream/archive.h"
 #include "input/stream/raw.h"
 #include "input/warnings.h"
@@ -80,7 +79,7 @@ static InputEntry *current_entry(const InputReader *reader) {
     return &reader->list->entries[reader->next];
 }
 
-/* The trace to fill in, or NULL. */
+/* Returns the trace that this pass must fill in for the current entry, or NULL. */
 static InputTrace *new_trace(const InputReader *reader) {
     const InputOptions *options = reader->options;
     return options->will_rewrite && !is_second_pass(options) ? &current_entry(reader)->trace : NULL;
@@ -133,7 +132,7 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
     return add_archive_piece(batch, &opened, true, failure);
 }
 
-/* Goes on with what reader->opened has been found to be. */
+/* Starts on the file that was just detected: enters an archive, or skips binary data. */
 static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
     const FileFormat *format = reader->opened.info.format;
     warn_of_file(reader->list, reader->options, &reader->opened);

@@ -6,12 +6,12 @@
 
 typedef struct InputReader InputReader;
 
-/* Reads `count` entries from `first`, with one file open at a time. */
+/* Returns a reader of `count` entries from `first`, which has one file open at a time. */
 InputReader *input_reader_new(InputList *list, size_t first, size_t count,
                               const InputOptions *options, Failure *failure);
 void input_reader_free(InputReader *reader);
 
-/* Turns a reader to another run of its list, keeping its buffers. */
+/* Points a reader at another range of its list, keeping its buffers. */
 void input_reader_restart(InputReader *reader, size_t first, size_t count);
 
 /* Fills the batch, or sets `ended` and leaves it unused when nothing is left. This is the serial

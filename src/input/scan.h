@@ -47,7 +47,7 @@ static inline uint64_t scan_either(const char *at, char a, char b) {
 #endif
 }
 
-/* The first a, b or c, or else `end`. */
+/* Returns the first a, b or c, or else `end`. */
 static inline const char *scan_find(const char *at, const char *end, char a, char b, char c) {
     for (; at < end; at += SCAN_WIDTH) {
         uint64_t mask = scan_either(at, a, b) | scan_either(at, c, c);
@@ -95,7 +95,7 @@ static inline Slice slice_trim(Slice slice) {
     return slice;
 }
 
-/* DOS programs end a file with Control-Z. */
+/* Whether it is all space, but for the Control-Z with which DOS programs end a file. */
 static inline bool slice_is_blank(Slice slice) {
     slice = slice_trim(slice);
     return slice.size == 0 || (slice.size == 1 && slice.data[0] == '\032');
@@ -106,7 +106,7 @@ static inline bool slice_starts(Slice slice, const char *prefix) {
     return slice.size >= size && memcmp(slice.data, prefix, size) == 0;
 }
 
-/* In any letter case; `prefix` is in lower case. */
+/* As slice_starts, in any letter case; `prefix` is in lower case. */
 static inline bool slice_starts_loosely(Slice slice, const char *prefix) {
     for (size_t i = 0; prefix[i]; i++)
         if (i == slice.size || ascii_lower(slice.data[i]) != prefix[i])
@@ -129,7 +129,7 @@ static inline bool slice_to_number(Slice digits, size_t most_digits, size_t *num
     return digits.size > 0;
 }
 
-/* Files that were joined by cat have marks of byte order between their records. */
+/* Files that were joined by cat have byte-order marks between their records. */
 static inline Slice slice_past_bom(Slice slice) {
     return slice_starts(slice, "\xEF\xBB\xBF") ? slice_after(slice, 3) : slice;
 }

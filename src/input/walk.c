@@ -5,7 +5,6 @@
 #include "hash/table.h"
 #include "input/field_check.h"
 #include "input/file_names.h"
-#include "input/format/format.h"
 #include "input/stream/raw.h"
 
 #include <dirent.h>
@@ -47,7 +46,7 @@ static bool check_new(FolderWalk *walk, uint64_t parent, const char *name, bool 
     return true;
 }
 
-/* Takes over the entry's path, also on failure. */
+/* Appends an entry to the list, which owns its path even on failure. */
 static bool add_entry(FolderWalk *walk, InputEntry entry, Failure *failure) {
     InputList *list = walk->list;
     if (!RESERVE(list->entries, list->capacity, list->count + 1, failure)) {
@@ -59,7 +58,7 @@ static bool add_entry(FolderWalk *walk, InputEntry entry, Failure *failure) {
     return true;
 }
 
-/* Takes over the path, which is NULL after a failure. */
+/* Pushes an item on the stack, which owns its path. A NULL path is a failed allocation. */
 static bool push(FolderWalk *walk, Pending item, Failure *failure) {
     if (!item.path ||
         !RESERVE(walk->pending, walk->pending_capacity, walk->pending_count + 1, failure)) {
@@ -70,7 +69,7 @@ static bool push(FolderWalk *walk, Pending item, Failure *failure) {
     return true;
 }
 
-/* Takes over the path. */
+/* Counts a symbolic link that is not followed, and keeps or frees its path. */
 static void pass_link(FolderWalk *walk, char *path) {
     InputList *list = walk->list;
     bool is_wanted = !name_is_excluded(&walk->options->exclude, path, walk->root, true);
@@ -211,8 +210,7 @@ static bool may_match(const InputList *list, char *glob) {
     for (const InputEntry *entry = list->entries; entry < list->entries + list->count; entry++) {
         if (entry->source)
             continue;
-        InputFormat format = entry->in_folder ? INPUT_AUTO : name_meaning(entry->path).format;
-        if (entry->is_pipe || format_for_option(format)->is_archive ||
+        if (entry->is_pipe || (!entry->in_folder && name_meaning(entry->path).format->is_archive) ||
             name_matches_any(&(Strings){&glob, 1, 1}, entry->path, entry->root))
             return true;
     }

@@ -20,7 +20,7 @@ typedef enum {
     WARNING_PACKED,
 } InputWarning;
 
-/* True for the first caller, on any thread. */
+/* Returns true the first time that any thread asks about this warning. */
 static inline bool warning_is_due(InputList *list, InputWarning warning) {
     unsigned bit = 1U << warning;
     return !(__atomic_fetch_or(&list->warned, bit, __ATOMIC_RELAXED) & bit);

@@ -22,15 +22,9 @@ void name_write_text(Sink *sink, const Name *name) {
         sink_puts(sink, " (reference)");
 }
 
-static void write_name_keys(JsonWriter *json, const Name *name) {
-    RowDocument document = view_of(name);
-    document.id.data = document.id.data ? document.id.data : "";
-    document_write_json(json, &document);
-}
-
 void name_write_json(JsonWriter *json, const char *key, const Name *name) {
     json_open(json, key, '{');
-    write_name_keys(json, name);
+    document_write_json(json, view_of(name));
     json_close(json, '}');
 }
 
@@ -133,7 +127,7 @@ static void write_links_json(JsonWriter *json, const char *key, const Link *link
     json_open(json, key, '[');
     for (size_t i = 0; i < count; i++) {
         json_open(json, NULL, '{');
-        write_name_keys(json, &links[i].name);
+        document_write_json(json, view_of(&links[i].name));
         json_decimal(json, "jaccard", score_value(links[i].score));
         json_close(json, '}');
     }

@@ -15,7 +15,7 @@ typedef struct {
 
 void name_free(Name *name);
 
-/* The id, and where a record is unless the id says so. */
+/* Writes the id, and where a record is unless the id says so. */
 void name_write_text(Sink *sink, const Name *name);
 
 void name_write_json(JsonWriter *json, const char *key, const Name *name);
@@ -29,10 +29,10 @@ typedef struct {
 
 void pair_free(Pair *pair);
 
-/* The two names as a legend for the diff's marks, the count of words, and the diff. */
+/* Writes the two names as a legend for the diff's marks, the count of words, and the diff. */
 void pair_write_text(Sink *sink, const Pair *pair, unsigned indent);
 
-/* The keys "a", "b", "jaccard" and "diff" of an open object. */
+/* Writes the keys "a", "b", "jaccard" and "diff" of an open object. */
 void pair_write_json(JsonWriter *json, const Pair *pair);
 
 typedef struct {

@@ -16,28 +16,28 @@
 #include <bzlib.h>
 #endif
 
-typedef struct Packed {
+typedef struct CompressedBlock {
     Buffer bytes;
     uint32_t checksum;
-} Packed;
+} CompressedBlock;
 
-/* `to` has room for the worst case, so packing fails only for want of memory. */
-typedef bool Pack(Slice block, Packed *to);
+/* `to` has room for the worst case, so compression fails only for want of memory. */
+typedef bool BlockCodec(Slice block, CompressedBlock *to);
 
 struct OutputCodec {
     const char *suffix, *tar_suffix, *library;
     size_t block_size;
-    Pack *pack; /* NULL if the build lacks the library */
+    BlockCodec *compress; /* NULL if the build lacks the library */
 };
 
-/* Past the bound that each of the four libraries states. */
-static size_t worst_packed_size(size_t size) {
+/* Returns a size past the bound that each of the four libraries states. */
+static size_t worst_compressed_size(size_t size) {
     return size + size / 64 + KIB;
 }
 
 /* Deflate blocks that end on a byte boundary. Together they make one gzip member, since many
  * readers stop after the first. Always zlib, whose bytes do not depend on the processor. */
-static bool pack_gzip(Slice block, Packed *to) {
+static bool compress_gzip(Slice block, CompressedBlock *to) {
     z_stream stream = {.next_in = (const Bytef *)block.data,
                        .avail_in = (uInt)block.size,
                        .next_out = (Bytef *)to->bytes.data,
@@ -52,7 +52,7 @@ static bool pack_gzip(Slice block, Packed *to) {
 }
 
 #ifdef HAVE_ZSTD
-static bool pack_zstd(Slice block, Packed *to) {
+static bool compress_zstd(Slice block, CompressedBlock *to) {
     ZSTD_CCtx *context = ZSTD_createCCtx();
     bool ok = context && !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1));
     if (ok) {
@@ -64,11 +64,11 @@ static bool pack_zstd(Slice block, Packed *to) {
     return ok;
 }
 #else
-#define pack_zstd NULL
+#define compress_zstd NULL
 #endif
 
 #ifdef HAVE_LZMA
-static bool pack_xz(Slice block, Packed *to) {
+static bool compress_xz(Slice block, CompressedBlock *to) {
     lzma_options_lzma options;
     if (lzma_lzma_preset(&options, LZMA_PRESET_DEFAULT))
         return false;
@@ -81,11 +81,11 @@ static bool pack_xz(Slice block, Packed *to) {
                                      to->bytes.capacity) == LZMA_OK;
 }
 #else
-#define pack_xz NULL
+#define compress_xz NULL
 #endif
 
 #ifdef HAVE_BZIP2
-static bool pack_bzip2(Slice block, Packed *to) {
+static bool compress_bzip2(Slice block, CompressedBlock *to) {
     unsigned size = (unsigned)to->bytes.capacity;
     int code = BZ2_bzBuffToBuffCompress(to->bytes.data, &size, (char *)block.data,
                                         (unsigned)block.size, 9, 0, 0);
@@ -93,14 +93,14 @@ static bool pack_bzip2(Slice block, Packed *to) {
     return code == BZ_OK;
 }
 #else
-#define pack_bzip2 NULL
+#define compress_bzip2 NULL
 #endif
 
 static const OutputCodec CODECS[] = {
-    {".gz", ".tgz", "zlib", MIB, pack_gzip},
-    {".zst", ".tzst", "libzstd", 2 * MIB, pack_zstd},
-    {".xz", ".txz", "liblzma", 2 * MIB, pack_xz},
-    {".bz2", ".tbz2", "libbz2", 875 * KIB, pack_bzip2}, /* just under one block of its own */
+    {".gz", ".tgz", "zlib", MIB, compress_gzip},
+    {".zst", ".tzst", "libzstd", 2 * MIB, compress_zstd},
+    {".xz", ".txz", "liblzma", 2 * MIB, compress_xz},
+    {".bz2", ".tbz2", "libbz2", 875 * KIB, compress_bzip2}, /* just under one block of its own */
 };
 
 static bool ends_with(const char *path, size_t length, const char *suffix) {
@@ -126,7 +126,7 @@ bool compressor_open(Compressor *compressor, const char *path, Threads threads, 
     *compressor = (Compressor){.codec = codec, .threads = threads};
     if (!codec)
         return true;
-    if (!codec->pack)
+    if (!codec->compress)
         return fail(failure, FAILURE_USAGE,
                     "%s: writing %s needs %s, which this build lacks; install it and build again, "
                     "or write .gz",
@@ -135,7 +135,7 @@ bool compressor_open(Compressor *compressor, const char *path, Threads threads, 
     return compressor->blocks != NULL;
 }
 
-size_t compressor_appetite(const Compressor *compressor) {
+size_t compressor_round_size(const Compressor *compressor) {
     return compressor->codec->block_size * compressor->threads.count;
 }
 
@@ -152,15 +152,15 @@ static Slice block_at(const Round *round, size_t index) {
     return (Slice){round->bytes.data + index * size, least(size, round->bytes.size - index * size)};
 }
 
-static bool pack_block(void *context, size_t index, unsigned thread, Failure *failure) {
+static bool compress_block(void *context, size_t index, unsigned thread, Failure *failure) {
     (void)thread;
     const Round *round = context;
-    Packed *packed = &round->compressor->blocks[index];
+    CompressedBlock *compressed = &round->compressor->blocks[index];
     Slice block = block_at(round, index);
-    packed->bytes.size = 0;
-    if (!buffer_reserve(&packed->bytes, worst_packed_size(block.size), failure))
+    compressed->bytes.size = 0;
+    if (!buffer_reserve(&compressed->bytes, worst_compressed_size(block.size), failure))
         return false;
-    return round->compressor->codec->pack(block, packed) ||
+    return round->compressor->codec->compress(block, compressed) ||
            fail(failure, FAILURE_MEMORY, "%s: out of memory while compressing; try fewer --threads",
                 round->name);
 }
@@ -179,22 +179,22 @@ static bool write_gzip_trailer(const Compressor *compressor, const File *file, F
 }
 
 bool compressor_write(Compressor *compressor, Slice bytes, const File *file, Failure *failure) {
-    bool is_gzip = compressor->codec->pack == pack_gzip;
+    bool is_gzip = compressor->codec->compress == compress_gzip;
     bool is_first = compressor->size == 0;
-    bool is_last = bytes.size < compressor_appetite(compressor);
+    bool is_last = bytes.size < compressor_round_size(compressor);
     size_t block_size = compressor->codec->block_size;
     /* An empty stream is one empty block, since an empty file is valid in none of the formats. */
     size_t count = greatest((bytes.size + block_size - 1) / block_size, is_first);
     Round round = {compressor, bytes, file->name};
-    if (!threads_for(compressor->threads, count, pack_block, &round, failure))
+    if (!threads_for(compressor->threads, count, compress_block, &round, failure))
         return false;
     if (is_gzip && is_first && !write_gzip_header(file, failure))
         return false;
     for (size_t i = 0; i < count; i++) {
-        const Packed *packed = &compressor->blocks[i];
-        if (!file_write(file, packed->bytes.data, packed->bytes.size, failure))
+        const CompressedBlock *compressed = &compressor->blocks[i];
+        if (!file_write(file, compressed->bytes.data, compressed->bytes.size, failure))
             return false;
-        compressor->checksum = (uint32_t)crc32_combine(compressor->checksum, packed->checksum,
+        compressor->checksum = (uint32_t)crc32_combine(compressor->checksum, compressed->checksum,
                                                        (z_off_t)block_at(&round, i).size);
     }
     compressor->size += bytes.size;

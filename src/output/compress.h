@@ -1,5 +1,5 @@
-/* Compression on many threads. The stream is cut into blocks of a fixed size, and each is packed
- * without regard to the others, so the bytes do not depend on the number of threads. */
+/* Compression on many threads. The stream is cut into blocks of a fixed size, and each is
+ * compressed without regard to the others, so the bytes do not depend on the number of threads. */
 #ifndef DEDUP_OUTPUT_COMPRESS_H
 #define DEDUP_OUTPUT_COMPRESS_H
 
@@ -11,9 +11,9 @@ typedef struct OutputCodec OutputCodec;
 typedef struct {
     const OutputCodec *codec;
     Threads threads;
-    struct Packed *blocks; /* one for each thread */
-    uint64_t size;         /* of all the bytes given so far */
-    uint32_t checksum;     /* their CRC-32, for gzip */
+    struct CompressedBlock *blocks; /* one for each thread */
+    uint64_t size;                  /* of all the bytes given so far */
+    uint32_t checksum;              /* their CRC-32, for gzip */
 } Compressor;
 
 /* Whether the path, under any compression suffix and in any letter case, ends in `extension`. */
@@ -22,10 +22,10 @@ bool path_has_extension(const char *path, const char *extension);
 /* Takes the codec that the path's suffix names, if any. Fails if the build lacks it. */
 bool compressor_open(Compressor *compressor, const char *path, Threads threads, Failure *failure);
 
-/* How many bytes give every thread a block. */
-size_t compressor_appetite(const Compressor *compressor);
+/* Returns the bytes of one round, which give every thread a block. */
+size_t compressor_round_size(const Compressor *compressor);
 
-/* Takes exactly that many bytes; or fewer, even none, which ends the stream. */
+/* Compresses and writes one round. Fewer bytes than that, even none, end the stream. */
 bool compressor_write(Compressor *compressor, Slice bytes, const File *file, Failure *failure);
 
 void compressor_free(Compressor *compressor);

@@ -26,9 +26,8 @@ typedef struct {
 
 void diff_free(Diff *diff);
 
-/* Whole lines that fit a terminal, each indented by `indent` spaces. What is the same is spelled as
- * in the first text. Changes are in [-...-] and
- * {+...+}, and also in colour where the sink has it. */
+/* Writes lines that fit a terminal, indented by `indent` spaces. Shared words are spelled as in the
+ * first text. Changes are in [-...-] and {+...+}, and also in colour where the sink has it. */
 void diff_write_text(Sink *sink, const Diff *diff, unsigned indent);
 
 void diff_write_json(JsonWriter *json, const char *key, const Diff *diff);

@@ -156,10 +156,6 @@ static bool needs_quotes(Slice text) {
     return text.size && (text.data[0] == ' ' || text.data[text.size - 1] == ' ');
 }
 
-static bool has_stray_byte(Slice text) {
-    return text.size && !utf8_is_valid(text.data + skip_ordinary(text), text.data + text.size);
-}
-
 static void escape_bytes(Sink *sink, Slice path, Speller *speller) {
     for (size_t at = 0; at < path.size;) {
         char spelling[SPELLING_SIZE];
@@ -185,14 +181,8 @@ void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format) {
     /* In TSV a spreadsheet strips quotes, and would find a formula inside them. */
     if (format == FORMAT_CSV || format == FORMAT_TSV)
         sink_write(sink, "'", needs_apostrophe(name, format == FORMAT_CSV ? "=+-@'" : "=+-@'\""));
-    (is_path && has_stray_byte(name) ? escape_bytes : escape)(sink, name, spellers[format]);
+    bool has_stray_byte = is_path && name.size &&
+                          !utf8_is_valid(name.data + skip_ordinary(name), name.data + name.size);
+    (has_stray_byte ? escape_bytes : escape)(sink, name, spellers[format]);
     sink_write(sink, "\"", is_quoted);
-}
-
-void escape_json(Sink *sink, Slice text) {
-    escape_name(sink, text, false, FORMAT_JSON);
-}
-
-void escape_terminal(Sink *sink, Slice text) {
-    escape_name(sink, text, false, FORMAT_TEXT);
 }

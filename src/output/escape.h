@@ -14,19 +14,22 @@ typedef enum {
     FORMAT_HTML,
 } OutputFormat;
 
-/* A JSON string with its quotes. */
-void escape_json(Sink *sink, Slice text);
-
-/* One line for a terminal: control and direction codes are spelled out. */
-void escape_terminal(Sink *sink, Slice text);
-
-/* The same for a terminated message, into `room` bytes. What does not fit is left off. */
+/* Copies a message into `room` bytes as escape_terminal would. What does not fit is left off. */
 void escape_message(char *to, size_t room, const char *message);
 
-/* One value in any format: for CSV and TSV a field that no spreadsheet takes for a formula, and for
- * HTML a JSON string that is safe inside a script element. A path that is not UTF-8 has
+/* Writes a value in any format: for CSV and TSV a field that no spreadsheet takes for a formula,
+ * and for HTML a JSON string that is safe inside a script element. A path that is not UTF-8 has
  * \xHH for each stray byte and its backslashes doubled, since its Windows-1252 reading could be the
  * name of another file. */
 void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format);
+
+static inline void escape_json(Sink *sink, Slice text) {
+    escape_name(sink, text, false, FORMAT_JSON);
+}
+
+/* Writes one line for a terminal: control and direction codes are spelled out. */
+static inline void escape_terminal(Sink *sink, Slice text) {
+    escape_name(sink, text, false, FORMAT_TEXT);
+}
 
 #endif

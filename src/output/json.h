@@ -11,7 +11,7 @@ typedef struct {
     bool needs_comma;
 } JsonWriter;
 
-/* `bracket` is one of { [ and then of } ]. */
+/* Open an object or array with { or [, and close it with } or ]. */
 void json_open(JsonWriter *json, const char *key, char bracket);
 void json_close(JsonWriter *json, char bracket);
 
@@ -21,10 +21,10 @@ void json_string(JsonWriter *json, const char *key, Slice text);
 void json_name(JsonWriter *json, const char *key, Slice name, bool is_path); /* as escape_name */
 void json_null(JsonWriter *json, const char *key);
 
-/* Six decimals, or null for NaN. */
+/* Writes six decimals, or null for NaN. */
 void json_decimal(JsonWriter *json, const char *key, double value);
 
-/* As many digits as it takes, for a setting or a very small chance. */
+/* Writes as many digits as it takes, for a setting or a very small probability. */
 void json_number(JsonWriter *json, const char *key, double value);
 
 #endif

@@ -18,26 +18,26 @@ Cell cell_of(const char *format, ...) PRINTF_LIKE(1, 2);
 Cell cell_count(uint64_t count);
 Cell cell_noun(uint64_t count, const char *singular);
 
-/* Rounded down to three places, so that it never seems to reach a threshold that it does not. */
+/* A score, rounded down to three places so that it never falsely seems to reach a threshold. */
 Cell cell_score(Score score);
 
-/* Two places, or up to six if it needs them. */
+/* A threshold, to two places, or up to six if it needs them. */
 Cell cell_threshold(double threshold);
 
 /* "12.3%". A share that is neither 0 nor 1 is never rounded to either. */
 Cell cell_percent(double share);
 
-/* "1 in 1,200" for a small chance, and a percentage for a large one. */
+/* "1 in 1,200" for a small probability, and a percentage for a large one. */
 Cell cell_odds(double chance);
 
 typedef enum { STYLE_BOLD = 1, STYLE_FAINT = 2 } Style;
 
 void layout_styled(Sink *sink, Style style, const char *text);
 
-/* A blank line, then the title on a line of its own. */
+/* Writes a blank line, then the title on a line of its own. */
 void layout_heading(Sink *sink, const char *title);
 
-/* ASCII words in whole lines that fit, each indented by two spaces. */
+/* Wraps ASCII words into whole lines that fit, each indented by two spaces. */
 void layout_prose(Sink *sink, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Ends the line with a bar of `share` times `width` columns. Any share above 0 shows. */

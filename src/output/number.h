@@ -4,16 +4,16 @@
 
 #include "output/sink.h"
 
-/* With `decimals` places and a full stop, whatever the locale. */
+/* Writes `decimals` places after a full stop. */
 void write_decimal(Sink *sink, double value, int decimals);
 
-/* A JSON number of up to 15 digits, or null if it is not finite. */
+/* Writes a JSON number of up to 15 digits, or null if it is not finite. */
 void write_number(Sink *sink, double value);
 
-/* Digits alone, and faster than sink_printf. */
+/* Writes digits alone, faster than sink_printf. */
 void write_integer(Sink *sink, uint64_t value);
 
-/* With thousands separated by commas, and in B, kB, MB and so on: for people. */
+/* Write for people: a count with commas between thousands, and a size in B, kB, MB and so on. */
 void write_count(Sink *sink, uint64_t count);
 void write_bytes(Sink *sink, uint64_t bytes);
 

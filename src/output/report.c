@@ -126,7 +126,7 @@ static void write_recall(JsonWriter *json, const Report *report) {
     json_close(json, '}');
 }
 
-static void write_tree(JsonWriter *json, const Report *report) {
+static void write_report(JsonWriter *json, const Report *report) {
     json_open(json, NULL, '{');
     json_count(json, "documents", report->documents);
     json_count(json, "blank", report->blank);
@@ -154,7 +154,7 @@ static void write_tree(JsonWriter *json, const Report *report) {
 }
 
 void report_write_json(Sink *sink, const Report *report) {
-    write_tree(&(JsonWriter){.sink = sink}, report);
+    write_report(&(JsonWriter){.sink = sink}, report);
     sink_puts(sink, "\n");
 }
 
@@ -169,7 +169,7 @@ void report_write_html(Sink *sink, const Report *report) {
     const char *rest = write_up_to(sink, (const char *)PAGE, "/* report.css */");
     sink_puts(sink, (const char *)STYLE);
     rest = write_up_to(sink, rest, "/* the report's JSON */");
-    write_tree(&(JsonWriter){.sink = sink, .is_in_html = true}, report);
+    write_report(&(JsonWriter){.sink = sink, .is_in_html = true}, report);
     rest = write_up_to(sink, rest, "/* report_charts.js and report.js */");
     sink_puts(sink, (const char *)CHARTS);
     sink_puts(sink, (const char *)SCRIPT);

@@ -79,7 +79,7 @@ void report_free(Report *report);
 
 void report_write_json(Sink *sink, const Report *report);
 
-/* One page that needs no network, and draws the report's JSON. */
+/* Writes one page that needs no network, and draws the report's JSON. */
 void report_write_html(Sink *sink, const Report *report);
 
 #endif

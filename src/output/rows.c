@@ -72,9 +72,9 @@ static void json_place(JsonWriter *json, const RowDocument *document, const RowK
         json_flag(json, keys->reference, true);
 }
 
-void document_write_json(JsonWriter *json, const RowDocument *document) {
-    json_id(json, document, KEYS[RESULTS_CLUSTERS]);
-    json_place(json, document, KEYS[RESULTS_CLUSTERS]);
+void document_write_json(JsonWriter *json, RowDocument document) {
+    json_id(json, &document, KEYS[RESULTS_CLUSTERS]);
+    json_place(json, &document, KEYS[RESULTS_CLUSTERS]);
 }
 
 /* A cluster is one line, so its rows are the items of an array that the first one opens. */

@@ -19,7 +19,7 @@ bool name_is_place(Slice id, Slice file, uint64_t line);
 /* Write a document's id; " (file:line)" unless the id says so; and its keys in an open object. */
 void document_write_id(Sink *sink, const RowDocument *document, OutputFormat format);
 void document_write_place(Sink *sink, const RowDocument *document);
-void document_write_json(JsonWriter *json, const RowDocument *document);
+void document_write_json(JsonWriter *json, RowDocument document);
 
 /* As the public dedup_match. */
 typedef struct {
@@ -40,7 +40,7 @@ typedef struct {
 RowWriter rows_start(Sink *sink, ResultsKind kind, OutputFormat format);
 void rows_write(RowWriter *writer, const Row *row);
 
-/* A table with no rows still gets its header. */
+/* Ends the output. A table with no rows still gets its header. */
 void rows_end(RowWriter *writer);
 
 #endif

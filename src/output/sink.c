@@ -49,7 +49,7 @@ Sink *sink_open_file(const File *file, const char *name, Threads threads, Failur
         return NULL;
     }
     if (sink->stream->compressor.codec)
-        sink->stream->limit = compressor_appetite(&sink->stream->compressor);
+        sink->stream->limit = compressor_round_size(&sink->stream->compressor);
     sink->stream->file = file;
     return sink;
 }

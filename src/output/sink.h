@@ -11,13 +11,13 @@
 typedef struct Sink Sink;
 typedef int SinkCallback(void *context, const char *bytes, size_t size);
 
-/* "-" is standard output. Compression uses `threads`, and its bytes do not depend on how many. */
+/* Opens a path, or "-" for standard output. Compressed bytes do not depend on `threads`. */
 Sink *sink_open(const char *path, Threads threads, Failure *failure);
 
 /* Writes to a file that the caller opens and closes, compressed as the end of `name` says. */
 Sink *sink_open_file(const File *file, const char *name, Threads threads, Failure *failure);
 
-/* A NULL callback discards the bytes. One that returns non-zero cancels the run. */
+/* Writes to a callback. NULL discards the bytes, and a non-zero return cancels the run. */
 Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure);
 
 /* Appends to `buffer`, which is complete after sink_publish. */
@@ -30,7 +30,7 @@ void sink_write(Sink *sink, const void *bytes, size_t size);
 void sink_puts(Sink *sink, const char *string);
 void sink_printf(Sink *sink, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Whether it is a terminal, and NO_COLOR is unset. */
+/* Whether the sink is a terminal, and NO_COLOR is unset. */
 bool sink_has_colour(const Sink *sink);
 
 bool sink_check(const Sink *sink, Failure *failure);
@@ -44,7 +44,7 @@ bool sink_finish(Sink *sink, Failure *failure);
 /* Finishes if need be, and puts a file in place. */
 bool sink_publish(Sink *sink, Failure *failure);
 
-/* A file that was not published is removed. NULL is ignored. */
+/* Frees the sink, and removes a file that was not published. NULL is ignored. */
 void sink_free(Sink *sink);
 
 #endif

@@ -44,9 +44,8 @@ static void write_json(Sink *sink, const Tuning *tuning) {
 
 static void write_plan(Sink *sink, const char *title, const Curve *curve) {
     layout_styled(sink, STYLE_BOLD, title);
-    sink_printf(sink, ": --bands %zu --rows %zu (%s hash function%s)\n", curve->bands, curve->rows,
-                cell_count(curve->bands * curve->rows).text,
-                curve->bands * curve->rows == 1 ? "" : "s");
+    sink_printf(sink, ": --bands %zu --rows %zu (%s)\n", curve->bands, curve->rows,
+                cell_noun(curve->bands * curve->rows, "hash function").text);
 }
 
 static void write_chance(Sink *sink, const char *what, double jaccard, double chance) {

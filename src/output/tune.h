@@ -6,13 +6,13 @@
 
 enum { CURVE_STEPS = 100 };
 
-/* The chance of sharing a band, at each hundredth of Jaccard. No bands means that there is none. */
+/* The probability of sharing a band, at each hundredth of Jaccard. With no bands it is unset. */
 typedef struct {
     size_t bands, rows;
     double chances[CURVE_STEPS + 1];
 } Curve;
 
-/* The keys "bands", "rows" and "curve" of an open object; null if there is no curve. */
+/* Writes the keys "bands", "rows" and "curve" of an open object; null if there is no curve. */
 void curve_write_json(JsonWriter *json, const Curve *curve);
 
 typedef struct {

@@ -20,7 +20,7 @@ typedef struct {
     char indices; /* of a dictionary; else 0 */
 } CellType;
 
-/* False if cell_read cannot read arrays of this schema. */
+/* Sets the type for a schema. Returns false if cell_read cannot read such arrays. */
 bool cell_type_of(const ArrowSchema *schema, CellType *type);
 bool cell_type_is_text(CellType type);
 

@@ -25,11 +25,11 @@ typedef struct {
 
 typedef enum { COLUMN_ROW, COLUMN_END, COLUMN_FAILED } ColumnStep;
 
-/* False, with an exception set, if `object` cannot be read. Close the column either way. */
+/* Opens `object` as a column, or returns false with an exception set. Close it either way. */
 bool column_open(Column *column, PyObject *object, bool is_text);
 void column_close(Column *column);
 
-/* Needs the GIL only if the column has an iterator. */
+/* Reads the next row into `cell`. It needs the GIL only if the column has an iterator. */
 ColumnStep column_next(Column *column);
 
 /* After COLUMN_FAILED, and with the GIL: sees that an exception is set. */

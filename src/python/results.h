@@ -1,4 +1,4 @@
-/* Gathers what a command gives as plain bytes, so that no callback waits for the GIL. */
+/* Collects the results of a command as plain bytes, so that no callback waits for the GIL. */
 #ifndef DEDUP_PYTHON_RESULTS_H
 #define DEDUP_PYTHON_RESULTS_H
 

@@ -5,8 +5,7 @@
 #include "hash/table.h"
 #include "rewrite/job.h"
 
-/* Fails if an input, or a file of --against or --ignore-text, is among `targets`, by file_identity.
- */
+/* Fails if an input, reference or ignored text is among `targets`, by file_identity. */
 bool guard_inputs(const RewriteJob *job, const Table *targets, Failure *failure);
 
 bool files_are_equal(const char *a, const char *b, bool *are_equal, Failure *failure);

@@ -119,7 +119,7 @@ static bool check_targets(Mirror *mirror, Failure *failure) {
     return ok;
 }
 
-/* It is inside a folder that exists, whose parent may be read-only or another file system. */
+/* It goes inside an existing output folder, whose parent may be read-only or on another disk. */
 static bool make_hidden_folder(Mirror *mirror, Failure *failure) {
     const char *slash = strrchr(mirror->folder, '/');
     int parent = slash ? (int)(slash + 1 - mirror->folder) : 0;

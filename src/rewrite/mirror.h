@@ -13,7 +13,7 @@ typedef struct Mirror Mirror;
  * holds all the arguments. */
 Mirror *mirror_open(const RewriteJob *job, Failure *failure);
 
-/* Threads may write the files of different entries at once. `path` holds the file's name. */
+/* Creates an entry's file, with its name in `path`. Threads may write different entries. */
 bool mirror_create(Mirror *mirror, size_t entry, unsigned mode, File *file, Buffer *path,
                    Failure *failure);
 bool mirror_close(const Mirror *mirror, File *file, Failure *failure);
@@ -22,12 +22,12 @@ bool mirror_close(const Mirror *mirror, File *file, Failure *failure);
  * that name with other bytes may be the user's own, and stays. */
 bool mirror_drop(Mirror *mirror, size_t entry, Failure *failure);
 
-/* As for a sink. */
+/* Finish syncs the files, publish moves them into place, and free removes what is left. */
 bool mirror_finish(Mirror *mirror, Failure *failure);
 bool mirror_publish(Mirror *mirror, Failure *failure);
 void mirror_free(Mirror *mirror);
 
-/* The end of a path that cannot lead out of a folder: past any ".." and leading "/" or "./". */
+/* Returns the end of a path that stays inside a folder: past any "..", "/" or "./" in front. */
 const char *path_made_relative(const char *path);
 
 #endif

@@ -27,7 +27,7 @@ static bool flush_run(RecordWriter *writer, Failure *failure) {
     return true;
 }
 
-/* The bytes must last until the next flush. */
+/* Queues bytes for writing. They must last until the next flush. */
 static bool extend_run(RecordWriter *writer, Slice bytes, Failure *failure) {
     Slice *run = &writer->run;
     writer->has_written = true;
@@ -123,8 +123,8 @@ bool stream_form_admit(StreamForm *stream, InputForm form, const char *title, Fa
         failure_append(failure, "%s as well as %s (in %s)", format_at(form.format)->noun,
                        format_at(held.format)->noun, stream->title);
     else
-        failure_append(failure, "this as well as the different %s in %s",
-                       form.encoding != held.encoding ? "encoding" : "header", stream->title);
+        failure_append(failure, "this file as well as %s, which has a different %s", stream->title,
+                       form.encoding != held.encoding ? "encoding" : "header");
     failure_append(failure,
                    "; write to a folder with -o FOLDER/ or to an archive with -o FILE.tar");
     if (!is_whole)

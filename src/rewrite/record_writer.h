@@ -4,7 +4,7 @@
 #ifndef DEDUP_REWRITE_RECORD_WRITER_H
 #define DEDUP_REWRITE_RECORD_WRITER_H
 
-#include "input/piece.h"
+#include "input/batch.h"
 #include "output/sink.h"
 
 /* A zeroed RecordWriter may be begun, and begun again. */
@@ -20,7 +20,7 @@ typedef struct {
 
 void records_begin(RecordWriter *writer, Sink *sink);
 
-/* `removed` has a flag for each document of the piece. */
+/* Writes a piece's records, less the documents that `removed` flags. */
 bool records_write(RecordWriter *writer, const InputBatch *batch, const Piece *piece,
                    const bool *removed, Failure *failure);
 

@@ -23,7 +23,8 @@ typedef struct {
 /* With neither a mirror nor a sink, nobody would see the records. */
 struct Rewriter {
     RewriteJob job;
-    InputOptions options; /* of the second pass */
+    const InputEntry *entries; /* the job's part of its list */
+    InputOptions options;      /* of the second pass */
     Mirror *mirror;
     Sink *sink;
     const FileFormat *named; /* by the output's name */
@@ -41,7 +42,7 @@ static bool means_folder(const char *output, NameMeaning named, const InputList 
         return true;
     if (stat(output, &status) == 0)
         return S_ISDIR(status.st_mode);
-    if (named.format != INPUT_AUTO || named.compression != COMPRESSION_NONE)
+    if (named.format != &NO_FORMAT || named.compression != COMPRESSION_NONE)
         return false;
     for (size_t i = 0; i < list->count; i++)
         if (list->entries[i].in_folder)
@@ -82,8 +83,8 @@ Rewriter *rewriter_open(const RewriteJob *job, Failure *failure) {
     if (!rewriter)
         return NULL;
     NameMeaning name = name_meaning(job->output ? job->output : "");
-    *rewriter = (Rewriter){*job, input_options_for(job->options, ROLE_SECOND_PASS),
-                           .named = format_for_option(name.format)};
+    *rewriter = (Rewriter){*job, job->count ? &job->list->entries[job->first] : NULL,
+                           input_options_for(job->options, ROLE_SECOND_PASS), .named = name.format};
     bool ok = true;
     if (means_folder(job->output, name, job->list))
         ok = (rewriter->mirror = mirror_open(&rewriter->job, failure)) != NULL;
@@ -143,7 +144,7 @@ static bool read_again(RewriteThread *worker, const InputEntry *entry, InputPars
 
 static bool replay_entry(Replay *replay, size_t index, RewriteThread *worker, Failure *failure) {
     Rewriter *rewriter = replay->rewriter;
-    const InputEntry *entry = &rewriter->job.list->entries[rewriter->job.first + index];
+    const InputEntry *entry = &rewriter->entries[index];
     if (entry->source)
         return true;
     if (!worker->reader && !((worker->batch = input_batch_new(&rewriter->options, failure)) &&
@@ -172,7 +173,7 @@ static bool replay_entry(Replay *replay, size_t index, RewriteThread *worker, Fa
 
 static bool needs_every_thread(const Replay *replay, size_t index) {
     const Rewriter *rewriter = replay->rewriter;
-    const InputEntry *entry = &rewriter->job.list->entries[rewriter->job.first + index];
+    const InputEntry *entry = &rewriter->entries[index];
     return !rewriter->mirror || (entry->trace.size > replay->large &&
                                  name_meaning(entry->path).compression != COMPRESSION_NONE);
 }
@@ -186,12 +187,12 @@ static bool replay_alone(void *context, size_t index, unsigned thread, Failure *
 
 /* Bytes that have gone down a pipe cannot be taken back, so what can be known is checked first. */
 static bool check_sink(Rewriter *rewriter, Failure *failure) {
-    const InputEntry *entries = rewriter->job.list->entries + rewriter->job.first;
-    if (!begin_sink(rewriter, format_at(rewriter->job.count ? entries->trace.format : 0), failure))
+    if (!begin_sink(rewriter, format_at(rewriter->job.count ? rewriter->entries->trace.format : 0),
+                    failure))
         return false;
     StreamForm stream = {0};
     for (size_t i = 0; i < rewriter->job.count; i++) {
-        const InputEntry *entry = &entries[i];
+        const InputEntry *entry = &rewriter->entries[i];
         struct stat status;
         if (!entry->source && !entry->is_pipe && stat(input_entry_location(entry), &status) == 0 &&
             status.st_size && (uint64_t)status.st_size != entry->trace.size)
@@ -212,15 +213,15 @@ bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context,
                      memory_new(rewriter->job.count, sizeof(uint64_t), failure), .large = 0};
     bool ok = replay.positions && (rewriter->mirror || check_sink(rewriter, failure));
     for (size_t i = 0; ok && i < rewriter->job.count; i++) {
-        const InputTrace *trace = &rewriter->job.list->entries[rewriter->job.first + i].trace;
+        const InputTrace *trace = &rewriter->entries[i].trace;
         replay.positions[i] = replay.documents;
         replay.documents += trace->documents;
         replay.large += trace->size;
     }
     replay.large /= 2 * (uint64_t)threads.count;
     for (size_t i = 0; ok && i < rewriter->job.count; i++)
-        ok =
-            !needs_every_thread(&replay, i) || replay_entry(&replay, i, rewriter->workers, failure);
+        if (needs_every_thread(&replay, i))
+            ok = replay_entry(&replay, i, rewriter->workers, failure);
     threads.count = rewriter->worker_count;
     ok = ok && (!rewriter->mirror ||
                 threads_for(threads, rewriter->job.count, replay_alone, &replay, failure));

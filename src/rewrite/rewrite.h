@@ -17,21 +17,21 @@ typedef struct Rewriter Rewriter;
  * folder. */
 Rewriter *rewriter_open(const RewriteJob *job, Failure *failure);
 
-/* False if nobody would see the records, so that the inputs need no trace. */
+/* Whether anybody would see the records. If not, the inputs need no trace. */
 bool rewriter_is_wanted(const Rewriter *rewriter);
 
-/* `position` counts documents from 0 at the rewriter's first entry. Threads call it at once. */
+/* Says whether a document goes, by its position from the first entry. Threads call it at once. */
 typedef bool RewriteRemoves(void *context, uint64_t position);
 
 /* Reads the entries again, and fails if one does not match its trace. */
 bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context, Failure *failure);
 
-/* `removed` has a flag for each document that input_parse gave for the batch. What is kept reaches
+/* Writes a parsed batch, less the documents that `removed` flags. What is kept reaches
  * a pipe or the output callback before this returns. */
 bool rewriter_write(Rewriter *rewriter, const InputBatch *batch, const bool *removed,
                     Failure *failure);
 
-/* As for a sink. */
+/* Finish writes all out, publish makes it appear, and free removes what was not published. */
 bool rewriter_finish(Rewriter *rewriter, Failure *failure);
 bool rewriter_publish(Rewriter *rewriter, Failure *failure);
 void rewriter_free(Rewriter *rewriter);

@@ -17,7 +17,7 @@ typedef struct {
     ArchiveWriter *archive; /* if it is one */
 } OutputFile;
 
-/* Set the first four, with either a mirror or a sink, and zero the rest. For one thread. */
+/* Each thread has its own Router. Set the first four, with a mirror or a sink; zero the rest. */
 typedef struct {
     Threads threads; /* for compression */
     const char *temp_dir;
@@ -33,7 +33,7 @@ typedef struct {
 /* Says what the sink is to hold: an archive of this format, or for any other, records. */
 bool router_begin_sink(Router *router, const FileFormat *format, Failure *failure);
 
-/* `removed` has a flag for each document. */
+/* Writes a batch, less the documents that `removed` flags. */
 bool router_write(Router *router, const InputBatch *batch, const bool *removed, Failure *failure);
 
 bool router_end_sink(Router *router, Failure *failure);

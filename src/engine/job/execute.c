@@ -60,8 +60,8 @@ static void hint_at_lines(Job *job, const char *command) {
         job->settings.input_format != INPUT_AUTO || dedup_job_stat(job, "documents") != 1 ||
         stat(input->name, &status) != 0 || !S_ISREG(status.st_mode))
         return;
-    InputFormat named = name_meaning(input->name).format;
-    if (named == INPUT_AUTO || named == INPUT_TEXT)
+    const FileFormat *named = name_meaning(input->name).format;
+    if (named == &NO_FORMAT || named == &TEXT_FORMAT)
         job_note(job, "%s is one document; to compare its lines, add --input-format lines",
                  input->name);
 }

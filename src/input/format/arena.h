@@ -4,24 +4,24 @@
 
 #include "base/buffer.h"
 
-/* Zero all but `block_size`. */
+/* To start an Arena, zero it and set `block_size`. */
 typedef struct {
     size_t block_size;
     Buffer *blocks;
     size_t count, capacity, current;
 } Arena;
 
-/* Room for `size` bytes and their padding, of which arena_take then keeps the first few. */
+/* Returns room for `size` bytes and padding, of which arena_take then keeps the first few. */
 char *arena_room(Arena *arena, size_t size, Failure *failure);
 
 static inline void arena_take(Arena *arena, size_t size) {
     arena->blocks[arena->current].size += size;
 }
 
-/* A padded copy. */
+/* Returns a padded copy of the bytes. */
 char *arena_copy(Arena *arena, Slice bytes, Failure *failure);
 
-/* Keeps a few blocks of the usual size for the next batch. */
+/* Empties the arena, and keeps a few blocks of the usual size for the next batch. */
 void arena_clear(Arena *arena);
 void arena_free(Arena *arena);
 

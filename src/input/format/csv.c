@@ -144,7 +144,7 @@ static bool refuse_table(Parser *parser, const OpenFile *opened, const CsvHeader
     return false;
 }
 
-/* The parser's cells are the names of the columns. */
+/* Makes the file a table with this header, whose names are in the parser's cells. */
 static bool adopt_header(Parser *parser, const CsvHeader *header, OpenFile *opened,
                          Failure *failure) {
     const Slices *names = &parser->cells;
@@ -182,7 +182,7 @@ static bool open_table(Parser *parser, OpenFile *opened, Failure *failure) {
     return opened->is_plain || refuse_table(parser, opened, &header, failure);
 }
 
-/* Records under a title or a comment could as well be lines that mention them, so it only warns. */
+/* Warns of records under a title or a comment, which could as well be lines that mention them. */
 static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failure *failure) {
     CsvHeader header;
     if (!find_header(parser, opened, MOST_TRIED_RECORDS, &header, failure))
@@ -200,7 +200,7 @@ static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failur
     if (format)
         input_warn(parser->options,
                    "%s is read as plain lines, though records seem to follow its first line; "
-                   "settle it with --input-format %s or --input-format lines",
+                   "say which with --input-format %s or --input-format lines",
                    opened->stream->title, format);
     return true;
 }

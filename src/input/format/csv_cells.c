@@ -49,7 +49,7 @@ static bool read_quoted(const char *open, const Grid *grid, CsvCell *cell) {
     return true;
 }
 
-/* False if more is needed. */
+/* Reads the cell at `at`. Returns false if more bytes are needed. */
 static bool read_cell(const char *at, const Grid *grid, CsvCell *cell) {
     *cell = (CsvCell){0};
     const char *first = skip_blanks(at, grid);
@@ -205,7 +205,7 @@ static bool may_be_rows(const Columns *columns, Slice record) {
     return true;
 }
 
-/* With NULL data if the row has nothing there. */
+/* Returns a trimmed cell, with NULL data if the row has nothing there. */
 static Slice optional_cell(const Slices *cells, size_t column) {
     Slice cell = column < cells->count ? slice_trim(cells->items[column]) : (Slice){0};
     return cell.size ? cell : (Slice){0};

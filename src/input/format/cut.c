@@ -30,31 +30,18 @@ static Newline tell_newline(Slice rest, bool is_last) {
     return is_last || after >= NEWLINE_WINDOW ? NEWLINE_CR_TOO : NEWLINE_UNKNOWN;
 }
 
-/* With its line end, or 0 if more is needed. */
-static size_t line_size(Cutter *cutter, Slice rest, bool is_last) {
-    if (cutter->newline == NEWLINE_UNKNOWN)
+bool cut_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
+    if (rest.size && cutter->newline == NEWLINE_UNKNOWN)
         cutter->newline = tell_newline(rest, is_last);
-    if (cutter->newline == NEWLINE_UNKNOWN)
-        return 0;
+    if (!rest.size || cutter->newline == NEWLINE_UNKNOWN)
+        return false;
+    cut->lines = 1;
     const char *end = slice_end(rest);
     const char *stop = cutter->newline == NEWLINE_LF ? memchr(rest.data, '\n', rest.size)
                                                      : scan_find(rest.data, end, '\n', '\r', '\r');
     if (!stop || stop == end)
-        return is_last ? rest.size : 0;
+        return is_last;
     size_t size = newline_size(stop, end, is_last);
-    return size ? (size_t)(stop - rest.data) + size : 0;
-}
-
-bool cut_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    cut->size = rest.size ? line_size(cutter, rest, is_last) : 0;
-    cut->lines = 1;
-    return cut->size > 0;
-}
-
-bool cut_whole(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
-    (void)rest, (void)cut;
-    if (!is_last || cutter->is_done)
-        return false;
-    cutter->is_done = true;
-    return true;
+    cut->size = (size_t)(stop - rest.data) + size;
+    return size > 0;
 }

@@ -37,11 +37,10 @@ typedef struct {
     uint64_t lead_lines; /* those before its first word */
 } Cut;
 
-/* The cuts that several formats share: a line, and a whole file. */
+/* Cuts a line, for the formats whose records are lines. */
 bool cut_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
-bool cut_whole(Cutter *cutter, Slice rest, bool is_last, Cut *cut);
 
-/* The size of the line end at `at`, which is CR or LF, or 0 if the next byte must tell. */
+/* Returns the size of the line end at `at`, which is CR or LF, or 0 if the next byte must tell. */
 static inline size_t newline_size(const char *at, const char *end, bool is_last) {
     if (*at == '\n')
         return 1;

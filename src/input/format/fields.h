@@ -16,7 +16,7 @@ typedef enum { NAME_OTHER, NAME_LOOSE, NAME_EXACT } NameMatch;
 
 NameMatch name_match_fully(Slice name, Slice wanted);
 
-/* Every record asks this several times for each of its fields, and the first letter tells most. */
+/* Compares a name with the one wanted. It runs for every field, so the first letter goes first. */
 static inline NameMatch name_match(Slice name, Slice wanted) {
     int first = name.size ? ascii_lower(name.data[0]) : 0;
     if (first >= 'a' && first <= 'z' && wanted.size && first != ascii_lower(wanted.data[0]) &&

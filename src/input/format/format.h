@@ -50,7 +50,7 @@ typedef struct {
     const struct UnreadFormat *unread; /* what it is, if it is skipped for that */
 } OpenFile;
 
-/* Only `cut` is required, and an archive has not even that. */
+/* A format of records needs `cut`, and all else is optional. */
 struct FileFormat {
     const char *noun;            /* for messages: "JSON lines" */
     InputFormat option;          /* the value of --input-format that names it, if any */
@@ -99,7 +99,11 @@ uint32_t format_number(const FileFormat *format);
 static inline bool cut_next(const FileFormat *format, Cutter *cutter, Slice rest, bool is_last,
                             Cut *cut) {
     *cut = (Cut){.size = rest.size, .kind = RECORD_DOCUMENT};
-    return format->cut(cutter, rest, is_last, cut);
+    if (!format->is_whole)
+        return format->cut(cutter, rest, is_last, cut);
+    bool was_done = cutter->is_done;
+    cutter->is_done |= is_last;
+    return is_last && !was_done;
 }
 
 /* Shows a stream's first line that is not blank, trimmed, and the next too after a lone bracket. */

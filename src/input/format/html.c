@@ -10,7 +10,7 @@
 
 enum { DECLARATION_WINDOW = 4096, MOST_CHARSET_NAME = 40 };
 
-/* Names between spaces. Any element that is not inline parts the words around it. */
+/* Element names between spaces. Any that is not inline separates the words around it. */
 static const char UNSEEN[] = " script style template noscript title iframe datalist rp ";
 static const char INLINE[] =
     " a span b i em strong code abbr acronym bdi bdo big cite data del dfn "
@@ -84,7 +84,7 @@ static void on_end(void *context, const xmlChar *name) {
     page->depth -= page->depth > 0;
 }
 
-/* Leaves `name` empty if the page declares nothing. */
+/* Sets `name` to the encoding that the page declares, or to an empty string. */
 static void find_declared_charset(Slice html, char name[MOST_CHARSET_NAME]) {
     html.size = least(html.size, DECLARATION_WINDOW);
     while (html.size && !slice_starts_loosely(html, "charset=") &&
@@ -204,5 +204,4 @@ const FileFormat HTML_FORMAT = {.noun = "whole-file documents",
                                 .extensions = {"html", "htm", "xhtml"},
                                 .is_whole = true,
                                 .sniff = sniff_html,
-                                .cut = cut_whole,
                                 .parse = parse_html};

@@ -21,7 +21,7 @@ static inline uint32_t hex_digit(char byte) {
     return HEX_DIGITS[(uint8_t)byte] - 1U;
 }
 
-/* The value of the \uXXXX at `at`, or above 0xFFFF if there is none. */
+/* Returns the value of the \uXXXX at `at`, or above 0xFFFF if there is none. */
 static inline uint32_t read_unit(const char *at, const char *end) {
     if (end - at < UNIT_ESCAPE || memcmp(at, "\\u", 2) != 0)
         return UINT32_MAX;
@@ -86,7 +86,7 @@ static inline bool read_string(JsonCursor *cursor) {
     return true;
 }
 
-/* The next byte that is not space, or 0 at the end. */
+/* Returns the next byte that is not space, or 0 at the end. */
 static inline char look(JsonCursor *cursor) {
     if (cursor->at<cursor->end && * cursor->at> ' ')
         return *cursor->at;
@@ -106,7 +106,7 @@ static const char *skip_digits(const char *at, const char *end) {
     return at;
 }
 
-/* Where the number at `start` ends, or `start` if there is none. */
+/* Returns where the number at `start` ends, or `start` if there is none. */
 static const char *skip_number(const char *start, const char *end) {
     const char *digits = start + (start < end && *start == '-');
     const char *at = skip_digits(digits, end);

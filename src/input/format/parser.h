@@ -9,7 +9,7 @@
 
 #define NO_COLUMN SIZE_MAX
 
-/* Where a table keeps what is wanted. */
+/* Which columns of a table hold the text, id and rank. */
 typedef struct {
     char delimiter;
     size_t count, id, rank;
@@ -45,7 +45,7 @@ void parser_free(Parser *parser);
  * FAILURE_INPUT, and only the cause as the message, if and only if the record is damaged. */
 bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *failure);
 
-/* Adds a line to `joined`, and moves that into the arena. */
+/* parser_join adds a line to `joined`; parser_keep_joined moves all of that to the arena. */
 bool parser_join(Parser *parser, Slice text, Failure *failure);
 bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure);
 

@@ -13,11 +13,8 @@ static bool cut_binary(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     return rest.size > 0;
 }
 
-const FileFormat TEXT_FORMAT = {.noun = "whole-file documents",
-                                .option = INPUT_TEXT,
-                                .extensions = {"txt"},
-                                .is_whole = true,
-                                .cut = cut_whole};
+const FileFormat TEXT_FORMAT = {
+    .noun = "whole-file documents", .option = INPUT_TEXT, .extensions = {"txt"}, .is_whole = true};
 const FileFormat LINES_FORMAT = {
     .noun = "plain lines", .option = INPUT_LINES, .cut = cut_line, .parse = parse_line};
 const FileFormat BINARY_FORMAT = {.noun = "binary data", .cut = cut_binary};

@@ -14,7 +14,7 @@ static bool take_line(Slice *rest, Slice *line) {
     return true;
 }
 
-/* Through the blank line, or 0 if that has not come. */
+/* Returns the size of a record's header through its blank line, or 0 if that has not come. */
 static size_t header_size(Slice record) {
     record.size = least(record.size, MOST_HEADER_BYTES);
     Slice rest = record;
@@ -24,7 +24,7 @@ static size_t header_size(Slice record) {
     return 0;
 }
 
-/* With NULL data if there is none. */
+/* Returns the value of a header field, with NULL data if there is none. */
 static Slice header_value(Slice header, Slice name) {
     for (Slice line; take_line(&header, &line);) {
         const char *colon = memchr(line.data, ':', line.size);

@@ -7,7 +7,7 @@
 
 typedef struct ArchiveReader ArchiveReader;
 
-/* It all lasts until the next member. */
+/* One member. Its stream and name last until the next is read. */
 typedef struct {
     ByteStream *stream; /* NULL past the last */
     const char *name;

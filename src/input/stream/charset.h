@@ -23,7 +23,7 @@ typedef struct {
     iconv_t converter;    /* for ENCODING_NAMED */
 } Charset;
 
-/* A NULL name is UTF-8. An unknown one is bad usage. */
+/* Opens the encoding of that name. NULL is UTF-8, and an unknown name is bad usage. */
 bool charset_open(Charset *charset, const char *name, Failure *failure);
 void charset_close(Charset *charset);
 

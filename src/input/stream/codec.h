@@ -21,7 +21,7 @@ typedef enum {
     CODEC_WINDOW_TOO_LARGE,
 } CodecStatus;
 
-/* A step advances both. Their sizes are far below 4 GiB. */
+/* The input and output of a codec. A step advances both. Their sizes are far below 4 GiB. */
 typedef struct {
     Slice in;
     char *out;

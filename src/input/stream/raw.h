@@ -1,5 +1,5 @@
-/* The stream of an entry's bytes as they are stored. For filter it also sums them, keeps a copy of
- * a pipe on the first pass, and reads that copy on the second. */
+/* The stream of an entry's bytes as they are stored. For filter it also checksums them, keeps a
+ * copy of a pipe on the first pass, and reads that copy on the second. */
 #ifndef DEDUP_INPUT_STREAM_RAW_H
 #define DEDUP_INPUT_STREAM_RAW_H
 
@@ -34,7 +34,7 @@ bool raw_open(RawStream *raw, InputEntry *entry, const InputOptions *options, Fa
 /* Gives the file's permissions and modification time. */
 void raw_describe(const RawStream *raw, unsigned *mode, int64_t *modified);
 
-/* Closes it. Under will_rewrite it first reads to the end, and sets or checks the trace. */
+/* Closes the stream. Under will_rewrite it first reads to the end, and sets or checks the trace. */
 bool raw_finish(RawStream *raw, Failure *failure);
 
 void raw_close(RawStream *raw);

@@ -24,13 +24,13 @@ struct ByteStream {
 
 void stream_begin(ByteStream *stream, StreamPull *pull, const char *title);
 
-/* As a pull, but what was looked at comes first. */
+/* Reads as a StreamPull does, but gives the bytes that were looked at first. */
 bool stream_read(ByteStream *stream, char *to, size_t size, size_t *got, Failure *failure);
 
 /* Puts back the last bytes that were read, if nothing has looked ahead since. */
 bool stream_unread(ByteStream *stream, Slice bytes, Failure *failure);
 
-/* What has been pulled and not yet taken. It is padded, and lasts until the next pull. */
+/* Returns the bytes pulled and not yet taken. They are padded, and last until the next pull. */
 static inline Slice stream_ahead(const ByteStream *stream) {
     const char *start = stream->ahead.data ? stream->ahead.data + stream->taken : "";
     return (Slice){start, stream->ahead.size - stream->taken};
@@ -56,7 +56,7 @@ bool stream_peek_line(ByteStream *stream, size_t limit, Slice *head, Failure *fa
 /* Waits for more and takes all that is at hand. It is empty only at the end. */
 bool stream_take(ByteStream *stream, Slice *bytes, Failure *failure);
 
-/* Reads to the end. */
+/* Reads and discards the rest of the stream. */
 bool stream_drain(ByteStream *stream, Failure *failure);
 
 #endif

@@ -10,10 +10,10 @@ static inline bool encoding_is_wide(Encoding encoding) {
     return encoding >= ENCODING_UTF16LE;
 }
 
-/* The size of the byte-order mark that starts `head`, or 0; with a mark, sets the encoding. */
+/* Returns the size of the byte-order mark at `head`, or 0. A mark sets the encoding. */
 size_t encoding_by_bom(Slice head, Encoding *encoding);
 
-/* The wide encoding that the zero bytes of `head` suggest, or else UTF-8. */
+/* Returns the wide encoding that the zero bytes of `head` suggest, or else UTF-8. */
 Encoding encoding_by_zeros(Slice head);
 
 /* A zeroed WideStream may be begun, and begun again. Free its stream's `ahead` when done. */
