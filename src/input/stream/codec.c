@@ -29,11 +29,11 @@ typedef struct {
     struct inflate_state inflater;
     struct isal_gzip_header header;
     bool is_past_header;
-} Gzip;
+} IsalGzip;
 
 static bool gzip_begin(void *state, uint64_t window_limit) {
     (void)window_limit;
-    Gzip *gzip = state;
+    IsalGzip *gzip = state;
     isal_inflate_init(&gzip->inflater);
     memset(&gzip->header, 0, sizeof gzip->header);
     gzip->is_past_header = false;
@@ -41,7 +41,7 @@ static bool gzip_begin(void *state, uint64_t window_limit) {
 }
 
 static CodecStatus gzip_step(void *state, CodecFlow *flow) {
-    Gzip *gzip = state;
+    IsalGzip *gzip = state;
     struct inflate_state *inflater = &gzip->inflater;
     inflater->next_in = (uint8_t *)flow->in.data;
     inflater->avail_in = (uint32_t)flow->in.size;
@@ -65,19 +65,18 @@ static CodecStatus gzip_step(void *state, CodecFlow *flow) {
 static void gzip_end(void *state) {
     (void)state;
 }
+#define GZIP_FUNCTIONS sizeof(IsalGzip), gzip_begin, gzip_step, gzip_end
 #else
-typedef z_stream Gzip;
-
 static bool gzip_begin(void *state, uint64_t window_limit) {
     (void)window_limit;
     enum { GZIP_WRAPPER = 16 };
-    Gzip *gzip = state;
+    z_stream *gzip = state;
     return (gzip->state ? inflateReset(gzip) : inflateInit2(gzip, MAX_WBITS + GZIP_WRAPPER)) ==
            Z_OK;
 }
 
 static CodecStatus gzip_step(void *state, CodecFlow *flow) {
-    Gzip *gzip = state;
+    z_stream *gzip = state;
     gzip->next_in = (const Bytef *)flow->in.data;
     gzip->avail_in = (uInt)flow->in.size;
     gzip->next_out = (Bytef *)flow->out;
@@ -94,6 +93,7 @@ static CodecStatus gzip_step(void *state, CodecFlow *flow) {
 static void gzip_end(void *state) {
     (void)inflateEnd(state);
 }
+#define GZIP_FUNCTIONS sizeof(z_stream), gzip_begin, gzip_step, gzip_end
 #endif
 
 #ifdef HAVE_ZSTD
@@ -203,7 +203,7 @@ static CodecStatus bzip2_step(void *state, CodecFlow *flow) {
 const InputCodec *codec_of(Compression compression) {
     static const InputCodec codecs[COMPRESSION_COUNT] = {
         [COMPRESSION_NONE] = {.suffix = ""},
-        [COMPRESSION_GZIP] = {"gzip", "zlib", ".gz", sizeof(Gzip), gzip_begin, gzip_step, gzip_end},
+        [COMPRESSION_GZIP] = {"gzip", "zlib", ".gz", GZIP_FUNCTIONS},
         [COMPRESSION_ZSTD] = {"zstd", "libzstd", ".zst", ZSTD_FUNCTIONS},
         [COMPRESSION_XZ] = {"xz", "liblzma", ".xz", XZ_FUNCTIONS},
         [COMPRESSION_BZIP2] = {"bzip2", "libbz2", ".bz2", BZIP2_FUNCTIONS},
