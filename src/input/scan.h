@@ -115,7 +115,7 @@ static inline bool slice_starts_loosely(Slice slice, const char *prefix) {
 }
 
 static inline bool slice_is_loosely(Slice slice, const char *word) {
-    return slice.size == strlen(word) && slice_starts_loosely(slice, word);
+    return slice_starts_loosely(slice, word) && slice.size == strlen(word);
 }
 
 /* Reads a slice that is all decimal digits: at least one, and at most `most_digits`. */

@@ -28,12 +28,14 @@ static bool are_ordinary(const char *at) {
     return (halves[0] | halves[1]) == 0;
 }
 
-/* The length of a start of the text that is all ordinary, though perhaps not the longest. */
+/* Returns how many bytes at the start of the text are ordinary. */
 static size_t skip_ordinary(Slice text) {
     size_t at = 0;
     while (text.size >= sizeof(Bytes) && at < text.size &&
            are_ordinary(text.data + least(at, text.size - sizeof(Bytes))))
         at += sizeof(Bytes);
+    while (at < text.size && is_ordinary(text.data[at]))
+        at++;
     return least(at, text.size);
 }
 
@@ -181,8 +183,11 @@ void escape_name(Sink *sink, Slice name, bool is_path, OutputFormat format) {
     /* In TSV a spreadsheet strips quotes, and would find a formula inside them. */
     if (format == FORMAT_CSV || format == FORMAT_TSV)
         sink_write(sink, "'", needs_apostrophe(name, format == FORMAT_CSV ? "=+-@'" : "=+-@'\""));
-    bool has_stray_byte = is_path && name.size &&
-                          !utf8_is_valid(name.data + skip_ordinary(name), name.data + name.size);
-    (has_stray_byte ? escape_bytes : escape)(sink, name, spellers[format]);
+    if (skip_ordinary(name) == name.size)
+        sink_write(sink, name.data, name.size);
+    else if (is_path && !utf8_is_valid(name.data, name.data + name.size))
+        escape_bytes(sink, name, spellers[format]);
+    else
+        escape(sink, name, spellers[format]);
     sink_write(sink, "\"", is_quoted);
 }

@@ -3,31 +3,32 @@
 #include "output/number.h"
 
 /* Writes the comma and the key in one piece, as there may be millions of rows. Keys are short. */
-static void start_value(JsonWriter *json, const char *key) {
+static inline void start_value(JsonWriter *json, const char *key) {
     char text[64];
-    size_t size = json->needs_comma;
-    text[0] = ',';
+    size_t size = json->separator != 0;
+    text[0] = json->separator;
     if (key) {
         text[size++] = '"';
-        while (*key && size + 2 < sizeof text)
-            text[size++] = *key++;
+        size_t length = least(strlen(key), sizeof text - 4);
+        memcpy(text + size, key, length);
+        size += length;
         text[size++] = '"';
         text[size++] = ':';
     }
     if (size)
         sink_write(json->sink, text, size);
-    json->needs_comma = true;
+    json->separator = ',';
 }
 
 void json_open(JsonWriter *json, const char *key, char bracket) {
     start_value(json, key);
     sink_write(json->sink, &bracket, 1);
-    json->needs_comma = false;
+    json->separator = 0;
 }
 
 void json_close(JsonWriter *json, char bracket) {
     sink_write(json->sink, &bracket, 1);
-    json->needs_comma = true;
+    json->separator = ',';
 }
 
 void json_count(JsonWriter *json, const char *key, uint64_t count) {

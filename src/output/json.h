@@ -8,7 +8,7 @@
 typedef struct {
     Sink *sink;
     bool is_in_html;
-    bool needs_comma;
+    char separator; /* goes before the next value: a comma, a bracket still to be written, or 0 */
 } JsonWriter;
 
 /* Open an object or array with { or [, and close it with } or ]. */

@@ -87,7 +87,7 @@ static void json_row(const RowWriter *writer, const Row *row, const Sides *sides
         json_count(&json, "size", row->cluster_size);
         json_open(&json, "members", '[');
     }
-    json_open(&json, NULL, '{');
+    json.separator = '{';
     for (size_t i = 0; i < sides->count; i++)
         json_id(&json, sides->documents[i], &sides->keys[i]);
     json_decimal(&json, "jaccard", row->jaccard);

@@ -7,8 +7,6 @@
 #include "input/input.h"
 #include "input/stream/stream.h"
 
-#include <sys/stat.h>
-
 enum { CHECKSUM_BLOCK = 4096 };
 
 /* A zeroed RawStream is closed. */
