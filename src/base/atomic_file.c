@@ -16,10 +16,10 @@ static size_t folder_length(const char *path) {
 
 /* Unique among the atomic files of all processes, on all machines that share the folder. */
 static bool choose_hidden_name(AtomicFile *atomic, Failure *failure) {
-    atomic->hidden = memory_printf(failure, "%.*s.dedup-%x-%llx-%llx.part",
-                                   (int)folder_length(atomic->target), atomic->target,
-                                   (unsigned)getpid(), (unsigned long long)(clock_seconds() * 1e9),
-                                   (unsigned long long)(uintptr_t)atomic->target);
+    atomic->hidden =
+        memory_printf(failure, "%.*s.dedup-%x-%" PRIx64 "-%" PRIx64 ".part",
+                      (int)folder_length(atomic->target), atomic->target, (unsigned)getpid(),
+                      (uint64_t)(clock_seconds() * 1e9), (uintptr_t)atomic->target);
     return atomic->hidden != NULL;
 }
 

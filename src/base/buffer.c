@@ -31,3 +31,15 @@ void buffer_free(Buffer *buffer) {
     free(buffer->data);
     *buffer = (Buffer){0};
 }
+
+void numbers_sort(Numbers *numbers) {
+    if (numbers->count == 0)
+        return;
+    uint64_t *items = numbers->items;
+    qsort(items, numbers->count, sizeof *items, compare_words);
+    size_t kept = 1;
+    for (size_t i = 1; i < numbers->count; i++)
+        if (items[i] != items[kept - 1])
+            items[kept++] = items[i];
+    numbers->count = kept;
+}

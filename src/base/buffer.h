@@ -1,4 +1,4 @@
-/* Growable bytes, and a view of bytes. A zeroed Buffer is empty; reuse one by setting size to 0. */
+/* Growable bytes and numbers, and a view of bytes. A zeroed Buffer or Numbers is empty. */
 #ifndef DEDUP_BASE_BUFFER_H
 #define DEDUP_BASE_BUFFER_H
 
@@ -46,5 +46,20 @@ bool buffer_printf(Buffer *buffer, Failure *failure, const char *format, ...) PR
 
 /* Leaves it empty and ready for use. */
 void buffer_free(Buffer *buffer);
+
+typedef struct {
+    uint64_t *items;
+    size_t count, capacity;
+} Numbers;
+
+static inline bool numbers_add(Numbers *numbers, uint64_t number, Failure *failure) {
+    if (!RESERVE(numbers->items, numbers->capacity, numbers->count + 1, failure))
+        return false;
+    numbers->items[numbers->count++] = number;
+    return true;
+}
+
+/* Sorts the numbers in rising order, and drops repeats. */
+void numbers_sort(Numbers *numbers);
 
 #endif

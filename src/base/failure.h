@@ -3,6 +3,7 @@
 #ifndef DEDUP_BASE_FAILURE_H
 #define DEDUP_BASE_FAILURE_H
 
+#include <inttypes.h>
 #include <stdbool.h>
 
 /* In the order of the public dedup_status. */

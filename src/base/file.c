@@ -74,8 +74,8 @@ bool file_read_at(const File *file, uint64_t offset, void *to, size_t size, Fail
         ssize_t count = pread(file->descriptor, (char *)to + done, least(size - done, GIB),
                               (off_t)(offset + done));
         if (count == 0)
-            return fail(failure, FAILURE_INPUT, "%s: cut short before byte %llu", file->name,
-                        (unsigned long long)(offset + size));
+            return fail(failure, FAILURE_INPUT, "%s: cut short before byte %" PRIu64, file->name,
+                        offset + size);
         if (count > 0)
             done += (size_t)count;
         else if (errno != EINTR)

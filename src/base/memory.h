@@ -51,7 +51,25 @@ static inline int compare_words(const void *a, const void *b) {
     return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
 }
 
-/* The least power of two that is at least `value`. */
+/* Binary search: returns how many items of an array, sorted by a uint32_t field, are below `value`.
+ */
+#define COUNT_BELOW(array, count, field, value)                                                    \
+    count_below(&(array)->field, sizeof *(array), count, value)
+
+static inline size_t count_below(const uint32_t *first, size_t stride, size_t count,
+                                 uint64_t value) {
+    size_t low = 0;
+    while (low < count) {
+        size_t middle = (low + count) / 2;
+        if (first[middle * (stride / sizeof *first)] < value)
+            low = middle + 1;
+        else
+            count = middle;
+    }
+    return low;
+}
+
+/* Returns the least power of two that is at least `value`. */
 static inline uint64_t power_of_two_above(uint64_t value) {
     return value <= 1 ? 1 : (uint64_t)1 << (64 - __builtin_clzll(value - 1));
 }

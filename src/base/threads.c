@@ -11,7 +11,7 @@ typedef struct {
     Task *task;
     void *context;
     const Cancel *cancel;
-    size_t count;
+    size_t count, batch;
     atomic_size_t next;
     pthread_mutex_t lock; /* over all below */
     pthread_cond_t all_finished;
@@ -22,13 +22,16 @@ typedef struct {
 
 static void run_tasks(Loop *loop, unsigned thread) {
     Failure own;
-    for (size_t index; (index = atomic_fetch_add(&loop->next, 1)) < loop->count;) {
-        if (cancel_check(loop->cancel, &own) && loop->task(loop->context, index, thread, &own))
+    for (size_t first; (first = atomic_fetch_add(&loop->next, loop->batch)) < loop->count;) {
+        bool ok = cancel_check(loop->cancel, &own);
+        for (size_t index = first; ok && index < least(first + loop->batch, loop->count); index++)
+            ok = loop->task(loop->context, index, thread, &own);
+        if (ok)
             continue;
         atomic_store(&loop->next, loop->count);
         pthread_mutex_lock(&loop->lock);
-        if (index < loop->failed_index) {
-            loop->failed_index = index;
+        if (first < loop->failed_index) {
+            loop->failed_index = first;
             *loop->failure = own;
         }
         pthread_mutex_unlock(&loop->lock);
@@ -45,16 +48,18 @@ static void wait_for_team(Loop *loop, int team) {
     pthread_mutex_unlock(&loop->lock);
 }
 
-bool threads_for(Threads threads, size_t count, Task *task, void *context, Failure *failure) {
+bool threads_for_batched(Threads threads, size_t count, size_t batch, Task *task, void *context,
+                         Failure *failure) {
     Loop loop = {.task = task,
                  .context = context,
                  .cancel = threads.cancel,
                  .count = count,
+                 .batch = batch,
                  .lock = PTHREAD_MUTEX_INITIALIZER,
                  .all_finished = PTHREAD_COND_INITIALIZER,
                  .failed_index = SIZE_MAX,
                  .failure = failure};
-    if (threads.count <= 1 || count <= 1) {
+    if (threads.count <= 1 || count <= batch) {
         run_tasks(&loop, 0);
     } else {
 #pragma omp parallel num_threads(threads.count)

@@ -28,12 +28,18 @@ typedef struct {
 /* `thread` is below the thread count, and picks scratch space that no other running task has. */
 typedef bool Task(void *context, size_t index, unsigned thread, Failure *failure);
 
-/* Runs the tasks 0 to count - 1, started in that order. After a failure no more start, and that of
- * the lowest index is returned. OpenMP may grant fewer threads than asked, so a task must never
- * wait for a later one. */
-bool threads_for(Threads threads, size_t count, Task *task, void *context, Failure *failure);
+/* Runs the tasks 0 to count - 1, started in that order; a thread takes `batch` of them at a time.
+ * After a failure no more batches start, and the failure of the lowest index is returned. OpenMP
+ * may grant fewer threads than asked, so a task must never wait for a later one. */
+bool threads_for_batched(Threads threads, size_t count, size_t batch, Task *task, void *context,
+                         Failure *failure);
 
-/* How many tasks it takes to do `items` at `per_task` each. */
+static inline bool threads_for(Threads threads, size_t count, Task *task, void *context,
+                               Failure *failure) {
+    return threads_for_batched(threads, count, 1, task, context, failure);
+}
+
+/* Returns how many tasks it takes to do `items` at `per_task` each. */
 static inline size_t tasks_of(size_t items, size_t per_task) {
     return (items + per_task - 1) / per_task;
 }

@@ -55,10 +55,8 @@ static bool rank(const Clustering *clustering, KeepScratch *scratch, uint64_t nu
     *ranked = (Ranked){number, scratch->keys.size, 0, number < clustering->corpus->references};
     if (ranked->is_reference || clustering->keep == KEEP_FIRST)
         return true;
-    Document document;
     Label label;
-    if (!corpus_document(clustering->corpus, number, &document, failure) ||
-        !document_label(&document, &scratch->label, &label, failure))
+    if (!corpus_label(clustering->corpus, number, &scratch->label, &label, failure))
         return false;
     ranked->key_size = label.rank.size;
     return buffer_append(&scratch->keys, label.rank.data, label.rank.size, failure);
@@ -131,22 +129,16 @@ static bool keep_representatives(Decision *decision, KeepScratch *scratch, const
     return true;
 }
 
-static bool settle_components(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool settle_component(void *context, size_t component, unsigned thread, Failure *failure) {
     Decision *decision = context;
-    const Components *components = &decision->components;
-    size_t end = least((task + 1) * TASK_COMPONENTS, components->count);
-    for (size_t c = task * TASK_COMPONENTS; c < end; c++) {
-        const uint64_t *members = components->members + components->starts[c];
-        size_t count = components->starts[c + 1] - components->starts[c];
-        size_t references = 0;
-        for (size_t i = 0; i < count; i++)
-            references += members[i] < decision->clustering->corpus->references;
-        bool is_simple = !decision->clustering->is_direct && references <= 1;
-        if (!(is_simple ? keep_best : keep_representatives)(decision, &decision->scratches[thread],
-                                                            members, count, failure))
-            return false;
-    }
-    return true;
+    const uint64_t *starts = decision->components.starts;
+    const uint64_t *members = decision->components.members + starts[component];
+    size_t count = starts[component + 1] - starts[component];
+    /* Members rise and references come first, so the second member tells if there are two. */
+    bool is_simple =
+        !decision->clustering->is_direct && members[1] >= decision->clustering->corpus->references;
+    return (is_simple ? keep_best : keep_representatives)(decision, &decision->scratches[thread],
+                                                          members, count, failure);
 }
 
 /* An edge callback. Most documents are joined to their kept one by an edge, which has the score
@@ -162,24 +154,18 @@ static bool reuse_score(void *context, const Edge *edge, Failure *failure) {
 }
 
 /* Scores the rest in the order of the components, so that a kept document's set is loaded once. */
-static bool score_members(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool score_member(void *context, size_t member, unsigned thread, Failure *failure) {
     Decision *decision = context;
     const Corpus *corpus = decision->clustering->corpus;
-    const Components *components = &decision->components;
     Clusters *clusters = decision->clusters;
-    size_t end = least((task + 1) * TASK_MEMBERS, components->starts[components->count]);
-    for (size_t i = task * TASK_MEMBERS; i < end; i++) {
-        uint64_t number = components->members[i];
-        if (clusters->kept[number] == number || clusters->scores[number].total != 0)
-            continue;
-        Document kept, removed;
-        if (!corpus_document(corpus, clusters->kept[number], &kept, failure) ||
-            !corpus_document(corpus, number, &removed, failure) ||
-            !verify_score(&decision->scratches[thread].representatives.verifier, &kept, &removed,
-                          &clusters->scores[number], failure))
-            return false;
-    }
-    return true;
+    uint64_t number = decision->components.members[member];
+    if (clusters->kept[number] == number || clusters->scores[number].total != 0)
+        return true;
+    Document kept, removed;
+    return corpus_document(corpus, clusters->kept[number], &kept, failure) &&
+           corpus_document(corpus, number, &removed, failure) &&
+           verify_score(&decision->scratches[thread].representatives.verifier, &kept, &removed,
+                        &clusters->scores[number], failure);
 }
 
 static bool settle(Decision *decision, Edges *edges, Failure *failure) {
@@ -197,11 +183,11 @@ static bool settle(Decision *decision, Edges *edges, Failure *failure) {
     }
     size_t members =
         clustering->rule.verify == VERIFY_NONE ? 0 : components->starts[components->count];
-    bool ok = threads_for(clustering->threads, tasks_of(components->count, TASK_COMPONENTS),
-                          settle_components, decision, failure) &&
+    bool ok = threads_for_batched(clustering->threads, components->count, TASK_COMPONENTS,
+                                  settle_component, decision, failure) &&
               edges_visit(edges, reuse_score, decision->clusters, failure) &&
-              threads_for(clustering->threads, tasks_of(members, TASK_MEMBERS), score_members,
-                          decision, failure);
+              threads_for_batched(clustering->threads, members, TASK_MEMBERS, score_member,
+                                  decision, failure);
     for (KeepScratch *scratch = decision->scratches; scratch < end; scratch++) {
         representatives_free(&scratch->representatives);
         free(scratch->ranked);

@@ -20,7 +20,7 @@ static uint64_t share(const Budget *budget, unsigned sixteenths) {
     return (budget->total - budget->fixed) / 16 * sixteenths;
 }
 
-static unsigned long long megabytes(uint64_t bytes) {
+static uint64_t megabytes(uint64_t bytes) {
     return (bytes + MIB - 1) / MIB;
 }
 
@@ -35,8 +35,8 @@ bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Fai
                        .threads = threads};
     if (total < budget->fixed + LEAST_SHARED)
         return fail(failure, FAILURE_USAGE,
-                    "%lluM of memory is too little for %u thread%s; the least that works is "
-                    "--memory %lluM",
+                    "%" PRIu64 "M of memory is too little for %u thread%s; the least that works is "
+                    "--memory %" PRIu64 "M",
                     megabytes(total), threads, threads == 1 ? "" : "s",
                     megabytes(budget->fixed + LEAST_SHARED));
     budget->resident = share(budget, SIXTEENTHS_RESIDENT);
@@ -49,9 +49,10 @@ bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Fai
         return true;
     return fail(
         failure, FAILURE_MEMORY,
-        "%lluM of memory is too little for the %llu documents read so far; the least that "
-        "works for them is --memory %lluM, and each further million take %lluM more",
-        megabytes(budget->total), (unsigned long long)documents,
+        "%" PRIu64 "M of memory is too little for the %" PRIu64
+        " documents read so far; the least that "
+        "works for them is --memory %" PRIu64 "M, and each further million take %" PRIu64 "M more",
+        megabytes(budget->total), documents,
         megabytes(fixed_bytes(budget->threads, LARGE_BATCH) + (needed / SIXTEENTHS_STAGE + 1) * 16),
         megabytes((uint64_t)1000000 * GRAPH_BYTES_PER_DOCUMENT / SIXTEENTHS_STAGE * 16));
 }

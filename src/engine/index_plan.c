@@ -18,7 +18,7 @@ static PlanOption plan_option(const char *name, uint64_t number) {
     const char *choices = option_at(option_row(name))->about.choices;
     PlanOption option = {.name = name, .number = number, .is_word = choices != NULL};
     if (!option.is_word)
-        (void)snprintf(option.text, sizeof option.text, "%llu", (unsigned long long)number);
+        (void)snprintf(option.text, sizeof option.text, "%" PRIu64, number);
     for (uint64_t i = 0; option.is_word && i <= number; i++) {
         Slice word = words_next(&choices);
         (void)snprintf(option.text, sizeof option.text, "%.*s", (int)word.size, word.data);
@@ -54,12 +54,12 @@ bool index_plan_record(const Config *config, Manifest *manifest, Failure *failur
         return fail(failure, FAILURE_USAGE,
                     "an index always scores its matches; for a small one, use --verify estimate");
     manifest->plan = stored_form(&config->plan);
-    Positions ignored = {.count = config->plan.ignored.count};
+    Numbers ignored = {.count = config->plan.ignored.count};
     manifest->ignored = ignored.items = memory_new(ignored.count, sizeof(uint64_t), failure);
     if (!ignored.items)
         return false;
     perfect_list(&config->plan.ignored, ignored.items);
-    positions_sort(&ignored);
+    numbers_sort(&ignored);
     manifest->ignored_count = ignored.count;
     return true;
 }

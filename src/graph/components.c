@@ -1,6 +1,6 @@
 #include "graph/components.h"
 
-#include <string.h>
+#include "base/buffer.h"
 
 bool graph_init(Graph *graph, uint64_t nodes, Failure *failure) {
     *graph = (Graph){nodes, memory_zeroed(nodes + 1, sizeof *graph->starts, failure), NULL};
@@ -66,18 +66,16 @@ bool graph_components(Graph *graph, Components *components, Failure *failure) {
     *components = (Components){.members = memory_new(linked, sizeof(uint64_t), failure)};
     uint64_t *visited =
         components->members ? memory_zeroed(graph->nodes / 64 + 1, sizeof *visited, failure) : NULL;
-    bool ok = visited && RESERVE(components->starts, components->capacity, 1, failure);
-    if (ok)
-        components->starts[0] = 0;
-    for (uint64_t node = 0; ok && node < graph->nodes; node++) {
-        if (!has_neighbours(graph, node) || !visit(visited, node))
-            continue;
-        size_t count = ++components->count;
-        ok = RESERVE(components->starts, components->capacity, count + 1, failure);
-        if (ok)
-            components->starts[count] = search_from(graph, node, visited, components->members,
-                                                    components->starts[count - 1]);
+    Numbers starts = {0};
+    bool ok = visited && numbers_add(&starts, 0, failure);
+    for (uint64_t node = 0, end = 0; ok && node < graph->nodes; node++) {
+        if (has_neighbours(graph, node) && visit(visited, node)) {
+            end = search_from(graph, node, visited, components->members, end);
+            ok = numbers_add(&starts, end, failure);
+            components->count++;
+        }
     }
+    components->starts = starts.items;
     if (ok)
         sort_members(graph, visited, components);
     free(visited);

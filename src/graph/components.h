@@ -33,7 +33,7 @@ static inline void graph_link(Graph *graph, uint64_t a, uint64_t b) {
  * to members[starts[c + 1]], in rising order. Zeroed, it may be freed. */
 typedef struct {
     uint64_t *members, *starts;
-    size_t count, capacity;
+    size_t count;
 } Components;
 
 /* The graph is good only for freeing afterwards. */

@@ -7,16 +7,15 @@ enum { TASK_POSITIONS = 4096, PREFETCH_DISTANCE = 8, CROWD = 16 };
 /* One thread's scratch space. */
 typedef struct {
     Table crowded; /* keys of this band whose buckets hold a crowd, and were walked */
-    Positions bucket;
+    Numbers bucket;
     BlockBuilder builder;
-    Buffer keys, values, label, signature, set, bitmap;
+    Buffer keys, values, label;
     uint64_t copied;
 } Copier;
 
 typedef struct {
     IndexImport of;
     _Atomic uint64_t *wanted; /* a bit for each position */
-    MinHasher *hasher;
     Copier *copiers;
 } Import;
 
@@ -25,7 +24,7 @@ typedef struct {
 /* A crowded bucket is walked once however many inputs fall into it, which keeps this linear. */
 static bool want_bucket(const Import *import, Copier *copier, size_t band, uint64_t key,
                         Failure *failure) {
-    Positions *bucket = &copier->bucket;
+    Numbers *bucket = &copier->bucket;
     bucket->count = 0;
     if (key == 0 || table_get(&copier->crowded, key) != TABLE_ABSENT)
         return true;
@@ -69,7 +68,7 @@ static bool want_band(void *context, size_t band, unsigned thread, Failure *fail
 
 /* Marks the documents to copy. With no bands to go by, that is every one. */
 static bool choose_documents(Import *import, Failure *failure) {
-    size_t bands = import->of.plan->banding.bands;
+    size_t bands = import->of.corpus->bands;
     size_t words = import->of.index->stored / 64 + 1;
     import->wanted = memory_zeroed(words, sizeof *import->wanted, failure);
     if (!import->wanted)
@@ -82,33 +81,9 @@ static bool choose_documents(Import *import, Failure *failure) {
 /* ---- Copying ---- */
 
 /* An index has band keys only in its tables, so they are made again from the values. */
-static bool rebuild_sketch(const Import *import, Copier *copier, const void *values, Sketch *sketch,
-                           Failure *failure) {
-    const Plan *plan = import->of.plan;
-    size_t hashes = plan_hashes(plan);
-    if (!buffer_reserve(&copier->signature, minhash_room(hashes) * sizeof(uint32_t), failure) ||
-        !buffer_reserve(&copier->set, hashes * sizeof(uint64_t), failure) ||
-        !buffer_reserve(&copier->keys, plan->banding.bands * sizeof(uint64_t), failure) ||
-        !buffer_reserve(&copier->bitmap, bitmap_words(sketch->size) * sizeof(uint64_t), failure))
-        return false;
-    const uint32_t *signature = values;
-    sketch->set = values;
-    if (plan->verify == VERIFY_EXACT) {
-        minhash(import->hasher, sketch->set, sketch->size, (uint32_t *)copier->signature.data);
-        signature = (uint32_t *)copier->signature.data;
-    } else {
-        signature_to_set(signature, hashes, (uint64_t *)copier->set.data);
-        sketch->set = (uint64_t *)copier->set.data;
-    }
-    band_keys(signature, plan->banding.bands, plan->banding.rows, (uint64_t *)copier->keys.data);
-    bitmap_fill(sketch->set, sketch->size, (uint64_t *)copier->bitmap.data);
-    sketch->keys = (uint64_t *)copier->keys.data;
-    sketch->bitmap = (uint64_t *)copier->bitmap.data;
-    return true;
-}
-
-static bool copy_document(const Import *import, Copier *copier, uint64_t position,
+static bool copy_document(const Import *import, unsigned thread, uint64_t position,
                           Failure *failure) {
+    Copier *copier = &import->copiers[thread];
     DocumentStatus status;
     IndexDocument stored;
     if (!index_status(import->of.index, position, &status, failure) ||
@@ -120,22 +95,20 @@ static bool copy_document(const Import *import, Copier *copier, uint64_t positio
     Sketch sketch = {.size = stored.entry.size, .bytes = stored.entry.bytes};
     const void *values = stored_values(&stored, &copier->values, failure);
     return values && stored_label(&stored, &copier->label, &sketch.label, failure) &&
-           rebuild_sketch(import, copier, values, &sketch, failure) &&
+           sketch_stored(import->of.sketchers, thread, values, &sketch, failure) &&
            block_add(&copier->builder, &sketch, failure);
 }
 
 static bool copy_some(void *context, size_t task, unsigned thread, Failure *failure) {
     const Import *import = context;
-
-    Copier *copier = &import->copiers[thread];
-    BlockBuilder *builder = &copier->builder;
+    BlockBuilder *builder = &import->copiers[thread].builder;
     builder->bands = import->of.corpus->bands;
     BlockOrder order = {.is_reference = true, .run = import->of.order, .batch = task};
     uint64_t end = least((task + 1) * TASK_POSITIONS, import->of.index->stored);
     for (uint64_t position = task * TASK_POSITIONS; position < end; position++) {
         if (!(import->wanted[position / 64] >> position % 64 & 1))
             continue;
-        if (!copy_document(import, copier, position, failure))
+        if (!copy_document(import, thread, position, failure))
             return false;
         if (block_bytes(builder) >= import->of.block_bytes) {
             if (!corpus_add(import->of.corpus, builder, order, thread, failure))
@@ -143,26 +116,22 @@ static bool copy_some(void *context, size_t task, unsigned thread, Failure *fail
             order.piece++;
         }
     }
-    return builder->count == 0 || corpus_add(import->of.corpus, builder, order, thread, failure);
+    return corpus_add(import->of.corpus, builder, order, thread, failure);
 }
 
 static void copier_free(Copier *copier) {
-    Buffer *buffers[] = {&copier->keys,      &copier->values, &copier->label,
-                         &copier->signature, &copier->set,    &copier->bitmap};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
+    buffer_free(&copier->keys);
+    buffer_free(&copier->values);
+    buffer_free(&copier->label);
     table_free(&copier->crowded);
     free(copier->bucket.items);
     block_builder_free(&copier->builder);
 }
 
 bool index_import(const IndexImport *request, uint64_t *copied, Failure *failure) {
-    const Plan *plan = request->plan;
     const Threads threads = request->threads;
     Import import = {.of = *request};
     bool ok = (import.copiers = memory_zeroed(threads.count, sizeof(Copier), failure)) &&
-              (import.hasher = minhasher_new(plan->family, plan->seed, plan_hashes(plan),
-                                             request->kernel, failure)) &&
               choose_documents(&import, failure) &&
               threads_for(threads, tasks_of(request->index->stored, TASK_POSITIONS), copy_some,
                           &import, failure);
@@ -172,7 +141,6 @@ bool index_import(const IndexImport *request, uint64_t *copied, Failure *failure
         copier_free(&import.copiers[thread]);
     }
     free(import.copiers);
-    free(import.hasher);
     free((void *)import.wanted);
     return ok;
 }

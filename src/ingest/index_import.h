@@ -3,17 +3,16 @@
 #ifndef DEDUP_INGEST_INDEX_IMPORT_H
 #define DEDUP_INGEST_INDEX_IMPORT_H
 
-#include "ingest/plan.h"
+#include "ingest/sketcher.h"
 #include "store/corpus.h"
 #include "store/index/index.h"
 
 typedef struct {
     const Index *index;
-    const Plan *plan;
-    Corpus *corpus; /* numbered; the caller numbers it again afterwards */
-    uint64_t order; /* the run in the BlockOrder of the new blocks */
+    Sketchers *sketchers; /* whose plan is the index's */
+    Corpus *corpus;       /* numbered; the caller numbers it again afterwards */
+    uint64_t order;       /* the run in the BlockOrder of the new blocks */
     size_t block_bytes;
-    Kernel kernel;
     Threads threads;
 } IndexImport;
 

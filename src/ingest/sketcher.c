@@ -50,13 +50,16 @@ void sketchers_free(Sketchers *sketchers) {
     free(sketchers);
 }
 
-static Sketcher *sketcher_new(const Plan *plan, Kernel kernel, Failure *failure) {
+static Sketcher *sketcher_of(Sketchers *sketchers, unsigned thread, Failure *failure) {
+    if (sketchers->each[thread])
+        return sketchers->each[thread];
+    const Plan *plan = sketchers->plan;
     size_t hashes = plan_hashes(plan);
     /* Its three arrays follow it. */
     size_t words = plan->banding.bands + hashes + minhash_room(hashes) / 2;
     Sketcher *sketcher = memory_zeroed(1, sizeof *sketcher + words * sizeof(uint64_t), failure);
-    if (!sketcher ||
-        !(sketcher->shingler = shingler_new(plan->tokens, plan->ngram, kernel, failure))) {
+    if (!sketcher || !(sketcher->shingler = shingler_new(plan->tokens, plan->ngram,
+                                                         sketchers->options->kernel, failure))) {
         free(sketcher);
         return NULL;
     }
@@ -66,7 +69,7 @@ static Sketcher *sketcher_new(const Plan *plan, Kernel kernel, Failure *failure)
     sketcher->signature = (uint32_t *)(sketcher->signature_set + hashes);
     if (plan->verify != VERIFY_EXACT)
         shingler_allow_repeats(sketcher->shingler);
-    return sketcher;
+    return sketchers->each[thread] = sketcher;
 }
 
 static bool set_rank(Sketcher *sketcher, const InputDocument *document, Label *label,
@@ -81,12 +84,15 @@ static bool set_rank(Sketcher *sketcher, const InputDocument *document, Label *l
     return ok;
 }
 
-static bool set_members(Sketcher *sketcher, Shingles shingles, Sketch *sketch, Failure *failure) {
+/* Fills in the band keys, set and bitmap, from the sketcher's signature and `size` shingles. */
+static bool complete(Sketcher *sketcher, const uint64_t *shingles, Sketch *sketch,
+                     Failure *failure) {
     const Plan *plan = sketcher->plan;
-    sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
+    band_keys(sketcher->signature, plan->banding.bands, plan->banding.rows, sketcher->keys);
+    sketch->keys = sketcher->keys;
     if (plan->verify == VERIFY_NONE)
         return true;
-    sketch->set = shingles.hashes;
+    sketch->set = shingles;
     if (plan->verify == VERIFY_ESTIMATE) {
         sketch->size = (uint32_t)plan_hashes(plan);
         sketch->set = sketcher->signature_set;
@@ -103,7 +109,7 @@ static void warn_of_encoding(const InputOptions *options, const InputDocument *d
     Slice name = document->line ? document->file : document->id;
     char line[24] = "";
     if (document->line)
-        (void)snprintf(line, sizeof line, ":%llu", (unsigned long long)document->line);
+        (void)snprintf(line, sizeof line, ":%" PRIu64, document->line);
     char message[FAILURE_MESSAGE_SIZE];
     (void)snprintf(
         message, sizeof message,
@@ -116,10 +122,8 @@ static void warn_of_encoding(const InputOptions *options, const InputDocument *d
 bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                      Sketch *sketch, Failure *failure) {
     const Plan *plan = sketchers->plan;
-    const Banding banding = plan->banding;
-    Sketcher *sketcher = sketchers->each[thread];
-    if (!sketcher && !(sketcher = sketchers->each[thread] =
-                           sketcher_new(plan, sketchers->options->kernel, failure)))
+    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
+    if (!sketcher)
         return false;
     if (document->text.size >= UINT32_MAX || document->id.size >= UINT32_MAX)
         return fail(failure, FAILURE_INPUT, "%.*s: a document of 4 GiB or more is too long",
@@ -138,9 +142,18 @@ bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument 
     if (plan->ignored.count > 0)
         shingles.count = perfect_drop_members(&plan->ignored, shingles.hashes, shingles.count);
     minhash(sketchers->hasher, shingles.hashes, shingles.count, sketcher->signature);
-    if (shingles.count == 0)
-        return true;
-    band_keys(sketcher->signature, banding.bands, banding.rows, sketcher->keys);
-    sketch->keys = sketcher->keys;
-    return set_members(sketcher, shingles, sketch, failure);
+    sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
+    return shingles.count == 0 || complete(sketcher, shingles.hashes, sketch, failure);
+}
+
+bool sketch_stored(Sketchers *sketchers, unsigned thread, const void *values, Sketch *sketch,
+                   Failure *failure) {
+    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
+    if (!sketcher)
+        return false;
+    if (sketchers->plan->verify == VERIFY_EXACT)
+        minhash(sketchers->hasher, values, sketch->size, sketcher->signature);
+    else
+        memcpy(sketcher->signature, values, sketch->size * sizeof *sketcher->signature);
+    return complete(sketcher, values, sketch, failure);
 }

@@ -20,4 +20,9 @@ void sketchers_free(Sketchers *sketchers);
 bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                      Sketch *sketch, Failure *failure);
 
+/* Completes the sketch of a document that an index stores, whose `size` is set. `values` are its
+ * shingles under VERIFY_EXACT, and else its signature. */
+bool sketch_stored(Sketchers *sketchers, unsigned thread, const void *values, Sketch *sketch,
+                   Failure *failure);
+
 #endif

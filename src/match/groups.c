@@ -25,3 +25,24 @@ uint64_t *groups_of_edges(Edges *edges, uint64_t documents, Failure *failure) {
     union_find_free(&union_find);
     return groups;
 }
+
+uint64_t *groups_link(const uint64_t *groups, uint64_t documents, Failure *failure) {
+    uint64_t *next = memory_new(documents, sizeof *next, failure);
+    if (!next)
+        return NULL;
+    memset(next, 0xFF, documents * sizeof *next);
+    for (uint64_t number = documents; number-- > 0;) {
+        if (groups[number] != MATCH_NO_GROUP && groups[number] != number) {
+            next[number] = next[groups[number]];
+            next[groups[number]] = number;
+        }
+    }
+    return next;
+}
+
+bool spanning_edges_offer(void *context, const Edge *edge, Failure *failure) {
+    const SpanningEdges *span = context;
+    return !score_reaches(edge->score, span->threshold) ||
+           !union_find_join(&span->union_find, edge->a, edge->b) ||
+           edges_add(span->edges, edge, 1, failure);
+}

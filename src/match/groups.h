@@ -4,9 +4,25 @@
 
 #include "match/matching.h"
 
-/* For each document, the earliest of its component, or MATCH_NO_GROUP if it has no edge. Release it
- * with free(). */
+/* These return, for each document, the earliest of its component, or MATCH_NO_GROUP if it has no
+ * edge. The caller frees the array. */
 uint64_t *groups_of_edges(Edges *edges, uint64_t documents, Failure *failure);
 uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Failure *failure);
+
+#define GROUP_END UINT64_MAX
+
+/* Returns lists, which the caller frees: from the document that a group is named after, next[]
+ * leads through its other members in rising order, and then to GROUP_END. */
+uint64_t *groups_link(const uint64_t *groups, uint64_t documents, Failure *failure);
+
+/* A spanning forest that is being built: the edges that reach the threshold and join two sets. */
+typedef struct {
+    Ratio threshold;
+    UnionFind union_find;
+    Edges *edges;
+} SpanningEdges;
+
+/* An edge callback that offers the edge to the SpanningEdges given as its context. */
+EdgeVisitor spanning_edges_offer;
 
 #endif

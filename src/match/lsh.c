@@ -17,8 +17,7 @@ typedef struct {
 
 typedef struct {
     Buckets buckets;
-    uint64_t *shared; /* keys that have two documents or more */
-    size_t shared_capacity;
+    Numbers shared; /* keys that have two documents or more */
     uint64_t *numbers;
     size_t number_capacity;
     BucketScratch bucket;
@@ -136,19 +135,17 @@ static bool search_piece(void *context, size_t index, unsigned thread, Failure *
     /* A huge piece is one huge bucket, not many keys. */
     if (!buckets_reset(&worker->buckets, 2 * least(count, (size_t)4 * PIECE_ENTRIES), failure))
         return false;
-    size_t shared = 0;
+    worker->shared.count = 0;
     for (size_t i = 0; i < count; i++) {
         if (!buckets_add(&worker->buckets, entries[i].key, failure))
             return false;
         const uint64_t *next = worker->buckets.next;
-        if (next[i] == BUCKETS_END || next[next[i]] != BUCKETS_END)
-            continue;
-        if (!RESERVE(worker->shared, worker->shared_capacity, shared + 1, failure))
+        bool is_second = next[i] != BUCKETS_END && next[next[i]] == BUCKETS_END;
+        if (is_second && !numbers_add(&worker->shared, entries[i].key, failure))
             return false;
-        worker->shared[shared++] = entries[i].key;
     }
-    for (size_t i = 0; i < shared; i++)
-        if (!search_bucket(bands, thread, entries, worker->shared[i], piece / bands->per_band,
+    for (size_t i = 0; i < worker->shared.count; i++)
+        if (!search_bucket(bands, thread, entries, worker->shared.items[i], piece / bands->per_band,
                            failure))
             return false;
     return true;
@@ -221,7 +218,7 @@ bool lsh_search(const Matching *matching, Collector *collectors, Crowds *crowds,
     for (LshScratch *worker = bands.workers; worker < bands.workers + matching->threads.count;
          worker++) {
         buckets_free(&worker->buckets);
-        free(worker->shared);
+        free(worker->shared.items);
         free(worker->numbers);
         bucket_scratch_free(&worker->bucket);
         buffer_free(&worker->keys);

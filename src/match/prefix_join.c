@@ -63,7 +63,6 @@ typedef struct {
     Join *join;
     JoinScratch *worker;
     Collector *collector;
-    Document document;
     SetSummary summary;
     uint32_t from, to; /* the items that it may pair with, counted within the tier */
     uint64_t root;
@@ -100,18 +99,15 @@ static const uint64_t *set_of_item(Join *join, JoinScratch *worker, size_t item,
                : NULL;
 }
 
-static bool count_shingles(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool count_shingles(void *context, size_t item, unsigned thread, Failure *failure) {
     Join *join = context;
-    for (size_t i = task * TASK_ITEMS; i < least((task + 1) * TASK_ITEMS, join->count); i++) {
-        if (hash_reduce(hash_mix(i), join->sampling) != 0)
-            continue;
-        Document document;
-        const uint64_t *set = set_of_item(join, &join->workers[thread], i, &document, failure);
-        if (!set)
-            return false;
-        frequency_count(&join->frequency, set, document.record.size, i);
-    }
-    return true;
+    if (hash_reduce(hash_mix(item), join->sampling) != 0)
+        return true;
+    Document document;
+    const uint64_t *set = set_of_item(join, &join->workers[thread], item, &document, failure);
+    if (set)
+        frequency_count(&join->frequency, set, document.record.size, item);
+    return set != NULL;
 }
 
 /* Leaves it at the front of the worker's tokens. */
@@ -134,21 +130,18 @@ static uint32_t least_partner(const Join *join, size_t item) {
     return bound_least_size(&join->matching->rule.bound, join->items[item].size);
 }
 
-static bool index_items(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool index_item(void *context, size_t i, unsigned thread, Failure *failure) {
     Join *join = context;
     JoinScratch *worker = &join->workers[thread];
-    size_t count = join->to - join->from;
-    for (size_t i = task * TASK_ITEMS; i < least((task + 1) * TASK_ITEMS, count); i++) {
-        Document document;
-        size_t length = join->firsts[i + 1] - join->firsts[i];
-        uint64_t *room = join->bitmaps + join->summaries[i].number; /* see lay_out_tier */
-        if (!find_prefix(join, worker, join->from + i, length, &document, failure) ||
-            !summary_load(&join->summaries[i], &document, &room, failure))
-            return false;
-        uint64_t mark = document.number < join->matching->corpus->references ? REFERENCE_MARK : 0;
-        for (size_t at = 0; at < length; at++)
-            join->tokens[join->firsts[i] + at] = worker->tokens[at] ^ mark;
-    }
+    Document document;
+    size_t length = join->firsts[i + 1] - join->firsts[i];
+    uint64_t *room = join->bitmaps + join->summaries[i].number; /* see lay_out_tier */
+    if (!find_prefix(join, worker, join->from + i, length, &document, failure) ||
+        !summary_load(&join->summaries[i], &document, &room, failure))
+        return false;
+    uint64_t mark = document.number < join->matching->corpus->references ? REFERENCE_MARK : 0;
+    for (size_t at = 0; at < length; at++)
+        join->tokens[join->firsts[i] + at] = worker->tokens[at] ^ mark;
     return true;
 }
 
@@ -203,15 +196,7 @@ static bool scan_postings(JoinProbe *probe, uint64_t token, Failure *failure) {
 }
 
 static uint32_t first_of_size(const Join *join, uint32_t size) {
-    size_t low = join->from;
-    for (size_t high = join->to; low < high;) {
-        size_t middle = low + (high - low) / 2;
-        if (join->items[middle].size < size)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return (uint32_t)(low - join->from);
+    return (uint32_t)COUNT_BELOW(join->items + join->from, join->to - join->from, size, size);
 }
 
 static bool scan_tokens(JoinProbe *probe, const uint64_t *tokens, size_t count, uint64_t mark,
@@ -267,10 +252,11 @@ static bool probe_item(Join *join, size_t item, unsigned thread, Failure *failur
     size_t length = size - least_size + 1;
     if (probe.from >= probe.to)
         return true;
-    if (!find_prefix(join, worker, item, length, &probe.document, failure))
+    Document document;
+    if (!find_prefix(join, worker, item, length, &document, failure))
         return false;
-    probe.summary = (SetSummary){probe.document.number,
-                                 document_bitmap(&probe.document, &worker->bitmap, failure), size};
+    probe.summary =
+        (SetSummary){document.number, document_bitmap(&document, &worker->bitmap, failure), size};
     if (!probe.summary.bitmap)
         return false;
     if (join->runs)
@@ -282,20 +268,16 @@ static bool probe_item(Join *join, size_t item, unsigned thread, Failure *failur
     return scan_prefix(&probe, worker->tokens, length, failure);
 }
 
-static bool probe_items(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool probe_if_ours(void *context, size_t offset, unsigned thread, Failure *failure) {
     Join *join = context;
     const Matching *matching = join->matching;
-    size_t first = join->from + task * TASK_ITEMS;
-    for (size_t i = first; i < least(first + TASK_ITEMS, join->probe_to); i++) {
-        /* Parts of a banded run have different documents here; of an exhaustive one, the same. */
-        bool is_ours = !matching->is_exhaustive || matching->parts <= 1 ||
-                       i / TASK_ITEMS % matching->parts == matching->part;
-        if (is_ours && !probe_item(join, i, thread, failure))
-            return false;
-    }
-    if (matching->progress && matching->is_exhaustive && first < join->to)
-        matching->progress(matching->progress_context, (double)first / (double)join->count);
-    return true;
+    size_t item = join->from + offset;
+    if (matching->progress && matching->is_exhaustive && item < join->to)
+        matching->progress(matching->progress_context, (double)item / (double)join->count);
+    /* Parts of a banded run have different documents here; of an exhaustive one, the same. */
+    bool is_ours = !matching->is_exhaustive || matching->parts <= 1 ||
+                   item / TASK_ITEMS % matching->parts == matching->part;
+    return !is_ours || probe_item(join, item, thread, failure);
 }
 
 /* Chooses the next tier. Until it is loaded, a summary's number is its bitmap's place. */
@@ -338,7 +320,7 @@ static bool search_tier(Join *join, Failure *failure) {
     const Threads threads = join->matching->threads;
     bool ok = lay_out_tier(join, failure);
     size_t count = join->to - join->from;
-    ok = ok && threads_for(threads, tasks_of(count, TASK_ITEMS), index_items, join, failure) &&
+    ok = ok && threads_for_batched(threads, count, TASK_ITEMS, index_item, join, failure) &&
          postings_build(&join->postings, join->tokens, join->firsts, count, failure);
     free(join->tokens);
     if (ok && join->matching->union_find) {
@@ -349,8 +331,8 @@ static bool search_tier(Join *join, Failure *failure) {
         join->workers[i].seen_by = ok ? memory_zeroed(count, sizeof(uint32_t), failure) : NULL;
         ok = join->workers[i].seen_by != NULL;
     }
-    ok = ok && threads_for(threads, tasks_of(join->probe_to - join->from, TASK_ITEMS), probe_items,
-                           join, failure);
+    ok = ok && threads_for_batched(threads, join->probe_to - join->from, TASK_ITEMS, probe_if_ours,
+                                   join, failure);
     for (unsigned i = 0; i < threads.count; i++)
         free(join->workers[i].seen_by);
     postings_free(&join->postings);
@@ -371,10 +353,10 @@ static bool search_items(Join *join, uint64_t shingles, Failure *failure) {
     JoinScratch *end = join->workers + matching->threads.count;
     /* What crowds a bucket is shared by hundreds of documents, so a sample shows it. */
     join->sampling = matching->is_exhaustive ? 1 : CROWD_SAMPLING;
-    bool ok =
-        frequency_init(&join->frequency, shingles / join->sampling, matching->memory / 4, failure);
-    ok = ok && threads_for(matching->threads, tasks_of(join->count, TASK_ITEMS), count_shingles,
-                           join, failure);
+    bool ok = frequency_init(&join->frequency, shingles / join->sampling, matching->memory / 4,
+                             failure) &&
+              threads_for_batched(matching->threads, join->count, TASK_ITEMS, count_shingles, join,
+                                  failure);
     qsort(join->items, join->count, sizeof *join->items, compare_items);
     while (ok && join->to < join->count)
         ok = search_tier(join, failure);

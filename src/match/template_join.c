@@ -8,6 +8,7 @@
 #include "hash/table.h"
 #include "match/collector.h"
 #include "match/frequency_order.h"
+#include "match/groups.h"
 #include "match/skip_connected.h"
 
 enum { SMALLEST_GROUP = 1024, SAMPLE = 15, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 48 };
@@ -174,14 +175,7 @@ static void note_limit(TemplateJoin *join, uint32_t index, uint32_t at) {
     const Posting *entries = join->postings.entries;
     uint64_t token = token_at(join, &join->members[index], at);
     const uint32_t *slot = &join->postings.starts[postings_slot(&join->postings, token)];
-    size_t low = slot[0];
-    for (size_t high = slot[1]; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (entries[middle].item < index)
-            low = middle + 1;
-        else
-            high = middle;
-    }
+    size_t low = slot[0] + COUNT_BELOW(entries + slot[0], slot[1] - slot[0], item, index);
     for (; low < slot[1] && entries[low].item == index; low++)
         if (entries[low].tag == postings_tag(token))
             join->notes[low] = (PostingNote){.limit = limit_at(&join->members[index], at)};
@@ -267,17 +261,15 @@ static bool scan_token(const TemplateJoin *join, unsigned thread, uint32_t index
     return true;
 }
 
-static bool search_members(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool search_member(void *context, size_t index, unsigned thread, Failure *failure) {
     const TemplateJoin *join = context;
-    for (size_t i = task * TASK_MEMBERS; i < least((task + 1) * TASK_MEMBERS, join->count); i++) {
-        const TemplateMember *member = &join->members[i];
-        for (uint32_t at = 0; at <= member->count; at++) {
-            double most = limit_at(member, at);
-            if (most < join->members[0].excess)
-                break;
-            if (!scan_token(join, thread, (uint32_t)i, token_at(join, member, at), most, failure))
-                return false;
-        }
+    const TemplateMember *member = &join->members[index];
+    for (uint32_t at = 0; at <= member->count; at++) {
+        double most = limit_at(member, at);
+        if (most < join->members[0].excess)
+            break;
+        if (!scan_token(join, thread, (uint32_t)index, token_at(join, member, at), most, failure))
+            return false;
     }
     return true;
 }
@@ -286,7 +278,7 @@ static bool search_group(TemplateJoin *join, Failure *failure) {
     Threads threads = join->matching->threads;
     join->seen_by = memory_zeroed(threads.count * join->count, sizeof *join->seen_by, failure);
     return join->seen_by &&
-           threads_for(threads, tasks_of(join->count, TASK_MEMBERS), search_members, join, failure);
+           threads_for_batched(threads, join->count, TASK_MEMBERS, search_member, join, failure);
 }
 
 /* ---- Groups ---- */
@@ -317,28 +309,20 @@ static bool match_group(TemplateJoin join, uint64_t first, const uint64_t *next,
 
 bool template_join(Matching *matching, uint64_t *groups, Failure *failure) {
     const uint64_t documents = matching->corpus->count;
-    /* Each group is a list from its earliest member, and 0 can follow none. */
-    uint64_t *next = memory_zeroed(documents, sizeof *next, failure);
-    for (uint64_t number = documents; next && number-- > 0;) {
-        if (groups[number] != MATCH_NO_GROUP && groups[number] != number) {
-            next[number] = next[groups[number]];
-            next[groups[number]] = number;
-        }
-    }
+    uint64_t *next = groups_link(groups, documents, failure);
     Collector *collectors = next ? collectors_new(matching, failure) : NULL;
     bool ok = collectors != NULL;
     for (uint64_t first = 0; ok && first < documents; first++) {
         if (groups[first] != first)
             continue;
-        TemplateJoin join = {.matching = matching, .collectors = collectors, .count = 1};
+        TemplateJoin join = {.matching = matching, .collectors = collectors};
         bool is_done = true;
-        for (uint64_t number = next[first]; number; number = next[number], join.count++)
-            is_done = is_done && union_find_root(matching->union_find, number) == first;
         size_t references = 0; /* they never connect, so each would be compared with all the rest */
-        for (uint64_t number = first;
-             references < join.count && number < matching->corpus->references;
-             number = next[number])
-            references++;
+        for (uint64_t number = first; number != GROUP_END; number = next[number], join.count++) {
+            is_done = is_done &&
+                      (number == first || union_find_root(matching->union_find, number) == first);
+            references += number < matching->corpus->references;
+        }
         if (!is_done && join.count >= SMALLEST_GROUP && references <= SMALLEST_GROUP)
             ok = match_group(join, first, next, &is_done, failure);
         for (uint64_t i = 0, number = first; is_done && i < join.count; i++, number = next[number])

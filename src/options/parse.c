@@ -5,7 +5,6 @@
 #include "options/word_list.h"
 #include "output/compress.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 
 /* ---- One value ---- */

@@ -30,4 +30,13 @@ void band_keys(const uint32_t *signature, size_t bands, size_t rows, uint64_t *k
 void signature_to_set(const uint32_t *signature, size_t hashes, uint64_t *set);
 void signature_from_set(const uint64_t *set, size_t hashes, uint32_t *signature);
 
+/* Whether two signatures agree on all the rows of some band. Their band keys then agree too. */
+static inline bool signatures_share_band(const uint32_t *a, const uint32_t *b, size_t bands,
+                                         size_t rows) {
+    for (size_t at = 0; at < bands * rows; at += rows)
+        if (a[at] == b[at] && memcmp(a + at, b + at, rows * sizeof *a) == 0)
+            return true;
+    return false;
+}
+
 #endif

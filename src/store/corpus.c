@@ -213,6 +213,13 @@ bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, 
                        sizeof(Record), &document->record, failure);
 }
 
+bool corpus_label(const Corpus *corpus, uint64_t number, Buffer *scratch, Label *label,
+                  Failure *failure) {
+    Document document;
+    return corpus_document(corpus, number, &document, failure) &&
+           document_label(&document, scratch, label, failure);
+}
+
 uint64_t corpus_temp_bytes(const Corpus *corpus) {
     uint64_t bytes = 0;
     for (size_t i = 0; corpus->storage && i < SPILL_FILES; i++)

@@ -43,8 +43,10 @@ bool corpus_fetch(Corpus *corpus, bool with_bitmaps, Failure *failure);
 bool corpus_number(Corpus *corpus, Failure *failure);
 
 bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, Failure *failure);
+bool corpus_label(const Corpus *corpus, uint64_t number, Buffer *scratch, Label *label,
+                  Failure *failure);
 
-/* Bytes written to temporary files. */
+/* Returns the bytes written to temporary files. */
 uint64_t corpus_temp_bytes(const Corpus *corpus);
 
 #endif

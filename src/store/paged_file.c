@@ -102,8 +102,8 @@ static bool verify_page(const Paged *paged, const char *page, uint64_t number, F
     if (load64(page + PAGE_CONTENTS) == page_checksum(page, number, is_last))
         return true;
     char cause[96];
-    (void)snprintf(cause, sizeof cause, "a wrong checksum for the page at byte %llu%s",
-                   (unsigned long long)number * PAGE_BYTES, is_last ? ", or cut short" : "");
+    (void)snprintf(cause, sizeof cause, "a wrong checksum for the page at byte %" PRIu64 "%s",
+                   number * PAGE_BYTES, is_last ? ", or cut short" : "");
     return paged_damaged(paged, cause, failure);
 }
 

@@ -58,8 +58,8 @@ bool work_open(WorkFile *file, const char *path, WorkKind kind, Failure *failure
     if (heading[0] != load64(WORK_MAGIC) || heading[2] != kind)
         return paged_damaged(paged, "not the work file that its name says", failure);
     if (heading[1] != VERSION)
-        return fail(failure, FAILURE_USAGE, "%s: made by a later dedup (format %llu); upgrade",
-                    path, (unsigned long long)heading[1]);
+        return fail(failure, FAILURE_USAGE,
+                    "%s: made by a later dedup (format %" PRIu64 "); upgrade", path, heading[1]);
     file->identity = heading[3];
     uint64_t table_end = paged->size - WORD;
     if (!paged_read(paged, table_end, &file->body_end, WORD, failure))

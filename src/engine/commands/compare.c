@@ -55,13 +55,10 @@ static bool compare_signatures(const Run *run, const Document pair[2], Compariso
     uint32_t *values = hasher ? memory_new(2 * room, sizeof *values, failure) : NULL;
     bool ok = values && document_signature(hasher, &pair[0], &scratch, values, failure) &&
               document_signature(hasher, &pair[1], &scratch, values + room, failure);
-    for (size_t at = 0; ok && at < hashes; at += rows) {
-        uint32_t agreeing = 0;
-        for (size_t i = at; i < at + rows; i++)
-            agreeing += values[i] == values[room + i];
-        comparison->estimate.shared += agreeing;
-        comparison->shared_bands += agreeing == rows;
-    }
+    for (size_t at = 0; ok && at < hashes; at++)
+        comparison->estimate.shared += values[at] == values[room + at];
+    for (size_t at = 0; ok && at < hashes; at += rows)
+        comparison->shared_bands += signatures_share_band(values + at, values + room + at, 1, rows);
     buffer_free(&scratch);
     free(values);
     free(hasher);
@@ -97,20 +94,17 @@ static bool measure(const Run *run, uint64_t second, Comparison *comparison, Fai
 static bool compare(Job *job, void *argument, Failure *failure) {
     (void)argument;
     Run run;
-    Sink *sink = NULL;
     Comparison comparison = {0};
     uint64_t second = 0;
     bool ok = step_open(&run, job, (RunNeeds){.keeps_text = true}, failure) &&
-              (sink = job_open_output(job, failure)) && read_pair(&run, &second, failure) &&
+              job_open_report(job, failure) && read_pair(&run, &second, failure) &&
               measure(&run, second, &comparison, failure) &&
               describe_pair(&run, 0, second, DIFF_IN_FULL, &comparison.pair, failure);
     if (ok) {
         Score score = comparison.pair.score;
         job_measure(job, "jaccard", score.total ? score_value(score) : 0);
-        comparison_write(sink, &comparison, job->settings.format);
-        ok = sink_publish(sink, failure);
+        comparison_write(job->report, &comparison, job->settings.format);
     }
-    sink_free(sink);
     pair_free(&comparison.pair);
     run_close(&run);
     return ok;

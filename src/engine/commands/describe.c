@@ -1,7 +1,5 @@
 #include "engine/commands/describe.h"
 
-#include "engine/steps/write.h"
-
 #include <float.h>
 
 /* Only at the ends is a chance 0 or 1, however near rounding takes it elsewhere. */
@@ -30,15 +28,13 @@ bool document_signature(const MinHasher *hasher, const Document *document, Buffe
 
 bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *failure) {
     Buffer scratch = {0};
-    dedup_document document;
+    Label label = {0};
     bool ok =
-        describe_document(corpus, number, &scratch, &document, failure) &&
-        buffer_append(&name->id, document.id, document.id_size, failure) &&
-        (!document.file || buffer_append(&name->file, document.file, document.file_size, failure));
-    if (ok) {
-        name->line = document.line;
-        name->is_reference = document.is_reference;
-    }
+        corpus_label(corpus, number, &scratch, &label, failure) &&
+        buffer_append(&name->id, label.id.data, label.id.size, failure) &&
+        (!label.file.data || buffer_append(&name->file, label.file.data, label.file.size, failure));
+    name->line = label.line;
+    name->is_reference = number < corpus->references;
     buffer_free(&scratch);
     return ok;
 }

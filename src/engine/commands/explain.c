@@ -1,11 +1,11 @@
 /* The explain command: runs find, and accounts for what becomes of one document. */
 #include "engine/commands/describe.h"
 #include "engine/job/execute.h"
+#include "engine/job/results.h"
 #include "engine/steps/cluster.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
-#include "engine/steps/write.h"
 #include "match/groups.h"
 #include "match/search/shortest_path.h"
 #include "output/layout.h"
@@ -35,14 +35,14 @@ static int quoted(size_t size) {
 }
 
 /* FILE:LINE for a record, ARCHIVE:MEMBER for a member, and else the id. */
-static bool spell_place(const dedup_document *found, Buffer *place, Failure *failure) {
+static bool spell_place(const Label *found, Buffer *place, Failure *failure) {
     place->size = 0;
-    if (found->file && !(buffer_append(place, found->file, found->file_size, failure) &&
-                         buffer_append(place, ":", 1, failure)))
+    if (found->file.data && !(buffer_append(place, found->file.data, found->file.size, failure) &&
+                              buffer_append(place, ":", 1, failure)))
         return false;
-    return found->file && found->line
-               ? buffer_printf(place, failure, "%llu", (unsigned long long)found->line)
-               : buffer_append(place, found->id, found->id_size, failure);
+    return found->file.data && found->line
+               ? buffer_printf(place, failure, "%" PRIu64, found->line)
+               : buffer_append(place, found->id.data, found->id.size, failure);
 }
 
 /* Where places repeat too, as in two archives with a shard of one name, "#N" is what is left. */
@@ -50,20 +50,19 @@ static void append_hits(const Run *run, const Hits *hits, bool as_places, Failur
     Buffer scratch = {0};
     Buffer names[MOST_PLACES] = {0};
     Failure ignored; /* the message is only shorter */
-    dedup_document found;
+    Label found;
     size_t count = 0;
     while (count < least(hits->count, MOST_PLACES) &&
-           describe_document(&run->data.corpus, hits->numbers[count], &scratch, &found, &ignored) &&
+           corpus_label(&run->data.corpus, hits->numbers[count], &scratch, &found, &ignored) &&
            (as_places ? spell_place(&found, &names[count], &ignored)
-                      : buffer_append(&names[count], found.id, found.id_size, &ignored)))
+                      : buffer_append(&names[count], found.id.data, found.id.size, &ignored)))
         count++;
     for (size_t i = 0; i < count; i++) {
         size_t alike = 0;
         for (size_t j = 0; as_places && j < count; j++)
             alike += slice_compare(buffer_slice(&names[i]), buffer_slice(&names[j])) == 0;
         if (alike > 1)
-            failure_append(failure, "%s '#%llu'", i ? "," : "",
-                           (unsigned long long)hits->numbers[i] + 1);
+            failure_append(failure, "%s '#%" PRIu64 "'", i ? "," : "", hits->numbers[i] + 1);
         else
             failure_append(failure, "%s %.*s", i ? "," : "", quoted(names[i].size), names[i].data);
     }
@@ -74,16 +73,16 @@ static void append_hits(const Run *run, const Hits *hits, bool as_places, Failur
     buffer_free(&scratch);
 }
 
-static bool is_at_place(const dedup_document *found, uint64_t number, Slice place) {
-    Slice file = {found->file, found->file_size};
+static bool is_at_place(const Label *found, uint64_t number, Slice place) {
+    Slice file = found->file;
     if (place.size && *place.data == '#' &&
-        slice_compare(place, slice_of(cell_of("#%llu", (unsigned long long)number + 1).text)) == 0)
+        slice_compare(place, slice_of(cell_of("#%" PRIu64, number + 1).text)) == 0)
         return true;
     if (!file.data || found->line)
         return file.data && name_is_place(place, file, found->line);
-    return place.size == file.size + 1 + found->id_size && place.data[file.size] == ':' &&
+    return place.size == file.size + 1 + found->id.size && place.data[file.size] == ':' &&
            memcmp(place.data, file.data, file.size) == 0 &&
-           memcmp(place.data + file.size + 1, found->id, found->id_size) == 0;
+           memcmp(place.data + file.size + 1, found->id.data, found->id.size) == 0;
 }
 
 /* In order of preference; the last only makes a hint. */
@@ -93,15 +92,14 @@ static bool gather_hits(const Run *run, Slice id, Hits hits[BY_COUNT], Failure *
     Buffer scratch = {0};
     bool ok = true;
     for (uint64_t number = 0; ok && number < run->data.corpus.count; number++) {
-        dedup_document found;
-        if (!(ok = describe_document(&run->data.corpus, number, &scratch, &found, failure)))
+        Label found;
+        if (!(ok = corpus_label(&run->data.corpus, number, &scratch, &found, failure)))
             break;
-        Slice own = {found.id, found.id_size};
-        if (slice_compare(own, id) == 0)
-            add_hit(&hits[found.is_reference ? BY_REFERENCE : BY_ID], number);
+        if (slice_compare(found.id, id) == 0)
+            add_hit(&hits[number < run->data.corpus.references ? BY_REFERENCE : BY_ID], number);
         else if (is_at_place(&found, number, id))
             add_hit(&hits[BY_PLACE], number);
-        else if (ends_with_path(own, id) || ends_with_path(id, own))
+        else if (ends_with_path(found.id, id) || ends_with_path(id, found.id))
             add_hit(&hits[BY_ENDING], number);
     }
     buffer_free(&scratch);
@@ -164,14 +162,6 @@ static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
     return ok;
 }
 
-static bool add_pair(Inquiry *inquiry, uint64_t removed, Failure *failure) {
-    const Run *run = &inquiry->run;
-    Pair *pair = &inquiry->explanation.pair;
-    uint64_t kept = inquiry->clusters.kept[removed];
-    pair->score = inquiry->clusters.scores[removed];
-    return describe_pair(run, kept, removed, DIFF_IN_FULL, pair, failure);
-}
-
 static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
     const Run *run = &inquiry->run;
     const Clusters *clusters = &inquiry->clusters;
@@ -198,8 +188,10 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
         return true;
     }
     explanation->fate = kept == number ? FATE_KEPT : FATE_REMOVED;
+    uint64_t removed = kept == number ? first_removed : number;
+    explanation->pair.score = clusters->scores[removed];
     return (kept == number || add_chain(inquiry, number, failure)) &&
-           add_pair(inquiry, kept == number ? first_removed : number, failure);
+           describe_pair(run, kept, removed, DIFF_IN_FULL, &explanation->pair, failure);
 }
 
 static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
@@ -216,15 +208,10 @@ static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
 
 static bool explain(Job *job, void *id, Failure *failure) {
     Inquiry inquiry = {0};
-    Sink *sink = NULL;
     bool ok = step_open(&inquiry.run, job, (RunNeeds){.keeps_text = true}, failure) &&
-              (sink = job_open_output(job, failure)) &&
-              inquire(&inquiry, *(const Slice *)id, failure);
-    if (ok) {
-        explanation_write(sink, &inquiry.explanation, job->settings.format);
-        ok = sink_publish(sink, failure);
-    }
-    sink_free(sink);
+              job_open_report(job, failure) && inquire(&inquiry, *(const Slice *)id, failure);
+    if (ok)
+        explanation_write(job->report, &inquiry.explanation, job->settings.format);
     explanation_free(&inquiry.explanation);
     clusters_free(&inquiry.clusters);
     edges_free(inquiry.edges);

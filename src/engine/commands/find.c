@@ -11,13 +11,13 @@ static bool find(Job *job, void *unused, Failure *failure) {
     Run run;
     const Config *config = &run.config;
     Dataset *data = &run.data;
-    Results *results = NULL;
+    Results results = {0};
     Edges *edges = NULL;
     Clusters clusters = {0};
     bool ok =
         /* Fix the plan, list the inputs, and open the output. */
         step_open(&run, job, (RunNeeds){0}, failure) &&
-        (results = results_open(job, RESULTS_CLUSTERS, failure)) &&
+        results_open(&results, job, RESULTS_CLUSTERS, failure) &&
         /* Bytes to documents, shingles, MinHash signatures and band keys. */
         step_sketch(config, data, &run.counters, failure) &&
         /* LSH buckets to candidate pairs, and those that pass verification to edges. */
@@ -25,10 +25,10 @@ static bool find(Job *job, void *unused, Failure *failure) {
         /* Edges to components by BFS, and the keep rule in each. */
         step_cluster(config, data, edges, &clusters, failure) &&
         /* Clusters to rows of output. */
-        step_write(config, &data->corpus, &clusters, results, failure);
+        step_write(config, &data->corpus, &clusters, &results, failure);
     clusters_free(&clusters);
     edges_free(edges);
-    results_free(results);
+    results_free(&results);
     run_close(&run);
     return ok;
 }

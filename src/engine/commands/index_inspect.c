@@ -67,18 +67,15 @@ typedef struct {
 static bool inspect(Job *job, void *argument, Failure *failure) {
     const Inspection *inspection = argument;
     Index index;
-    Facts facts = {.is_json = job->settings.format == FORMAT_JSON};
     bool ok = index_open(&index, inspection->folder, failure) &&
-              index_guard_outputs(job, &index, failure) &&
-              (facts.sink = job_open_output(job, failure)) &&
+              index_guard_outputs(job, &index, failure) && job_open_report(job, failure) &&
               (!inspection->checks || index_check(&index, job_threads(job), failure));
     if (ok) {
+        Facts facts = {job->report, .is_json = job->settings.format == FORMAT_JSON};
         (inspection->checks ? write_verdict : write_info)(&facts, &index);
         sink_puts(facts.sink, facts.is_json ? "}\n" : "\n");
-        ok = sink_publish(facts.sink, failure);
         index_record_stats(job, &index);
     }
-    sink_free(facts.sink);
     index_close(&index);
     return ok;
 }

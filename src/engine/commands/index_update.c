@@ -63,13 +63,6 @@ static void update_end(Update *update) {
 
 /* ---- Adding ---- */
 
-static bool label_of(const Update *update, uint64_t number, Buffer *scratch, Label *label,
-                     Failure *failure) {
-    Document document;
-    return corpus_document(&update->run.data.corpus, number, &document, failure) &&
-           document_label(&document, scratch, label, failure);
-}
-
 static bool new_document(void *context, size_t number, SegmentDocument *stored, Failure *failure) {
     Update *update = context;
     Document document;
@@ -109,7 +102,7 @@ static bool note_id(Update *update, Cuckoo *seen, uint32_t number, Slice id, Fai
     uint32_t other = 0;
     for (; (other = cuckoo_get(seen, key)) != CUCKOO_ABSENT; key++) {
         Label label;
-        if (!label_of(update, other, &update->other_label, &label, failure))
+        if (!corpus_label(&update->run.data.corpus, other, &update->other_label, &label, failure))
             return false;
         if (slice_compare(label.id, id) == 0) {
             update->is_repeated[number] = true;
@@ -122,7 +115,7 @@ static bool note_id(Update *update, Cuckoo *seen, uint32_t number, Slice id, Fai
 /* Records without ids are named by their place, so those of a pipe, or of a file that is written
  * anew each day, replace the last one's. */
 static bool find_replaced(Update *update, const Label *label, Failure *failure) {
-    Positions *tombstones = &update->source.tombstones;
+    Numbers *tombstones = &update->source.tombstones;
     size_t before = tombstones->count;
     if (!index_find_id(&update->transaction.index, label->id, &update->other_label, tombstones,
                        failure))
@@ -146,7 +139,7 @@ static bool settle_ids(Update *update, Failure *failure) {
     for (uint32_t number = (uint32_t)run->data.corpus.count; ok && number--;) {
         Label label;
         ok = cancel_check(run->config.threads.cancel, failure) &&
-             label_of(update, number, &update->label, &label, failure) &&
+             corpus_label(&run->data.corpus, number, &update->label, &label, failure) &&
              note_id(update, &seen, number, label.id, failure);
         if (ok && !update->is_repeated[number])
             ok = find_replaced(update, &label, failure);
@@ -157,7 +150,7 @@ static bool settle_ids(Update *update, Failure *failure) {
                      (int)least(label.id.size, MOST_ID_SHOWN), label.id.data);
     }
     cuckoo_free(&seen);
-    positions_sort(&update->source.tombstones);
+    numbers_sort(&update->source.tombstones);
     return ok;
 }
 
@@ -189,16 +182,16 @@ static bool store_corpus(Update *update, Failure *failure) {
 static void report_add(const Update *update) {
     Job *job = update->run.config.job;
     const Index *index = &update->transaction.index;
-    unsigned long long replaced = update->source.tombstones.count;
-    unsigned long long added = update->source.count - update->repeated - replaced;
+    uint64_t replaced = update->source.tombstones.count;
+    uint64_t added = update->source.count - update->repeated - replaced;
     job_count(job, "added", added);
     job_count(job, "replaced", replaced);
     job_count(job, "repeated", update->repeated);
-    job_note(job, "%s: %llu added, %llu replaced, %llu stored in all", index->folder, added,
-             replaced, (unsigned long long)(index->stored - index->removed));
+    job_note(job, "%s: %" PRIu64 " added, %" PRIu64 " replaced, %" PRIu64 " stored in all",
+             index->folder, added, replaced, index->stored - index->removed);
     if (update->repeated)
-        job_note(job, "%llu not stored, as a later document has the same id",
-                 (unsigned long long)update->repeated);
+        job_note(job, "%" PRIu64 " not stored, as a later document has the same id",
+                 update->repeated);
 }
 
 static bool add_documents(Job *job, void *folder, Failure *failure) {
@@ -224,11 +217,11 @@ typedef struct {
     const char *const *ids;
     const size_t *id_sizes;
     size_t count;
-    unsigned long long missing;
+    uint64_t missing;
 } Removal;
 
 static bool find_removed(Update *update, Removal *removal, Failure *failure) {
-    Positions *tombstones = &update->source.tombstones;
+    Numbers *tombstones = &update->source.tombstones;
     for (size_t i = 0; i < removal->count; i++) {
         Slice id = removal->id_sizes ? (Slice){removal->ids[i], removal->id_sizes[i]}
                                      : slice_of(removal->ids[i]);
@@ -240,7 +233,7 @@ static bool find_removed(Update *update, Removal *removal, Failure *failure) {
             job_warn(update->run.config.job, "%s: no document has the id '%.*s'", removal->folder,
                      (int)least(id.size, MOST_ID_SHOWN), id.data);
     }
-    positions_sort(tombstones);
+    numbers_sort(tombstones);
     return true;
 }
 
@@ -254,9 +247,9 @@ static bool remove_documents(Job *job, void *argument, Failure *failure) {
     if (ok) {
         job_count(job, "removed", update.source.tombstones.count);
         job_count(job, "missing", removal->missing);
-        job_note(job, "%s: %zu removed, %llu not found, %llu stored in all", removal->folder,
-                 update.source.tombstones.count, removal->missing,
-                 (unsigned long long)(index->stored - index->removed));
+        job_note(job, "%s: %zu removed, %" PRIu64 " not found, %" PRIu64 " stored in all",
+                 removal->folder, update.source.tombstones.count, removal->missing,
+                 index->stored - index->removed);
     }
     update_end(&update);
     return ok;

@@ -15,8 +15,7 @@ static bool list_pair(void *context, const Edge *edge, Failure *failure) {
     Listing *listing = context;
     listing->pairs++;
     union_find_join(&listing->union_find, edge->a, edge->b);
-    return !results_are_wanted(listing->lister.results) ||
-           lister_add(&listing->lister, edge->a, edge->b, edge->score, failure);
+    return lister_add(&listing->lister, edge->a, edge->b, edge->score, failure);
 }
 
 /* Counts the components that the pairs form. A root is the earliest of its own, so it would be
@@ -44,24 +43,24 @@ static bool count_clusters(const Run *run, const UnionFind *union_find, Failure 
 static bool pairs(Job *job, void *unused, Failure *failure) {
     (void)unused;
     Run run;
-    Results *results = NULL;
+    Results results = {0};
     Edges *edges = NULL;
     bool ok = step_open(&run, job, (RunNeeds){0}, failure) &&
-              (results = results_open(job, RESULTS_PAIRS, failure)) &&
+              results_open(&results, job, RESULTS_PAIRS, failure) &&
               step_sketch(&run.config, &run.data, &run.counters, failure) &&
               (edges = step_match(&run.config, &run.data, &run.counters,
                                   (MatchScope){.every_pair = true}, failure));
     double start = clock_seconds();
     Listing listing = {
-        .lister = {.config = &run.config, .corpus = &run.data.corpus, .results = results}};
+        .lister = {.config = &run.config, .corpus = &run.data.corpus, .results = &results}};
     ok = ok && union_find_init(&listing.union_find, run.data.corpus.count, failure) &&
          edges_visit(edges, list_pair, &listing, failure) &&
-         count_clusters(&run, &listing.union_find, failure) && results_publish(results, failure);
+         count_clusters(&run, &listing.union_find, failure) && results_publish(&results, failure);
     job_count(job, "pairs", listing.pairs);
     lister_free(&listing.lister);
     union_find_free(&listing.union_find);
     edges_free(edges);
-    results_free(results);
+    results_free(&results);
     run_close(&run);
     job_time(job, "write", start);
     return ok;

@@ -12,7 +12,7 @@ typedef struct {
     Run run;
     Index index;
     Edges *edges;
-    Results *results;
+    Results results;
     Matches listed; /* of one query */
     Buffer query_label, stored_label;
     uint64_t matches, duplicates;
@@ -46,7 +46,7 @@ static bool list_match(Query *query, const dedup_document *document, const Edge 
                          .b = &other,
                          .jaccard = score_value(edge->score),
                          .is_estimated = query->run.config.plan.verify == VERIFY_ESTIMATE};
-    return results_add(query->results, &match, failure);
+    return results_add(&query->results, &match, failure);
 }
 
 static bool list_query(Query *query, Failure *failure) {
@@ -76,7 +76,7 @@ static bool list_all(Query *query, Failure *failure) {
     Job *job = query->run.config.job;
     double start = clock_seconds();
     if (!edges_visit(query->edges, gather_match, query, failure) || !list_query(query, failure) ||
-        !results_publish(query->results, failure))
+        !results_publish(&query->results, failure))
         return false;
     job_time(job, "write", start);
     job_count(job, "references", query->index.stored - query->index.removed);
@@ -90,7 +90,7 @@ static bool query_index(Job *job, void *folder, Failure *failure) {
     bool ok = index_open(&query.index, folder, failure) &&
               index_guard_outputs(job, &query.index, failure) &&
               step_open(&query.run, job, (RunNeeds){.index = &query.index}, failure) &&
-              (query.results = results_open(job, RESULTS_MATCHES, failure));
+              results_open(&query.results, job, RESULTS_MATCHES, failure);
     if (ok)
         index_plan_warn_of_misses(&query.run.config, &query.index);
     ok = ok && step_sketch(&query.run.config, &query.run.data, &query.run.counters, failure) &&
@@ -98,7 +98,7 @@ static bool query_index(Job *job, void *folder, Failure *failure) {
     free(query.listed.items);
     buffer_free(&query.query_label);
     buffer_free(&query.stored_label);
-    results_free(query.results);
+    results_free(&query.results);
     edges_free(query.edges);
     run_close(&query.run);
     index_close(&query.index);

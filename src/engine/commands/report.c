@@ -111,14 +111,13 @@ static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     return report_suggest(&reporter->report, failure);
 }
 
-static bool publish(Sink *sink, const Report *report, OutputFormat format, Failure *failure) {
+static void write_report(Sink *sink, const Report *report, OutputFormat format) {
     if (format == FORMAT_HTML)
         report_write_html(sink, report);
     else if (format == FORMAT_JSON)
         report_write_json(sink, report);
     else
         report_write_text(sink, report);
-    return sink_publish(sink, failure);
 }
 
 static bool make_report(Job *job, void *argument, Failure *failure) {
@@ -132,12 +131,11 @@ static bool make_report(Job *job, void *argument, Failure *failure) {
         return false;
     lay_out(&reporter->report, lowest, chosen);
     OutputFormat format = job->settings.format;
-    Sink *sink = NULL;
     bool ok = step_open(&reporter->run, job, (RunNeeds){.threshold = &lowest, .keeps_text = true},
                         failure) &&
-              (sink = job_open_output(job, failure)) && compile(reporter, format, failure) &&
-              publish(sink, &reporter->report, format, failure);
-    sink_free(sink);
+              job_open_report(job, failure) && compile(reporter, format, failure);
+    if (ok)
+        write_report(job->report, &reporter->report, format);
     report_free(&reporter->report);
     run_close(&reporter->run);
     free(reporter);

@@ -30,12 +30,13 @@ static bool check_number(const Stage *stage, const char *noun, uint64_t number, 
                          Failure *failure) {
     job_count(stage->job, noun, number);
     return number < count ||
-           fail(failure, FAILURE_USAGE, "there is no %s %llu: the plan in %s has %ss 0 to %llu",
-                noun, (unsigned long long)number, stage->work, noun, (unsigned long long)count - 1);
+           fail(failure, FAILURE_USAGE,
+                "there is no %s %" PRIu64 ": the plan in %s has %ss 0 to %" PRIu64, noun, number,
+                stage->work, noun, count - 1);
 }
 
 static void note_step(const Stage *stage, const char *noun, uint64_t number, bool was_done) {
-    job_note(stage->job, "%s %llu %s", noun, (unsigned long long)number,
+    job_note(stage->job, "%s %" PRIu64 " %s", noun, number,
              was_done ? "was done already" : "is done");
 }
 

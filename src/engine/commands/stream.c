@@ -3,10 +3,10 @@
  * or on where batches end. */
 #include "engine/commands/stream.h"
 
-#include "engine/job/results.h"
-#include "engine/job/rewriter.h"
+#include "engine/job/filter_output.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 #include "hash/bloom.h"
 #include "ingest/pipeline.h"
 #include "ingest/sketcher.h"
@@ -23,8 +23,7 @@ typedef struct {
     Sketchers *sketchers;
     BatchKeys *by_thread;
     bool is_reference; /* references only fill the filters */
-    Rewriter *rewriter;
-    Results *removals;
+    FilterOutput output;
     Bloom *filters; /* one for each band */
     uint64_t filter_bytes;
 
@@ -73,9 +72,10 @@ static void filter_batch(StreamFilter *stream, BatchKeys *own, size_t count) {
     uint64_t capacity = stream->run.config.job->settings.capacity;
     if (stream->held > capacity)
         job_warn(stream->run.config.job,
-                 "--stream has passed its capacity of %llu documents, and removes ever more that "
+                 "--stream has passed its capacity of %" PRIu64
+                 " documents, and removes ever more that "
                  "are not duplicates; run it again with a larger --capacity",
-                 (unsigned long long)capacity);
+                 capacity);
 }
 
 /* A filter cannot say whose key it holds, so the kept document is not known. */
@@ -84,14 +84,10 @@ static bool log_removal(StreamFilter *stream, const InputDocument *document, uin
     stream->duplicates++;
     stream->duplicate_bytes += document->text.size;
     dedup_document unknown = {.position = UINT64_MAX};
-    dedup_document removed = {.position = position,
-                              .id = document->id.data,
-                              .id_size = document->id.size,
-                              .file = document->file.data,
-                              .file_size = document->file.size,
-                              .line = document->line};
+    Label label = {.id = document->id, .file = document->file, .line = document->line};
+    dedup_document removed = describe_label(&label, position, false);
     dedup_match match = {.a = &unknown, .b = &removed, .jaccard = (double)NAN};
-    return results_add(stream->removals, &match, failure);
+    return results_add(&stream->output.removals, &match, failure);
 }
 
 static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failure) {
@@ -114,7 +110,7 @@ static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failu
     input_counts_add(&run->counters.inputs, &parsed->counts);
     job_progress(run->config.job, &(dedup_progress){"reading", stream->documents,
                                                     run->counters.inputs.bytes, (double)NAN});
-    return rewriter_write(stream->rewriter, batch->input, own->is_removed, failure);
+    return rewriter_write(stream->output.rewriter, batch->input, own->is_removed, failure);
 }
 
 /* ---- The command ---- */
@@ -131,6 +127,8 @@ static bool run_pass(StreamFilter *stream, InputList *list, InputRole role, Fail
 
 static bool run_passes(StreamFilter *stream, Failure *failure) {
     Run *run = &stream->run;
+    run->config.input.is_writing = rewriter_is_wanted(stream->output.rewriter);
+    run->config.input.is_eager = true;
     unsigned threads = run->config.threads.count;
     bool ok = (stream->by_thread = memory_zeroed(threads, sizeof(BatchKeys), failure)) &&
               (stream->sketchers =
@@ -155,28 +153,17 @@ static bool make_filters(StreamFilter *stream, Failure *failure) {
     uint128 needed = (uint128)bloom_bytes(shape) * bands + run->config.budget.fixed;
     if (needed > run->config.budget.total)
         return fail(failure, FAILURE_MEMORY,
-                    "--capacity %llu needs --memory %lluM, and there are %lluM; raise that or "
+                    "--capacity %" PRIu64 " needs --memory %" PRIu64 "M, and there are %" PRIu64
+                    "M; raise that or "
                     "--false-rate, or lower the capacity",
-                    (unsigned long long)settings->capacity, (unsigned long long)(needed / MIB + 1),
-                    (unsigned long long)(run->config.budget.total / MIB));
+                    settings->capacity, (uint64_t)(needed / MIB + 1),
+                    run->config.budget.total / MIB);
     stream->filter_bytes = bloom_bytes(shape) * bands;
     stream->filters = memory_zeroed(bands, sizeof *stream->filters, failure);
     for (size_t band = 0; stream->filters && band < bands; band++)
         if (!bloom_init(&stream->filters[band], shape, failure))
             return false;
     return stream->filters != NULL;
-}
-
-static bool open_outputs(StreamFilter *stream, Failure *failure) {
-    Run *run = &stream->run;
-    stream->rewriter = job_open_rewriter(run->config.job, &run->data.inputs, 0,
-                                         run->data.inputs.count, &run->config.input, failure);
-    if (!stream->rewriter)
-        return false;
-    run->config.input.is_writing = rewriter_is_wanted(stream->rewriter);
-    run->config.input.is_eager = true;
-    stream->removals = results_open(run->config.job, RESULTS_REMOVALS, failure);
-    return stream->removals != NULL;
 }
 
 static void record_stats(StreamFilter *stream) {
@@ -193,25 +180,24 @@ static void record_stats(StreamFilter *stream) {
     job_count(job, "capacity_used", stream->held);
     job_count(job, "filter_bytes", stream->filter_bytes);
     job_measure(job, "false_rate", -expm1(bands * log1p(-rate)));
-    job_note(job, "--stream cannot check pairs; it used %llu of its capacity of %llu documents",
-             (unsigned long long)stream->held, (unsigned long long)job->settings.capacity);
+    job_note(job,
+             "--stream cannot check pairs; it used %" PRIu64 " of its capacity of %" PRIu64
+             " documents",
+             stream->held, job->settings.capacity);
 }
 
 bool stream_filter(Job *job, Failure *failure) {
     StreamFilter stream = {0};
     Run *run = &stream.run;
-    bool ok =
-        step_open(run, job, (RunNeeds){0}, failure) && make_filters(&stream, failure) &&
-        open_outputs(&stream, failure) && run_passes(&stream, failure) &&
-        rewriter_finish(stream.rewriter, failure) && results_finish(stream.removals, failure) &&
-        rewriter_publish(stream.rewriter, failure) && results_publish(stream.removals, failure);
+    bool ok = step_open(run, job, (RunNeeds){0}, failure) && make_filters(&stream, failure) &&
+              filter_output_open(&stream.output, run, 0, run->data.inputs.count, failure) &&
+              run_passes(&stream, failure) && filter_output_publish(&stream.output, failure);
     if (ok)
         record_stats(&stream);
     for (size_t band = 0; stream.filters && band < run->config.plan.banding.bands; band++)
         bloom_free(&stream.filters[band]);
     free(stream.filters);
-    results_free(stream.removals);
-    rewriter_free(stream.rewriter);
+    filter_output_free(&stream.output);
     run_close(run);
     return ok;
 }

@@ -88,13 +88,10 @@ static bool tune(Job *job, void *argument, Failure *failure) {
         return false;
     job_count(job, "bands", tuning.curve.bands);
     job_count(job, "rows", tuning.curve.rows);
-    Sink *sink = job_open_output(job, failure);
-    if (!sink)
+    if (!job_open_report(job, failure))
         return false;
-    tuning_write(sink, &tuning, job->settings.format);
-    bool ok = sink_publish(sink, failure);
-    sink_free(sink);
-    return ok;
+    tuning_write(job->report, &tuning, job->settings.format);
+    return true;
 }
 
 dedup_status dedup_tune(dedup_job *job) {

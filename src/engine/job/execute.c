@@ -2,10 +2,9 @@
 
 #include "engine/job/notify.h"
 #include "engine/job/output_guard.h"
-#include "output/summary.h"
-
 #include "input/file_names.h"
 #include "options/word_list.h"
+#include "output/summary.h"
 
 #include <sys/stat.h>
 
@@ -37,7 +36,7 @@ static bool render(const Stats *stats, void (*write)(const Stats *, Sink *), Sli
     return ok;
 }
 
-static bool close_figures(Job *job, Sink *stats, Failure *failure) {
+static bool finish_stats(Job *job, Sink *stats, Failure *failure) {
     if (job->lost_note)
         return fail(failure, FAILURE_MEMORY, "out of memory while writing the summary");
     if (!render(&job->stats, stats_write_json, slice_of(""), &job->stats_json, failure) ||
@@ -73,11 +72,14 @@ static bool run_call(void *context, Failure *failure) {
     Sink *stats = NULL; /* opened first, so that a bad path fails before the work */
     if (job->settings.stats && !(stats = sink_open(job->settings.stats, job_threads(job), failure)))
         return false;
-    bool ok = call->command(job, call->argument, failure);
+    bool ok = call->command(job, call->argument, failure) &&
+              (!job->report || sink_publish(job->report, failure));
+    sink_free(job->report);
+    job->report = NULL;
     if (ok)
         hint_at_lines(job, call->name);
     job_measure(job, "seconds", round((clock_seconds() - start) * 1e6) / 1e6);
-    ok = ok && close_figures(job, stats, failure);
+    ok = ok && finish_stats(job, stats, failure);
     sink_free(stats);
     return ok;
 }

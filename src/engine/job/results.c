@@ -2,10 +2,6 @@
 
 #include "engine/job/notify.h"
 
-bool job_has_output(const Job *job) {
-    return job->settings.output || job->on_output;
-}
-
 Sink *job_open_output(Job *job, Failure *failure) {
     Sink *sink = job->settings.output
                      ? sink_open(job->settings.output, job_threads(job), failure)
@@ -15,38 +11,18 @@ Sink *job_open_output(Job *job, Failure *failure) {
     return sink;
 }
 
-struct Results {
-    const Job *job;
-    dedup_match_fn *on_match; /* may be NULL */
-    RowWriter writer;         /* its sink is owned, and NULL if nobody reads formatted results */
-};
-
-Results *results_open(Job *job, ResultsKind kind, Failure *failure) {
-    Results *results = memory_zeroed(1, sizeof *results, failure);
-    if (!results)
-        return NULL;
-    results->job = job;
-    results->on_match = job->on_match;
+bool results_open(Results *results, Job *job, ResultsKind kind, Failure *failure) {
+    *results = (Results){.job = job, .on_match = job->on_match};
     const Settings *settings = &job->settings;
     bool is_log = kind == RESULTS_REMOVALS;
-    if (is_log ? !settings->removed : !job_has_output(job))
-        return results;
+    if (is_log ? !settings->removed : !settings->output && !job->on_output)
+        return true;
     Sink *sink = is_log ? sink_open(settings->removed, job_threads(job), failure)
                         : job_open_output(job, failure);
-    if (!sink) {
-        free(results);
-        return NULL;
-    }
-    results->writer =
-        rows_start(sink, kind, (OutputFormat)(is_log ? settings->log_format : settings->format));
-    return results;
-}
-
-Results *results_open_log(Job *job, Failure *failure) {
-    Results *results = results_open(job, RESULTS_REMOVALS, failure);
-    if (results)
-        results->on_match = NULL;
-    return results;
+    if (sink)
+        results->writer = rows_start(
+            sink, kind, (OutputFormat)(is_log ? settings->log_format : settings->format));
+    return sink != NULL;
 }
 
 bool results_are_wanted(const Results *results) {
@@ -87,7 +63,5 @@ bool results_publish(Results *results, Failure *failure) {
 }
 
 void results_free(Results *results) {
-    if (results)
-        sink_free(results->writer.sink);
-    free(results);
+    sink_free(results->writer.sink);
 }

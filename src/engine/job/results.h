@@ -5,21 +5,26 @@
 #include "engine/job/job.h"
 #include "output/rows.h"
 
-/* Whether --output or the output callback is set. */
-bool job_has_output(const Job *job);
-
 /* Opens the --output file, else the output callback, else a sink that discards. */
 Sink *job_open_output(Job *job, Failure *failure);
 
-typedef struct Results Results;
+/* Opens that sink as job->report, for a command whose output is one text and no list of matches.
+ * job_run publishes it if the command succeeds, and frees it. */
+static inline bool job_open_report(Job *job, Failure *failure) {
+    return (job->report = job_open_output(job, failure)) != NULL;
+}
+
+/* Zeroed Results may be freed. */
+typedef struct {
+    const Job *job;
+    dedup_match_fn *on_match; /* may be NULL */
+    RowWriter writer;         /* its sink is owned, and NULL if nobody reads formatted results */
+} Results;
 
 /* Opens the results. Removals go to --removed, and the other kinds to the job's output. Open it
  * before the work, so that a bad path fails at once. Nothing is written before the first match or
  * results_finish. */
-Results *results_open(Job *job, ResultsKind kind, Failure *failure);
-
-/* Opens removals for --removed alone, where the match callback is shown other results. */
-Results *results_open_log(Job *job, Failure *failure);
+bool results_open(Results *results, Job *job, ResultsKind kind, Failure *failure);
 
 /* False if nobody would see a match, so that none need be made. */
 bool results_are_wanted(const Results *results);

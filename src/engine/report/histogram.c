@@ -1,5 +1,6 @@
 #include "engine/report/histogram.h"
 
+#include "engine/steps/match.h"
 #include "hash/mix.h"
 #include "match/groups.h"
 #include "match/search/pair_count.h"
@@ -104,19 +105,16 @@ bool report_histogram(Reporter *reporter, Edges *edges, Failure *failure) {
         return false;
     }
     bool wants_all = run->config.job->settings.sample >= report->documents - report->blank;
-    PairCount counting = {
-        .corpus = &run->data.corpus,
-        .rule = match_rule(VERIFY_EXACT, report->levels[0].threshold, run->config.kernel),
-        .threads = run->data.threads,
-        .groups = groups,
-        .seed = histogram.seed,
-        .exact_work = wants_all ? UINT64_MAX : EXACT_WORK(reporter->read_work),
-        .sampled_work = SAMPLED_WORK(reporter->read_work),
-        .take = take_edge,
-        .context = &histogram};
+    PairCount counting = {.matching = matching_for(&run->config, &run->data, &run->counters),
+                          .seed = histogram.seed,
+                          .exact_work = wants_all ? UINT64_MAX : EXACT_WORK(reporter->read_work),
+                          .sampled_work = SAMPLED_WORK(reporter->read_work),
+                          .take = take_edge,
+                          .context = &histogram};
+    counting.matching.groups = groups;
     bool ok = pair_count_run(&counting, failure);
     report->pairs_are_estimated = counting.is_sampled;
-    report->pairs_checked = counting.pairs_checked;
+    report->pairs_checked = counting.matching.candidates;
     BinTally *all = &histogram.tallies[0];
     for (unsigned thread = 1; thread < run->data.threads.count; thread++)
         merge_tally(all, &histogram.tallies[thread]);

@@ -87,13 +87,6 @@ typedef struct {
     Sums all, levels[MOST_LEVELS], steps[MOST_LEVELS];
 } Survey;
 
-static bool share_band(const uint32_t *a, const uint32_t *b, size_t bands, size_t rows) {
-    for (size_t at = 0; at < bands * rows; at += rows)
-        if (a[at] == b[at] && memcmp(a + at, b + at, rows * sizeof *a) == 0)
-            return true;
-    return false;
-}
-
 static bool take_neighbours(void *context, unsigned thread, const Document *document,
                             const Neighbour *neighbours, size_t count, Failure *failure) {
     const Survey *survey = context;
@@ -107,11 +100,11 @@ static bool take_neighbours(void *context, unsigned thread, const Document *docu
         Counts *counts = survey->counts + neighbour->probe * report->level_count;
         size_t step = report_level_of(report, neighbour->score);
         counts[step].in_step++;
-        if (!own->bands || share_band(worker->signature, other, own->bands, own->rows))
+        if (!own->bands || signatures_share_band(worker->signature, other, own->bands, own->rows))
             counts[step].found_in_step++;
         for (size_t i = 0; i <= step; i++)
-            if (share_band(worker->signature, other, report->levels[i].bands,
-                           report->levels[i].rows))
+            if (signatures_share_band(worker->signature, other, report->levels[i].bands,
+                                      report->levels[i].rows))
                 counts[i].found++;
     }
     return true;
@@ -218,10 +211,8 @@ bool report_recall(Reporter *reporter, Failure *failure) {
     Report *report = &reporter->report;
     double start = clock_seconds();
     Survey survey = {.run = run, .report = report};
-    survey.search =
-        (BruteForce){&run->data.corpus,
-                     match_rule(VERIFY_EXACT, report->levels[0].threshold, run->config.kernel),
-                     run->data.threads, take_neighbours, &survey};
+    survey.search = (BruteForce){&run->data.corpus, config_rule(&run->config), run->data.threads,
+                                 take_neighbours, &survey};
     uint64_t seed = hash_mix(run->config.plan.seed ^ SAMPLE_SALT);
     bool ok = prepare(&survey, failure) &&
               choose_sample_size(&survey, reporter->read_work, hash_mix(seed), failure) &&

@@ -17,19 +17,6 @@ typedef struct {
 
 /* ---- Matching one level ---- */
 
-typedef struct {
-    Ratio threshold;
-    UnionFind union_find;
-    Edges *edges;
-} SpanningEdges;
-
-static bool carry_edge(void *context, const Edge *edge, Failure *failure) {
-    const SpanningEdges *span = context;
-    return !score_reaches(edge->score, span->threshold) ||
-           !union_find_join(&span->union_find, edge->a, edge->b) ||
-           edges_add(span->edges, edge, 1, failure);
-}
-
 static bool match_level(Sweep *sweep, Failure *failure) {
     const Run *run = &sweep->reporter->run;
     uint64_t *groups = NULL;
@@ -42,7 +29,7 @@ static bool match_level(Sweep *sweep, Failure *failure) {
     matching.groups = groups;
     matching.edges = span.edges;
     bool ok = span.edges && union_find_init(&span.union_find, run->data.corpus.count, failure) &&
-              (!sweep->edges || edges_visit(sweep->edges, carry_edge, &span, failure));
+              (!sweep->edges || edges_visit(sweep->edges, spanning_edges_offer, &span, failure));
     edges_free(sweep->edges);
     sweep->edges = span.edges;
     ok = ok && (!groups || template_join(&matching, groups, failure)) &&
@@ -187,7 +174,7 @@ static bool list_inputs(Sweep *sweep, Failure *failure) {
     report->input_count = sweep->origins.count;
     for (size_t i = 0; i < report->input_count; i++) {
         const Origin *origin = &sweep->origins.items[i];
-        report->inputs[i].name = origin->name ? origin->name : "";
+        report->inputs[i].name = origin->name;
         report->inputs[i].documents = origin->documents;
     }
     return true;

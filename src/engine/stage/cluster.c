@@ -5,40 +5,31 @@
 #include "engine/steps/match.h"
 #include "engine/steps/sketch.h"
 #include "engine/steps/write.h"
+#include "match/groups.h"
 
 typedef struct {
     Stage *stage;
     uint64_t *digests; /* of each shard's sketch */
     uint64_t sketches; /* of them all */
-    UnionFind union_find;
-    Edges *edges;
     Clusters outcome;
 } StageClusters;
 
 /* Each part spans its own components, so together they have edges to spare. */
-static bool keep_if_joining(void *context, const Edge *edge, Failure *failure) {
-    StageClusters *clustering = context;
-    return !union_find_join(&clustering->union_find, edge->a, edge->b) ||
-           edges_add(clustering->edges, edge, 1, failure);
-}
-
 static bool decide(StageClusters *clustering, Failure *failure) {
     Stage *stage = clustering->stage;
     Run *run = &stage->run;
-    clustering->edges = edges_for(&run->config, failure);
-    bool ok = clustering->edges &&
-              union_find_init(&clustering->union_find, run->data.corpus.count, failure);
+    uint64_t documents = run->data.corpus.count;
+    SpanningEdges span = {.threshold = {0, 1}, .edges = edges_for(&run->config, failure)};
+    bool ok = span.edges && union_find_init(&span.union_find, documents, failure);
     for (uint64_t part = 0; ok && part < stage->parts; part++) {
         WorkFile file;
         ok = product_open(stage, edges_of(stage, part, clustering->sketches), &file, failure) &&
-             product_visit(&file, 0, UINT64_MAX, run->data.corpus.count, keep_if_joining,
-                           clustering, failure);
+             product_visit(&file, 0, UINT64_MAX, documents, spanning_edges_offer, &span, failure);
         work_close(&file);
     }
-    union_find_free(&clustering->union_find);
-    ok = ok && decide_clusters(&run->config, &run->data, clustering->edges, &clustering->outcome,
-                               failure);
-    edges_free(clustering->edges);
+    union_find_free(&span.union_find);
+    ok = ok && decide_clusters(&run->config, &run->data, span.edges, &clustering->outcome, failure);
+    edges_free(span.edges);
     return ok;
 }
 
@@ -118,19 +109,20 @@ static bool reach_outcome(StageClusters *clustering, Failure *failure) {
 bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure) {
     (void)unused;
     StageClusters clustering = {.stage = stage};
-    const Clusters *outcome = &clustering.outcome;
-    Results *clusters = results_open(stage->job, RESULTS_CLUSTERS, failure);
-    Results *log = clusters ? results_open_log(stage->job, failure) : NULL;
-    clustering.digests = log ? memory_new(stage->shards, sizeof(uint64_t), failure) : NULL;
-    bool ok =
-        clustering.digests && reach_outcome(&clustering, failure) &&
-        list_clusters(&stage->run.config, &stage->run.data.corpus, outcome, clusters, failure) &&
-        (!stage->job->settings.removed ||
-         list_removals(&stage->run.config, &stage->run.data.corpus, outcome, log, failure)) &&
-        results_finish(clusters, failure) && results_finish(log, failure) &&
-        results_publish(clusters, failure) && results_publish(log, failure);
-    results_free(clusters);
-    results_free(log);
+    const Config *config = &stage->run.config;
+    const Corpus *corpus = &stage->run.data.corpus;
+    Results clusters = {0}, log = {0};
+    bool ok = results_open(&clusters, stage->job, RESULTS_CLUSTERS, failure) &&
+              results_open(&log, stage->job, RESULTS_REMOVALS, failure);
+    log.on_match = NULL; /* the match callback is shown the clusters */
+    ok = ok && (clustering.digests = memory_new(stage->shards, sizeof(uint64_t), failure)) &&
+         reach_outcome(&clustering, failure) &&
+         list_clusters(config, corpus, &clustering.outcome, &clusters, failure) &&
+         list_removals(config, corpus, &clustering.outcome, &log, failure) &&
+         results_finish(&clusters, failure) && results_finish(&log, failure) &&
+         results_publish(&clusters, failure) && results_publish(&log, failure);
+    results_free(&clusters);
+    results_free(&log);
     clusters_free(&clustering.outcome);
     free(clustering.digests);
     return ok;

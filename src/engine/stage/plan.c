@@ -226,8 +226,8 @@ static bool plan(Job *job, void *work, Failure *failure) {
         put_shards(&table, stamps, run.data.inputs.count, shards);
         job_count(job, "shards", shards);
         job_count(job, "parts", parts);
-        job_note(job, "planned shards 0 to %llu and parts 0 to %llu",
-                 (unsigned long long)shards - 1, (unsigned long long)parts - 1);
+        job_note(job, "planned shards 0 to %" PRIu64 " and parts 0 to %" PRIu64, shards - 1,
+                 parts - 1);
     }
     ok = ok && save_plan(work, &table, failure);
     buffer_free(&table.bytes);

@@ -10,9 +10,8 @@ _Static_assert(sizeof(InputTrace) == 64 && sizeof(Edge) == 24 && sizeof(Record) 
 static char *path_of(const Stage *stage, Product product, Failure *failure) {
     if (product.kind == WORK_OUTCOME)
         return memory_printf(failure, "%s/outcome", stage->work);
-    return memory_printf(failure, "%s/%s-%llu", stage->work,
-                         product.kind == WORK_SKETCH ? "sketch" : "edges",
-                         (unsigned long long)product.number);
+    return memory_printf(failure, "%s/%s-%" PRIu64, stage->work,
+                         product.kind == WORK_SKETCH ? "sketch" : "edges", product.number);
 }
 
 static bool is_for_its_step_to_mend(const Failure *failure) {
@@ -32,9 +31,9 @@ bool product_open(const Stage *stage, Product product, WorkFile *file, Failure *
     if (product.kind == WORK_OUTCOME)
         failure_append(failure, "; run dedup stage cluster %s", stage->work);
     else
-        failure_append(failure, "; run dedup stage %s %s %llu",
+        failure_append(failure, "; run dedup stage %s %s %" PRIu64,
                        product.kind == WORK_SKETCH ? "sketch" : "match", stage->work,
-                       (unsigned long long)product.number);
+                       product.number);
     return false;
 }
 

@@ -1,6 +1,6 @@
 #include "engine/stage/write.h"
 
-#include "engine/job/rewriter.h"
+#include "engine/job/filter_output.h"
 #include "engine/stage/work_folder.h"
 #include "engine/steps/write.h"
 
@@ -17,8 +17,7 @@ static bool mark_removal(void *context, const Edge *removal, Failure *failure) {
                     "the outcome file lists a removal under the wrong shard");
     uint64_t position = removal->b - writing->shard.first;
     writing->removed[position / 64] |= (uint64_t)1 << position % 64;
-    return !results_are_wanted(writing->lister.results) ||
-           lister_add(&writing->lister, removal->a, removal->b, removal->score, failure);
+    return lister_add(&writing->lister, removal->a, removal->b, removal->score, failure);
 }
 
 static bool is_removed(void *context, uint64_t position) {
@@ -91,19 +90,14 @@ bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
         return false;
     run->config.input.will_rewrite = true;
     size_t first = stage->firsts[shard];
-    Rewriter *rewriter =
-        job_open_rewriter(stage->job, &run->data.inputs, first, stage->firsts[shard + 1] - first,
-                          &run->config.input, failure);
-    Results *log = rewriter ? results_open(stage->job, RESULTS_REMOVALS, failure) : NULL;
-    Writing writing = {
-        .lister = {.config = &run->config, .corpus = &run->data.corpus, .results = log}};
-    bool ok = log && load_removals(stage, shard, &writing, failure) &&
-              rewriter_replay(rewriter, is_removed, &writing, failure) &&
-              rewriter_finish(rewriter, failure) && results_finish(log, failure) &&
-              rewriter_publish(rewriter, failure) && results_publish(log, failure);
+    FilterOutput output = {0};
+    Writing writing = {.lister = {&run->config, &run->data.corpus, .results = &output.removals}};
+    bool ok = filter_output_open(&output, run, first, stage->firsts[shard + 1] - first, failure) &&
+              load_removals(stage, shard, &writing, failure) &&
+              rewriter_replay(output.rewriter, is_removed, &writing, failure) &&
+              filter_output_publish(&output, failure);
     lister_free(&writing.lister);
     free(writing.removed);
-    results_free(log);
-    rewriter_free(rewriter);
+    filter_output_free(&output);
     return ok;
 }

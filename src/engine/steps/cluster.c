@@ -1,7 +1,6 @@
 #include "engine/steps/cluster.h"
 
 #include "cluster/origins.h"
-#include "engine/steps/write.h"
 
 /* An input this small loses most of its documents by chance. */
 enum { FEWEST_TO_WARN_OF = 20, MOST_WARNINGS = 3 };
@@ -21,14 +20,11 @@ typedef struct {
 
 /* An index does not say where its documents came from, so an input may be one of them. */
 static bool count_namesake(uint64_t kept, uint64_t number, RemovalTally *tally, Failure *failure) {
-    dedup_document a, b;
-    if (!describe_document(&tally->data->corpus, kept, &tally->labels[0], &a, failure) ||
-        !describe_document(&tally->data->corpus, number, &tally->labels[1], &b, failure))
+    Label a, b;
+    if (!corpus_label(&tally->data->corpus, kept, &tally->labels[0], &a, failure) ||
+        !corpus_label(&tally->data->corpus, number, &tally->labels[1], &b, failure))
         return false;
-    bool is_from_same_file =
-        slice_compare((Slice){a.file, a.file_size}, (Slice){b.file, b.file_size}) == 0;
-    tally->namesakes +=
-        is_from_same_file && slice_compare((Slice){a.id, a.id_size}, (Slice){b.id, b.id_size}) == 0;
+    tally->namesakes += slice_compare(a.file, b.file) == 0 && slice_compare(a.id, b.id) == 0;
     return true;
 }
 
@@ -60,18 +56,18 @@ static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
     if (tally->below_threshold == 0)
         return true;
     Buffer scratch = {0};
-    dedup_document kept;
-    bool ok =
-        describe_document(&tally->data->corpus, tally->largest_kept, &scratch, &kept, failure);
+    Label kept;
+    bool ok = corpus_label(&tally->data->corpus, tally->largest_kept, &scratch, &kept, failure);
     unsigned hundredths = (unsigned)(score_value(tally->loosest) * 100);
     if (ok)
         job_warn(tally->config->job,
-                 "chains put %llu of the %llu duplicates under the threshold against their kept "
-                 "document (as low as 0.%02u), and the largest cluster has %llu documents (%.*s); "
+                 "chains put %" PRIu64 " of the %" PRIu64
+                 " duplicates under the threshold against their kept "
+                 "document (as low as 0.%02u), and the largest cluster has %" PRIu64
+                 " documents (%.*s); "
                  "--linkage direct keeps these, and --ignore-text discounts a shared template",
-                 (unsigned long long)tally->below_threshold, (unsigned long long)tally->duplicates,
-                 hundredths, (unsigned long long)tally->largest, (int)least(kept.id_size, 200),
-                 kept.id);
+                 tally->below_threshold, tally->duplicates, hundredths, tally->largest,
+                 (int)least(kept.id.size, 200), kept.id.data);
     buffer_free(&scratch);
     return ok;
 }
@@ -83,10 +79,10 @@ static void warn_of_losses(const RemovalTally *tally) {
         if (origin->documents >= FEWEST_TO_WARN_OF && tally->lost[i] * 2 > origin->documents &&
             ++count <= MOST_WARNINGS)
             job_warn(tally->config->job,
-                     "%s loses %llu of its %llu documents; if a template is the cause, "
+                     "%s loses %" PRIu64 " of its %" PRIu64
+                     " documents; if a template is the cause, "
                      "--ignore-text or a higher --threshold helps",
-                     origin->name, (unsigned long long)tally->lost[i],
-                     (unsigned long long)origin->documents);
+                     origin->name, tally->lost[i], origin->documents);
     }
     if (count > MOST_WARNINGS)
         job_warn(tally->config->job,
@@ -109,9 +105,10 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
         warn_of_losses(&tally);
         if (tally.namesakes > 0)
             job_warn(config->job,
-                     "%llu of the duplicates match a reference of the same id and file, which may "
+                     "%" PRIu64
+                     " of the duplicates match a reference of the same id and file, which may "
                      "be the very same document; do not delete these unless another copy exists",
-                     (unsigned long long)tally.namesakes);
+                     tally.namesakes);
         job_count(config->job, "clusters", tally.clusters);
         job_count(config->job, "duplicates", tally.duplicates);
         job_count(config->job, "duplicate_bytes", tally.bytes);

@@ -91,15 +91,16 @@ static bool sketch_references(Sketching *sketching, InputList *list, Failure *fa
     }
     sketching->counters = NULL;
     if (ok && counters.inputs.damaged + counters.inputs.binary > 0)
-        job_warn(job, "--against: %llu damaged records and %llu binary files were skipped",
-                 (unsigned long long)counters.inputs.damaged,
-                 (unsigned long long)counters.inputs.binary);
+        job_warn(job,
+                 "--against: %" PRIu64 " damaged records and %" PRIu64 " binary files were skipped",
+                 counters.inputs.damaged, counters.inputs.binary);
     return ok;
 }
 
 /* An index may have been built anew since its plan was adopted, so the plan is confirmed. */
-static bool import_indexes(const Config *config, Corpus *corpus, Counters *counters,
-                           Failure *failure) {
+static bool import_indexes(const Sketching *sketching, Counters *counters, Failure *failure) {
+    const Config *config = sketching->config;
+    Corpus *corpus = sketching->corpus;
     const Arguments *references = &config->job->references;
     bool ok = true;
     for (size_t i = 0; ok && i < references->count; i++) {
@@ -107,11 +108,10 @@ static bool import_indexes(const Config *config, Corpus *corpus, Counters *count
             continue;
         Index index;
         IndexImport import = {&index,
-                              &config->plan,
+                              sketching->sketchers,
                               corpus,
                               i << ARGUMENT_SHIFT,
                               2 * config->budget.batch_bytes,
-                              config->kernel,
                               config->threads};
         uint64_t copied = 0;
         ok = index_open(&index, references->items[i].name, failure) &&
@@ -137,12 +137,12 @@ static bool sketch_all(Sketching sketching, Dataset *data, size_t first, size_t 
         (sketching.sketchers = sketchers_new(&config->plan, &config->input, threads, failure)) &&
         sketch_entries(&sketching, &data->inputs, first, count, failure) &&
         sketch_references(&sketching, &data->references, failure);
-    sketchers_free(sketching.sketchers);
     for (unsigned thread = 0; sketching.builders && thread < threads; thread++)
         block_builder_free(&sketching.builders[thread]);
     free(sketching.builders);
-    if (!ok || !corpus_number(corpus, failure) ||
-        !import_indexes(config, corpus, counters, failure))
+    ok = ok && corpus_number(corpus, failure) && import_indexes(&sketching, counters, failure);
+    sketchers_free(sketching.sketchers);
+    if (!ok)
         return false;
     job_time(config->job, "sketch", start);
     record_reading_stats(config, data, counters);

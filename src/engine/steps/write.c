@@ -1,5 +1,7 @@
 #include "engine/steps/write.h"
 
+#include "match/groups.h"
+
 dedup_document describe_label(const Label *label, uint64_t position, bool is_reference) {
     return (dedup_document){.position = position,
                             .id = label->id.data,
@@ -12,10 +14,8 @@ dedup_document describe_label(const Label *label, uint64_t position, bool is_ref
 
 bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,
                        dedup_document *document, Failure *failure) {
-    Document stored;
     Label label;
-    if (!corpus_document(corpus, number, &stored, failure) ||
-        !document_label(&stored, scratch, &label, failure))
+    if (!corpus_label(corpus, number, scratch, &label, failure))
         return false;
     bool is_reference = number < corpus->references;
     *document =
@@ -24,7 +24,8 @@ bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,
 }
 
 bool lister_add(Lister *lister, uint64_t a, uint64_t b, Score score, Failure *failure) {
-
+    if (!results_are_wanted(lister->results))
+        return true;
     dedup_document other;
     if (!cancel_check(lister->config->threads.cancel, failure) ||
         (lister->described != a + 1 &&
@@ -46,18 +47,16 @@ void lister_free(Lister *lister) {
     buffer_free(&lister->scratch[1]);
 }
 
-#define LIST_END UINT64_MAX
-
 /* `next` leads from a kept document through those removed for it, in order. */
 static bool list_cluster(Lister *lister, const Clusters *clusters, const uint64_t *next,
                          uint64_t kept, Failure *failure) {
     lister->cluster++;
     lister->cluster_size = 0;
-    for (uint64_t member = kept; member != LIST_END; member = next[member])
+    for (uint64_t member = kept; member != GROUP_END; member = next[member])
         lister->cluster_size++;
     uint32_t is_scored = lister->config->plan.verify != VERIFY_NONE;
     bool ok = lister_add(lister, kept, kept, (Score){is_scored, is_scored}, failure);
-    for (uint64_t member = next[kept]; ok && member != LIST_END; member = next[member])
+    for (uint64_t member = next[kept]; ok && member != GROUP_END; member = next[member])
         ok = lister_add(lister, kept, member, clusters->scores[member], failure);
     return ok;
 }
@@ -67,22 +66,12 @@ bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *c
     if (!results_are_wanted(results))
         return true;
     const uint64_t count = corpus->count;
-    uint64_t *next = memory_new(count, sizeof *next, failure);
-    if (!next)
-        return false;
-    memset(next, 0xFF, count * sizeof *next);
-    for (uint64_t number = count; number-- > 0;) {
-        uint64_t kept = clusters->kept[number];
-        if (kept != number) {
-            next[number] = next[kept];
-            next[kept] = number;
-        }
-    }
+    uint64_t *next = groups_link(clusters->kept, count, failure);
     Lister lister = {.config = config, .corpus = corpus, .results = results};
-    bool ok = true;
+    bool ok = next != NULL;
     for (uint64_t number = 0; ok && number < count; number++) {
         uint64_t kept = clusters->kept[number];
-        if (next[kept] != LIST_END && number == least(kept, next[kept]))
+        if (next[kept] != GROUP_END && number == least(kept, next[kept]))
             ok = list_cluster(&lister, clusters, next, kept, failure);
     }
     lister_free(&lister);
@@ -92,8 +81,6 @@ bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *c
 
 bool list_removals(const Config *config, const Corpus *corpus, const Clusters *clusters,
                    Results *results, Failure *failure) {
-    if (!results_are_wanted(results))
-        return true;
     Lister lister = {.config = config, .corpus = corpus, .results = results};
     bool ok = true;
     for (uint64_t number = 0; ok && number < corpus->count; number++)

@@ -60,17 +60,9 @@ static bool load_probes(Scan *scan, Failure *failure) {
     return scan->bitmaps != NULL;
 }
 
-/* The first probe of at least this size. */
+/* Returns the first probe of at least this size. */
 static const SortedProbe *first_of_size(const Scan *scan, uint64_t size) {
-    size_t low = 0;
-    for (size_t high = scan->count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (scan->probes[middle].size < size)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return &scan->probes[low];
+    return scan->probes + COUNT_BELOW(scan->probes, scan->count, size, size);
 }
 
 static bool scan_document(const Scan *scan, unsigned thread, const Document *document,
@@ -102,17 +94,11 @@ static bool scan_document(const Scan *scan, unsigned thread, const Document *doc
     return !count || search->take(search->context, thread, document, worker->found, count, failure);
 }
 
-static bool scan_documents(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool scan_if_not_blank(void *context, size_t number, unsigned thread, Failure *failure) {
     const Scan *scan = context;
-    const Corpus *corpus = scan->search->corpus;
-    uint64_t end = least((task + 1) * TASK_DOCUMENTS, corpus->count);
-    for (uint64_t number = task * TASK_DOCUMENTS; number < end; number++) {
-        Document document;
-        if (!corpus_document(corpus, number, &document, failure) ||
-            (document.record.size && !scan_document(scan, thread, &document, failure)))
-            return false;
-    }
-    return true;
+    Document document;
+    return corpus_document(scan->search->corpus, number, &document, failure) &&
+           (!document.record.size || scan_document(scan, thread, &document, failure));
 }
 
 bool brute_force_search(const BruteForce *search, const Document *probes, size_t count,
@@ -123,10 +109,10 @@ bool brute_force_search(const BruteForce *search, const Document *probes, size_t
         return false;
     for (unsigned thread = 0; thread < search->threads.count; thread++)
         scan.workers[thread].verifier.rule = search->rule;
-    size_t tasks = tasks_of(search->corpus->count, TASK_DOCUMENTS);
     scan.probes = memory_new(count, sizeof *scan.probes, failure);
     bool ok = scan.probes && load_probes(&scan, failure) &&
-              threads_for(search->threads, tasks, scan_documents, &scan, failure);
+              threads_for_batched(search->threads, search->corpus->count, TASK_DOCUMENTS,
+                                  scan_if_not_blank, &scan, failure);
     for (unsigned thread = 0; thread < search->threads.count; thread++) {
         verifier_free(&scan.workers[thread].verifier);
         buffer_free(&scan.workers[thread].bitmap);

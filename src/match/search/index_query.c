@@ -11,7 +11,7 @@ typedef struct {
     Document query;
     const uint64_t *query_bitmap;
     uint64_t *keys;
-    Positions bucket;
+    Numbers bucket;
     Table seen;
     Matches matches;
     uint64_t perfect; /* those of them with a score of 1 */
@@ -127,7 +127,7 @@ static bool search_one(const IndexSearch *search, Searcher *searcher, Failure *f
            edges_add(search->matching->edges, matches->items, matches->count, failure);
 }
 
-static bool search_some(void *context, size_t task, unsigned thread, Failure *failure) {
+static bool search_query(void *context, size_t number, unsigned thread, Failure *failure) {
     const IndexSearch *search = context;
     const Matching *matching = search->matching;
     const Corpus *corpus = matching->corpus;
@@ -135,24 +135,19 @@ static bool search_some(void *context, size_t task, unsigned thread, Failure *fa
     searcher->verifier.rule = matching->rule;
     if (!searcher->keys && !(searcher->keys = memory_new(corpus->bands, sizeof(uint64_t), failure)))
         return false;
-    uint64_t end = least((task + 1) * TASK_QUERIES, corpus->count);
-    for (uint64_t number = task * TASK_QUERIES; number < end; number++)
-        if (!cancel_check(matching->threads.cancel, failure) ||
-            !corpus_document(corpus, number, &searcher->query, failure) ||
-            (searcher->query.record.size && !search_one(search, searcher, failure)))
-            return false;
     if (matching->progress)
-        matching->progress(matching->progress_context, (double)end / (double)corpus->count);
-    return true;
+        matching->progress(matching->progress_context, (double)number / (double)corpus->count);
+    return cancel_check(matching->threads.cancel, failure) &&
+           corpus_document(corpus, number, &searcher->query, failure) &&
+           (!searcher->query.record.size || search_one(search, searcher, failure));
 }
 
 bool index_query(Matching *matching, const Index *index, uint64_t top, Failure *failure) {
     const Threads threads = matching->threads;
     IndexSearch search = {matching, index, top,
                           memory_zeroed(threads.count, sizeof(Searcher), failure)};
-    bool ok =
-        search.searchers && threads_for(threads, tasks_of(matching->corpus->count, TASK_QUERIES),
-                                        search_some, &search, failure);
+    bool ok = search.searchers && threads_for_batched(threads, matching->corpus->count,
+                                                      TASK_QUERIES, search_query, &search, failure);
     for (unsigned thread = 0; search.searchers && thread < threads.count; thread++) {
         Searcher *searcher = &search.searchers[thread];
         matching->candidates += searcher->verifier.candidates;

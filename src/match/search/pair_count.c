@@ -1,6 +1,8 @@
 #include "match/search/pair_count.h"
 
-#include "hash/table.h"
+#include "hash/mix.h"
+#include "match/collector.h"
+#include "match/groups.h"
 
 enum {
     TILE = 64,      /* members, and distances, that are compared from one load */
@@ -16,54 +18,28 @@ typedef struct {
 } Ring;
 
 typedef struct {
-    Verifier verifier;
-    Document near[TILE], far[2 * TILE];
-    uint64_t pairs_checked;
-} TileScratch;
-
-typedef struct {
     PairCount *request;
+    const Matching *matching;
     Ring *rings;
     size_t ring_count, ring_capacity;
-    uint64_t *members;
-    TileScratch *workers;
+    Numbers members;
+    Collector *collectors;
 } RingSearch;
 
 /* ---- Rings ---- */
 
-static bool measure_rings(RingSearch *count, Table *places, Failure *failure) {
-    const PairCount *request = count->request;
-    for (uint64_t number = 0; number < request->corpus->count; number++) {
-        if (request->groups[number] == MATCH_NO_GROUP)
-            continue;
-        Document document;
-        uint64_t *place = table_claim(places, request->groups[number], failure);
-        if (!place || !corpus_document(request->corpus, number, &document, failure))
-            return false;
-        if (*place >= count->ring_count) { /* absent */
-            if (!RESERVE(count->rings, count->ring_capacity, count->ring_count + 1, failure))
-                return false;
-            *place = count->ring_count++;
-            count->rings[*place] = (Ring){0};
-        }
-        count->rings[*place].size++;
-        count->rings[*place].work += document.record.size + PAIR_WORK;
-    }
-    return true;
-}
-
-static bool list_members(RingSearch *count, const Table *places, Failure *failure) {
-    const PairCount *request = count->request;
-    uint64_t members = 0;
-    for (size_t i = 0; i < count->ring_count; i++)
-        count->rings[i].first = members += count->rings[i].size;
-    count->members = memory_new(members, sizeof *count->members, failure);
-    if (!count->members)
+static bool add_ring(RingSearch *count, uint64_t first, const uint64_t *next, Failure *failure) {
+    if (!RESERVE(count->rings, count->ring_capacity, count->ring_count + 1, failure))
         return false;
-    for (uint64_t number = request->corpus->count; members && number-- > 0;)
-        if (request->groups[number] != MATCH_NO_GROUP)
-            count->members[--count->rings[table_get(places, request->groups[number])].first] =
-                number;
+    Ring *ring = &count->rings[count->ring_count++];
+    *ring = (Ring){.first = count->members.count};
+    for (uint64_t number = first; number != GROUP_END; number = next[number], ring->size++) {
+        Document document;
+        if (!corpus_document(count->matching->corpus, number, &document, failure) ||
+            !numbers_add(&count->members, number, failure))
+            return false;
+        ring->work += document.record.size + PAIR_WORK;
+    }
     return true;
 }
 
@@ -79,7 +55,7 @@ static uint64_t choose_reach(const RingSearch *count) {
     if (work_at(count, UINT64_MAX) <= request->exact_work)
         return UINT64_MAX;
     uint64_t low = LEAST_REACH;
-    for (uint64_t high = request->corpus->count; low < high;) {
+    for (uint64_t high = count->matching->corpus->count; low < high;) {
         uint64_t middle = (low + high + 1) / 2;
         if (work_at(count, middle) <= request->sampled_work)
             low = middle;
@@ -109,7 +85,7 @@ static uint64_t plan_rings(RingSearch *count) {
         ring->first_task = tasks;
         tasks += tasks_of(ring->size, TILE);
         if (ring->reach < ring->size / 2) {
-            shuffle(count->members + ring->first, ring->size, &random);
+            shuffle(count->members.items + ring->first, ring->size, &random);
             count->request->is_sampled = true;
         }
     }
@@ -121,9 +97,8 @@ static uint64_t plan_rings(RingSearch *count) {
 static bool load_tile(const RingSearch *count, const Ring *ring, uint64_t from, uint64_t size,
                       Document *tile, Failure *failure) {
     for (uint64_t i = 0; i < size; i++) {
-        uint64_t number = count->members[ring->first + (from + i) % ring->size];
-
-        if (!corpus_document(count->request->corpus, number, &tile[i], failure))
+        uint64_t number = count->members.items[ring->first + (from + i) % ring->size];
+        if (!corpus_document(count->matching->corpus, number, &tile[i], failure))
             return false;
     }
     return true;
@@ -132,12 +107,11 @@ static bool load_tile(const RingSearch *count, const Ring *ring, uint64_t from, 
 static bool check_pair(const RingSearch *count, unsigned thread, const Document *a,
                        const Document *b, uint64_t weight, Failure *failure) {
     const PairCount *request = count->request;
-    TileScratch *worker = &count->workers[thread];
     Edge edge = {least(a->number, b->number), greatest(a->number, b->number), {0}};
     bool passes = false;
-    worker->pairs_checked++;
-    if (!verify_pair(&worker->verifier, a, b, &passes, &edge.score, failure) ||
-        (passes && !verify_shares_band(&worker->verifier, a, b, &passes, failure)))
+    Verifier *verifier = &count->collectors[thread].verifier;
+    if (!verify_pair(verifier, a, b, &passes, &edge.score, failure) ||
+        (passes && !verify_shares_band(verifier, a, b, &passes, failure)))
         return false;
     if (passes)
         request->take(request->context, thread, &edge, weight);
@@ -155,26 +129,25 @@ static const Ring *ring_of_task(const RingSearch *count, size_t task) {
 
 static bool count_tile(void *context, size_t task, unsigned thread, Failure *failure) {
     const RingSearch *count = context;
-    TileScratch *worker = &count->workers[thread];
+    Document near_tile[TILE], far_tile[2 * TILE];
     const Ring *ring = ring_of_task(count, task);
     uint64_t start = (task - ring->first_task) * TILE;
     uint64_t near = least(TILE, ring->size - start);
     uint64_t weight = ring->reach == ring->size / 2
                           ? WEIGHT_ONE
                           : (WEIGHT_ONE * (ring->size - 1) + ring->reach) / (2 * ring->reach);
-    if (!load_tile(count, ring, start, near, worker->near, failure))
+    if (!load_tile(count, ring, start, near, near_tile, failure))
         return false;
     for (uint64_t first = 1; first <= ring->reach; first += TILE) {
         uint64_t distances = least(TILE, ring->reach + 1 - first);
-        if (!cancel_check(count->request->threads.cancel, failure) ||
-            !load_tile(count, ring, start + first, near + distances - 1, worker->far, failure))
+        if (!cancel_check(count->matching->threads.cancel, failure) ||
+            !load_tile(count, ring, start + first, near + distances - 1, far_tile, failure))
             return false;
         for (uint64_t i = 0; i < near; i++) {
             /* Members that face each other across the ring would meet twice. */
             bool has_met = 2 * (first + distances - 1) == ring->size && start + i >= ring->size / 2;
             for (uint64_t j = 0; j < distances - has_met; j++)
-                if (!check_pair(count, thread, &worker->near[i], &worker->far[i + j], weight,
-                                failure))
+                if (!check_pair(count, thread, &near_tile[i], &far_tile[i + j], weight, failure))
                     return false;
         }
     }
@@ -182,22 +155,16 @@ static bool count_tile(void *context, size_t task, unsigned thread, Failure *fai
 }
 
 bool pair_count_run(PairCount *request, Failure *failure) {
-    RingSearch count = {.request = request};
-    Table places = {0};
-    bool ok = measure_rings(&count, &places, failure) && list_members(&count, &places, failure);
-    table_free(&places);
-    count.workers =
-        ok ? memory_zeroed(request->threads.count, sizeof *count.workers, failure) : NULL;
-    for (unsigned thread = 0; count.workers && thread < request->threads.count; thread++)
-        count.workers[thread].verifier.rule = request->rule;
-    ok = count.workers &&
-         threads_for(request->threads, plan_rings(&count), count_tile, &count, failure);
-    for (unsigned thread = 0; count.workers && thread < request->threads.count; thread++) {
-        request->pairs_checked += count.workers[thread].pairs_checked;
-        verifier_free(&count.workers[thread].verifier);
-    }
-    free(count.workers);
-    free(count.members);
+    Matching *matching = &request->matching;
+    RingSearch count = {.request = request, .matching = matching};
+    uint64_t *next = groups_link(matching->groups, matching->corpus->count, failure);
+    bool ok = next != NULL;
+    for (uint64_t first = 0; ok && first < matching->corpus->count; first++)
+        ok = matching->groups[first] != first || add_ring(&count, first, next, failure);
+    free(next);
+    ok = ok && (count.collectors = collectors_new(matching, failure)) &&
+         threads_for(matching->threads, plan_rings(&count), count_tile, &count, failure);
+    free(count.members.items);
     free(count.rings);
-    return ok;
+    return collectors_finish(count.collectors, matching, ok, failure);
 }

@@ -2,8 +2,8 @@
  *
  * A component's members stand in a ring, and each is compared with the next few. Going half way
  * round meets every pair once. If that is too much work, the largest rings are shuffled and cut
- * short, which gives every pair of a component the same chance to be met. Since every member takes
- * part, the estimate is far closer than one from all the pairs of a few members. */
+ * short, which gives every pair of a component the same probability of being met. Since every
+ * member takes part, the estimate is far closer than one from all the pairs of a few members. */
 #ifndef DEDUP_MATCH_SEARCH_PAIR_COUNT_H
 #define DEDUP_MATCH_SEARCH_PAIR_COUNT_H
 
@@ -16,18 +16,15 @@
 typedef void PairCallback(void *context, unsigned thread, const Edge *edge, uint64_t weight);
 
 typedef struct {
-    const Corpus *corpus; /* with no bands, every pair that passes the rule is an edge */
-    MatchRule rule;
-    Threads threads;
-    const uint64_t *groups; /* each document's component, or MATCH_NO_GROUP */
+    /* Its groups are the components, and its candidates count the pairs that were checked. */
+    Matching matching;
     uint64_t seed;
     /* In shingles looked up: the most for an exact count, and what to spend on an estimate. */
     uint64_t exact_work, sampled_work;
     PairCallback *take;
     void *context;
 
-    bool is_sampled; /* the results */
-    uint64_t pairs_checked;
+    bool is_sampled; /* set by the run */
 } PairCount;
 
 bool pair_count_run(PairCount *request, Failure *failure);

@@ -115,10 +115,6 @@ static bool search_bucket(PathSearch *path, size_t from, uint64_t key, Failure *
     return true;
 }
 
-static int by_position(const void *left, const void *right) {
-    return compare_numbers(load64(left), load64(right));
-}
-
 /* Each member is tried against the goal as soon as it is reached, which saves the last round. */
 static bool expand(PathSearch *path, size_t from, Failure *failure) {
     size_t first = path->queued;
@@ -127,7 +123,7 @@ static bool expand(PathSearch *path, size_t from, Failure *failure) {
     for (size_t band = 0; band < path->width; band++)
         if (!search_bucket(path, from, path->keys[band], failure))
             return false;
-    qsort(path->queue + first, path->queued - first, sizeof *path->queue, by_position);
+    qsort(path->queue + first, path->queued - first, sizeof *path->queue, compare_words);
     for (size_t i = first; i < path->queued && !is_done(path); i++)
         if (!try_edge(path, path->queue[i], path->goal, failure))
             return false;

@@ -186,7 +186,7 @@ static bool write_tables(Builder *builder, uint64_t memory, Failure *failure) {
 /* ---- The file ---- */
 
 static bool write_tombstones(Builder *builder, Failure *failure) {
-    const Positions *tombstones = &builder->source->tombstones;
+    const Numbers *tombstones = &builder->source->tombstones;
     builder->footer.tombstones_at = builder->writer.size;
     builder->footer.tombstone_count = tombstones->count;
     return paged_write(&builder->writer, tombstones->items,

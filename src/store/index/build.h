@@ -26,7 +26,7 @@ typedef struct {
     bool (*keys)(void *context, size_t band, uint64_t *keys, Failure *failure);
     void *context;
 
-    Positions tombstones; /* ascending */
+    Numbers tombstones; /* ascending */
 } SegmentSource;
 
 /* As many tables are built at once as `memory` allows. The bytes do not depend on how many. */

@@ -98,7 +98,7 @@ uint64_t index_bytes(const Index *index) {
 
 /* ---- Look-ups ---- */
 
-bool index_find(const Index *index, size_t band, uint64_t key, Positions *found, Failure *failure) {
+bool index_find(const Index *index, size_t band, uint64_t key, Numbers *found, Failure *failure) {
     for (size_t i = 0; i < index->segment_count; i++)
         if (index->segments[i].footer.count &&
             !segment_find(&index->segments[i], band, key, found, failure))
@@ -120,7 +120,7 @@ void index_prefetch(const Index *index, size_t band, uint64_t key) {
     }
 }
 
-bool index_find_id(const Index *index, Slice id, Buffer *scratch, Positions *found,
+bool index_find_id(const Index *index, Slice id, Buffer *scratch, Numbers *found,
                    Failure *failure) {
     size_t kept = found->count;
     if (!index_find(index, index->manifest.plan.bands, segment_id_key(id), found, failure))
@@ -169,7 +169,7 @@ bool index_status(const Index *index, uint64_t position, DocumentStatus *status,
     return true;
 }
 
-bool index_tombstones(const Index *index, size_t first, Positions *tombstones, Failure *failure) {
+bool index_tombstones(const Index *index, size_t first, Numbers *tombstones, Failure *failure) {
     for (size_t i = first; i < index->segment_count; i++) {
         const Segment *segment = &index->segments[i];
         uint64_t position = 0;
@@ -178,12 +178,12 @@ bool index_tombstones(const Index *index, size_t first, Positions *tombstones, F
                 return false;
             if (number && position <= tombstones->items[tombstones->count - 1])
                 return paged_damaged(&segment->file, "tombstones out of order", failure);
-            if (!positions_add(tombstones, position, failure))
+            if (!numbers_add(tombstones, position, failure))
                 return false;
         }
     }
     size_t count = tombstones->count;
-    positions_sort(tombstones);
+    numbers_sort(tombstones);
     return tombstones->count == count ||
            paged_damaged(&index->segments[index->segment_count - 1].file,
                          "a document is removed twice", failure);
@@ -224,7 +224,7 @@ bool index_check(const Index *index, Threads threads, Failure *failure) {
         if (!paged_check(&index->segments[i].file, threads.cancel, failure) ||
             !threads_for(threads, tables, check_table, &index->segments[i], failure))
             return false;
-    Positions tombstones = {0};
+    Numbers tombstones = {0};
     bool ok = index_tombstones(index, 0, &tombstones, failure);
     free(tombstones.items);
     return ok;

@@ -40,14 +40,13 @@ void index_pop_segments(Index *index, size_t first);
 uint64_t index_bytes(const Index *index);
 
 /* Appends the documents that have this key in that band, removed or not, in order. */
-bool index_find(const Index *index, size_t band, uint64_t key, Positions *found, Failure *failure);
+bool index_find(const Index *index, size_t band, uint64_t key, Numbers *found, Failure *failure);
 
 /* Call it some time before index_find, so that the probes of many keys overlap. */
 void index_prefetch(const Index *index, size_t band, uint64_t key);
 
 /* Appends the document with this id, if there is one that was not removed. */
-bool index_find_id(const Index *index, Slice id, Buffer *scratch, Positions *found,
-                   Failure *failure);
+bool index_find_id(const Index *index, Slice id, Buffer *scratch, Numbers *found, Failure *failure);
 
 /* `position` is below index->stored. */
 bool index_document(const Index *index, uint64_t position, IndexDocument *stored, Failure *failure);
@@ -60,7 +59,7 @@ typedef struct {
 bool index_status(const Index *index, uint64_t position, DocumentStatus *status, Failure *failure);
 
 /* Appends the tombstones of the segments from `first`, and sorts them all. */
-bool index_tombstones(const Index *index, size_t first, Positions *tombstones, Failure *failure);
+bool index_tombstones(const Index *index, size_t first, Numbers *tombstones, Failure *failure);
 
 /* Reads all of it: every checksum, and that tables, documents and tombstones agree. */
 bool index_check(const Index *index, Threads threads, Failure *failure);

@@ -44,9 +44,10 @@ static bool check_version(const Paged *file, Failure *failure) {
         return paged_damaged(file, "not the manifest of an index", failure);
     return header.version == INDEX_FORMAT_VERSION ||
            fail(failure, FAILURE_INPUT,
-                "%s: the index has format %llu, and this release reads format %d; use a later "
+                "%s: the index has format %" PRIu64
+                ", and this release reads format %d; use a later "
                 "release of dedup",
-                file->path, (unsigned long long)header.version, INDEX_FORMAT_VERSION);
+                file->path, header.version, INDEX_FORMAT_VERSION);
 }
 
 static bool parse(Manifest *manifest, const Paged *file, Failure *failure) {

@@ -60,7 +60,7 @@ bool merge_plan(Merge *merge, const Index *index, uint64_t most_documents, Failu
                                     .document = merged_document,
                                     .keys = merged_keys,
                                     .context = merge};
-    Positions *tombstones = &merge->source.tombstones;
+    Numbers *tombstones = &merge->source.tombstones;
     if (!merge->is_removed || !index_tombstones(index, merge->first, tombstones, failure))
         return false;
     /* A tombstone goes with its document. Those for older segments are passed on. */

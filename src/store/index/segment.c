@@ -7,22 +7,10 @@ _Static_assert(sizeof(SegmentEntry) == 16 && sizeof(SegmentLabel) == 24 &&
                    sizeof(SegmentTable) == 32 && sizeof(SegmentFooter) == 40,
                "these are stored as they are");
 
-void positions_sort(Positions *positions) {
-    if (positions->count == 0)
-        return;
-    uint64_t *items = positions->items;
-    qsort(items, positions->count, sizeof *items, compare_words);
-    size_t kept = 1;
-    for (size_t i = 1; i < positions->count; i++)
-        if (items[i] != items[kept - 1])
-            items[kept++] = items[i];
-    positions->count = kept;
-}
-
 /* ---- Opening ---- */
 
 char *segment_path(const char *folder, uint64_t number, Failure *failure) {
-    return memory_printf(failure, "%s/%08llu" SEGMENT_SUFFIX, folder, (unsigned long long)number);
+    return memory_printf(failure, "%s/%08" PRIu64 SEGMENT_SUFFIX, folder, number);
 }
 
 static uint64_t lists_at(const SegmentTable *table) {
@@ -75,16 +63,16 @@ void segment_close(Segment *segment) {
 
 /* ---- Tables ---- */
 
-static bool add_document(const Segment *segment, uint32_t number, Positions *found,
+static bool add_document(const Segment *segment, uint32_t number, Numbers *found,
                          Failure *failure) {
     if (number >= segment->footer.count)
         return paged_damaged(&segment->file, "a table names a missing document", failure);
-    return positions_add(found, segment->first + number, failure);
+    return numbers_add(found, segment->first + number, failure);
 }
 
 /* Appends the document or the list that a table's value stands for. */
 static bool expand_value(const Segment *segment, const SegmentTable *table, uint32_t value,
-                         Positions *found, Failure *failure) {
+                         Numbers *found, Failure *failure) {
     if (!(value & SEGMENT_MARK))
         return add_document(segment, value, found, failure);
     uint32_t piece[LIST_PIECE];
@@ -109,7 +97,7 @@ static bool read_buckets(const Segment *segment, const SegmentTable *table, uint
                       count * sizeof *buckets, failure);
 }
 
-bool segment_find(const Segment *segment, size_t table, uint64_t key, Positions *found,
+bool segment_find(const Segment *segment, size_t table, uint64_t key, Numbers *found,
                   Failure *failure) {
     const SegmentTable *probed = &segment->tables[table];
     uint64_t homes[2];
@@ -126,7 +114,7 @@ bool segment_find(const Segment *segment, size_t table, uint64_t key, Positions 
 }
 
 static bool spread_bucket(const Segment *segment, const SegmentTable *table, uint64_t number,
-                          const CuckooBucket *bucket, uint64_t *keys, Positions *scratch,
+                          const CuckooBucket *bucket, uint64_t *keys, Numbers *scratch,
                           Failure *failure) {
     if (bucket->count > CUCKOO_SLOTS)
         return paged_damaged(&segment->file, "an overfull bucket", failure);
@@ -153,7 +141,7 @@ bool segment_keys(const Segment *segment, size_t table, uint64_t *keys, Failure 
     const SegmentTable *read = &segment->tables[table];
     memset(keys, 0, segment->footer.count * sizeof *keys);
     CuckooBucket piece[BUCKET_PIECE];
-    Positions scratch = {0};
+    Numbers scratch = {0};
     bool ok = true;
     for (uint64_t first = 0; ok && first < read->shape.bucket_count; first += BUCKET_PIECE) {
         size_t count = least(read->shape.bucket_count - first, BUCKET_PIECE);

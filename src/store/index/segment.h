@@ -46,22 +46,6 @@ typedef struct {
     uint64_t first;       /* the position of its first document in the index */
 } Segment;
 
-/* Places in an index, which count every stored document, removed or not. */
-typedef struct {
-    uint64_t *items;
-    size_t count, capacity;
-} Positions;
-
-static inline bool positions_add(Positions *positions, uint64_t position, Failure *failure) {
-    if (!RESERVE(positions->items, positions->capacity, positions->count + 1, failure))
-        return false;
-    positions->items[positions->count++] = position;
-    return true;
-}
-
-/* Ascending, and each once. */
-void positions_sort(Positions *positions);
-
 char *segment_path(const char *folder, uint64_t number, Failure *failure);
 
 /* Call segment_close whatever it returns. */
@@ -75,7 +59,7 @@ static inline uint64_t segment_id_key(Slice id) {
 }
 
 /* Appends the documents that have this key in that table, in order. */
-bool segment_find(const Segment *segment, size_t table, uint64_t key, Positions *found,
+bool segment_find(const Segment *segment, size_t table, uint64_t key, Numbers *found,
                   Failure *failure);
 
 /* Writes each document's key in that table, or 0. It refuses a table that look-ups would misread.

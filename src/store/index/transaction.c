@@ -167,8 +167,8 @@ bool transaction_admits(const IndexTransaction *transaction, uint64_t documents,
     uint64_t most = most_documents(transaction);
     return documents <= most ||
            fail(failure, FAILURE_MEMORY,
-                "%s: one add can take %llu documents, not %llu; add them in parts%s",
-                transaction->index.folder, (unsigned long long)most, (unsigned long long)documents,
+                "%s: one add can take %" PRIu64 " documents, not %" PRIu64 "; add them in parts%s",
+                transaction->index.folder, most, documents,
                 most < SEGMENT_MOST_DOCUMENTS ? ", or raise --memory" : "");
 }
 
