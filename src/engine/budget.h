@@ -15,7 +15,8 @@ typedef struct {
 /* Refuses a cap that cannot work, and names the least that would. */
 bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Failure *failure);
 
-/* The same for a cap too low for the graph of this many documents in this many blocks. */
+/* Fails if --memory is too low for the graph of this many documents in this many blocks, and names
+ * the least that would work. */
 bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Failure *failure);
 
 /* What one stage may use for tables and lists, beside a union-find of that many documents. */

@@ -73,7 +73,8 @@ static bool check_options(const Config *config, const Index *index, bool is_sett
     const IndexPlan *theirs = &index->manifest.plan;
     if (settings->stream)
         return fail(failure, FAILURE_USAGE,
-                    "%s: an index's bands are too loose to use unchecked; leave out --stream",
+                    "%s: --stream cannot verify pairs, and with an index's bands it would remove "
+                    "many documents that are not duplicates; leave out --stream",
                     index->folder);
     if (settings->exhaustive && theirs->verify != VERIFY_EXACT)
         return fail(failure, FAILURE_USAGE,

@@ -142,7 +142,8 @@ static bool needs_team(const Reading *reading) {
     return reading->is_alone && !reading->has_failed && reading->bytes >= SMALL_INPUT_BYTES;
 }
 
-/* It reports through record_failure, and notices a stop itself. */
+/* One thread's loop: reads, parses, processes and commits batches until none are left or the run is
+ * cancelled. Failures go to record_failure. */
 static bool work(void *context, size_t index, unsigned thread, Failure *failure) {
     (void)index;
     Reading *reading = context;

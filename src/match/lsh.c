@@ -151,7 +151,8 @@ static bool search_piece(void *context, size_t index, unsigned thread, Failure *
     return true;
 }
 
-/* Takes the pieces for the next pass, and turns their counts into places. Returns the entries. */
+/* Chooses the pieces of band keys for the next pass, and turns their counts into offsets in the
+ * array of entries. Returns the number of entries. */
 static uint64_t plan_pass(Bands *bands) {
     const Matching *matching = bands->matching;
     uint64_t most = least(matching->memory / 2 / sizeof(KeyEntry),

@@ -101,7 +101,8 @@ static void add_difference(TemplateJoin *join, size_t member, const uint64_t *se
             join->tokens[join->token_count++] = slot->key;
 }
 
-/* Leaves `fits` false as soon as they outgrow the memory. */
+/* Computes each member's difference from the template. It stops, with `fits` false, once the
+ * differences outgrow the memory. */
 static bool find_differences(TemplateJoin *join, bool *fits, Failure *failure) {
     const Matching *matching = join->matching;
     double threshold = ratio_value(matching->rule.bound.threshold);

@@ -24,8 +24,8 @@ bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *t
                  Failure *failure);
 void corpus_free(Corpus *corpus);
 
-/* Just before that: large temporary files take the system a while to discard, so threads share it.
- */
+/* Closes the corpus's temporary files on several threads, since the system is slow to discard large
+ * ones. Call it just before corpus_free. */
 void corpus_close_files(Corpus *corpus, unsigned threads);
 
 /* Stores the builder's documents as a block, and empties it. Threads may call this at once. */

@@ -238,10 +238,10 @@ static bool align_up_to(Aligner *aligner, size_t a_end, size_t b_end, Failure *f
     return true;
 }
 
-/* ---- Representatives ---- */
+/* ---- Anchors ---- */
 
 /* A phrase's entry holds its position in `a` above its position in `b`. */
-enum { UNSEEN = WINDOW, REPEATED = WINDOW + 1, NO_REPRESENTATIVE = WINDOW };
+enum { UNSEEN = WINDOW, REPEATED = WINDOW + 1, NO_ANCHOR = WINDOW };
 
 static uint64_t phrase_at(const Window *window, size_t at) {
     return hash_bytes(window->hashes + at, PHRASE * sizeof(uint64_t), 0);
@@ -285,7 +285,7 @@ static size_t order_anchors(Anchor *anchors, size_t count) {
             else
                 high = middle;
         }
-        anchors[i].before = low ? anchors[low - 1].best : NO_REPRESENTATIVE;
+        anchors[i].before = low ? anchors[low - 1].best : NO_ANCHOR;
         anchors[low].best = i;
         length += low == length;
     }

@@ -24,7 +24,8 @@ static void warn_of_waiting(void *context) {
              update->transaction.index.folder);
 }
 
-/* The size of a table is known beforehand, so it needs no margin of memory as matching does. */
+/* Begins the transaction on the index. It gets twice the working memory of matching, whose margin
+ * it does not need: the size of its tables is known beforehand. */
 static bool update_begin(Update *update, const char *folder, bool may_create, Failure *failure) {
     update->transaction =
         (IndexTransaction){.may_create = may_create,

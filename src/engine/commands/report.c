@@ -15,7 +15,8 @@ enum {
     DOCUMENT_WORK = 100 /* what reading a document costs besides its shingles */
 };
 
-/* The one that the user did not give yields to the other. */
+/* Sets the report's lowest and chosen thresholds. If --threshold is below --min-threshold, the one
+ * that the user did not give takes the other's value. */
 static bool choose_range(const Settings *settings, Ratio *lowest, Ratio *chosen, Failure *failure) {
     *lowest = settings->min_threshold;
     *chosen = settings->threshold;

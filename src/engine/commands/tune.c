@@ -14,7 +14,8 @@ static Tolerance tolerance_of(const TuneRequest *request) {
                        fmin(request->threshold + request->epsilon, 1), request->delta};
 }
 
-/* Raises one figure of the request by hundredths, short of `limit`, until it can be met. */
+/* Appends to the failure the least value of `option`, in hundredths below `limit`, with which the
+ * request can be met. `figure` is that option's field in the request. */
 static void offer(TuneRequest *request, double *figure, double limit, const char *option,
                   Failure *failure) {
     double asked = *figure;
@@ -33,8 +34,8 @@ static void offer(TuneRequest *request, double *figure, double limit, const char
 static bool refuse(TuneRequest request, Banding find, Failure *failure) {
     bool has_given = request.given.bands || request.given.rows;
     failure_set(failure, FAILURE_USAGE,
-                "no bands and rows within %s hash functions%s tell %s from %s with at most %s "
-                "wrong.",
+                "no bands and rows within %s hash functions%s separate a Jaccard of %s from %s "
+                "with an error probability of at most %s.",
                 cell_count(MOST_HASHES).text,
                 !has_given            ? ""
                 : request.given.bands ? " and the given --bands"

@@ -46,7 +46,8 @@ static void list_targets(const Settings *settings, Target targets[OUTPUT_COUNT])
     targets[2] = target_of("stats", settings->stats);
 }
 
-/* An empty file behind standard output was just made by the shell, as in `dedup . >list`. */
+/* Whether writing to the target could destroy existing data. An empty file behind standard output
+ * has none: the shell just made it, as in `dedup . >list`. */
 static bool could_harm(const Target *target) {
     return target->is_known && !target->new_name &&
            !(target->is_standard && target->status.st_size == 0);

@@ -11,8 +11,8 @@
 
 #define PAIR_COUNT_SALT 0x63656E737573U
 
-/* Examples are drawn by lot, first the component and then the pair, so that one huge cluster does
- * not supply them all. The lowest lots win, in whatever order they are offered. */
+/* A possible example, with two random priorities: for its component and then for the pair, so that
+ * one huge cluster does not supply them all. The lowest win, in whatever order they are offered. */
 typedef struct {
     uint64_t component_lot, pair_lot;
     Edge edge;

@@ -21,7 +21,8 @@ static uint64_t hinging(const Report *report, size_t from, size_t to) {
     return low - least(low, report->levels[to].duplicates);
 }
 
-/* Of the step up from this level, as if it had the usual width. */
+/* Returns how many documents go at level `step` and stay at the next, scaled to a step of the usual
+ * width. */
 static double density(const Report *report, size_t step) {
     double width = threshold_at(report, step + 1) - threshold_at(report, step);
     return (double)hinging(report, step, step + 1) * USUAL_STEP / fmax(width, USUAL_STEP / 100);
@@ -35,8 +36,8 @@ static double peak(const Report *report, size_t from, size_t to) {
     return (double)most;
 }
 
-/* Whether the step lies between two crowds of near copies, or below all of them. Exact copies make
- * no crowd: they are a spike in most corpora, and a thin tail before it is not a gap. */
+/* Whether the step lies between two peaks of near copies, or below all of them. Exact copies count
+ * as no peak: they are a spike in most corpora, and a thin tail before it is not a gap. */
 static bool is_quiet(const Report *report, size_t step) {
     size_t last = report->level_count - 1;
     if (report->levels[step + 1].duplicates < FEWEST_DUPLICATES)

@@ -62,7 +62,8 @@ static bool count_shards(const Run *run, const Stamp *stamps, uint64_t *shards, 
            fail(failure, FAILURE_USAGE, "each source is a shard of its own; leave out --shards");
 }
 
-/* Runs of about equal weight, none of them empty unless there are too few entries. */
+/* Cuts the entries into shards of about equal weight, and writes them to the table. No shard is
+ * empty unless there are too few entries. */
 static void put_shards(TableWriter *table, const Stamp *stamps, size_t count, uint64_t shards) {
     uint64_t left = weigh(stamps, count);
     size_t next = 0;

@@ -55,7 +55,8 @@ static bool take_recipe(Stage *stage, Failure *failure) {
     return ok;
 }
 
-/* Until the step that sketches it is given the real one. */
+/* A source callback that always fails. It stands in for an in-memory source until the sketch step
+ * binds the real one. */
 static int absent_source(void *context, InputBatch *batch) {
     (void)context, (void)batch;
     return 1;

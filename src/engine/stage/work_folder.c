@@ -90,7 +90,8 @@ bool write_edge(void *writer, const Edge *edge, Failure *failure) {
     return paged_write(writer, edge, sizeof *edge, failure);
 }
 
-/* Tied to the plan, since a write step reads no sketch but its own. */
+/* Returns the outcome file's Product. Its identity comes from the plan and not from the sketches,
+ * since a write step reads no sketch but its own. */
 Product outcome_of(const Stage *stage) {
     uint64_t identity = 0;
     for (uint64_t shard = 0; shard < stage->shards; shard++)

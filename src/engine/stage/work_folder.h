@@ -5,7 +5,8 @@
 #include "engine/stage/stage.h"
 #include "store/edges.h"
 
-/* `number` is the shard of a sketch or the part of edges; the outcome has none. */
+/* A work file that a step expects: its kind, its shard or part if it has one, and the hash of what
+ * it must have been made from. */
 typedef struct {
     WorkKind kind;
     uint64_t number, identity;

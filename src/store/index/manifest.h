@@ -19,7 +19,7 @@ typedef struct {
     char unicode[16]; /* terminated */
 } IndexPlan;
 
-/* What the format allows there. */
+/* The values that the format allows in an IndexPlan. */
 enum { INDEX_TOKEN_MODES = 3, INDEX_FAMILIES = 2, INDEX_MOST_NGRAM = 64 };
 enum { INDEX_MOST_HASHES = 16384, INDEX_EXACT = 0, INDEX_ESTIMATE = 1 };
 

@@ -15,7 +15,7 @@ enum { FIRST_SEGMENT = 1, LOCK_POLL_MILLISECONDS = 20 };
 
 /* ---- The folder ---- */
 
-/* 0 for any other file. */
+/* Returns the number in a segment file's name, or 0 for any other file. */
 static uint64_t segment_number(const char *name) {
     size_t digits = strspn(name, "0123456789");
     return strcmp(name + digits, SEGMENT_SUFFIX) == 0 ? strtoull(name, NULL, 10) : 0;
@@ -78,7 +78,8 @@ static bool is_garbage(const IndexTransaction *transaction, const char *name) {
     return true;
 }
 
-/* What cannot be deleted now harms nothing, and the next change tries again. */
+/* Deletes unfinished files, and segments that the manifest does not name. One that cannot be
+ * deleted harms nothing, and the next change tries again. */
 static void sweep(const IndexTransaction *transaction) {
     DIR *listing = opendir(transaction->index.folder);
     if (!listing)
