@@ -14,7 +14,8 @@ static size_t folder_length(const char *path) {
     return slash ? (size_t)(slash - path) + 1 : 0;
 }
 
-/* Unique among the atomic files of all processes, on all machines that share the folder. */
+/* Chooses a name that is unique among the atomic files of all processes, on all machines that share
+ * the folder. */
 static bool choose_hidden_name(AtomicFile *atomic, Failure *failure) {
     atomic->hidden =
         memory_printf(failure, "%.*s.dedup-%x-%" PRIx64 "-%" PRIx64 ".part",
@@ -37,8 +38,8 @@ static bool open_nameless(AtomicFile *atomic) {
     return atomic->file.descriptor >= 0;
 }
 
-/* The descriptor that a name such as /dev/stdout stands for, or -1. The file behind one may be a
- * log that is being appended to, so it is written where it stands and never replaced. */
+/* Returns the descriptor that a name such as /dev/stdout stands for, or -1. The file behind one may
+ * be a log that is being appended to, so it is written where it stands and never replaced. */
 static int descriptor_named(const char *path) {
     static const char *const folders[] = {"/dev/fd/", "/proc/self/fd/"};
     for (size_t i = 0; i < COUNT_OF(folders); i++) {

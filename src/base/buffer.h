@@ -20,7 +20,7 @@ static inline Slice slice_of(const char *string) {
     return (Slice){string, strlen(string)};
 }
 
-/* Byte order, a prefix first. */
+/* Compares in byte order, a prefix first. */
 int slice_compare(Slice a, Slice b);
 
 static inline Slice buffer_slice(const Buffer *buffer) {

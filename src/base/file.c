@@ -42,7 +42,8 @@ bool file_open_temporary(File *file, const char *folder, Failure *failure) {
     return false;
 }
 
-/* Also serves a descriptor that was inherited in non-blocking mode. */
+/* Waits until the file is ready or the job is cancelled. It also serves a descriptor that was
+ * inherited in non-blocking mode. */
 static bool wait_until_ready(const File *file, short events, Failure *failure) {
     struct pollfd request = {.fd = file->descriptor, .events = events};
     while (cancel_check(file->cancel, failure)) {

@@ -18,14 +18,14 @@ typedef struct {
 /* `flags` are those of open(2). `path` must outlive the file. */
 bool file_open(File *file, const char *path, int flags, Failure *failure);
 
-/* A file with no name in `folder`, so that nothing is left however the process ends. `folder` must
- * outlive the file. */
+/* Opens a file with no name in `folder`, so that nothing is left however the process ends. `folder`
+ * must outlive the file. */
 bool file_open_temporary(File *file, const char *folder, Failure *failure);
 
-/* One read of up to `size` bytes; `got` is 0 only at the end of the file. */
+/* Reads once, up to `size` bytes; `got` is 0 only at the end of the file. */
 bool file_read_some(const File *file, void *to, size_t size, size_t *got, Failure *failure);
 
-/* Exactly `size` bytes; a file that ends sooner is bad input. Threads may share the file. */
+/* Reads exactly `size` bytes; a file that ends sooner is bad input. Threads may share the file. */
 bool file_read_at(const File *file, uint64_t offset, void *to, size_t size, Failure *failure);
 
 /* Appends all of the file at `path`. */
@@ -45,8 +45,7 @@ static inline bool is_same_file(const struct stat *a, const struct stat *b) {
 /* The file is closed even on failure. */
 bool file_close(File *file, Failure *failure);
 
-/* Closes a file whose contents no longer matter, or that was only read. It may be closed already.
- */
+/* Closes a file, if it is open, that was only read or whose contents no longer matter. */
 void file_drop(File *file);
 
 #endif

@@ -52,8 +52,8 @@ bool kernel_choose(Kernel *kernel, Failure *failure) {
     return false;
 }
 
-/* The number in a cgroup file, or the first over the second rounded up where it has two. A file
- * that is absent or says "max" sets no limit. */
+/* Returns the number in a cgroup file, or the first over the second rounded up where it has two. A
+ * file that is absent or says "max" sets no limit. */
 static uint64_t read_limit(const char *root, const char *group, const char *name) {
     char path[PATH_MAX];
     char line[64] = "";
@@ -69,8 +69,8 @@ static uint64_t read_limit(const char *root, const char *group, const char *name
     return has_line && limit ? (limit - 1) / period + 1 : UINT64_MAX;
 }
 
-/* The tightest limit on this process's cgroup and those above it. `marker` picks the hierarchy's
- * line in /proc/self/cgroup, and `root` is where that hierarchy is mounted. */
+/* Returns the tightest limit on this process's cgroup and those above it. `marker` picks the
+ * hierarchy's line in /proc/self/cgroup, and `root` is where that hierarchy is mounted. */
 static uint64_t cgroup_limit(const char *marker, const char *root, const char *name) {
     uint64_t limit = read_limit(root, "", name);
     FILE *file = fopen("/proc/self/cgroup", "re");

@@ -13,10 +13,12 @@ typedef enum { KERNEL_PORTABLE, KERNEL_AVX2, KERNEL_AVX512, KERNEL_NEON, KERNEL_
 const char *kernel_name(Kernel kernel);
 bool kernel_is_supported(Kernel kernel);
 
-/* The kernel that DEDUP_KERNEL names, else the fastest that this processor runs. */
+/* Sets `kernel` to the kernel that DEDUP_KERNEL names, else the fastest that this processor
+ * runs. */
 bool kernel_choose(Kernel *kernel, Failure *failure);
 
-/* Cores and bytes of memory that this process may use, within its affinity, cgroup and limits. */
+/* These return the cores and bytes of memory that this process may use, within its affinity, cgroup
+ * and limits. */
 unsigned machine_cores(void);
 uint64_t machine_memory(void);
 

@@ -14,14 +14,15 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
-/* Room for `count` items of `size` bytes. NULL always means failure, even for a count of 0. */
+/* Returns room for `count` items of `size` bytes. NULL always means failure, even for a count of
+ * 0. */
 void *memory_new(size_t count, size_t size, Failure *failure);
 void *memory_zeroed(size_t count, size_t size, Failure *failure);
 
-/* A terminated copy of `size` bytes. */
+/* Returns a terminated copy of `size` bytes. */
 char *memory_copy(const void *bytes, size_t size, Failure *failure);
 
-/* A new terminated string. */
+/* Returns a new terminated string. */
 char *memory_printf(Failure *failure, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Makes the array that `pointer` points to hold at least `count` items, growing it geometrically.
@@ -41,7 +42,7 @@ static inline uint64_t greatest(uint64_t a, uint64_t b) {
     return a > b ? a : b;
 }
 
-/* For qsort. */
+/* Returns -1, 0 or 1, as qsort wants. */
 static inline int compare_numbers(uint64_t a, uint64_t b) {
     return (a > b) - (a < b);
 }
@@ -51,8 +52,7 @@ static inline int compare_words(const void *a, const void *b) {
     return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
 }
 
-/* Binary search: returns how many items of an array, sorted by a uint32_t field, are below `value`.
- */
+/* Returns how many items are below `value`, by binary search on a sorted uint32_t field. */
 #define COUNT_BELOW(array, count, field, value)                                                    \
     count_below(&(array)->field, sizeof *(array), count, value)
 

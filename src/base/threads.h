@@ -49,7 +49,7 @@ static inline size_t tasks_of(size_t items, size_t per_task) {
 bool threads_isolate(bool (*work)(void *context, Failure *failure), void *context,
                      Failure *failure);
 
-/* Seconds from an arbitrary start. */
+/* Returns seconds from an arbitrary start. */
 double clock_seconds(void);
 
 #endif

@@ -13,7 +13,7 @@ typedef struct {
     bool is_stray; /* it was not UTF-8 */
 } Character;
 
-/* The character at `at`, which is before `end`. */
+/* Returns the character at `at`, which is before `end`. */
 Character utf8_read(const char *at, const char *end);
 
 /* Whether no byte from `at` up to `end` is stray. */

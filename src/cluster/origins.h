@@ -17,7 +17,8 @@ typedef struct {
     size_t *of_entry; /* by Record.entry, for documents that are not references */
 } Origins;
 
-/* The corpus was read from the list, and the list built from the arguments. */
+/* Groups the entries into origins. The corpus was read from the list, and the list built from the
+ * arguments. */
 bool origins_find(const Corpus *corpus, const InputList *list, const InputArgument *arguments,
                   Origins *origins, Failure *failure);
 void origins_free(Origins *origins);

@@ -5,7 +5,7 @@
 enum { SIXTEENTHS_RESIDENT = 4, SIXTEENTHS_EDGES = 1, SIXTEENTHS_STAGE = 11 };
 
 /* The graph at its worst, with every document in a cluster, and a block's place in the list. */
-enum { GRAPH_BYTES_PER_DOCUMENT = 32, FOREST_BYTES_PER_DOCUMENT = 8, BYTES_PER_BLOCK = 320 };
+enum { GRAPH_BYTES_PER_DOCUMENT = 32, UNION_FIND_BYTES_PER_DOCUMENT = 8, BYTES_PER_BLOCK = 320 };
 
 #define PROGRAM_BYTES (10 * MIB)
 #define LEAST_SHARED (8 * MIB)
@@ -60,7 +60,7 @@ bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Fai
 /* Half of what is left, since a single bucket can be larger than its share. */
 uint64_t budget_work(const Budget *budget, uint64_t documents) {
     uint64_t stage = share(budget, SIXTEENTHS_STAGE);
-    return (stage - least(documents * FOREST_BYTES_PER_DOCUMENT, stage / 2)) / 2;
+    return (stage - least(documents * UNION_FIND_BYTES_PER_DOCUMENT, stage / 2)) / 2;
 }
 
 uint64_t budget_edges(const Budget *budget) {

@@ -19,10 +19,11 @@ bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Fai
  * the least that would work. */
 bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Failure *failure);
 
-/* What one stage may use for tables and lists, beside a union-find of that many documents. */
+/* Returns what one stage may use for tables and lists, beside a union-find of that many
+ * documents. */
 uint64_t budget_work(const Budget *budget, uint64_t documents);
 
-/* What a store of edges may keep in memory. */
+/* Returns what a store of edges may keep in memory. */
 uint64_t budget_edges(const Budget *budget);
 
 #endif

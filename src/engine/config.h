@@ -1,5 +1,4 @@
-/* What is constant throughout a run: its plan and its resources, worked out from the job's options.
- */
+/* What is constant throughout a run: the plan and resources that the job's options give. */
 #ifndef DEDUP_ENGINE_CONFIG_H
 #define DEDUP_ENGINE_CONFIG_H
 

@@ -52,7 +52,8 @@ static bool take_exponent(const char **at, const char *end, int64_t *exponent) {
     return has_digit;
 }
 
-/* Kind, sign, exponent, digits and a terminator, all but the first two inverted if negative. */
+/* Writes kind, sign, exponent, digits and a terminator, all but the first two inverted if
+ * negative. */
 static bool encode_number(Slice value, Buffer *key) {
     const char *at = value.data;
     const char *end = at + value.size;

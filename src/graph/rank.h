@@ -13,8 +13,8 @@ bool rank_of_value(Slice value, Buffer *key, Failure *failure);
 /* Sets `key` from the number of characters in a text. */
 bool rank_of_length(Slice text, Buffer *key, Failure *failure);
 
-/* Negative if `a` ranks before `b`. In either direction numbers come first, then other values, and
- * empty keys last. */
+/* Returns a negative number if `a` ranks before `b`. In either direction numbers come first, then
+ * other values, and empty keys last. */
 int rank_compare(Slice a, Slice b, bool greatest_first);
 
 #endif

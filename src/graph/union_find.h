@@ -11,7 +11,7 @@ typedef struct {
     _Atomic uint64_t *parents;
 } UnionFind;
 
-/* Every node alone. */
+/* Puts every node in a set of its own. */
 static inline bool union_find_init(UnionFind *union_find, uint64_t nodes, Failure *failure) {
     union_find->parents = memory_new(nodes, sizeof *union_find->parents, failure);
     for (uint64_t node = 0; union_find->parents && node < nodes; node++)

@@ -7,7 +7,7 @@ enum { MOST_LINES_PER_KEY = 16 };
 /* More than any machine has, and few enough that their bytes can be counted. */
 #define MOST_LINES ((uint64_t)1 << 50)
 
-/* With this many keys to a line, all of its bits are set but for a chance of 10^-3. */
+/* With this many keys to a line, all of its bits are set but for a probability of 10^-3. */
 #define SATURATED 600.0
 
 /* The keys that share a line are Poisson distributed. The terms are divided by their own sum rather
@@ -19,7 +19,7 @@ double bloom_false_rate(BloomShape shape, uint64_t count) {
     double weight = 1;
     double weights = 0;
     double passes = 0;
-    double clear = 1; /* the chance that one bit is clear in a line of that many keys */
+    double clear = 1; /* the probability that one bit is clear in a line of that many keys */
     for (unsigned keys = 0; keys < 2 * mean + 40; keys++) {
         double all_set = 1;
         for (unsigned word = 0; word < BLOOM_LINE_WORDS; word++)

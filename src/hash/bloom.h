@@ -19,11 +19,12 @@ typedef struct {
     uint64_t *memory;
 } Bloom;
 
-/* The smallest filter whose false rate is at most that while it holds up to `capacity` keys. It is
- * the same on every machine. */
+/* Returns the smallest filter whose false rate is at most that while it holds up to `capacity`
+ * keys. It is the same on every machine. */
 BloomShape bloom_shape(uint64_t capacity, double false_rate);
 
-/* The chance that a key which was never added is taken for one of `count` that were. */
+/* Returns the probability that a key which was never added is taken for one of `count` that
+ * were. */
 double bloom_false_rate(BloomShape shape, uint64_t count);
 
 static inline uint64_t bloom_bytes(BloomShape shape) {

@@ -54,8 +54,8 @@ static inline CuckooBucket *other_home(const Cuckoo *table, const CuckooBucket *
     return &table->buckets[homes[bucket == &table->buckets[homes[0]]]];
 }
 
-/* One whose other home has room, else a random one. The homes are read at once, so looking at them
- * all costs about one cache miss. */
+/* Returns a slot whose key has room in its other home, else a random slot. The homes are read at
+ * once, so looking at them all costs about one cache miss. */
 static size_t choose_victim(const Cuckoo *table, const CuckooBucket *bucket, uint64_t *random) {
     size_t victim = hash_reduce(random_next(random), CUCKOO_SLOTS);
     for (size_t slot = 0; slot < CUCKOO_SLOTS; slot++)
@@ -64,8 +64,8 @@ static size_t choose_victim(const Cuckoo *table, const CuckooBucket *bucket, uin
     return victim;
 }
 
-/* A random walk, on which each item that is put out goes to its other home. If the walk is given
- * up, `item` is the one that was left without a slot. */
+/* Places the item by a random walk, on which each item that is put out goes to its other home. If
+ * the walk is given up, `item` is the one that was left without a slot. */
 static bool settle(Cuckoo *table, Item *item) {
     uint64_t homes[2];
     cuckoo_homes(table->shape, item->key, homes);

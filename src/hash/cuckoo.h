@@ -47,7 +47,7 @@ static inline void cuckoo_homes(CuckooShape shape, uint64_t key, uint64_t homes[
     homes[1] = hash_reduce(hash << 32 | hash >> 32, shape.bucket_count);
 }
 
-/* The slot that holds the key, or CUCKOO_SLOTS. It is safe whatever the bucket's count. */
+/* Returns the slot that holds the key, or CUCKOO_SLOTS. It is safe whatever the bucket's count. */
 static inline unsigned cuckoo_bucket_find(const CuckooBucket *bucket, uint64_t key) {
 #pragma GCC unroll 5
     for (unsigned slot = 0; slot < CUCKOO_SLOTS; slot++)

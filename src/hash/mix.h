@@ -8,7 +8,7 @@
 
 #define HASH_GOLDEN 0x9E3779B97F4A7C15U /* 2^64 over the golden ratio */
 
-/* Both halves of the full product. */
+/* Returns both halves of the full product. */
 static inline uint64_t hash_fold(uint64_t a, uint64_t b) {
     uint128 product = (uint128)a * b;
     return (uint64_t)product ^ (uint64_t)(product >> 64);
@@ -26,13 +26,13 @@ static inline uint64_t hash_reduce(uint64_t hash, uint64_t range) {
     return (uint64_t)((uint128)hash * range >> 64);
 }
 
-/* The next number of the sequence that `state` seeds. */
+/* Returns the next number of the sequence that `state` seeds. */
 static inline uint64_t random_next(uint64_t *state) {
     *state += HASH_GOLDEN;
     return hash_mix(*state);
 }
 
-/* For look-ups and checksums; not proof against an adversary. */
+/* Returns a hash for look-ups and checksums. It is not proof against an adversary. */
 uint64_t hash_bytes(const void *bytes, size_t size, uint64_t seed);
 
 #endif

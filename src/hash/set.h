@@ -24,7 +24,7 @@ bool hash_set_reset(HashSet *set, size_t expected, Failure *failure);
 /* Adds those that are new. The set must have been reset at least once. */
 bool hash_set_add(HashSet *set, const uint64_t *hashes, size_t count, Failure *failure);
 
-/* How many of these distinct hashes are members. */
+/* Returns how many of these distinct hashes are members. */
 size_t hash_set_count_shared(const HashSet *set, const uint64_t *hashes, size_t count);
 
 void hash_set_free(HashSet *set);

@@ -29,7 +29,7 @@ static inline TableSlot *table_home(const Table *table, uint64_t key) {
     return &table->slots[hash_fold(key, HASH_GOLDEN) & (table->size - 1)];
 }
 
-/* The slot that holds the key, or the free one where it belongs. The size must not be 0. */
+/* Returns the slot that holds the key, or the free one where it belongs. The size must not be 0. */
 static inline TableSlot *table_probe(const Table *table, uint64_t key) {
     TableSlot *slot = table_home(table, key);
     while (slot->value != TABLE_ABSENT && slot->key != key)
@@ -41,8 +41,8 @@ static inline uint64_t table_get(const Table *table, uint64_t key) {
     return table->size ? table_probe(table, key)->value : TABLE_ABSENT;
 }
 
-/* The key's value, to read and write until the next call; NULL on failure. For a new key it is
- * TABLE_ABSENT, and the caller must set it. */
+/* Returns the key's value, to read and write until the next call; NULL on failure. For a new key it
+ * is TABLE_ABSENT, and the caller must set it. */
 static inline uint64_t *table_claim(Table *table, uint64_t key, Failure *failure) {
     if (table->count * 2 >= table->size && !table_double(table, failure))
         return NULL;

@@ -37,7 +37,7 @@ typedef struct {
     void *context;
 } Pipeline;
 
-/* Of several failures, it returns the earliest in input order. */
+/* Runs the pipeline to its end. Of several failures, it returns the earliest in input order. */
 bool pipeline_run(const Pipeline *pipeline, Failure *failure);
 
 #endif

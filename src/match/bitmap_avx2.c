@@ -8,7 +8,7 @@ static inline __m256i load(const uint64_t *from) {
     return _mm256_loadu_si256((const __m256i *)from);
 }
 
-/* The bits in each byte, by looking up its two nibbles. */
+/* Counts the bits in each byte, by looking up its two nibbles. */
 static inline __m256i count_bits(__m256i bytes) {
     const __m256i counts =
         _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));

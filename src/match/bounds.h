@@ -22,13 +22,13 @@ typedef struct {
 
 Bound bound_for(Ratio threshold, Kernel kernel);
 
-/* The least size of a set that can reach the threshold with one of `size`. */
+/* Returns the least size of a set that can reach the threshold with one of `size`. */
 static inline uint32_t bound_least_size(const Bound *bound, uint32_t size) {
     Ratio t = bound->threshold;
     return (uint32_t)(((uint128)size * t.numerator + t.denominator - 1) / t.denominator);
 }
 
-/* False only if the two sets, which are not empty, are under the threshold. */
+/* Returns false only if the two sets, which are not empty, are under the threshold. */
 static inline bool bound_admits(const Bound *bound, uint32_t a_size, const uint64_t *a_bitmap,
                                 uint32_t b_size, const uint64_t *b_bitmap) {
     uint64_t limit = ((uint64_t)a_size + b_size) * bound->slack >> 32;

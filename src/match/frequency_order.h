@@ -16,7 +16,7 @@ typedef struct {
     size_t size;
 } FrequencyOrder;
 
-/* For sets of this many shingles in all, in at most `allowance` bytes. */
+/* Makes counters for sets of this many shingles in all, in at most `allowance` bytes. */
 bool frequency_init(FrequencyOrder *frequency, uint64_t shingles, uint64_t allowance,
                     Failure *failure);
 void frequency_free(FrequencyOrder *frequency);

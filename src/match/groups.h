@@ -15,7 +15,7 @@ uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, 
  * leads through its other members in rising order, and then to GROUP_END. */
 uint64_t *groups_link(const uint64_t *groups, uint64_t documents, Failure *failure);
 
-/* A spanning forest that is being built: the edges that reach the threshold and join two sets. */
+/* Spanning edges being gathered: those that reach the threshold and join two components. */
 typedef struct {
     Ratio threshold;
     UnionFind union_find;

@@ -110,7 +110,7 @@ static bool count_shingles(void *context, size_t item, unsigned thread, Failure 
     return set != NULL;
 }
 
-/* Leaves it at the front of the worker's tokens. */
+/* Puts the item's `length` rarest shingles, as tokens, at the front of worker->tokens. */
 static bool find_prefix(Join *join, JoinScratch *worker, size_t item, size_t length,
                         Document *document, Failure *failure) {
     const uint64_t *set = set_of_item(join, worker, item, document, failure);
@@ -280,7 +280,8 @@ static bool probe_if_ours(void *context, size_t offset, unsigned thread, Failure
     return !is_ours || probe_item(join, item, thread, failure);
 }
 
-/* Chooses the next tier. Until it is loaded, a summary's number is its bitmap's place. */
+/* Chooses the next documents to index, as many as fit in memory. Until they are loaded, a summary's
+ * number holds the offset of its bitmap. */
 static bool lay_out_tier(Join *join, Failure *failure) {
     const Matching *matching = join->matching;
     const uint64_t per_item = sizeof(SetSummary) + sizeof(uint32_t) * (1 + matching->threads.count);

@@ -54,8 +54,8 @@ static const uint64_t *read_member(TemplateJoin *join, size_t member, Document *
     return ok ? read_set(&join->sets, document, failure) : NULL;
 }
 
-/* The shingles that most of a sample have. It suits if they are most of what the sample has, unless
- * none is lacking anywhere: then the prefix join does as well, on every thread. */
+/* Finds the shingles that most of a sample have. Sets `suits` if they are most of what the sample
+ * has, unless none is lacking anywhere: then the prefix join does as well, on every thread. */
 static bool find_template(TemplateJoin *join, Table *counts, bool *suits, Failure *failure) {
     uint64_t shingles = 0;
     uint64_t covered = 0;
@@ -166,8 +166,8 @@ static uint64_t token_at(const TemplateJoin *join, const TemplateMember *member,
     return at < member->count ? join->tokens[member->first + at] : COMMON_TOKEN;
 }
 
-/* The later the first shared token, the less is shared, and the lower the other's excess must be.
- */
+/* Returns the most excess that a partner may have. The later the first shared token, the less is
+ * shared, and the lower the other's excess must be. */
 static double limit_at(const TemplateMember *member, uint32_t at) {
     return 2.0 * (member->count - at) - member->excess + LEEWAY;
 }

@@ -5,16 +5,16 @@
 
 #include "base/ratio.h"
 
-/* Above 0 and at most 1, in at most 18 decimal places. */
+/* Parses a number above 0 and at most 1, in at most 18 decimal places. */
 bool parse_ratio(const char *text, Ratio *ratio);
 
-/* Above 0 and below 1. */
+/* Parses a number above 0 and below 1. */
 bool parse_chance(const char *text, double *chance);
 
-/* A whole number. The suffixes K, M, G and T are powers of 1000. */
+/* Parses a whole number. The suffixes K, M, G and T are powers of 1000. */
 bool parse_count(const char *text, uint64_t *count);
 
-/* At least one byte. The suffixes are powers of 1024, and B or iB may follow. */
+/* Parses a size of at least one byte. The suffixes are powers of 1024, and B or iB may follow. */
 bool parse_size(const char *text, uint64_t *bytes);
 
 #endif

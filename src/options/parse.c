@@ -206,7 +206,7 @@ static bool check_applicable(const Settings *settings, const char *command, Fail
     return true;
 }
 
-/* What is wrong with the options taken together, or NULL. */
+/* Returns what is wrong with the options taken together, or NULL. */
 static const char *find_conflict(const Settings *settings) {
     if (settings->exhaustive && (settings->bands || settings->rows))
         return "--exhaustive uses no bands; leave out --bands and --rows";
@@ -235,7 +235,8 @@ static bool names_format(const char *path, Slice format) {
             (path_has_extension(path, ".json") || path_has_extension(path, ".ndjson")));
 }
 
-/* The command's format that the path's extension names, else its first. The path may be NULL. */
+/* Returns the command's format that the path's extension names, else its first. The path may be
+ * NULL. */
 static unsigned format_for_path(const char *path, const char *command) {
     const char *formats = command_formats(command);
     Slice format = words_next(&formats);

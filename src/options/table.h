@@ -25,10 +25,10 @@ typedef struct {
     uint64_t least, most; /* of a count */
 } Option;
 
-/* NULL past the last. */
+/* Returns the option of that row, or NULL past the last. */
 const Option *option_at(size_t row);
 
-/* The row of that name; one past the last if there is none. */
+/* Returns the row of that name; one past the last if there is none. */
 size_t option_row(const char *name);
 
 /* `command` is as the user types it: "index add". */
@@ -37,7 +37,7 @@ bool option_applies(const Option *option, const char *command);
 /* Whether its output is the kept records, which leaves --format to the log of removals. */
 bool command_writes_records(const char *command);
 
-/* The formats that the command writes, between spaces, its default first. */
+/* Returns the formats that the command writes, between spaces, its default first. */
 const char *command_formats(const char *command);
 
 #endif

@@ -27,7 +27,7 @@ static bool are_alike(char typed, char meant) {
     return typed == meant || (typed >= 'A' && typed <= 'Z' && typed - 'A' + 'a' == meant);
 }
 
-/* How many letters must be added, dropped, changed or swapped with their neighbour. */
+/* Returns how many letters must be added, dropped, changed or swapped with their neighbour. */
 static size_t edit_distance(Slice a, Slice b) {
     size_t cost[LONGEST_GUESSED + 1][LONGEST_GUESSED + 1];
     for (size_t i = 0; i <= a.size; i++) {

@@ -9,7 +9,7 @@
 /* Takes the first word off the list. It is empty when none is left. */
 Slice words_next(const char **list);
 
-/* The word's position from 0, or WORD_ABSENT. */
+/* Returns the word's position from 0, or WORD_ABSENT. */
 size_t words_find(const char *list, Slice word);
 
 /* Appends "a, b or c" to the message. */

@@ -14,7 +14,7 @@ double banding_miss_chance(Banding banding, double jaccard) {
     return exp((double)banding.bands * log1p(-pow(jaccard, (double)banding.rows)));
 }
 
-/* 0 if it would take more than `most_hashes`. */
+/* Returns the fewest bands that miss seldom enough, or 0 if they take more than `most_hashes`. */
 static size_t fewest_bands(size_t rows, double threshold, size_t most_hashes) {
     double exact = log(BANDING_MISS_CHANCE) / log1p(-pow(threshold, (double)rows));
     double bands = fmax(1, ceil(exact));
@@ -40,7 +40,7 @@ bool banding_for_recall(Banding *banding, double threshold, size_t most_hashes) 
     return banding->bands && banding->bands * banding->rows <= most_hashes;
 }
 
-/* The area between the curve and a step at the threshold. */
+/* Returns the area between the curve and a step at the threshold. */
 static double misjudged_area(Banding banding, double threshold) {
     double area = 0;
     for (int step = 0; step < INTEGRATION_STEPS; step++) {

@@ -11,10 +11,10 @@ typedef struct {
     size_t bands, rows;
 } Banding;
 
-/* (1 - J^r)^b: the chance that two documents of this Jaccard share no band. */
+/* Returns (1 - J^r)^b: the probability that two documents of this Jaccard share no band. */
 double banding_miss_chance(Banding banding, double jaccard);
 
-/* 1 - (1 - J^r)^b, accurate also where it is tiny. */
+/* Returns 1 - (1 - J^r)^b, accurate also where it is tiny. */
 double banding_collision_chance(Banding banding, double jaccard);
 
 /* Each fills in whichever of bands and rows is 0, within `most_hashes`, and is false if nothing

@@ -22,11 +22,12 @@ MinHasher *minhasher_new(HashFamily family, uint64_t seed, size_t hashes, Kernel
 /* With no shingles, every value is UINT32_MAX. */
 void minhash(const MinHasher *hasher, const uint64_t *shingles, size_t count, uint32_t *signature);
 
-/* One key for each band. No key is 0, which stands for a blank document. */
+/* Writes one key for each band. No key is 0, which stands for a blank document. */
 void band_keys(const uint32_t *signature, size_t bands, size_t rows, uint64_t *keys);
 
-/* A signature as a set of (position, value) hashes, and back. Two such sets share a member for each
- * value on which the signatures agree, so the machinery for exact scores serves estimates too. */
+/* These turn a signature into a set of (position, value) hashes, and back. Two such sets share a
+ * member for each value on which the signatures agree, so the machinery for exact scores serves
+ * estimates too. */
 void signature_to_set(const uint32_t *signature, size_t hashes, uint64_t *set);
 void signature_from_set(const uint64_t *set, size_t hashes, uint32_t *signature);
 

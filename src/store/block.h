@@ -113,7 +113,7 @@ const uint64_t *read_set(SetReader *reader, const Document *document, Failure *f
 
 bool extent_copy(const Extent *extent, uint64_t at, size_t size, void *to, Failure *failure);
 
-/* The keys of its first `bands` bands; all 0 if it is blank. */
+/* Writes the keys of its first `bands` bands; all 0 if it is blank. */
 bool document_keys(const Document *document, size_t bands, uint64_t *keys, Failure *failure);
 
 /* The test that makes two documents a candidate pair: they have the same key in some band. */

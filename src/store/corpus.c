@@ -66,7 +66,7 @@ void corpus_free(Corpus *corpus) {
     *corpus = (Corpus){0};
 }
 
-/* Under the lock. */
+/* Returns `size` bytes of a slab. The caller holds the lock. */
 static char *cut_from_slab(CorpusStorage *storage, size_t size, Failure *failure) {
     size_t words = (size + sizeof(uint64_t) - 1) / sizeof(uint64_t);
     Slab *slab = storage->slab;

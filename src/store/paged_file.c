@@ -118,7 +118,7 @@ static bool verify_once(const Paged *paged, uint64_t number, Failure *failure) {
     return true;
 }
 
-/* Up to PAGES_PER_READ verified pages, in the mapping or in `scratch`; NULL on failure. */
+/* Returns up to PAGES_PER_READ verified pages, in the mapping or in `scratch`; NULL on failure. */
 static const char *fetch_pages(const Paged *paged, uint64_t first, size_t count, char *scratch,
                                Failure *failure) {
     if (!paged->map &&

@@ -23,7 +23,7 @@ typedef struct {
 bool paged_create(PagedWriter *writer, const char *path, Failure *failure);
 bool paged_write(PagedWriter *writer, const void *bytes, size_t size, Failure *failure);
 
-/* The file appears now, whole. */
+/* Seals the last page, and makes the file appear whole. */
 bool paged_publish(PagedWriter *writer, Failure *failure);
 void paged_writer_free(PagedWriter *writer);
 
@@ -58,7 +58,7 @@ static inline __attribute__((always_inline)) void paged_prefetch(const Paged *pa
     __builtin_prefetch(paged->map + offset / PAGE_CONTENTS * PAGE_BYTES + offset % PAGE_CONTENTS);
 }
 
-/* The same as paged_read, replacing what the buffer holds. Afterwards its data is not NULL. */
+/* Reads as paged_read does, replacing what the buffer holds. Afterwards its data is not NULL. */
 bool paged_load(const Paged *paged, uint64_t offset, uint64_t size, Buffer *to, Failure *failure);
 
 /* Verifies every page, and that they belong together. */

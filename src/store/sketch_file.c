@@ -69,7 +69,7 @@ static void close_idle(SketchFiles *files) {
     pthread_cond_wait(&files->reader_left, &files->lock);
 }
 
-/* Under the lock. */
+/* Opens the file unless it is open. The caller holds the lock. */
 static bool ensure_open(SketchFile *file, Failure *failure) {
     SketchFiles *files = file->files;
     while (!file->is_open && files->open_count == files->most_open)

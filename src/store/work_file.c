@@ -13,7 +13,7 @@ void put_number(TableWriter *table, uint64_t number) {
     put_bytes(table, &number, WORD);
 }
 
-/* Its length, then its bytes and one to eight zeros. */
+/* Writes the string's length, then its bytes and one to eight zeros. */
 void put_string(TableWriter *table, const char *string) {
     static const char zeros[WORD] = {0};
     size_t length = string ? strlen(string) : 0;

@@ -51,7 +51,8 @@ uint64_t take_number(WorkFile *file);
 const char *take_string(WorkFile *file);
 const uint64_t *take_words(WorkFile *file, uint64_t count);
 
-/* A number of items to follow, of at least `words` each. One that cannot be true gives 0. */
+/* Returns a number of items to follow, of at least `words` each. One that cannot be true gives
+ * 0. */
 uint64_t take_count(WorkFile *file, size_t words);
 
 /* Fails unless the whole table, and no more, has been taken. */

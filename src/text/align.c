@@ -40,7 +40,7 @@ Slice word_next(Slice *rest, bool is_strict) {
     return (Slice){from, (size_t)(at - from)};
 }
 
-/* Of the word as the shingler normalises it. */
+/* Hashes the word as the shingler normalises it. */
 static bool hash_word(Normaliser *normaliser, Slice word, uint64_t *hash, Failure *failure) {
     int32_t codes[LONGEST_WORD];
     size_t count = 0;
@@ -165,8 +165,8 @@ typedef struct {
     int32_t a_count, b_count;
 } Search;
 
-/* How far into `a` a path with this many edits and insertions is, just after its last edit; -1 if
- * there is none. It is then a - edits + 2 x insertions words into `b`. */
+/* Returns how far into `a` a path with this many edits and insertions is, just after its last edit;
+ * -1 if there is none. It is then a - edits + 2 x insertions words into `b`. */
 static int32_t search_step(const Search *search, int32_t edits, int32_t insertions, bool *inserts) {
     *inserts = false;
     if (!edits)

@@ -151,7 +151,7 @@ static bool add_piece(Shingler *shingler, Slice piece, bool is_last, Failure *fa
     return true;
 }
 
-/* For a text with no token: one shingle of its characters other than spaces, if it has any. */
+/* For a text with no token, adds one shingle of its characters other than spaces, if it has any. */
 static bool add_symbols(Shingler *shingler, Slice text, Failure *failure) {
     Normaliser *normaliser = &shingler->tokeniser.normaliser;
     uint64_t hash = 0;

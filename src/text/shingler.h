@@ -27,7 +27,7 @@ void shingler_allow_repeats(Shingler *shingler);
 
 bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *failure);
 
-/* Of the Unicode data that tokens depend on, such as "15.0.0". */
+/* Returns the version of the Unicode data that tokens depend on, such as "15.0.0". */
 const char *shingler_unicode_version(void);
 
 #endif

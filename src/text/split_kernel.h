@@ -56,7 +56,7 @@ static inline uint64_t stir(uint64_t word) {
     return spread(word, TOKEN_FIRST_FACTOR) * TOKEN_SECOND_FACTOR;
 }
 
-/* Of a short token's bytes, padded with zeros. Tokens of up to 8 bytes never collide. */
+/* Hashes a short token's bytes, padded with zeros. Tokens of up to 8 bytes never collide. */
 static inline uint64_t hash_words(uint64_t low, uint64_t high) {
     uint64_t hash = stir(low + stir(high + HASH_GOLDEN));
     return hash ^ hash >> 32;
@@ -77,7 +77,7 @@ static inline uint64_t scramble(uint64_t sum) {
     return spread(sum ^ sum >> 32, HASH_GOLDEN);
 }
 
-/* The portable way, whose time does not grow with `ngram`. */
+/* Combines hashes into shingles, in a time that does not grow with `ngram`. */
 void combine_rolling(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles);
 
 /* hash_tokens for a kernel that can tell a block's spaces. It first lists where tokens start and

@@ -8,8 +8,8 @@ static inline uint8x16_t is_between(uint8x16_t bytes, uint8_t first, uint8_t las
     return vcleq_u8(vsubq_u8(bytes, vdupq_n_u8(first)), vdupq_n_u8((uint8_t)(last - first)));
 }
 
-/* A bit for each byte of the block that is in the range. Each byte keeps its own weight, and three
- * rounds of pairwise sums gather eight of them in a byte. */
+/* Returns a bit for each byte of the block that is in the range. Each byte keeps its own weight,
+ * and three rounds of pairwise sums gather eight of them in a byte. */
 static inline uint64_t bits_between(const char *block, uint8_t first, uint8_t last) {
     const uint8x16_t weights = vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201U));
     uint8x16_t parts[VECTORS];

@@ -21,7 +21,8 @@ typedef struct Glyph {
     uint8_t gives : 7, is_boundary : 1;
 } Glyph;
 
-/* The code point, for valid UTF-8 of the BMP. The rest share slots, which the tag tells apart. */
+/* Returns the code point, for valid UTF-8 of the BMP. The rest share slots, which the tag tells
+ * apart. */
 static inline size_t slot_of(uint32_t tag) {
     return (tag & 0x7F) | (tag >> 2 & 0xFC0) | (tag >> 4 & 0xF000);
 }
@@ -30,7 +31,7 @@ static inline uint32_t tag_of(const char *bytes, size_t size) {
     return (uint32_t)((uint64_t)__builtin_bswap32(load32(bytes)) << (size * 8 & 63) >> 32);
 }
 
-/* The token rules, for one normalised character. */
+/* Applies the token rules to one normalised character. */
 static Glyph describe(const Tokeniser *tokeniser, uint32_t code, unsigned state) {
     CharacterClass class = tokeniser->is_code && code == '_' ? CLASS_WORD : unicode_class(code);
     if (class == CLASS_MARK && !(state & IN_TOKEN))
@@ -184,7 +185,8 @@ static bool fold_slowly(Tokeniser *tokeniser, const char *start, const char **at
     return true;
 }
 
-/* Where each character of a block ends, up to a run of ASCII that is worth the kernel's while. */
+/* Returns where each character of a block ends, up to a run of ASCII that is worth the kernel's
+ * while. */
 static uint64_t character_ends(const Tokeniser *tokeniser, const char *block, size_t size) {
     ByteMasks masks = tokeniser->kernel->classify(block);
     uint64_t ends = ~masks.continuation & ~(uint64_t)1;

@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-/* Only at the ends is a chance 0 or 1, however near rounding takes it elsewhere. */
+/* Only at the ends is a probability 0 or 1, however near rounding takes it elsewhere. */
 Curve describe_curve(Banding banding) {
     Curve curve = {.bands = banding.bands, .rows = banding.rows, .chances[CURVE_STEPS] = 1};
     for (size_t step = 1; banding.bands && step < CURVE_STEPS; step++) {

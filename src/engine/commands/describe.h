@@ -9,9 +9,7 @@
 
 Curve describe_curve(Banding banding);
 
-/* Returns what find chooses for this threshold when it is given no bands or rows; 0 x 0 if none
- * would do.
- */
+/* Returns the bands and rows that find chooses for this threshold; 0 x 0 if none would do. */
 Banding default_banding(Ratio threshold);
 
 /* Makes a document's signature again from its set, since the corpus keeps only band keys. */

@@ -34,7 +34,7 @@ static int quoted(size_t size) {
     return (int)least(size, LONGEST_QUOTE);
 }
 
-/* FILE:LINE for a record, ARCHIVE:MEMBER for a member, and else the id. */
+/* Sets `place` to FILE:LINE for a record, ARCHIVE:MEMBER for a member, and else the id. */
 static bool spell_place(const Label *found, Buffer *place, Failure *failure) {
     place->size = 0;
     if (found->file.data && !(buffer_append(place, found->file.data, found->file.size, failure) &&
@@ -45,7 +45,8 @@ static bool spell_place(const Label *found, Buffer *place, Failure *failure) {
                : buffer_append(place, found->id.data, found->id.size, failure);
 }
 
-/* Where places repeat too, as in two archives with a shard of one name, "#N" is what is left. */
+/* Appends the hits to the message. Where places repeat too, as in two archives with a shard of one
+ * name, "#N" is what is left. */
 static void append_hits(const Run *run, const Hits *hits, bool as_places, Failure *failure) {
     Buffer scratch = {0};
     Buffer names[MOST_PLACES] = {0};
@@ -85,7 +86,7 @@ static bool is_at_place(const Label *found, uint64_t number, Slice place) {
            memcmp(place.data + file.size + 1, found->id.data, found->id.size) == 0;
 }
 
-/* In order of preference; the last only makes a hint. */
+/* The ways in which a typed id can name a document, best first. BY_ENDING only gives a hint. */
 typedef enum { BY_ID, BY_PLACE, BY_REFERENCE, BY_ENDING, BY_COUNT } Likeness;
 
 static bool gather_hits(const Run *run, Slice id, Hits hits[BY_COUNT], Failure *failure) {

@@ -1,5 +1,4 @@
-/* The query command: sketches the queries as any corpus, searches the index, and lists the matches.
- */
+/* The query command: sketches the queries, searches the index, and lists the matches. */
 #include "engine/index_plan.h"
 #include "engine/job/execute.h"
 #include "engine/steps/match.h"

@@ -15,20 +15,20 @@ static Tolerance tolerance_of(const TuneRequest *request) {
 }
 
 /* Appends to the failure the least value of `option`, in hundredths below `limit`, with which the
- * request can be met. `figure` is that option's field in the request. */
-static void offer(TuneRequest *request, double *figure, double limit, const char *option,
+ * request can be met. `setting` is that option's field in the request. */
+static void offer(TuneRequest *request, double *setting, double limit, const char *option,
                   Failure *failure) {
-    double asked = *figure;
+    double asked = *setting;
     for (int step = (int)(asked * 100) + 1; step < limit * 100; step++) {
         Banding banding = request->given;
-        *figure = step / 100.0;
+        *setting = step / 100.0;
         if (banding_cheapest(&banding, tolerance_of(request), MOST_HASHES)) {
             failure_append(failure, " --%s %s would take %zu bands x %zu rows.", option,
-                           cell_threshold(*figure).text, banding.bands, banding.rows);
+                           cell_threshold(*setting).text, banding.bands, banding.rows);
             break;
         }
     }
-    *figure = asked;
+    *setting = asked;
 }
 
 static bool refuse(TuneRequest request, Banding find, Failure *failure) {

@@ -26,7 +26,7 @@ typedef struct {
  * results_finish. */
 bool results_open(Results *results, Job *job, ResultsKind kind, Failure *failure);
 
-/* False if nobody would see a match, so that none need be made. */
+/* Returns false if nobody would see a match, so that none need be made. */
 bool results_are_wanted(const Results *results);
 
 /* Adds the next match in output order. */

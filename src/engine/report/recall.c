@@ -26,7 +26,7 @@ static void sums_add(Sums *sums, double pairs, double found) {
     sums->product += pairs * missed;
 }
 
-/* The first two terms of its expansion about the normal one. */
+/* Returns Student's t quantile, by the first two terms of its expansion about the normal one. */
 static double student_quantile(double freedom) {
     return NORMAL_QUANTILE * (1 + (NORMAL_QUANTILE * NORMAL_QUANTILE + 1) / (4 * freedom));
 }
@@ -146,8 +146,7 @@ static bool search_probes(Survey *survey, Failure *failure) {
     return ok;
 }
 
-/* Each document that is not blank is taken with the chance that leaves every sample equally likely.
- */
+/* Draws a uniform sample of the documents that are not blank, and searches it in parts. */
 static bool search_sample(Survey *survey, uint64_t random, Failure *failure) {
     const Corpus *corpus = &survey->run->data.corpus;
     uint64_t allowance = budget_work(&survey->run->config.budget, corpus->count) / 2;

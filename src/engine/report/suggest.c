@@ -15,7 +15,7 @@ static double threshold_at(const Report *report, size_t level) {
     return ratio_value(report->levels[level].threshold);
 }
 
-/* Documents that go at one level and stay at a higher one. */
+/* Returns how many documents go at one level and stay at a higher one. */
 static uint64_t hinging(const Report *report, size_t from, size_t to) {
     uint64_t low = report->levels[from].duplicates;
     return low - least(low, report->levels[to].duplicates);

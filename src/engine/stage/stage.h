@@ -1,5 +1,4 @@
-/* One step's view of a staged run, read back from its plan in the order in which plan.c writes it.
- */
+/* One step's view of a staged run, read from its plan in the order that plan.c writes. */
 #ifndef DEDUP_ENGINE_STAGE_STAGE_H
 #define DEDUP_ENGINE_STAGE_STAGE_H
 
@@ -32,10 +31,10 @@ void stage_close(Stage *stage);
 /* Fails, by name, if an input of the shard is not as it was when the plan was made. */
 bool stage_check_inputs(const Stage *stage, uint64_t shard, Failure *failure);
 
-/* False for a source with no file behind it, which cannot be known to be unchanged. */
+/* Returns false for a source with no file behind it, which cannot be known to be unchanged. */
 bool stage_is_stamped(const Stage *stage, uint64_t shard);
 
-/* What a sketch of the shard must have been made from. */
+/* Returns what a sketch of the shard must have been made from. */
 uint64_t stage_shard_identity(const Stage *stage, uint64_t shard);
 
 #endif

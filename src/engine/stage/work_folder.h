@@ -57,8 +57,7 @@ const ShardOutcome *open_outcome(const Stage *stage, WorkFile *file, Failure *fa
 /* A filler whose context is a Stage: writes the corpus, counts and traces of its one shard. */
 ProductFiller stage_put_sketch;
 
-/* Takes a sketch's table up to its blocks: adds to the run's counts, and sets its entries' traces.
- */
+/* Reads the counts and traces that start a sketch's table into the run and its entries. */
 void stage_take_traces(Stage *stage, uint64_t shard, WorkFile *file);
 
 /* Makes the run's corpus of every shard's sketch. `digests`, which may be NULL, gets one for each

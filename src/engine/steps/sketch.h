@@ -15,8 +15,7 @@ bool step_sketch_shard(const Config *config, Dataset *data, size_t first, size_t
 bool check_ranked(const Config *config, const Corpus *corpus, const Counters *counters,
                   Failure *failure);
 
-/* Sets the job's statistics of the plan and of what was read. The sketch steps do this themselves.
- */
+/* Sets the job's statistics of the plan and of what was read, as the sketch steps do. */
 void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters);
 
 #endif

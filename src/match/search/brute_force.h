@@ -1,5 +1,4 @@
-/* Every document that is similar to any of a few, the probes. It uses no bands, and misses nothing.
- */
+/* Finds every document that is similar to any of a few probes. With no bands, it misses none. */
 #ifndef DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
 #define DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
 
@@ -27,7 +26,7 @@ typedef struct {
 bool brute_force_search(const BruteForce *search, const Document *probes, size_t count,
                         Failure *failure);
 
-/* About what one probe costs, in shingles looked up, judging by the bounds of random pairs. */
+/* Sets `work` to the cost of one probe in shingles looked up, from the bounds of random pairs. */
 bool brute_force_estimate_work(const BruteForce *search, uint64_t seed, uint64_t *work,
                                Failure *failure);
 

@@ -60,7 +60,7 @@ def report(
     """The Jaccard report, for choosing a threshold, as the command's JSON.
 
     The arguments are those of find. With `output`, the report goes to that file in any `format`,
-    and the run's figures are returned instead.
+    and the run's statistics are returned instead.
     """
     return run_for_json(Job.of(source, ids, options), "report")
 

@@ -31,7 +31,7 @@ class Index:
     def add(
         self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
     ) -> dict[str, Any]:
-        """Stores documents, given as for find, and returns the run's figures.
+        """Stores documents, given as for find, and returns the run's statistics.
 
         Ids are stored as strings, and one that is added again is replaced. So positions serve as
         ids only in the first add.
@@ -44,7 +44,7 @@ class Index:
         return job.run("index add", subject=self.path).stats
 
     def remove(self, ids: Iterable[Any]) -> dict[str, Any]:
-        """Removes the documents with these ids, and returns the run's figures."""
+        """Removes the documents with these ids, and returns the run's statistics."""
         column: Any = column_of(ids)
         job = Job.without_inputs({})
         return job.run("index remove", subject=self.path, ids=map(plain, column)).stats

@@ -136,5 +136,5 @@ class Job:
             is_unknown = not self.options.keys() <= TABLE.keys()
             raise TypeError(text) if is_unknown else error_for(status, code, text)
         output, matches, strings = results
-        figures = json.loads(stats or b"{}")
-        return Outcome(figures, os.fsdecode(summary), output, matches, strings, self.inputs.ids)
+        stats = json.loads(stats or b"{}")
+        return Outcome(stats, os.fsdecode(summary), output, matches, strings, self.inputs.ids)

@@ -154,7 +154,7 @@ def write_rows(
 
 def write(outputs: Mapping[str, Sequence[Shard]], removed: Mapping[str, Collection[int]]) -> None:
     """Leaves out the `removed` lines, by path. No file appears before all are whole."""
-    drafts = {}
+    temporaries = {}
     try:
         for target, shards in outputs.items():
             if is_stream(target):
@@ -163,15 +163,15 @@ def write(outputs: Mapping[str, Sequence[Shard]], removed: Mapping[str, Collecti
                 continue
             folder, name = os.path.split(os.path.realpath(target))
             os.makedirs(folder, exist_ok=True)
-            draft = os.path.join(folder, f".dedup-{secrets.token_hex(8)}")
-            with open(draft, "xb") as sink:
-                drafts[draft] = os.path.join(folder, name)
+            temporary = os.path.join(folder, f".dedup-{secrets.token_hex(8)}")
+            with open(temporary, "xb") as sink:
+                temporaries[temporary] = os.path.join(folder, name)
                 write_rows(sink, shards, removed)
                 sink.flush()
                 os.fsync(sink.fileno())
-        for draft, target in drafts.items():
-            os.replace(draft, target)
+        for temporary, target in temporaries.items():
+            os.replace(temporary, target)
     finally:
-        for draft in drafts:
+        for temporary in temporaries:
             with suppress(FileNotFoundError):
-                os.remove(draft)
+                os.remove(temporary)

@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 
 
 class Results(list[Item]):
-    """A list, with the run's figures in `stats` as the command's --stats gives them."""
+    """A list, with the run's statistics in `stats` as the command's --stats gives them."""
 
     def __init__(self, items: Iterable[Item], stats: dict[str, Any]) -> None:
         super().__init__(items)
@@ -77,7 +77,7 @@ def clusters_of(outcome: Outcome) -> Results[Cluster]:
 
 
 class Filtered:
-    """Which documents stay. `stats` has the run's figures."""
+    """Which documents stay. `stats` has the run's statistics."""
 
     def __init__(self, outcomes: Sequence[Outcome], stats: dict[str, Any]) -> None:
         self._outcomes = outcomes
@@ -110,7 +110,7 @@ class Filtered:
 class Signatures(Sequence[list[int]]):
     """A row of bands x rows MinHash values for each document.
 
-    numpy.asarray makes it a matrix of uint32, without a copy. `stats` has the run's figures.
+    numpy.asarray makes it a matrix of uint32, without a copy. `stats` has the run's statistics.
     """
 
     def __init__(self, values: bytes, stats: dict[str, Any]) -> None:

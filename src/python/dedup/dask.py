@@ -129,8 +129,8 @@ class Driver:
                     raise ValueError(f"{key} must be a path: workers have no standard output")
                 options[key] = os.path.join(os.getcwd(), options[key])
         job = Job(without(options, *RESULT_OPTIONS), self.job.inputs, Inputs())
-        figures = job.run("stage plan", subject=self.work).stats
-        self.shards, self.parts = int(figures["shards"]), int(figures["parts"])
+        stats = job.run("stage plan", subject=self.work).stats
+        self.shards, self.parts = int(stats["shards"]), int(stats["parts"])
 
     def step(self, name: str, results: Sequence[str] = (), **details: Any) -> Step:
         chosen = given({key: self.job.options.get(key) for key in results})
@@ -184,7 +184,7 @@ def find(
 ) -> Results[Cluster] | dict[str, Any]:
     """As dedup.find, for files and folders.
 
-    With `output`, the clusters go to that file and only the run's figures come back.
+    With `output`, the clusters go to that file and only the run's statistics come back.
 
     `client` is a Dask client or a scheduler's address; without one, a cluster is started on
     127.0.0.1 for this call. `work` is the folder that the steps share, by default a temporary one.
@@ -217,7 +217,7 @@ def filter(
 ) -> Filtered | dict[str, Any]:
     """As dedup.filter, with the arguments of find here.
 
-    With `output`, that folder mirrors the inputs and only the run's figures come back.
+    With `output`, that folder mirrors the inputs and only the run's statistics come back.
     """
     driver = Driver(paths, options)
     if "format" in driver.job.options:
@@ -226,7 +226,7 @@ def filter(
         driver.job.options["output"] = os.path.join(os.path.abspath(output), "")
     targets = take_parquet_outputs(driver.job).items()
     with driver.started():
-        figures = driver.cluster(("removed", "stats"), is_gathered=False).stats
+        stats = driver.cluster(("removed", "stats"), is_gathered=False).stats
         steps = [
             driver.step("write", ["output"], number=shard, is_gathered=output is None)
             for shard in range(driver.shards)
@@ -234,4 +234,4 @@ def filter(
         for step, (target, shards) in zip(steps, targets, strict=False):
             step.parquet_outputs = {target: shards}
         outcomes = driver.run(steps)
-    return Filtered(outcomes, figures) if output is None else figures
+    return Filtered(outcomes, stats) if output is None else stats

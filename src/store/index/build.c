@@ -12,7 +12,7 @@ typedef struct {
     uint32_t *next; /* the next document with the same key */
     uint32_t *lists;
     size_t list_count, list_capacity;
-} TableDraft;
+} PendingTable;
 
 typedef struct {
     const IndexPlan *plan;
@@ -25,8 +25,8 @@ typedef struct {
     Buffer file_name; /* the last that was written, which records share */
     uint64_t file_at;
 
-    TableDraft *drafts;
-    size_t draft_count, first_table; /* the drafts are of consecutive tables */
+    PendingTable *pending;
+    size_t pending_count, first_table; /* the pending tables are consecutive */
     SegmentTable *tables;
 } Builder;
 
@@ -84,9 +84,9 @@ static bool write_documents(Builder *builder, Failure *failure) {
 /* ---- Tables ---- */
 
 /* Each key leads to its first document. If that is marked, `next` leads to another, and so on. */
-static bool chain_documents(TableDraft *draft, const uint64_t *keys, size_t count,
+static bool chain_documents(PendingTable *pending, const uint64_t *keys, size_t count,
                             Failure *failure) {
-    Cuckoo *cuckoo = &draft->cuckoo;
+    Cuckoo *cuckoo = &pending->cuckoo;
     if (!cuckoo_reset(cuckoo, count, failure))
         return false;
     for (uint32_t number = (uint32_t)count; number--;) {
@@ -97,7 +97,7 @@ static bool chain_documents(TableDraft *draft, const uint64_t *keys, size_t coun
             return false;
         if (old == CUCKOO_ABSENT)
             continue;
-        draft->next[number] = old;
+        pending->next[number] = old;
         if (!cuckoo_put(cuckoo, keys[number], number | SEGMENT_MARK, &old, failure))
             return false;
     }
@@ -105,25 +105,25 @@ static bool chain_documents(TableDraft *draft, const uint64_t *keys, size_t coun
 }
 
 /* In a list it is the last document that is marked, and no other. */
-static bool list_chain(TableDraft *draft, uint32_t *value, Failure *failure) {
+static bool list_chain(PendingTable *pending, uint32_t *value, Failure *failure) {
     uint32_t link = *value;
-    *value = (uint32_t)draft->list_count | SEGMENT_MARK;
-    for (;; link = draft->next[link ^ SEGMENT_MARK]) {
-        if (!RESERVE(draft->lists, draft->list_capacity, draft->list_count + 1, failure))
+    *value = (uint32_t)pending->list_count | SEGMENT_MARK;
+    for (;; link = pending->next[link ^ SEGMENT_MARK]) {
+        if (!RESERVE(pending->lists, pending->list_capacity, pending->list_count + 1, failure))
             return false;
-        draft->lists[draft->list_count++] = link ^ SEGMENT_MARK;
+        pending->lists[pending->list_count++] = link ^ SEGMENT_MARK;
         if (!(link & SEGMENT_MARK))
             return true;
     }
 }
 
 /* Turns each chain of two or more into a list, which a query reads in one go. */
-static bool list_chains(TableDraft *draft, Failure *failure) {
-    draft->list_count = 0;
-    CuckooBucket *end = draft->cuckoo.buckets + draft->cuckoo.shape.bucket_count;
-    for (CuckooBucket *bucket = draft->cuckoo.buckets; bucket < end; bucket++)
+static bool list_chains(PendingTable *pending, Failure *failure) {
+    pending->list_count = 0;
+    CuckooBucket *end = pending->cuckoo.buckets + pending->cuckoo.shape.bucket_count;
+    for (CuckooBucket *bucket = pending->cuckoo.buckets; bucket < end; bucket++)
         for (uint32_t *value = bucket->values; value < bucket->values + CUCKOO_SLOTS; value++)
-            if (*value & SEGMENT_MARK && !list_chain(draft, value, failure))
+            if (*value & SEGMENT_MARK && !list_chain(pending, value, failure))
                 return false;
     return true;
 }
@@ -137,31 +137,31 @@ static bool fetch_keys(const SegmentSource *source, size_t band, uint64_t *keys,
     return true;
 }
 
-static bool draft_table(void *context, size_t index, unsigned thread, Failure *failure) {
+static bool build_table(void *context, size_t index, unsigned thread, Failure *failure) {
     (void)thread;
     const Builder *builder = context;
-    TableDraft *draft = &builder->drafts[index];
+    PendingTable *pending = &builder->pending[index];
     size_t table = builder->first_table + index;
     size_t room = builder->source->count;
-    if (!draft->keys && !((draft->next = memory_new(room, sizeof *draft->next, failure)) &&
-                          (draft->keys = memory_new(room, sizeof *draft->keys, failure))))
+    if (!pending->keys && !((pending->next = memory_new(room, sizeof *pending->next, failure)) &&
+                          (pending->keys = memory_new(room, sizeof *pending->keys, failure))))
         return false;
     bool is_band = table < builder->plan->bands;
-    return (!is_band || fetch_keys(builder->source, table, draft->keys, failure)) &&
-           chain_documents(draft, is_band ? draft->keys : builder->id_keys, builder->footer.count,
+    return (!is_band || fetch_keys(builder->source, table, pending->keys, failure)) &&
+           chain_documents(pending, is_band ? pending->keys : builder->id_keys, builder->footer.count,
                            failure) &&
-           list_chains(draft, failure);
+           list_chains(pending, failure);
 }
 
 static bool write_table(Builder *builder, size_t index, Failure *failure) {
     PagedWriter *writer = &builder->writer;
-    const TableDraft *draft = &builder->drafts[index];
-    CuckooShape shape = draft->cuckoo.shape;
+    const PendingTable *pending = &builder->pending[index];
+    CuckooShape shape = pending->cuckoo.shape;
     builder->tables[builder->first_table + index] =
-        (SegmentTable){writer->size, shape, draft->list_count};
-    return paged_write(writer, draft->cuckoo.buckets, shape.bucket_count * sizeof(CuckooBucket),
+        (SegmentTable){writer->size, shape, pending->list_count};
+    return paged_write(writer, pending->cuckoo.buckets, shape.bucket_count * sizeof(CuckooBucket),
                        failure) &&
-           paged_write(writer, draft->lists, draft->list_count * sizeof *draft->lists, failure);
+           paged_write(writer, pending->lists, pending->list_count * sizeof *pending->lists, failure);
 }
 
 static bool write_tables(Builder *builder, uint64_t memory, Failure *failure) {
@@ -170,11 +170,11 @@ static bool write_tables(Builder *builder, uint64_t memory, Failure *failure) {
     size_t useful = builder->source->count < FEWEST_FOR_THREADS ? 1 : count;
     size_t at_once = greatest(least(affordable, least(builder->threads.count, useful)), 1);
     bool ok = (builder->tables = memory_new(count, sizeof *builder->tables, failure)) &&
-              (builder->drafts = memory_zeroed(at_once, sizeof *builder->drafts, failure));
-    builder->draft_count = ok ? at_once : 0;
+              (builder->pending = memory_zeroed(at_once, sizeof *builder->pending, failure));
+    builder->pending_count = ok ? at_once : 0;
     for (; ok && builder->first_table < count; builder->first_table += at_once) {
         size_t wave = least(at_once, count - builder->first_table);
-        ok = threads_for(builder->threads, wave, draft_table, builder, failure);
+        ok = threads_for(builder->threads, wave, build_table, builder, failure);
         for (size_t index = 0; ok && index < wave; index++)
             ok = write_table(builder, index, failure);
     }
@@ -194,13 +194,13 @@ static bool write_tombstones(Builder *builder, Failure *failure) {
 }
 
 static void builder_free(Builder *builder) {
-    for (size_t i = 0; i < builder->draft_count; i++) {
-        cuckoo_free(&builder->drafts[i].cuckoo);
-        free(builder->drafts[i].keys);
-        free(builder->drafts[i].next);
-        free(builder->drafts[i].lists);
+    for (size_t i = 0; i < builder->pending_count; i++) {
+        cuckoo_free(&builder->pending[i].cuckoo);
+        free(builder->pending[i].keys);
+        free(builder->pending[i].next);
+        free(builder->pending[i].lists);
     }
-    free(builder->drafts);
+    free(builder->pending);
     free(builder->tables);
     free(builder->id_keys);
     buffer_free(&builder->file_name);

@@ -191,8 +191,7 @@ bool index_tombstones(const Index *index, size_t first, Numbers *tombstones, Fai
 
 /* ---- Checking ---- */
 
-/* A document is in the table of ids under the key of its own, and in a band's unless it is blank.
- */
+/* Checks a document's key: its id's in the table of ids, and in a band 0 just if it is blank. */
 static bool check_key(const Segment *segment, size_t table, uint64_t number, uint64_t key,
                       Buffer *scratch, Failure *failure) {
     IndexDocument stored;

@@ -36,7 +36,7 @@ void index_close(Index *index);
 bool index_push_segment(Index *index, SegmentName name, Failure *failure);
 void index_pop_segments(Index *index, size_t first);
 
-/* Of its files. */
+/* Returns the size of the index's files. */
 uint64_t index_bytes(const Index *index);
 
 /* Appends the documents that have this key in that band, removed or not, in order. */

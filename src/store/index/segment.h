@@ -53,7 +53,7 @@ bool segment_open(Segment *segment, const char *folder, SegmentName name, const 
                   uint64_t first, Failure *failure);
 void segment_close(Segment *segment);
 
-/* Never 0, which stands for a document that is in no bucket. */
+/* Returns the id's key: never 0, which stands for a document that is in no bucket. */
 static inline uint64_t segment_id_key(Slice id) {
     return hash_bytes(id.data, id.size, 0) | 1;
 }
@@ -62,8 +62,7 @@ static inline uint64_t segment_id_key(Slice id) {
 bool segment_find(const Segment *segment, size_t table, uint64_t key, Numbers *found,
                   Failure *failure);
 
-/* Writes each document's key in that table, or 0. It refuses a table that look-ups would misread.
- */
+/* Writes each document's key in that table, or 0. Refuses a table that look-ups would misread. */
 bool segment_keys(const Segment *segment, size_t table, uint64_t *keys, Failure *failure);
 
 /* Tombstones are ascending positions, below the segment's first. */

@@ -137,8 +137,7 @@ bool transaction_begin(IndexTransaction *transaction, const char *folder, Failur
     return true;
 }
 
-/* Replaces the segments from `first` with one built from the source, or with none if it is empty.
- */
+/* Replaces the segments from `first` with one built from the source, or none if it is empty. */
 static bool replace_segments(IndexTransaction *transaction, size_t first,
                              const SegmentSource *source, Failure *failure) {
     Index *index = &transaction->index;
