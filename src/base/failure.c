@@ -6,8 +6,7 @@
 #include <string.h>
 
 /* A message too long for its room is cut, which is better than none. */
-static void extend(Failure *failure, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
-static void extend(Failure *failure, const char *format, va_list arguments) {
+PRINTF_LIKE(2, 0) static void extend(Failure *failure, const char *format, va_list arguments) {
     size_t used = strlen(failure->message);
     if (vsnprintf(failure->message + used, sizeof failure->message - used, format, arguments) < 0)
         failure->message[used] = '\0';

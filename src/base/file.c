@@ -85,19 +85,6 @@ bool file_read_at(const File *file, uint64_t offset, void *to, size_t size, Fail
     return true;
 }
 
-bool file_read_whole(const char *path, Buffer *contents, Failure *failure) {
-    File file;
-    bool ok = file_open(&file, path, O_RDONLY, failure);
-    for (size_t got = 1; ok && got;) {
-        ok = buffer_reserve(contents, 16 * KIB, failure) &&
-             file_read_some(&file, contents->data + contents->size,
-                            contents->capacity - contents->size, &got, failure);
-        contents->size += ok ? got : 0;
-    }
-    file_drop(&file);
-    return ok;
-}
-
 bool file_write(const File *file, const void *from, size_t size, Failure *failure) {
     bool wait = file->cancel != NULL;
     for (size_t done = 0; done < size;) {

@@ -28,9 +28,6 @@ bool file_read_some(const File *file, void *to, size_t size, size_t *got, Failur
 /* Reads exactly `size` bytes; a file that ends sooner is bad input. Threads may share the file. */
 bool file_read_at(const File *file, uint64_t offset, void *to, size_t size, Failure *failure);
 
-/* Appends all of the file at `path`. */
-bool file_read_whole(const char *path, Buffer *contents, Failure *failure);
-
 bool file_write(const File *file, const void *from, size_t size, Failure *failure);
 bool file_write_at(const File *file, uint64_t offset, const void *from, size_t size,
                    Failure *failure);

@@ -82,47 +82,39 @@ bool parse_chance(const char *text, double *chance) {
     return true;
 }
 
-/* Applies any suffix, each a power of `base`. */
-static bool read_scaled(const char *text, unsigned base, Decimal *number) {
+/* Reads a number and any suffix, each a power of `base`, and sets `value` to it rounded down.
+ * Returns the rest of the text, or NULL if the value is too large or `must_be_whole` and is not. */
+static const char *read_scaled(const char *text, unsigned base, bool must_be_whole,
+                               uint64_t *value) {
     static const char suffixes[] = "KkMmGgTt";
-    if (!read_decimal(text, number))
-        return false;
-    const char *suffix = *number->rest ? strchr(suffixes, *number->rest) : NULL;
+    Decimal number;
+    if (!read_decimal(text, &number))
+        return NULL;
+    const char *suffix = *number.rest ? strchr(suffixes, *number.rest) : NULL;
     for (long power = suffix ? (suffix - suffixes) / 2 + 1 : 0; power > 0; power--)
-        number->digits *= base;
-    number->rest += suffix != NULL;
-    return true;
-}
-
-/* Rounds down, and says whether that lost anything. False if the result is too large. */
-static bool to_integer(Decimal number, uint64_t *value, bool *is_whole) {
-    *is_whole = true;
+        number.digits *= base;
     for (; number.exponent < 0; number.exponent++, number.digits /= 10)
-        *is_whole &= number.digits % 10 == 0;
+        if (must_be_whole && number.digits % 10 != 0)
+            return NULL;
     for (; number.exponent > 0 && number.digits <= UINT64_MAX; number.exponent--)
         number.digits *= 10;
     *value = (uint64_t)number.digits;
-    return number.digits <= UINT64_MAX;
+    return number.digits <= UINT64_MAX ? number.rest + (suffix != NULL) : NULL;
 }
 
-bool parse_count(const char *text, uint64_t *count) {
-    Decimal number;
+bool parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *count) {
     uint64_t value = 0;
-    bool is_whole = false;
-    if (!read_scaled(text, 1000, &number) || *number.rest ||
-        !to_integer(number, &value, &is_whole) || !is_whole)
+    const char *rest = read_scaled(text, 1000, true, &value);
+    if (!rest || *rest || value < least || value > most)
         return false;
     *count = value;
     return true;
 }
 
 bool parse_size(const char *text, uint64_t *bytes) {
-    Decimal number;
     uint64_t value = 0;
-    bool is_whole = false;
-    if (!read_scaled(text, 1024, &number) || !to_integer(number, &value, &is_whole) || value == 0)
-        return false;
-    if (*number.rest && strcasecmp(number.rest + (*number.rest == 'i'), "B") != 0)
+    const char *rest = read_scaled(text, 1024, false, &value);
+    if (!rest || value == 0 || (*rest && strcasecmp(rest + (*rest == 'i'), "B") != 0))
         return false;
     *bytes = value;
     return true;

@@ -11,8 +11,8 @@ bool parse_ratio(const char *text, Ratio *ratio);
 /* Parses a number above 0 and below 1. */
 bool parse_chance(const char *text, double *chance);
 
-/* Parses a whole number. The suffixes K, M, G and T are powers of 1000. */
-bool parse_count(const char *text, uint64_t *count);
+/* Parses a whole number within these bounds. The suffixes K, M, G and T are powers of 1000. */
+bool parse_count(const char *text, uint64_t least, uint64_t most, uint64_t *count);
 
 /* Parses a size of at least one byte. The suffixes are powers of 1024, and B or iB may follow. */
 bool parse_size(const char *text, uint64_t *bytes);

@@ -16,14 +16,6 @@ static bool parse_switch(const char *text, bool *value) {
     return position != WORD_ABSENT;
 }
 
-static bool parse_bounded(const Option *option, const char *text, uint64_t *value) {
-    uint64_t count = 0;
-    if (!parse_count(text, &count) || count < option->least || count > option->most)
-        return false;
-    *value = count;
-    return true;
-}
-
 static bool parse_choice(const char *choices, Slice text, unsigned *value) {
     size_t position = words_find(choices, text);
     if (position != WORD_ABSENT)
@@ -63,7 +55,7 @@ static bool parse_value(Settings *settings, const Option *option, const char *te
     case VALUE_SWITCH:
         return parse_switch(text, field);
     case VALUE_COUNT:
-        return parse_bounded(option, text, field);
+        return parse_count(text, option->least, option->most, field);
     case VALUE_SIZE:
         return parse_size(text, field);
     case VALUE_RATIO:

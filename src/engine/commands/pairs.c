@@ -4,6 +4,7 @@
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
 #include "engine/steps/write.h"
+#include "match/groups.h"
 
 typedef struct {
     Lister lister;
@@ -21,20 +22,17 @@ static bool list_pair(void *context, const Edge *edge, Failure *failure) {
 /* Counts the components that the pairs form. A root is the earliest of its own, so it would be
  * kept. */
 static bool count_clusters(const Run *run, const UnionFind *union_find, Failure *failure) {
-    bool *is_counted = memory_zeroed(run->data.corpus.count, sizeof *is_counted, failure);
-    if (!is_counted)
+    const Corpus *corpus = &run->data.corpus;
+    uint64_t *groups = groups_of_union_find(union_find, corpus->count, failure);
+    if (!groups)
         return false;
     uint64_t clusters = 0;
     uint64_t duplicates = 0;
-    for (uint64_t number = run->data.corpus.references; number < run->data.corpus.count; number++) {
-        uint64_t root = union_find_root(union_find, number);
-        if (root != number) {
-            duplicates++;
-            clusters += !is_counted[root];
-            is_counted[root] = true;
-        }
+    for (uint64_t number = 0; number < corpus->count; number++) {
+        clusters += groups[number] == number;
+        duplicates += number >= corpus->references && groups[number] < number;
     }
-    free(is_counted);
+    free(groups);
     job_count(run->config.job, "clusters", clusters);
     job_count(run->config.job, "duplicates", duplicates);
     return true;

@@ -112,16 +112,10 @@ static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     return report_suggest(&reporter->report, failure);
 }
 
-static void write_report(Sink *sink, const Report *report, OutputFormat format) {
-    if (format == FORMAT_HTML)
-        report_write_html(sink, report);
-    else if (format == FORMAT_JSON)
-        report_write_json(sink, report);
-    else
-        report_write_text(sink, report);
-}
-
 static bool make_report(Job *job, void *argument, Failure *failure) {
+    static void (*const writers[])(Sink *, const Report *) = {[FORMAT_TEXT] = report_write_text,
+                                                              [FORMAT_JSON] = report_write_json,
+                                                              [FORMAT_HTML] = report_write_html};
     (void)argument;
     Ratio lowest;
     Ratio chosen;
@@ -136,7 +130,7 @@ static bool make_report(Job *job, void *argument, Failure *failure) {
                         failure) &&
               job_open_report(job, failure) && compile(reporter, format, failure);
     if (ok)
-        write_report(job->report, &reporter->report, format);
+        writers[format](job->report, &reporter->report);
     report_free(&reporter->report);
     run_close(&reporter->run);
     free(reporter);

@@ -12,8 +12,7 @@ typedef struct {
 } Message;
 
 /* Messages quote paths and ids, which may hold anything. */
-static void compose(Message *message, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
-static void compose(Message *message, const char *format, va_list arguments) {
+PRINTF_LIKE(2, 0) static void compose(Message *message, const char *format, va_list arguments) {
     Message raw;
     if (vsnprintf(raw.text, sizeof raw.text, format, arguments) < 0)
         raw.text[0] = '\0';

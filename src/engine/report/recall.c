@@ -66,22 +66,17 @@ typedef struct {
 } Counts;
 
 typedef struct {
-    Buffer set;
-    uint32_t *signature;
-} RecallScratch;
-
-typedef struct {
     const Run *run;
     Report *report;
     BruteForce search;
     MinHasher *hasher;
-    size_t room; /* of one signature */
-    RecallScratch *workers;
+    size_t room;  /* of one signature */
+    Buffer *sets; /* one for each thread */
 
     /* As much of the sample as memory allows at once. */
     Document *probes;
     size_t probe_count, probe_capacity;
-    uint32_t *signatures;
+    uint32_t *signatures; /* of each probe, and then one of scratch for each thread */
     Counts *counts;
 
     Sums all, levels[MOST_LEVELS], steps[MOST_LEVELS];
@@ -92,18 +87,18 @@ static bool take_neighbours(void *context, unsigned thread, const Document *docu
     const Survey *survey = context;
     const Report *report = survey->report;
     const Curve *own = &report->curve;
-    RecallScratch *worker = &survey->workers[thread];
-    if (!document_signature(survey->hasher, document, &worker->set, worker->signature, failure))
+    uint32_t *signature = survey->signatures + (survey->probe_count + thread) * survey->room;
+    if (!document_signature(survey->hasher, document, &survey->sets[thread], signature, failure))
         return false;
     for (const Neighbour *neighbour = neighbours; neighbour < neighbours + count; neighbour++) {
         const uint32_t *other = survey->signatures + neighbour->probe * survey->room;
         Counts *counts = survey->counts + neighbour->probe * report->level_count;
         size_t step = report_level_of(report, neighbour->score);
         counts[step].in_step++;
-        if (!own->bands || signatures_share_band(worker->signature, other, own->bands, own->rows))
+        if (!own->bands || signatures_share_band(signature, other, own->bands, own->rows))
             counts[step].found_in_step++;
         for (size_t i = 0; i <= step; i++)
-            if (signatures_share_band(worker->signature, other, report->levels[i].bands,
+            if (signatures_share_band(signature, other, report->levels[i].bands,
                                       report->levels[i].rows))
                 counts[i].found++;
     }
@@ -112,7 +107,7 @@ static bool take_neighbours(void *context, unsigned thread, const Document *docu
 
 static bool sign_probe(void *context, size_t index, unsigned thread, Failure *failure) {
     const Survey *survey = context;
-    return document_signature(survey->hasher, &survey->probes[index], &survey->workers[thread].set,
+    return document_signature(survey->hasher, &survey->probes[index], &survey->sets[thread],
                               survey->signatures + index * survey->room, failure);
 }
 
@@ -132,7 +127,8 @@ static void add_counts(Survey *survey, const Counts *counts) {
 static bool search_probes(Survey *survey, Failure *failure) {
     size_t count = survey->probe_count;
     size_t levels = survey->report->level_count;
-    survey->signatures = memory_new(count * survey->room, sizeof *survey->signatures, failure);
+    survey->signatures = memory_new((count + survey->run->data.threads.count) * survey->room,
+                                    sizeof *survey->signatures, failure);
     survey->counts =
         survey->signatures ? memory_zeroed(count * levels, sizeof *survey->counts, failure) : NULL;
     bool ok = survey->counts &&
@@ -194,15 +190,8 @@ static bool prepare(Survey *survey, Failure *failure) {
     survey->room = minhash_room(hashes);
     survey->hasher = minhasher_new(run->config.plan.family, run->config.plan.seed, hashes,
                                    run->config.kernel, failure);
-    survey->workers = survey->hasher
-                          ? memory_zeroed(run->data.threads.count, sizeof *survey->workers, failure)
-                          : NULL;
-    for (unsigned thread = 0; survey->workers && thread < run->data.threads.count; thread++) {
-        survey->workers[thread].signature = memory_new(survey->room, sizeof(uint32_t), failure);
-        if (!survey->workers[thread].signature)
-            return false;
-    }
-    return survey->workers != NULL;
+    return survey->hasher &&
+           (survey->sets = memory_zeroed(run->data.threads.count, sizeof(Buffer), failure));
 }
 
 bool report_recall(Reporter *reporter, Failure *failure) {
@@ -222,11 +211,9 @@ bool report_recall(Reporter *reporter, Failure *failure) {
         report->levels[i].recall = recall_of(&survey.levels[i], report->sample, population);
         report->levels[i].step_recall = recall_of(&survey.steps[i], report->sample, population);
     }
-    for (unsigned thread = 0; survey.workers && thread < run->data.threads.count; thread++) {
-        buffer_free(&survey.workers[thread].set);
-        free(survey.workers[thread].signature);
-    }
-    free(survey.workers);
+    for (unsigned thread = 0; survey.sets && thread < run->data.threads.count; thread++)
+        buffer_free(&survey.sets[thread]);
+    free(survey.sets);
     free(survey.probes);
     free(survey.hasher);
     job_time(run->config.job, "recall", start);

@@ -218,10 +218,9 @@ static bool plan(Job *job, void *work, Failure *failure) {
               count_shards(&run, stamps, &shards, failure) && put_recipe(&table, &run, failure) &&
               put_inputs(&table, &run, stamps, failure);
     if (ok) {
-        uint64_t parts = job->settings.parts;
-        if (parts == 0)
-            parts = run.config.plan.banding.bands ? least(shards, run.config.plan.banding.bands)
-                                                  : shards;
+        size_t bands = run.config.plan.banding.bands;
+        uint64_t usual_parts = bands ? least(shards, bands) : shards;
+        uint64_t parts = job->settings.parts ? job->settings.parts : usual_parts;
         put_number(&table, parts);
         put_number(&table, shards);
         put_shards(&table, stamps, run.data.inputs.count, shards);

@@ -136,5 +136,5 @@ class Job:
             is_unknown = not self.options.keys() <= TABLE.keys()
             raise TypeError(text) if is_unknown else error_for(status, code, text)
         output, matches, strings = results
-        stats = json.loads(stats or b"{}")
-        return Outcome(stats, os.fsdecode(summary), output, matches, strings, self.inputs.ids)
+        parsed = json.loads(stats or b"{}")
+        return Outcome(parsed, os.fsdecode(summary), output, matches, strings, self.inputs.ids)

@@ -144,12 +144,12 @@ static bool build_table(void *context, size_t index, unsigned thread, Failure *f
     size_t table = builder->first_table + index;
     size_t room = builder->source->count;
     if (!pending->keys && !((pending->next = memory_new(room, sizeof *pending->next, failure)) &&
-                          (pending->keys = memory_new(room, sizeof *pending->keys, failure))))
+                            (pending->keys = memory_new(room, sizeof *pending->keys, failure))))
         return false;
     bool is_band = table < builder->plan->bands;
     return (!is_band || fetch_keys(builder->source, table, pending->keys, failure)) &&
-           chain_documents(pending, is_band ? pending->keys : builder->id_keys, builder->footer.count,
-                           failure) &&
+           chain_documents(pending, is_band ? pending->keys : builder->id_keys,
+                           builder->footer.count, failure) &&
            list_chains(pending, failure);
 }
 
@@ -161,7 +161,8 @@ static bool write_table(Builder *builder, size_t index, Failure *failure) {
         (SegmentTable){writer->size, shape, pending->list_count};
     return paged_write(writer, pending->cuckoo.buckets, shape.bucket_count * sizeof(CuckooBucket),
                        failure) &&
-           paged_write(writer, pending->lists, pending->list_count * sizeof *pending->lists, failure);
+           paged_write(writer, pending->lists, pending->list_count * sizeof *pending->lists,
+                       failure);
 }
 
 static bool write_tables(Builder *builder, uint64_t memory, Failure *failure) {
