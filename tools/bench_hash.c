@@ -10,7 +10,7 @@
 #define SPECIALISED static inline __attribute__((always_inline))
 #define CHAIN_END UINT32_MAX
 
-enum { ROUNDS = 3, LEAST_OPERATIONS = 1 << 19 };
+enum { ROUNDS = 3, MIN_OPERATIONS = 1 << 19 };
 
 typedef enum { CHAINING, LINEAR, QUADRATIC, DOUBLE, CUCKOO, SCHEME_COUNT } Scheme;
 typedef enum { INSERT, HIT, MISS, OPERATION_COUNT } Operation;
@@ -153,7 +153,7 @@ typedef struct {
 static Result run_round(Scheme scheme, Bench *bench) {
     Result result = {0};
     uint64_t random = 1;
-    size_t tables = LEAST_OPERATIONS / bench->count + 1;
+    size_t tables = MIN_OPERATIONS / bench->count + 1;
     double operations = (double)(tables * bench->count);
     for (size_t table = 0; table < tables; table++) {
         draw_keys(bench, &random);

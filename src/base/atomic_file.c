@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_LINKS = 40 };
+enum { MAX_LINKS = 40 };
 
 static size_t folder_length(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -62,7 +62,7 @@ static bool find_target(AtomicFile *atomic, Failure *failure) {
         ssize_t size = readlink(atomic->target, next, sizeof next);
         if (size <= 0)
             return true;
-        if (links == MOST_LINKS)
+        if (links == MAX_LINKS)
             return fail_system(failure, ELOOP, "%s", atomic->name);
         char *link = atomic->target;
         atomic->target =

@@ -5,14 +5,14 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#define LEAST_WITH_HUGE_PAGES (4 * MIB)
+#define MIN_BYTES_FOR_HUGE_PAGES (4 * MIB)
 
 /* Page faults on fresh memory cost several times the work done in it; huge pages take 512 times
  * fewer. It is only advice, so a refusal does not matter. */
 static void advise_huge_pages(char *block, size_t size) {
 #ifdef MADV_HUGEPAGE
     const size_t huge = 2 * MIB;
-    if (size >= LEAST_WITH_HUGE_PAGES) {
+    if (size >= MIN_BYTES_FOR_HUGE_PAGES) {
         size_t before = (huge - (uintptr_t)block % huge) % huge;
         (void)madvise(block + before, (size - before) / huge * huge, MADV_HUGEPAGE);
     }
@@ -47,7 +47,7 @@ void *memory_new(size_t count, size_t size, Failure *failure) {
 void *memory_zeroed(size_t count, size_t size, Failure *failure) {
     /* A fresh page that is read before it is written takes two faults, and the second interrupts
      * every other thread. Only with huge pages is that rare enough. */
-    if (size == 0 || count >= LEAST_WITH_HUGE_PAGES / size)
+    if (size == 0 || count >= MIN_BYTES_FOR_HUGE_PAGES / size)
         return allocate(NULL, count, size, true, failure);
     void *block = memory_new(count, size, failure);
     if (block)

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_USAGE, EXIT_DUPLICATES };
-enum { MOST_EXAMPLES = 4 };
+enum { MAX_EXAMPLES = 4 };
 
 /* What follows a command's name and its subject, if it has one. */
 typedef enum { REST_NONE, REST_INPUTS, REST_FILES, REST_IDS, REST_NUMBER } Rest;
@@ -27,7 +27,7 @@ typedef struct {
     const char *name; /* one or two words */
     const char *synopsis;
     const char *summary, *description;
-    Example examples[MOST_EXAMPLES];
+    Example examples[MAX_EXAMPLES];
     Rest rest;
     bool omits_summary; /* its output says it all */
     /* One of these is set. The command has a subject unless it is the first. */

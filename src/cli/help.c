@@ -82,7 +82,7 @@ static void print_options(const CliCommand *command) {
 
 static void print_examples(const CliCommand *command) {
     print_heading("Examples");
-    for (size_t i = 0; i < MOST_EXAMPLES && command->examples[i].line; i++)
+    for (size_t i = 0; i < MAX_EXAMPLES && command->examples[i].line; i++)
         printf("  # %s\n  %s\n", command->examples[i].purpose, command->examples[i].line);
 }
 

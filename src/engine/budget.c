@@ -8,7 +8,7 @@ enum { SIXTEENTHS_RESIDENT = 4, SIXTEENTHS_EDGES = 1, SIXTEENTHS_STAGE = 11 };
 enum { GRAPH_BYTES_PER_DOCUMENT = 32, UNION_FIND_BYTES_PER_DOCUMENT = 8, BYTES_PER_BLOCK = 320 };
 
 #define PROGRAM_BYTES (10 * MIB)
-#define LEAST_SHARED (8 * MIB)
+#define MIN_SHARED (8 * MIB)
 #define SMALL_BATCH (128 * KIB)
 #define LARGE_BATCH (256 * KIB)
 
@@ -33,12 +33,12 @@ bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Fai
                        .fixed = fixed_bytes(threads, batch_bytes),
                        .batch_bytes = batch_bytes,
                        .threads = threads};
-    if (total < budget->fixed + LEAST_SHARED)
+    if (total < budget->fixed + MIN_SHARED)
         return fail(failure, FAILURE_USAGE,
                     "%" PRIu64 "M of memory is too little for %u thread%s; the least that works is "
                     "--memory %" PRIu64 "M",
                     megabytes(total), threads, threads == 1 ? "" : "s",
-                    megabytes(budget->fixed + LEAST_SHARED));
+                    megabytes(budget->fixed + MIN_SHARED));
     budget->resident = share(budget, SIXTEENTHS_RESIDENT);
     return true;
 }

@@ -11,7 +11,7 @@ _Static_assert(TOKENS_WORDS == 0 && TOKENS_CHARS == 1 && TOKENS_CODE == 2, "stor
 _Static_assert(HASH_MULTIPLY_SHIFT == 0 && HASH_MOD_PRIME == 1, "stored");
 _Static_assert((int)VERIFY_EXACT == INDEX_EXACT && (int)VERIFY_ESTIMATE == INDEX_ESTIMATE,
                "stored");
-_Static_assert((int)MOST_NGRAM == INDEX_MOST_NGRAM && (int)MOST_HASHES == INDEX_MOST_HASHES,
+_Static_assert((int)MAX_NGRAM == INDEX_MAX_NGRAM && (int)MAX_HASHES == INDEX_MAX_HASHES,
                "an index must hold every plan, and the engine must run every index");
 
 static PlanOption plan_option(const char *name, uint64_t number) {

@@ -2,10 +2,10 @@
 
 #include "hash/mix.h"
 
-enum { MOST_LINES_PER_KEY = 16 };
+enum { MAX_LINES_PER_KEY = 16 };
 
 /* More than any machine has, and few enough that their bytes can be counted. */
-#define MOST_LINES ((uint64_t)1 << 50)
+#define MAX_LINES ((uint64_t)1 << 50)
 
 /* With this many keys to a line, all of its bits are set but for a probability of 10^-3. */
 #define SATURATED 600.0
@@ -37,7 +37,7 @@ double bloom_false_rate(BloomShape shape, uint64_t count) {
 
 static uint64_t least_lines(uint64_t capacity, double false_rate, unsigned lines_per_key) {
     uint64_t too_few = 0;
-    uint64_t enough = MOST_LINES;
+    uint64_t enough = MAX_LINES;
     while (enough - too_few > 1) {
         uint64_t lines = too_few + (enough - too_few) / 2;
         if (bloom_false_rate((BloomShape){lines, lines_per_key}, capacity) <= false_rate)
@@ -49,8 +49,8 @@ static uint64_t least_lines(uint64_t capacity, double false_rate, unsigned lines
 }
 
 BloomShape bloom_shape(uint64_t capacity, double false_rate) {
-    BloomShape best = {MOST_LINES, 1};
-    for (unsigned lines_per_key = 1; lines_per_key <= MOST_LINES_PER_KEY; lines_per_key++) {
+    BloomShape best = {MAX_LINES, 1};
+    for (unsigned lines_per_key = 1; lines_per_key <= MAX_LINES_PER_KEY; lines_per_key++) {
         uint64_t lines = least_lines(capacity, false_rate, lines_per_key);
         if (lines < best.lines)
             best = (BloomShape){lines, lines_per_key};

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOST_EVICTIONS = 500 };
+enum { MAX_EVICTIONS = 500 };
 
 _Static_assert(sizeof(CuckooBucket) == 64, "a bucket is one cache line, and is stored as it is");
 
@@ -72,7 +72,7 @@ static bool settle(Cuckoo *table, Item *item) {
     CuckooBucket *bucket = emptier_home(table, homes);
     uint64_t random = item->key;
     for (unsigned evictions = 0; !append(bucket, *item); evictions++) {
-        if (evictions == MOST_EVICTIONS)
+        if (evictions == MAX_EVICTIONS)
             return false;
         size_t slot = choose_victim(table, bucket, &random);
         Item evicted = {bucket->keys[slot], bucket->values[slot]};

@@ -3,10 +3,10 @@
 #include "hash/mix.h"
 
 /* So that slots can be numbered in 32 bits. */
-#define MOST_KEYS ((size_t)1 << 30)
+#define MAX_KEYS ((size_t)1 << 30)
 
 /* Only equal keys fail this many draws, each of which succeeds about half the time. */
-enum { MOST_DRAWS = 1000 };
+enum { MAX_DRAWS = 1000 };
 
 static uint64_t draw_multiplier(uint64_t *random) {
     return random_next(random) | 1;
@@ -32,7 +32,7 @@ static bool fail_repeated(Failure *failure) {
 /* Draws the first level until the squares of its buckets' key counts, which it leaves in `size`,
  * add up to less than 4n. They are expected to add up to 2n. */
 static bool spread_keys(PerfectSet *set, const uint64_t *keys, uint64_t *random, Failure *failure) {
-    for (unsigned draw = 0; draw < MOST_DRAWS; draw++) {
+    for (unsigned draw = 0; draw < MAX_DRAWS; draw++) {
         set->multiplier = draw_multiplier(random);
         set->slot_count = 0;
         memset(set->buckets, 0, set->count * sizeof *set->buckets);
@@ -75,7 +75,7 @@ static bool place_keys(PerfectSet *set, const uint64_t *grouped, uint64_t *rando
         uint32_t count = bucket->size;
         *bucket = (PerfectBucket){.first = count ? first : 0, .size = count * count};
         for (unsigned draw = 0; !try_bucket(bucket, grouped, count, set->slots); draw++) {
-            if (draw == MOST_DRAWS)
+            if (draw == MAX_DRAWS)
                 return fail_repeated(failure);
             bucket->multiplier = draw_multiplier(random);
         }
@@ -89,9 +89,9 @@ bool perfect_build(PerfectSet *set, const uint64_t *keys, size_t count, Failure 
     *set = (PerfectSet){0};
     if (count == 0)
         return true;
-    if (count > MOST_KEYS)
+    if (count > MAX_KEYS)
         return fail(failure, FAILURE_MEMORY, "a perfect hash table holds at most %zu keys, not %zu",
-                    MOST_KEYS, count);
+                    MAX_KEYS, count);
     set->count = count;
     uint64_t random = 0;
     uint64_t *grouped = memory_new(count, sizeof *grouped, failure);

@@ -4,19 +4,19 @@
 
 /* A mispredicted probe costs more than the rest of an insertion, so a set that fits in the cache is
  * kept sparse. A larger one saves memory instead. */
-enum { FEWEST_SLOTS = 1 << 11, SPARSE_SLOTS = 1 << 17, SPARSENESS = 16 };
+enum { MIN_SLOTS = 1 << 11, SPARSE_SLOTS = 1 << 17, SPARSENESS = 16 };
 enum { CACHED_SLOTS = 1 << 12, PREFETCH_AHEAD = 16 };
 
 static size_t slots_for(size_t members) {
-    size_t sparse = least(greatest(members * SPARSENESS, FEWEST_SLOTS), SPARSE_SLOTS);
+    size_t sparse = least(greatest(members * SPARSENESS, MIN_SLOTS), SPARSE_SLOTS);
     return power_of_two_above(greatest(sparse, members * 2));
 }
 
 bool hash_set_reset(HashSet *set, size_t expected, Failure *failure) {
-    size_t size = slots_for(least(expected, HASH_SET_MOST));
+    size_t size = slots_for(least(expected, HASH_SET_MAX_MEMBERS));
     uint64_t base = (uint64_t)set->base + set->count;
     set->count = 0;
-    if (size > set->slot_capacity || base > UINT32_MAX - 2 * HASH_SET_MOST) {
+    if (size > set->slot_capacity || base > UINT32_MAX - 2 * HASH_SET_MAX_MEMBERS) {
         free(set->slots);
         set->size = set->slot_capacity = 0;
         set->slots = memory_zeroed(size, sizeof *set->slots, failure);
@@ -54,9 +54,9 @@ static inline void insert(HashSet *set, const uint64_t *hashes, size_t count, bo
 
 bool hash_set_add(HashSet *set, const uint64_t *hashes, size_t count, Failure *failure) {
     size_t most = set->count + count;
-    if (most > HASH_SET_MOST)
+    if (most > HASH_SET_MAX_MEMBERS)
         return fail(failure, FAILURE_INPUT, "a document has more than %zu distinct shingles",
-                    HASH_SET_MOST);
+                    HASH_SET_MAX_MEMBERS);
     if (!RESERVE(set->members, set->capacity, most, failure))
         return false;
     if (slots_for(most) / 2 > set->size || most * 2 > set->size) {

@@ -7,7 +7,7 @@
 
 #include "base/memory.h"
 
-#define HASH_SET_MOST ((size_t)1 << 30)
+#define HASH_SET_MAX_MEMBERS ((size_t)1 << 30)
 
 /* A zeroed HashSet is empty. */
 typedef struct {

@@ -5,7 +5,7 @@
 
 #include "input/reader.h"
 
-enum { MOST_LANES = 24, MOST_RUN_ENTRIES = 128, RUNS_PER_THREAD = 8 };
+enum { MAX_LANES = 24, MAX_RUN_ENTRIES = 128, RUNS_PER_THREAD = 8 };
 
 typedef struct {
     InputReader *reader; /* NULL until its first read */
@@ -23,7 +23,7 @@ typedef struct {
 
     pthread_mutex_t lock; /* over all below */
     pthread_cond_t lane_freed, commit_ended;
-    Lane lanes[MOST_LANES];
+    Lane lanes[MAX_LANES];
     size_t next_entry;
     uint64_t bytes, commits;
     bool is_committing;
@@ -55,7 +55,7 @@ static Lane *choose_lane(Reading *reading, bool *must_wait) {
     Lane *earliest = NULL;
     Lane *unused = NULL;
     *must_wait = false;
-    for (Lane *lane = reading->lanes; lane < reading->lanes + MOST_LANES; lane++) {
+    for (Lane *lane = reading->lanes; lane < reading->lanes + MAX_LANES; lane++) {
         if (!lane->is_open)
             unused = lane;
         else if (lane->is_busy)
@@ -174,7 +174,7 @@ bool pipeline_run(const Pipeline *pipeline, Failure *failure) {
                        .stop.parent = pipeline->options->cancel,
                        .run_entries = pipeline->is_ordered
                                           ? pipeline->count
-                                          : greatest(1, least(even_share, MOST_RUN_ENTRIES)),
+                                          : greatest(1, least(even_share, MAX_RUN_ENTRIES)),
                        .is_alone = pipeline->threads > 1,
                        .lock = PTHREAD_MUTEX_INITIALIZER,
                        .lane_freed = PTHREAD_COND_INITIALIZER,
@@ -189,7 +189,7 @@ bool pipeline_run(const Pipeline *pipeline, Failure *failure) {
         (void)threads_for((Threads){pipeline->threads, NULL}, pipeline->threads, work, &reading,
                           &unused);
     }
-    for (size_t i = 0; i < MOST_LANES; i++)
+    for (size_t i = 0; i < MAX_LANES; i++)
         input_reader_free(reading.lanes[i].reader);
     pthread_cond_destroy(&reading.commit_ended);
     pthread_cond_destroy(&reading.lane_freed);

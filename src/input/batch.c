@@ -2,7 +2,7 @@
 
 #include "input/warnings.h"
 
-enum { MOST_DIGITS = 20 };
+enum { MAX_DIGITS = 20 };
 
 InputBatch *input_batch_new(const InputOptions *options, Failure *failure) {
     InputBatch *batch = memory_zeroed(1, sizeof *batch, failure);
@@ -53,7 +53,7 @@ Piece *batch_add_piece(InputBatch *batch, const FileInfo *info, const char *name
 bool record_refuse(const InputOptions *options, const char *title, uint64_t line,
                    Failure *failure) {
     size_t limit = record_limit(options);
-    bool is_fixed = limit == INPUT_MOST_RECORD_BYTES;
+    bool is_fixed = limit == INPUT_MAX_RECORD_BYTES;
     failure_set(failure, is_fixed ? FAILURE_INPUT : FAILURE_MEMORY, "%s", title);
     if (line)
         failure_append(failure, ":%llu", (unsigned long long)line);
@@ -132,7 +132,7 @@ static char *write_number(char *to, uint64_t number) {
 static bool make_id(Parser *parser, const RecordSpan *record, InputDocument *document,
                     Failure *failure) {
     Slice file = document->file;
-    char *start = arena_room(&parser->arena, file.size + (size_t)2 * (MOST_DIGITS + 1), failure);
+    char *start = arena_room(&parser->arena, file.size + (size_t)2 * (MAX_DIGITS + 1), failure);
     if (!start)
         return false;
     char *to = start;

@@ -85,8 +85,8 @@ void batch_clear(InputBatch *batch);
 
 /* Whether the batch is full, if its records end at byte `size`. */
 static inline bool batch_is_full_at(const InputBatch *batch, size_t size) {
-    enum { LEAST_RECORD_COST = 32, PIECE_COST = 256 };
-    size_t cost = greatest(size, batch->record_count * LEAST_RECORD_COST) + batch->labels.size +
+    enum { MIN_RECORD_COST = 32, PIECE_COST = 256 };
+    size_t cost = greatest(size, batch->record_count * MIN_RECORD_COST) + batch->labels.size +
                   batch->piece_count * PIECE_COST;
     return cost >= batch->options->batch_bytes;
 }

@@ -10,8 +10,8 @@
 #include "base/machine.h"
 
 /* An input that exceeds one of these limits is refused. */
-#define INPUT_MOST_RECORD_BYTES GIB
-enum { INPUT_MOST_JSON_DEPTH = 1000, INPUT_MOST_HTML_DEPTH = 10000, INPUT_MOST_ARCHIVE_DEPTH = 4 };
+#define INPUT_MAX_RECORD_BYTES GIB
+enum { INPUT_MAX_JSON_DEPTH = 1000, INPUT_MAX_HTML_DEPTH = 10000, INPUT_MAX_ARCHIVE_DEPTH = 4 };
 
 typedef enum {
     INPUT_AUTO,
@@ -59,7 +59,7 @@ static inline bool is_second_pass(const InputOptions *options) {
 /* Returns the size of the largest record that is read. */
 static inline size_t record_limit(const InputOptions *options) {
     return least(options->memory_limit ? options->memory_limit : UINT64_MAX,
-                 INPUT_MOST_RECORD_BYTES);
+                 INPUT_MAX_RECORD_BYTES);
 }
 
 typedef enum {

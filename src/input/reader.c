@@ -8,8 +8,8 @@
 
 /* Reads are short enough to be cut while they are in the cache. The last of a batch is shorter
  * still, since what follows its last record is copied to the next. */
-#define MOST_READ (256 * KIB)
-#define LEAST_READ (16 * KIB)
+#define MAX_READ (256 * KIB)
+#define MIN_READ (16 * KIB)
 
 /* An archive that is being read. */
 typedef struct {
@@ -25,8 +25,8 @@ struct InputReader {
     const InputOptions *options;
     Parser parser; /* for detection */
     RawStream raw;
-    StreamStack stacks[INPUT_MOST_ARCHIVE_DEPTH + 1];
-    OpenArchive levels[INPUT_MOST_ARCHIVE_DEPTH];
+    StreamStack stacks[INPUT_MAX_ARCHIVE_DEPTH + 1];
+    OpenArchive levels[INPUT_MAX_ARCHIVE_DEPTH];
     unsigned depth;
 
     OpenFile opened;          /* its stream is NULL between files */
@@ -116,10 +116,10 @@ static bool add_archive_piece(InputBatch *batch, const OpenFile *opened, bool be
 static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
     OpenFile opened = reader->opened;
     reader->opened.stream = NULL;
-    if (reader->depth == INPUT_MOST_ARCHIVE_DEPTH)
+    if (reader->depth == INPUT_MAX_ARCHIVE_DEPTH)
         return fail(failure, FAILURE_INPUT,
                     "%s: archives are nested over the limit of %d deep; unpack the outer ones",
-                    opened.stream->title, INPUT_MOST_ARCHIVE_DEPTH);
+                    opened.stream->title, INPUT_MAX_ARCHIVE_DEPTH);
     bool is_file = opened.stream == &reader->raw.stream && !current_entry(reader)->is_pipe;
     ArchiveReader *archive =
         archive_reader_open(opened.stream, is_file ? &reader->raw.file : NULL,
@@ -297,16 +297,16 @@ static bool read_more(InputReader *reader, Buffer *bytes, size_t unfinished, boo
                       Failure *failure) {
     ByteStream *stream = reader->opened.stream;
     size_t target = reader->options->batch_bytes;
-    size_t wanted = least(target - least(target, bytes->size), MOST_READ);
-    wanted = greatest(greatest(wanted, least(target, LEAST_READ)), unfinished / 4 + 1);
-    if (!buffer_reserve(bytes, wanted + STREAM_LEAST_READ + SCAN_PADDING, failure))
+    size_t wanted = least(target - least(target, bytes->size), MAX_READ);
+    wanted = greatest(greatest(wanted, least(target, MIN_READ)), unfinished / 4 + 1);
+    if (!buffer_reserve(bytes, wanted + STREAM_MIN_READ + SCAN_PADDING, failure))
         return false;
     bool ok = true;
     *paused = false;
     for (size_t end = bytes->size + wanted; ok && bytes->size < end && !*paused;) {
         size_t got = 0;
         ok = stream_read(stream, bytes->data + bytes->size,
-                         greatest(end - bytes->size, STREAM_LEAST_READ), &got, failure);
+                         greatest(end - bytes->size, STREAM_MIN_READ), &got, failure);
         bytes->size += ok ? got : 0;
         if (stream_has_ended(stream))
             break;

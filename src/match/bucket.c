@@ -5,7 +5,7 @@
 /* In units of one comparison of small bitmaps. A bucket gets FREE_WORK before its pace is checked.
  */
 enum { FREE_WORK = 1 << 16, EXACT_CHECK_WORK = 32, JOIN_WORK_PER_SHINGLE = 2 };
-enum { MOST_FIRSTS = 2048 };
+enum { MAX_FIRSTS = 2048 };
 
 typedef struct BucketMember {
     SetSummary summary;
@@ -175,7 +175,7 @@ static bool try_shortcuts(BucketSearch *search, const BucketMember *member, size
                           bool *is_redundant, Failure *failure) {
     const BucketMember *last = held ? &search->members[held - 1] : NULL;
     bool is_new_size = !last || last->is_reference || last->summary.size != member->summary.size;
-    if ((is_new_size || search->firsts->count >= MOST_FIRSTS) &&
+    if ((is_new_size || search->firsts->count >= MAX_FIRSTS) &&
         !table_reset(search->firsts, 0, failure))
         return false;
     uint64_t *first = table_claim(search->firsts, member->fingerprint, failure);

@@ -6,7 +6,7 @@
 #include "hash/buckets.h"
 #include "match/bucket.h"
 
-enum { PIECE_ENTRIES = 4096, MOST_PIECES_PER_BAND = 4096, MOST_SLICES = 16 };
+enum { PIECE_ENTRIES = 4096, MAX_PIECES_PER_BAND = 4096, MAX_SLICES = 16 };
 
 /* More than this in one pass saves no time, unless a single band needs it. */
 #define COMFORTABLE_PASS (16 * MIB)
@@ -205,11 +205,11 @@ bool lsh_search(const Matching *matching, Collector *collectors, Crowds *crowds,
         return true;
     uint64_t parts = greatest(matching->parts, 1);
     Bands bands = {.matching = matching, .collectors = collectors, .crowds = crowds};
-    bands.per_band = least(corpus->count / PIECE_ENTRIES + 1, MOST_PIECES_PER_BAND) *
+    bands.per_band = least(corpus->count / PIECE_ENTRIES + 1, MAX_PIECES_PER_BAND) *
                      ((parts + corpus->bands - 1) / corpus->bands);
     bands.first = (size_t)((uint128)bands.per_band * corpus->bands * matching->part / parts);
     bands.last = (size_t)((uint128)bands.per_band * corpus->bands * (matching->part + 1) / parts);
-    bands.slices = least(matching->threads.count, MOST_SLICES);
+    bands.slices = least(matching->threads.count, MAX_SLICES);
     bands.workers = memory_zeroed(matching->threads.count, sizeof(LshScratch), failure);
     if (!bands.workers)
         return false;

@@ -18,8 +18,8 @@ enum {
     PREFIX_STEPS = 8,
     SIFTED_TOKENS = 128,
     BYTES_PER_POSTING = 20,
-    MOST_POSTINGS = 1 << 30,
-    MOST_ITEMS = 1 << 30
+    MAX_POSTINGS = 1 << 30,
+    MAX_ITEMS = 1 << 30
 };
 
 /* References are indexed under tokens of their own, which only inputs look up. */
@@ -290,7 +290,7 @@ static bool lay_out_tier(Join *join, Failure *failure) {
     for (join->from = join->to; join->to < join->count; join->to++) {
         size_t items = join->to - join->from;
         uint64_t bytes = postings * BYTES_PER_POSTING + words * 8 + items * per_item;
-        if (bytes > matching->memory / 4 * 3 || postings > MOST_POSTINGS || items > MOST_ITEMS)
+        if (bytes > matching->memory / 4 * 3 || postings > MAX_POSTINGS || items > MAX_ITEMS)
             break;
         postings += short_prefix(join, join->items[join->to].size);
         words += join->items[join->to].room;

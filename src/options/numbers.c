@@ -2,10 +2,10 @@
 
 #include <strings.h>
 
-enum { MOST_PLACES = 18, MOST_EXPONENT = 9999 };
+enum { MAX_PLACES = 18, MAX_EXPONENT = 9999 };
 
 /* With this bound, neither a further digit nor a suffix overflows. */
-#define MOST_DIGITS ((uint128)1 << 80)
+#define MAX_DIGITS ((uint128)1 << 80)
 
 /* digits x 10^exponent, where the digits do not end in 0. */
 typedef struct {
@@ -27,11 +27,11 @@ static bool read_exponent(Decimal *number) {
     if (!is_digit(*at))
         return false;
     long exponent = 0;
-    for (; is_digit(*at) && exponent <= MOST_EXPONENT; at++)
+    for (; is_digit(*at) && exponent <= MAX_EXPONENT; at++)
         exponent = exponent * 10 + (*at - '0');
     number->exponent += is_negative ? -exponent : exponent;
     number->rest = at;
-    return exponent <= MOST_EXPONENT;
+    return exponent <= MAX_EXPONENT;
 }
 
 static bool read_decimal(const char *at, Decimal *number) {
@@ -45,7 +45,7 @@ static bool read_decimal(const char *at, Decimal *number) {
             has_digit = true;
             number->exponent -= has_point;
             zeros++;
-            for (; *at != '0' && zeros > 0 && number->digits < MOST_DIGITS; zeros--)
+            for (; *at != '0' && zeros > 0 && number->digits < MAX_DIGITS; zeros--)
                 number->digits *= 10;
             number->digits += (unsigned)(*at - '0');
         } else if (*at != '_' || !has_digit || !is_digit(at[1])) {
@@ -54,13 +54,13 @@ static bool read_decimal(const char *at, Decimal *number) {
     }
     number->exponent += zeros;
     number->rest = at;
-    return has_digit && number->digits < MOST_DIGITS && read_exponent(number);
+    return has_digit && number->digits < MAX_DIGITS && read_exponent(number);
 }
 
 bool parse_ratio(const char *text, Ratio *ratio) {
     Decimal number;
     if (!read_decimal(text, &number) || *number.rest || number.exponent > 0 ||
-        number.exponent < -MOST_PLACES)
+        number.exponent < -MAX_PLACES)
         return false;
     uint64_t denominator = 1;
     for (; number.exponent < 0; number.exponent++)

@@ -126,7 +126,7 @@ void settings_init(Settings *settings) {
 }
 
 void settings_free(Settings *settings) {
-    for (size_t row = 0; row < MOST_OPTIONS; row++) {
+    for (size_t row = 0; row < MAX_OPTIONS; row++) {
         for (size_t i = 0; i < settings->given[row].count; i++)
             free(settings->given[row].items[i]);
         free(settings->given[row].items);

@@ -8,7 +8,7 @@
 #include "match/verify.h"
 #include "output/escape.h"
 
-enum { MOST_HASHES = 16384, MOST_NGRAM = 64, MOST_THREADS = 1024, MOST_OPTIONS = 48 };
+enum { MAX_HASHES = 16384, MAX_NGRAM = 64, MAX_THREADS = 1024, MAX_OPTIONS = 48 };
 
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
 
@@ -53,7 +53,7 @@ typedef struct {
     uint64_t top;           /* query; 0: all */
     uint64_t shards, parts; /* stage plan; 0: chosen */
 
-    Strings given[MOST_OPTIONS]; /* the values as they were set, by row of the option table */
+    Strings given[MAX_OPTIONS]; /* the values as they were set, by row of the option table */
 } Settings;
 
 #endif

@@ -40,16 +40,16 @@ static const Option OPTIONS[] = {
       0},
      FIELD(CHOICE, tokens)},
     {{"ngram", 'n', "N", NULL, "5", SKETCHING, SIMILARITY, "Tokens in a shingle.", 0},
-     COUNT(ngram, 1, MOST_NGRAM)},
+     COUNT(ngram, 1, MAX_NGRAM)},
     {{"ignore-text", 0, "FILE", NULL, NULL, SKETCHING, SIMILARITY,
       "A text whose shingles count for nothing, such as a licence header or a template.", 1},
      FIELD(STRING, ignore_text)},
     {{"bands", 'b', "B", NULL, "chosen for the threshold", BANDING, SIMILARITY,
       "Bands in a signature. More of them miss fewer pairs.", 0},
-     COUNT(bands, 1, MOST_HASHES)},
+     COUNT(bands, 1, MAX_HASHES)},
     {{"rows", 'r', "R", NULL, "chosen for the threshold", BANDING, SIMILARITY,
       "MinHash values in a band. More of them give fewer candidates.", 0},
-     COUNT(rows, 1, MOST_HASHES)},
+     COUNT(rows, 1, MAX_HASHES)},
     {{"verify", 0, "MODE", "exact estimate none", "exact",
       "find pairs filter explain signatures index-add query stage-plan", SIMILARITY,
       "How a pair that shares a band is checked. Only exact never reports a false duplicate.", 0},
@@ -150,7 +150,7 @@ static const Option OPTIONS[] = {
 
     {{"threads", 'j', "N", NULL, "every core", EVERY, RESOURCES,
       "Threads to use. Results do not depend on it.", 0},
-     COUNT(threads, 0, MOST_THREADS)},
+     COUNT(threads, 0, MAX_THREADS)},
     {{"memory", 0, "SIZE", NULL, "most of what the machine allows", EVERY, RESOURCES,
       "A cap such as 512M or 8G. Work that does not fit goes to --temp-dir.", 0},
      FIELD(SIZE, memory)},
@@ -165,7 +165,7 @@ static const Option OPTIONS[] = {
      COUNT(parts, 1, UINT32_MAX)},
 };
 
-_Static_assert(COUNT_OF(OPTIONS) <= MOST_OPTIONS, "Settings has room for every row");
+_Static_assert(COUNT_OF(OPTIONS) <= MAX_OPTIONS, "Settings has room for every row");
 
 const Option *option_at(size_t row) {
     return row < COUNT_OF(OPTIONS) ? &OPTIONS[row] : NULL;

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { MOST_DECIMALS = 17 };
+enum { MAX_DECIMALS = 17 };
 
 /* `value` / 10^decimals, with `separator` between thousands unless it is 0. */
 static void write_digits(Sink *sink, uint64_t value, int decimals, char separator) {
@@ -31,7 +31,7 @@ static void write_printed(Sink *sink, const char *printed) {
 }
 
 void write_decimal(Sink *sink, double value, int decimals) {
-    decimals = decimals < MOST_DECIMALS ? decimals : MOST_DECIMALS;
+    decimals = decimals < MAX_DECIMALS ? decimals : MAX_DECIMALS;
     double scale = 1;
     for (int place = 0; place < decimals; place++)
         scale *= 10;
@@ -45,7 +45,7 @@ void write_decimal(Sink *sink, double value, int decimals) {
             return;
         }
     }
-    char printed[DBL_MAX_10_EXP + MOST_DECIMALS + 16];
+    char printed[DBL_MAX_10_EXP + MAX_DECIMALS + 16];
     (void)snprintf(printed, sizeof printed, "%.*f", decimals, value);
     write_printed(sink, printed);
 }

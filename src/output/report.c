@@ -15,17 +15,17 @@ static const unsigned char SCRIPT[] = {
     0};
 
 static void free_notes(ClusterNotes *notes) {
-    for (size_t i = 0; i < MOST_CLUSTERS; i++) {
+    for (size_t i = 0; i < MAX_CLUSTERS; i++) {
         name_free(&notes->items[i].kept);
         name_free(&notes->items[i].farthest);
     }
 }
 
 void report_free(Report *report) {
-    for (Level *level = report->levels; level < report->levels + MOST_LEVELS; level++) {
+    for (Level *level = report->levels; level < report->levels + MAX_LEVELS; level++) {
         free_notes(&level->largest);
         free_notes(&level->loosest);
-        for (size_t i = 0; i < MOST_EXAMPLES; i++)
+        for (size_t i = 0; i < MAX_EXAMPLES; i++)
             pair_free(&level->examples[i]);
     }
     free(report->inputs);

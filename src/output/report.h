@@ -6,10 +6,10 @@
 #include "output/tune.h"
 
 enum {
-    MOST_LEVELS = 22, /* every twentieth, --min-threshold and --threshold */
-    MOST_BINS = 102,  /* the same in hundredths */
-    MOST_EXAMPLES = 3,
-    MOST_CLUSTERS = 5,
+    MAX_LEVELS = 22, /* every twentieth, --min-threshold and --threshold */
+    MAX_BINS = 102,  /* the same in hundredths */
+    MAX_EXAMPLES = 3,
+    MAX_CLUSTERS = 5,
 };
 
 /* A bin reaches up to the next, and the last holds the pairs at exactly 1. */
@@ -32,7 +32,7 @@ typedef struct {
 } ClusterNote;
 
 typedef struct {
-    ClusterNote items[MOST_CLUSTERS];
+    ClusterNote items[MAX_CLUSTERS];
     size_t count;
 } ClusterNotes;
 
@@ -44,14 +44,14 @@ typedef struct {
     Recall recall;      /* of those bands and rows, at this threshold */
     Recall step_recall; /* of the report's own, within the step */
     ClusterNotes largest, loosest;
-    Pair examples[MOST_EXAMPLES]; /* within the step */
+    Pair examples[MAX_EXAMPLES]; /* within the step */
     size_t example_count;
 } Level;
 
 typedef struct {
     const char *name; /* borrowed */
     uint64_t documents;
-    uint64_t duplicates[MOST_LEVELS];
+    uint64_t duplicates[MAX_LEVELS];
 } InputLoss;
 
 /* A zeroed Report may be freed. */
@@ -59,11 +59,11 @@ typedef struct {
     uint64_t documents, blank, bytes;
     const char *keep, *linkage; /* as the options spell them; borrowed */
     Curve curve;                /* of the bands that found the pairs; none under --exhaustive */
-    Bin bins[MOST_BINS];
+    Bin bins[MAX_BINS];
     size_t bin_count;
     bool pairs_are_estimated;
     uint64_t pairs_checked; /* behind that estimate */
-    Level levels[MOST_LEVELS];
+    Level levels[MAX_LEVELS];
     size_t level_count;
     size_t chosen; /* the level of --threshold */
     InputLoss *inputs;

@@ -5,7 +5,7 @@ const fill = (id, ...children) => byId(id).replaceChildren(...children);
 
 const report = JSON.parse(byId("report").textContent);
 const slider = byId("slider");
-const MOST_INPUTS = 15;
+const MAX_INPUTS = 15;
 // A row of the two columns ends after about this many characters, which keeps them level.
 const ROW_LENGTH = 350;
 
@@ -146,15 +146,15 @@ function showClusters(level) {
 
 function showInputs(index) {
   const loss = (input) => input.duplicates[index] / Math.max(input.documents, 1);
-  const worst = [...report.inputs].sort((a, b) => loss(b) - loss(a)).slice(0, MOST_INPUTS);
+  const worst = [...report.inputs].sort((a, b) => loss(b) - loss(a)).slice(0, MAX_INPUTS);
   const rows = worst.map((input) => [
     make("bdi", {}, input.name),
     `${count(input.duplicates[index])} of ${count(input.documents)}`,
     [percent(loss(input)), make("span", { class: "meter" }, make("span", { style: `width: ${100 * loss(input)}%` }))],
   ]);
   fill("inputs", table("named", ["Input", "Duplicates", "Share"], rows));
-  const isCut = report.inputs.length > MOST_INPUTS;
-  fill("inputs-note", isCut ? `The ${MOST_INPUTS} of ${count(report.inputs.length)} inputs that lose the most.` : "");
+  const isCut = report.inputs.length > MAX_INPUTS;
+  fill("inputs-note", isCut ? `The ${MAX_INPUTS} of ${count(report.inputs.length)} inputs that lose the most.` : "");
 }
 
 function drawCharts() {

@@ -3,7 +3,7 @@
 #include "output/layout.h"
 #include "output/number.h"
 
-enum { BAR_WIDTH = 48, MOST_INPUTS = 20 };
+enum { BAR_WIDTH = 48, MAX_INPUTS = 20 };
 
 static Cell threshold_of(const Level *level) {
     return cell_threshold(ratio_value(level->threshold));
@@ -172,16 +172,16 @@ static void write_inputs(Sink *sink, const Report *report) {
     layout_heading(sink, cell_of("Loss per input at %s", threshold_of(level).text).text);
     sink_printf(sink, "  %11s %11s %7s  %s\n", "documents", "duplicates", "share", "input");
     const InputLoss *input = NULL;
-    for (size_t shown = 0; shown < MOST_INPUTS && (input = next_loser(report, input)); shown++) {
+    for (size_t shown = 0; shown < MAX_INPUTS && (input = next_loser(report, input)); shown++) {
         sink_printf(sink, "  %11s %11s %7s  ", cell_count(input->documents).text,
                     cell_count(input->duplicates[report->chosen]).text,
                     cell_percent(loss_of(report, input)).text);
         escape_terminal(sink, slice_of(input->name));
         sink_puts(sink, "\n");
     }
-    if (report->input_count > MOST_INPUTS)
+    if (report->input_count > MAX_INPUTS)
         sink_printf(sink, "  and %s more, which --format json lists\n",
-                    cell_count(report->input_count - MOST_INPUTS).text);
+                    cell_count(report->input_count - MAX_INPUTS).text);
 }
 
 static void write_examples(Sink *sink, const Report *report) {

@@ -15,7 +15,7 @@ static size_t position_of(const Stats *stats, const char *key, bool is_stage) {
 
 void stats_set(Stats *stats, Stat item) {
     size_t at = position_of(stats, item.key, item.kind == STAT_STAGE);
-    if (at == MOST_STATS)
+    if (at == MAX_STATS)
         return;
     if (at == stats->count)
         stats->count++;

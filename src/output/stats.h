@@ -6,7 +6,7 @@
 
 /* Keys are literals in the code, so there are few. The room is fixed so that setting cannot fail.
  */
-enum { MOST_STATS = 96 };
+enum { MAX_STATS = 96 };
 
 typedef enum { STAT_COUNT, STAT_MEASURE, STAT_WORD, STAT_STAGE } StatKind;
 
@@ -20,7 +20,7 @@ typedef struct {
 
 /* A zeroed Stats is empty. */
 typedef struct {
-    Stat items[MOST_STATS];
+    Stat items[MAX_STATS];
     size_t count;
 } Stats;
 

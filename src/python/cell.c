@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum { VALIDITY, VALUES, BYTES }; /* an array's buffers; a view may have many of BYTES */
-enum { MOST_INLINE_BYTES = 12 };
+enum { MAX_INLINE_BYTES = 12 };
 
 static char letter_of(const char *format) {
     if (strcmp(format, "vu") == 0 || strcmp(format, "vz") == 0)
@@ -74,7 +74,7 @@ static void read_string(ArrowCell *cell, char offsets, const ArrowArray *array, 
 static void read_view(ArrowCell *cell, const ArrowArray *array, int64_t slot) {
     const char *view = (const char *)array->buffers[VALUES] + slot * 16;
     cell->size = (size_t)integer_at('i', view, 0);
-    if (cell->size <= MOST_INLINE_BYTES) {
+    if (cell->size <= MAX_INLINE_BYTES) {
         cell->data = view + 4;
     } else {
         const char *bytes = array->buffers[BYTES + integer_at('i', view, 2)];

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 /* Past this many files, one sync of the file system is quicker than one for each. */
-enum { MOST_SYNCED_FILES = 256 };
+enum { MAX_SYNCED_FILES = 256 };
 
 /* What has happened to an entry's file. */
 enum { IS_WRITTEN = 1, IS_DROPPED = 2, IS_SET_ASIDE = 4, IS_PLACED = 8, IS_SPARED = 16 };
@@ -188,7 +188,7 @@ bool mirror_create(Mirror *mirror, size_t entry, unsigned mode, File *file, Buff
 }
 
 bool mirror_close(const Mirror *mirror, File *file, Failure *failure) {
-    return (mirror->job->count > MOST_SYNCED_FILES || file_sync(file, failure)) &&
+    return (mirror->job->count > MAX_SYNCED_FILES || file_sync(file, failure)) &&
            file_close(file, failure);
 }
 
@@ -225,7 +225,7 @@ static void warn_of_spared(const Mirror *mirror) {
 
 bool mirror_finish(Mirror *mirror, Failure *failure) {
     warn_of_spared(mirror);
-    if (mirror->job->count <= MOST_SYNCED_FILES)
+    if (mirror->job->count <= MAX_SYNCED_FILES)
         return true;
     File folder;
     bool ok = file_open(&folder, mirror->staged, O_RDONLY, failure) &&
@@ -318,11 +318,11 @@ static int remove_one(const char *path, const struct stat *status, int type, str
 }
 
 void mirror_free(Mirror *mirror) {
-    enum { MOST_OPEN_FOLDERS = 8 };
+    enum { MAX_OPEN_FOLDERS = 8 };
     if (!mirror)
         return;
     if (mirror->hidden)
-        (void)nftw(mirror->hidden, remove_one, MOST_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+        (void)nftw(mirror->hidden, remove_one, MAX_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
     free(mirror->folder);
     free(mirror->hidden);
     free(mirror->staged);

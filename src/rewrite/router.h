@@ -27,7 +27,7 @@ typedef struct {
     ArchiveWriter *archive; /* on the sink; NULL for a stream of records */
     StreamForm form;
     RecordWriter records;
-    OutputFile outputs[INPUT_MOST_ARCHIVE_DEPTH + 1]; /* by depth */
+    OutputFile outputs[INPUT_MAX_ARCHIVE_DEPTH + 1]; /* by depth */
 } Router;
 
 /* Says what the sink is to hold: an archive of this format, or for any other, records. */

@@ -6,7 +6,7 @@
 
 /* More rows mean fewer false candidates, and more hashes. About this many hashes cost no more than
  * splitting the words. One row lets through so much that a second is worth several times more. */
-enum { CHEAP_HASHES = 160, TWO_ROW_HASHES = 512, CENTRED_HASHES = 128, MOST_ROWS = 32 };
+enum { CHEAP_HASHES = 160, TWO_ROW_HASHES = 512, CENTRED_HASHES = 128, MAX_ROWS = 32 };
 
 enum { INTEGRATION_STEPS = 64 };
 
@@ -25,13 +25,13 @@ bool banding_for_recall(Banding *banding, double threshold, size_t most_hashes) 
     if (banding->bands && !banding->rows) {
         banding->rows = 1;
         for (Banding more = {banding->bands, 2};
-             more.rows <= MOST_ROWS && more.bands * more.rows <= most_hashes &&
+             more.rows <= MAX_ROWS && more.bands * more.rows <= most_hashes &&
              banding_miss_chance(more, threshold) <= BANDING_MISS_CHANCE;
              more.rows++)
             banding->rows = more.rows;
     } else if (!banding->rows) {
         banding->rows = 1;
-        for (size_t rows = 2; rows <= MOST_ROWS; rows++)
+        for (size_t rows = 2; rows <= MAX_ROWS; rows++)
             if (fewest_bands(rows, threshold, rows == 2 ? TWO_ROW_HASHES : CHEAP_HASHES))
                 banding->rows = rows;
     }

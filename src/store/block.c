@@ -1,6 +1,6 @@
 #include "store/block.h"
 
-enum { WORD = 8, NEAR_BYTES = 4096, MOST_AHEAD = 32768 };
+enum { WORD = 8, NEAR_BYTES = 4096, MAX_AHEAD = 32768 };
 
 #define ABSENT UINT32_MAX
 
@@ -188,7 +188,7 @@ const uint64_t *read_set(SetReader *reader, const Document *document, Failure *f
         return (const uint64_t *)(bytes->data + (at - reader->at));
     size_t wanted = size;
     if (is_ahead && at <= end + NEAR_BYTES && at < extent->size)
-        wanted = greatest(size, least(least(4 * bytes->size, MOST_AHEAD), extent->size - at));
+        wanted = greatest(size, least(least(4 * bytes->size, MAX_AHEAD), extent->size - at));
     if (!extent_read(extent, at, wanted, bytes, failure))
         return NULL;
     bytes->size = wanted;

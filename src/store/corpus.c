@@ -6,7 +6,7 @@
 enum { SPILL_FILES = 8 };
 
 /* Sets and texts are as large as the input, and most are never read again. */
-#define MOST_RESIDENT_BULK (32 * MIB)
+#define MAX_RESIDENT_BULK (32 * MIB)
 
 /* Sections are cut from slabs, which grow large enough for huge pages. */
 #define SMALLEST_SLAB (64 * KIB)
@@ -34,7 +34,7 @@ static bool close_spill(void *storage, size_t index, unsigned thread, Failure *f
 
 void corpus_close_files(Corpus *corpus, unsigned threads) {
     Failure none;
-    if (corpus_temp_bytes(corpus) > MOST_RESIDENT_BULK)
+    if (corpus_temp_bytes(corpus) > MAX_RESIDENT_BULK)
         (void)threads_for((Threads){threads, NULL}, SPILL_FILES, close_spill, corpus->storage,
                           &none);
 }
@@ -92,7 +92,7 @@ static bool claim_memory(CorpusStorage *storage, Section section, uint64_t size,
     uint64_t bulk = section == SECTION_SETS || section == SECTION_TEXTS ? size : 0;
     pthread_mutex_lock(&storage->lock);
     bool fits = storage->resident + size <= storage->allowance / 8 * eighths[section] &&
-                storage->resident_bulk + bulk <= MOST_RESIDENT_BULK;
+                storage->resident_bulk + bulk <= MAX_RESIDENT_BULK;
     *memory = fits ? cut_from_slab(storage, size, failure) : NULL;
     if (*memory) {
         storage->resident += size;

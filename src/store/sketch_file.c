@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <sys/resource.h>
 
-enum { BLOCK_WORDS = 2 + SECTION_COUNT, MOST_OPEN = 256 };
+enum { BLOCK_WORDS = 2 + SECTION_COUNT, MAX_OPEN = 256 };
 
 static bool put_section(PagedWriter *writer, const Extent *extent, Buffer *scratch,
                         Failure *failure) {
@@ -50,7 +50,7 @@ struct SketchFiles {
     pthread_mutex_t lock; /* over what is open, and by whom */
     pthread_cond_t reader_left;
     size_t open_count, hand;
-    SketchFile *open[MOST_OPEN];
+    SketchFile *open[MAX_OPEN];
     SketchFile items[];
 };
 
@@ -109,7 +109,7 @@ SketchFiles *sketch_files_new(size_t count, Failure *failure) {
     struct rlimit limit = {.rlim_cur = 64};
     (void)getrlimit(RLIMIT_NOFILE, &limit);
     files->count = count;
-    files->most_open = greatest(1, least(limit.rlim_cur / 4, MOST_OPEN));
+    files->most_open = greatest(1, least(limit.rlim_cur / 4, MAX_OPEN));
     files->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     files->reader_left = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     return files;

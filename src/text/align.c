@@ -10,7 +10,7 @@ enum {
     LONGEST_WORD = 64,
     WINDOW = 1 << 17,  /* words */
     PHRASE = 4,        /* words */
-    MOST_EDITS = 192,  /* in one search, which costs half its square */
+    MAX_EDITS = 192,   /* in one search, which costs half its square */
     LONGEST_CHANCE = 3 /* a longer match is not put down to chance */
 };
 
@@ -108,7 +108,7 @@ typedef struct {
     Table phrases;
     Anchor *anchors;
     size_t anchor_count, anchor_capacity;
-    int32_t (*reach)[MOST_EDITS + 1]; /* by edits, then insertions: words of `a` passed, or -1 */
+    int32_t (*reach)[MAX_EDITS + 1]; /* by edits, then insertions: words of `a` passed, or -1 */
 } Aligner;
 
 static uint64_t words_between(Place from, Place to) {
@@ -160,7 +160,7 @@ static bool add_match(Aligner *aligner, size_t a, size_t b, size_t count, Failur
 /* ---- Myers's search ---- */
 
 typedef struct {
-    int32_t (*reach)[MOST_EDITS + 1];
+    int32_t (*reach)[MAX_EDITS + 1];
     const uint64_t *a, *b;
     int32_t a_count, b_count;
 } Search;
@@ -200,7 +200,7 @@ static int32_t search_run(const Search *search, int32_t *best) {
                 *best = insertions;
             }
         }
-        if (furthest == search->a_count + search->b_count || edits == MOST_EDITS)
+        if (furthest == search->a_count + search->b_count || edits == MAX_EDITS)
             return edits;
     }
 }
@@ -214,8 +214,8 @@ static bool align_up_to(Aligner *aligner, size_t a_end, size_t b_end, Failure *f
                          (int32_t)(a_end - a->at), (int32_t)(b_end - b->at)};
         int32_t best = 0;
         int32_t last = search_run(&search, &best);
-        int32_t starts[MOST_EDITS + 1];
-        int32_t path[MOST_EDITS + 1];
+        int32_t starts[MAX_EDITS + 1];
+        int32_t path[MAX_EDITS + 1];
         for (int32_t edits = last, insertions = best; edits >= 0; edits--) {
             bool inserts = false;
             path[edits] = insertions;
@@ -362,7 +362,7 @@ bool align_words(const Alignment *alignment, Failure *failure) {
                        .a.rest = a,
                        .b.rest = b};
     aligner.told = aligner.match_from = aligner.match_to = (Place){0, 0, a.data, b.data};
-    aligner.reach = memory_new(MOST_EDITS + 1, sizeof *aligner.reach, failure);
+    aligner.reach = memory_new(MAX_EDITS + 1, sizeof *aligner.reach, failure);
     bool ok = aligner.reach && align_all(&aligner, failure);
     normaliser_free(&aligner.normaliser);
     free(aligner.a.words);

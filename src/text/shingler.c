@@ -8,7 +8,7 @@
 
 #include <utf8proc.h>
 
-enum { BYTES_PER_TOKEN = 6, MOST_TOKENS = TEXT_WINDOW / 2 + 1 };
+enum { BYTES_PER_TOKEN = 6, MAX_TOKENS = TEXT_WINDOW / 2 + 1 };
 
 struct Shingler {
     TokenMode mode;
@@ -18,12 +18,12 @@ struct Shingler {
     HashSet set;
     uint64_t tokens; /* in this document so far */
     size_t held;     /* the hashes at the front that start no shingle yet: fewer than ngram */
-    uint64_t shingles[MOST_TOKENS + TEXT_HASH_PADDING];
+    uint64_t shingles[MAX_TOKENS + TEXT_HASH_PADDING];
     uint64_t hashes[];
 };
 
 Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *failure) {
-    size_t hashes = ngram + MOST_TOKENS + TEXT_HASH_PADDING;
+    size_t hashes = ngram + MAX_TOKENS + TEXT_HASH_PADDING;
     Shingler *shingler = memory_zeroed(1, sizeof *shingler + hashes * sizeof(uint64_t), failure);
     if (!shingler)
         return NULL;
@@ -104,7 +104,7 @@ static bool add_characters(Shingler *shingler, const char *text, size_t size, Fa
             shingler->hashes[shingler->held + count++] = hash_words(character.code, 0);
         }
         starts_word = character.code == ' ';
-        if (count + 2 > MOST_TOKENS) {
+        if (count + 2 > MAX_TOKENS) {
             if (!add_shingles(shingler, count, failure))
                 return false;
             count = 0;

@@ -2,7 +2,7 @@
 
 #include <immintrin.h>
 
-enum { LANES = 8, USUAL_NGRAM = 5, MOST_VECTOR_NGRAM = 12 };
+enum { LANES = 8, USUAL_NGRAM = 5, MAX_VECTOR_NGRAM = 12 };
 
 static inline __mmask64 is_between(__m512i bytes, char first, char last) {
     return _mm512_cmple_epu8_mask(_mm512_sub_epi8(bytes, _mm512_set1_epi8(first)),
@@ -153,7 +153,7 @@ combine_lanes(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shin
 static void combine(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
     if (ngram == USUAL_NGRAM)
         combine_lanes(hashes, count, USUAL_NGRAM, shingles);
-    else if (ngram <= MOST_VECTOR_NGRAM)
+    else if (ngram <= MAX_VECTOR_NGRAM)
         combine_lanes(hashes, count, ngram, shingles);
     else
         combine_rolling(hashes, count, ngram, shingles);

@@ -9,12 +9,12 @@
 /* What the folded text ends in. */
 enum { IN_SOLO = 1, IN_TOKEN = 2, AFTER_STARTER = 4, NEVER = 8 };
 
-enum { GLYPHS = 1 << 16, LONGEST_CHARACTER = 4, MOST_FOLDED_BYTES = 8 };
+enum { GLYPHS = 1 << 16, LONGEST_CHARACTER = 4, MAX_FOLDED_BYTES = 8 };
 
 /* A cached character. In a state that has all of `needs`, it appends a space if the state has
  * `splits`, then its bytes, and the state becomes (state & keeps) | gives. */
 typedef struct Glyph {
-    char bytes[MOST_FOLDED_BYTES - 1];
+    char bytes[MAX_FOLDED_BYTES - 1];
     uint8_t size;
     uint32_t tag; /* its UTF-8, first byte highest */
     uint8_t needs, splits, keeps;
@@ -174,7 +174,7 @@ static bool fold_slowly(Tokeniser *tokeniser, const char *start, const char **at
     if ((!glyph->is_boundary && !take_back(tokeniser, start, &from, failure)) ||
         !seek_boundary(tokeniser, at, end, failure) ||
         !normalise(normaliser, (Slice){from, (size_t)(*at - from)}, failure) ||
-        !buffer_reserve(folded, normaliser->count * MOST_FOLDED_BYTES + TEXT_PADDING, failure))
+        !buffer_reserve(folded, normaliser->count * MAX_FOLDED_BYTES + TEXT_PADDING, failure))
         return false;
     char *to = folded->data + folded->size;
     for (size_t i = 0; i < normaliser->count; i++) {
@@ -243,7 +243,7 @@ bool tokeniser_add(Tokeniser *tokeniser, Slice piece, Failure *failure) {
     const char *end = piece.data + piece.size;
     for (const char *at = piece.data; at < end;) {
         size_t window = least((size_t)(end - at), TEXT_WINDOW);
-        if (!buffer_reserve(&tokeniser->folded, window + (size_t)2 * TEXT_BLOCK * MOST_FOLDED_BYTES,
+        if (!buffer_reserve(&tokeniser->folded, window + (size_t)2 * TEXT_BLOCK * MAX_FOLDED_BYTES,
                             failure))
             return false;
         at += fold_ascii(tokeniser, at, window);

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { MOST_SEGMENTS = 4, SEGMENT_NAMES_AT = 104 };
+enum { MAX_SEGMENTS = 4, SEGMENT_NAMES_AT = 104 };
 
 /* The saved inputs hold these documents too, under the ids 0, 1 and so on. */
 static const char *const TEXTS[] = {"a b c d", "a b c d e", "a b c d", "", "x y", "p q r"};
@@ -47,7 +47,7 @@ static void write_index(const char *folder, Slice input) {
     Slice contents = take_contents(&input);
     char *manifest = memory_copy(contents.data, contents.size, &failure);
     require(manifest, failure.message);
-    for (size_t i = 0; i < MOST_SEGMENTS && input.size; i++) {
+    for (size_t i = 0; i < MAX_SEGMENTS && input.size; i++) {
         size_t at = SEGMENT_NAMES_AT + i * sizeof(SegmentName);
         if (at + sizeof(SegmentName) > contents.size)
             break;

@@ -10,7 +10,7 @@
 
 #include <stdio.h>
 
-enum { MOST_ARGUMENTS = 64 };
+enum { MAX_ARGUMENTS = 64 };
 
 static void print_slice(Slice slice) {
     (void)printf("%ld:", slice.data ? (long)slice.size : -1L);
@@ -71,12 +71,12 @@ static bool read_all(InputList *list, const InputOptions *options, bool is_quiet
 }
 
 int main(int count, char **words) {
-    char *fields[MOST_ARGUMENTS];
-    InputArgument arguments[MOST_ARGUMENTS];
+    char *fields[MAX_ARGUMENTS];
+    InputArgument arguments[MAX_ARGUMENTS];
     size_t argument_count = 0;
     InputOptions options = {.text_fields.items = fields, .batch_bytes = MIB, .temp_dir = "/tmp"};
     bool is_quiet = false;
-    for (int i = 1; i < count && i < MOST_ARGUMENTS; i++)
+    for (int i = 1; i < count && i < MAX_ARGUMENTS; i++)
         if (!set_option(&options, words[i], &is_quiet))
             arguments[argument_count++] = (InputArgument){.name = words[i]};
     InputList list = {0};

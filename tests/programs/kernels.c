@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-enum { ROUNDS = 3000, MOST_SHINGLES = 5000, MOST_HASHES = 304 };
+enum { ROUNDS = 3000, MAX_SHINGLES = 5000, MAX_HASHES = 304 };
 
 /* Mostly letters and spaces, so that runs of every length occur. */
 static void draw_text(char *text, size_t size, uint64_t *seed) {
@@ -44,9 +44,9 @@ static bool text_agrees(Kernel kernel, uint64_t *seed) {
 }
 
 static bool minhash_agrees(Kernel kernel, const uint64_t *shingles, uint64_t *seed) {
-    size_t hashes = 1 + random_next(seed) % MOST_HASHES;
-    size_t count = random_next(seed) % (random_next(seed) % 100 ? 40 : MOST_SHINGLES);
-    uint32_t signatures[2][MOST_HASHES];
+    size_t hashes = 1 + random_next(seed) % MAX_HASHES;
+    size_t count = random_next(seed) % (random_next(seed) % 100 ? 40 : MAX_SHINGLES);
+    uint32_t signatures[2][MAX_HASHES];
     for (size_t i = 0; i < 2; i++) {
         Failure failure;
         MinHasher *hasher = minhasher_new(HASH_MULTIPLY_SHIFT, *seed, hashes,
@@ -78,9 +78,9 @@ static bool bitmap_agrees(Kernel kernel, const uint64_t *words, uint64_t *seed) 
 }
 
 int main(void) {
-    static uint64_t words[MOST_SHINGLES];
+    static uint64_t words[MAX_SHINGLES];
     uint64_t seed = 1;
-    for (size_t i = 0; i < MOST_SHINGLES; i++)
+    for (size_t i = 0; i < MAX_SHINGLES; i++)
         words[i] = random_next(&seed);
     for (Kernel kernel = 0; kernel < KERNEL_COUNT; kernel++) {
         if (!kernel_is_supported(kernel))

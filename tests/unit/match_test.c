@@ -6,7 +6,7 @@
 
 #include "check.h"
 
-enum { WORDS = 6, UNIVERSE = WORDS * 64, BANDS = 3, MOST_DOCUMENTS = 1400 };
+enum { WORDS = 6, UNIVERSE = WORDS * 64, BANDS = 3, MAX_DOCUMENTS = 1400 };
 /* The template join takes a group of at least this size, with at most this many references. */
 enum { TEMPLATE_GROUP = 1024 };
 
@@ -14,9 +14,9 @@ typedef struct {
     size_t count, references;
     Ratio threshold;
     bool is_exhaustive, has_groups;
-    uint64_t sets[MOST_DOCUMENTS][WORDS]; /* a bit for each member */
-    uint64_t keys[MOST_DOCUMENTS][BANDS];
-    uint64_t groups[MOST_DOCUMENTS];
+    uint64_t sets[MAX_DOCUMENTS][WORDS]; /* a bit for each member */
+    uint64_t keys[MAX_DOCUMENTS][BANDS];
+    uint64_t groups[MAX_DOCUMENTS];
     Corpus corpus;
     size_t seen;
 } World;
@@ -209,7 +209,7 @@ static void free_world(World *world) {
 
 /* Checks each edge's score and the components, and frees the edges. Returns how many there were. */
 static size_t check_edges(World *world, Edges *edges, const uint64_t *expected) {
-    uint64_t actual[MOST_DOCUMENTS];
+    uint64_t actual[MAX_DOCUMENTS];
     world->seen = 0;
     succeed(edges_visit(edges, check_edge, world, &failure));
     label_by_search(world, edges, actual);
@@ -220,7 +220,7 @@ static size_t check_edges(World *world, Edges *edges, const uint64_t *expected) 
 
 /* Matches for every edge, then for spanning edges only. Returns the number of edges. */
 static size_t check_world(World *world, uint64_t *seed) {
-    uint64_t expected[MOST_DOCUMENTS];
+    uint64_t expected[MAX_DOCUMENTS];
     size_t count = label_plainly(world, expected);
     assert_int_equal(check_edges(world, find_edges(world, false, seed), expected), count);
     check_edges(world, find_edges(world, true, seed), expected);
@@ -253,7 +253,7 @@ static Edges *join_by_template(const World *world) {
     Edges *edges = edges_new(GIB, "/tmp", &failure);
     UnionFind union_find;
     succeed(edges && union_find_init(&union_find, world->count, &failure));
-    uint64_t groups[MOST_DOCUMENTS] = {0};
+    uint64_t groups[MAX_DOCUMENTS] = {0};
     Matching matching = {.corpus = &world->corpus,
                          .rule = match_rule(VERIFY_EXACT, world->threshold, KERNEL_PORTABLE),
                          .is_exhaustive = world->is_exhaustive,
@@ -278,7 +278,7 @@ static void near_copies_of_a_template_match_brute_force(void **state) {
         World *world =
             draw_world(&seed, count, thresholds[round % COUNT_OF(thresholds)], draw_near_copy);
         world->has_groups = false;
-        uint64_t expected[MOST_DOCUMENTS];
+        uint64_t expected[MAX_DOCUMENTS];
         label_plainly(world, expected);
         size_t spanning = check_edges(world, join_by_template(world), expected);
         assert_in_range(spanning, 20, count - 20);

@@ -7,10 +7,10 @@
 
 #include "check.h"
 
-enum { MOST_BYTES = 600000, SMALL = 2 * PAGE_CONTENTS + 100 };
+enum { MAX_BYTES = 600000, SMALL = 2 * PAGE_CONTENTS + 100 };
 
 static char path[] = "/tmp/dedup-paged-XXXXXX";
-static char contents[MOST_BYTES], copy[MOST_BYTES];
+static char contents[MAX_BYTES], copy[MAX_BYTES];
 
 /* In pieces of any size. */
 static uint64_t write_contents(size_t size) {
@@ -44,7 +44,7 @@ static void any_range_reads_back_mapped_or_not(void **state) {
     (void)state;
     const size_t page = PAGE_CONTENTS;
     const size_t sizes[] = {0,        1,          page - 16,      page - 15, page,
-                            page + 1, 256 * page, 256 * page - 1, MOST_BYTES};
+                            page + 1, 256 * page, 256 * page - 1, MAX_BYTES};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         uint64_t digest = write_contents(sizes[i]);
         Paged paged;
@@ -100,7 +100,7 @@ static void a_file_cut_anywhere_does_not_open(void **state) {
 
 static int set_up(void **state) {
     (void)state;
-    for (size_t i = 0; i < MOST_BYTES; i++)
+    for (size_t i = 0; i < MAX_BYTES; i++)
         contents[i] = (char)hash_mix(i);
     return close(mkstemp(path));
 }

@@ -5,7 +5,7 @@
 
 #include "check.h"
 
-enum { MOST_SIZE = 260, TRIALS = 40000 };
+enum { MAX_SIZE = 260, TRIALS = 40000 };
 
 static const char *unescape_plainly(const char *at, const char *end, char **to) {
     static const char letters[] = "\"\\/bfnrt";
@@ -32,13 +32,13 @@ static void kernels_match_the_definition(void **unused) {
     succeed(kernel_choose(&fastest, &failure));
     uint64_t state = 1;
     for (size_t trial = 0; trial < TRIALS; trial++) {
-        char text[MOST_SIZE + SCAN_PADDING];
+        char text[MAX_SIZE + SCAN_PADDING];
         for (size_t i = 0; i < sizeof text; i++) {
             uint64_t choice = random_next(&state);
             const char *bytes = choice % 128 ? common : rare;
             text[i] = (char)((choice >> 8) % 4 < trial % 4 ? 'r' : bytes[(choice >> 16) % 7]);
         }
-        const char *end = text + trial / 4 % (MOST_SIZE + 1);
+        const char *end = text + trial / 4 % (MAX_SIZE + 1);
         char expected[sizeof text];
         char *expected_end = expected;
         const char *stop = unescape_plainly(text, end, &expected_end);

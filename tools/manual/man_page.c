@@ -79,7 +79,7 @@ static void print_examples(void) {
     printf(".SH EXAMPLES\n");
     for (size_t i = 0; command_at(i); i++) {
         const Example *examples = command_at(i)->examples;
-        for (size_t j = 0; j < MOST_EXAMPLES && examples[j].line; j++) {
+        for (size_t j = 0; j < MAX_EXAMPLES && examples[j].line; j++) {
             print_line(".TP\n\\fB", examples[j].line, "\\fR");
             print_line("", examples[j].purpose, ".");
         }

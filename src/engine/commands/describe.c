@@ -14,8 +14,8 @@ Curve describe_curve(Banding banding) {
 
 Banding default_banding(Ratio threshold) {
     Banding banding = {0};
-    return banding_for_recall(&banding, ratio_value(threshold), MOST_HASHES) ? banding
-                                                                             : (Banding){0};
+    return banding_for_recall(&banding, ratio_value(threshold), MAX_HASHES) ? banding
+                                                                            : (Banding){0};
 }
 
 bool document_signature(const MinHasher *hasher, const Document *document, Buffer *scratch,

@@ -10,17 +10,17 @@
 #include "match/search/shortest_path.h"
 #include "output/layout.h"
 
-enum { MOST_MEMBERS = 10, MOST_PLACES = 5, LONGEST_QUOTE = 200 };
+enum { MAX_MEMBERS = 10, MAX_PLACES = 5, LONGEST_QUOTE = 200 };
 
 /* ---- Finding the document ---- */
 
 typedef struct {
-    uint64_t numbers[MOST_PLACES];
+    uint64_t numbers[MAX_PLACES];
     uint64_t count;
 } Hits;
 
 static void add_hit(Hits *hits, uint64_t number) {
-    if (hits->count < MOST_PLACES)
+    if (hits->count < MAX_PLACES)
         hits->numbers[hits->count] = number;
     hits->count++;
 }
@@ -49,11 +49,11 @@ static bool spell_place(const Label *found, Buffer *place, Failure *failure) {
  * name, "#N" is what is left. */
 static void append_hits(const Run *run, const Hits *hits, bool as_places, Failure *failure) {
     Buffer scratch = {0};
-    Buffer names[MOST_PLACES] = {0};
+    Buffer names[MAX_PLACES] = {0};
     Failure ignored; /* the message is only shorter */
     Label found;
     size_t count = 0;
-    while (count < least(hits->count, MOST_PLACES) &&
+    while (count < least(hits->count, MAX_PLACES) &&
            corpus_label(&run->data.corpus, hits->numbers[count], &scratch, &found, &ignored) &&
            (as_places ? spell_place(&found, &names[count], &ignored)
                       : buffer_append(&names[count], found.id.data, found.id.size, &ignored)))
@@ -67,9 +67,9 @@ static void append_hits(const Run *run, const Hits *hits, bool as_places, Failur
         else
             failure_append(failure, "%s %.*s", i ? "," : "", quoted(names[i].size), names[i].data);
     }
-    if (hits->count > MOST_PLACES)
+    if (hits->count > MAX_PLACES)
         failure_append(failure, ", ...");
-    for (size_t i = 0; i < MOST_PLACES; i++)
+    for (size_t i = 0; i < MAX_PLACES; i++)
         buffer_free(&names[i]);
     buffer_free(&scratch);
 }
@@ -176,7 +176,7 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
         if (other == kept || clusters->kept[other] != kept)
             continue;
         first_removed = explanation->cluster_size++ == 1 ? other : first_removed;
-        if (kept == number && explanation->link_count < MOST_MEMBERS &&
+        if (kept == number && explanation->link_count < MAX_MEMBERS &&
             !add_link(inquiry, other, clusters->scores[other], failure))
             return false;
     }

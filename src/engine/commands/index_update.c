@@ -5,7 +5,7 @@
 #include "engine/steps/sketch.h"
 #include "store/index/transaction.h"
 
-enum { MOST_NAMED = 5, MOST_ID_SHOWN = 200 };
+enum { MAX_NAMED = 5, MAX_ID_SHOWN = 200 };
 
 typedef struct {
     Run run;
@@ -144,11 +144,11 @@ static bool settle_ids(Update *update, Failure *failure) {
              note_id(update, &seen, number, label.id, failure);
         if (ok && !update->is_repeated[number])
             ok = find_replaced(update, &label, failure);
-        else if (ok && ++update->repeated <= MOST_NAMED)
+        else if (ok && ++update->repeated <= MAX_NAMED)
             job_warn(run->config.job,
                      "the id '%.*s' is repeated, and only its last document is stored; "
                      "--id-field names a field of unique ids",
-                     (int)least(label.id.size, MOST_ID_SHOWN), label.id.data);
+                     (int)least(label.id.size, MAX_ID_SHOWN), label.id.data);
     }
     cuckoo_free(&seen);
     numbers_sort(&update->source.tombstones);
@@ -230,9 +230,9 @@ static bool find_removed(Update *update, Removal *removal, Failure *failure) {
         if (!cancel_check(update->run.config.threads.cancel, failure) ||
             !index_find_id(&update->transaction.index, id, &update->label, tombstones, failure))
             return false;
-        if (tombstones->count == before && ++removal->missing <= MOST_NAMED)
+        if (tombstones->count == before && ++removal->missing <= MAX_NAMED)
             job_warn(update->run.config.job, "%s: no document has the id '%.*s'", removal->folder,
-                     (int)least(id.size, MOST_ID_SHOWN), id.data);
+                     (int)least(id.size, MAX_ID_SHOWN), id.data);
     }
     numbers_sort(tombstones);
     return true;

@@ -49,7 +49,7 @@ static size_t list_cuts(Ratio lowest, Ratio chosen, uint64_t steps, Ratio *cuts)
 }
 
 static void lay_out(Report *report, Ratio lowest, Ratio chosen) {
-    Ratio cuts[MOST_BINS];
+    Ratio cuts[MAX_BINS];
     report->bin_count = list_cuts(lowest, chosen, BIN_STEPS, cuts);
     for (size_t i = 0; i < report->bin_count; i++)
         report->bins[i].from = cuts[i];
@@ -100,7 +100,7 @@ static void sum_pairs(Report *report) {
 
 static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     bool is_text = format == FORMAT_TEXT;
-    reporter->example_count = is_text ? 1 : MOST_EXAMPLES;
+    reporter->example_count = is_text ? 1 : MAX_EXAMPLES;
     reporter->example_limits = is_text ? (DiffLimits){5, 8, 300} : (DiffLimits){12, 30, 3000};
 
     if (!step_sketch(&reporter->run.config, &reporter->run.data, &reporter->run.counters,

@@ -22,7 +22,7 @@ static void offer(TuneRequest *request, double *setting, double limit, const cha
     for (int step = (int)(asked * 100) + 1; step < limit * 100; step++) {
         Banding banding = request->given;
         *setting = step / 100.0;
-        if (banding_cheapest(&banding, tolerance_of(request), MOST_HASHES)) {
+        if (banding_cheapest(&banding, tolerance_of(request), MAX_HASHES)) {
             failure_append(failure, " --%s %s would take %zu bands x %zu rows.", option,
                            cell_threshold(*setting).text, banding.bands, banding.rows);
             break;
@@ -36,7 +36,7 @@ static bool refuse(TuneRequest request, Banding find, Failure *failure) {
     failure_set(failure, FAILURE_USAGE,
                 "no bands and rows within %s hash functions%s separate a Jaccard of %s from %s "
                 "with an error probability of at most %s.",
-                cell_count(MOST_HASHES).text,
+                cell_count(MAX_HASHES).text,
                 !has_given            ? ""
                 : request.given.bands ? " and the given --bands"
                                       : " and the given --rows",
@@ -62,7 +62,7 @@ static bool work_out(const Settings *settings, Tuning *tuning, Failure *failure)
     Plan plan; /* only to refuse what find would */
     if (is_given && !plan_choose(&plan, settings, settings->threshold, failure))
         return false;
-    if (!is_given && !banding_cheapest(&banding, tolerance_of(&request), MOST_HASHES))
+    if (!is_given && !banding_cheapest(&banding, tolerance_of(&request), MAX_HASHES))
         return refuse(request, find, failure);
     *tuning = (Tuning){
         .threshold = request.threshold,

@@ -51,7 +51,7 @@ dedup_status job_conclude(Job *job, bool ok) {
 
 Threads job_threads(const Job *job) {
     uint64_t count = job->settings.threads ? job->settings.threads : machine_cores();
-    return (Threads){(unsigned)least(count, MOST_THREADS), &job->cancel};
+    return (Threads){(unsigned)least(count, MAX_THREADS), &job->cancel};
 }
 
 static bool arguments_add(Arguments *arguments, const char *name, InputSource *source,

@@ -19,13 +19,13 @@ typedef struct {
 } Candidate;
 
 typedef struct {
-    Candidate items[MOST_EXAMPLES]; /* of different components, in order of lot */
+    Candidate items[MAX_EXAMPLES]; /* of different components, in order of lot */
     size_t count;
 } Draw;
 
 typedef struct {
-    uint128 weights[MOST_BINS];
-    Draw draws[MOST_LEVELS];
+    uint128 weights[MAX_BINS];
+    Draw draws[MAX_LEVELS];
 } BinTally;
 
 typedef struct {
@@ -39,11 +39,11 @@ static void offer(Draw *draw, Candidate candidate) {
     size_t at = 0;
     while (at < draw->count && draw->items[at].component_lot < candidate.component_lot)
         at++;
-    if (at == MOST_EXAMPLES)
+    if (at == MAX_EXAMPLES)
         return;
     Candidate *place = &draw->items[at];
     if (at == draw->count || place->component_lot != candidate.component_lot) {
-        draw->count += draw->count < MOST_EXAMPLES;
+        draw->count += draw->count < MAX_EXAMPLES;
         memmove(place + 1, place, (draw->count - 1 - at) * sizeof *place);
     } else if (place->pair_lot < candidate.pair_lot) {
         return;
@@ -71,9 +71,9 @@ static void take_edge(void *context, unsigned thread, const Edge *edge, uint64_t
 }
 
 static void merge_tally(BinTally *into, const BinTally *from) {
-    for (size_t bin = 0; bin < MOST_BINS; bin++)
+    for (size_t bin = 0; bin < MAX_BINS; bin++)
         into->weights[bin] += from->weights[bin];
-    for (size_t level = 0; level < MOST_LEVELS; level++)
+    for (size_t level = 0; level < MAX_LEVELS; level++)
         for (size_t i = 0; i < from->draws[level].count; i++)
             offer(&into->draws[level], from->draws[level].items[i]);
 }

@@ -8,7 +8,7 @@
 #define SAMPLE_SALT 0x73616D706C65U
 #define NORMAL_QUANTILE 1.959964 /* for 95% */
 
-enum { LEAST_SAMPLE = 16 };
+enum { MIN_SAMPLE = 16 };
 
 /* ---- The interval ---- */
 
@@ -79,7 +79,7 @@ typedef struct {
     uint32_t *signatures; /* of each probe, and then one of scratch for each thread */
     Counts *counts;
 
-    Sums all, levels[MOST_LEVELS], steps[MOST_LEVELS];
+    Sums all, levels[MAX_LEVELS], steps[MAX_LEVELS];
 } Survey;
 
 static bool take_neighbours(void *context, unsigned thread, const Document *document,
@@ -176,7 +176,7 @@ static bool choose_sample_size(Survey *survey, uint64_t read_work, uint64_t seed
         uint64_t work = 0;
         if (!brute_force_estimate_work(&survey->search, seed, &work, failure))
             return false;
-        size = greatest(SEARCH_WORK(read_work) / work, LEAST_SAMPLE);
+        size = greatest(SEARCH_WORK(read_work) / work, MIN_SAMPLE);
     }
     survey->report->sample = least(size, corpus->count - corpus->blank);
     return true;

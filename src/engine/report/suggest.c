@@ -3,9 +3,9 @@
 #include "output/layout.h"
 
 enum {
-    FEWEST_DUPLICATES = 5, /* above a gap */
-    VALLEY_DEPTH = 4,      /* times fewer documents than in the peaks on both sides */
-    EMPTY_SHARE = 100,     /* one in this many near copies is as good as none */
+    MIN_DUPLICATES = 5, /* above a gap */
+    VALLEY_DEPTH = 4,   /* times fewer documents than in the peaks on both sides */
+    EMPTY_SHARE = 100,  /* one in this many near copies is as good as none */
 };
 
 #define USUAL_STEP 0.05
@@ -40,7 +40,7 @@ static double peak(const Report *report, size_t from, size_t to) {
  * as no peak: they are a spike in most corpora, and a thin tail before it is not a gap. */
 static bool is_quiet(const Report *report, size_t step) {
     size_t last = report->level_count - 1;
-    if (report->levels[step + 1].duplicates < FEWEST_DUPLICATES)
+    if (report->levels[step + 1].duplicates < MIN_DUPLICATES)
         return false;
     if (hinging(report, 0, step + 1) * EMPTY_SHARE <= hinging(report, 0, last))
         return true;
@@ -95,7 +95,7 @@ bool report_suggest(Report *report, Failure *failure) {
                              "No pair was found at %s or above, so there is no gap to see. A lower "
                              "--min-threshold looks for looser matches.",
                              lowest.text);
-    if (first->duplicates < FEWEST_DUPLICATES || first == last)
+    if (first->duplicates < MIN_DUPLICATES || first == last)
         return buffer_printf(&report->reason, failure,
                              "With %s at %s and above, there is too little to show a gap. Judge by "
                              "the examples.",

@@ -52,7 +52,7 @@ typedef struct {
 } ClusterTally;
 
 typedef struct {
-    Cluster items[MOST_CLUSTERS];
+    Cluster items[MAX_CLUSTERS];
     size_t count;
 } Ranking;
 
@@ -73,11 +73,11 @@ static void rank(Ranking *ranking, const Cluster *cluster,
                  bool (*beats)(const Cluster *, const Cluster *)) {
     size_t at = ranking->count;
     for (; at > 0 && beats(cluster, &ranking->items[at - 1]); at--)
-        if (at < MOST_CLUSTERS)
+        if (at < MAX_CLUSTERS)
             ranking->items[at] = ranking->items[at - 1];
-    if (at < MOST_CLUSTERS)
+    if (at < MAX_CLUSTERS)
         ranking->items[at] = *cluster;
-    ranking->count += ranking->count < MOST_CLUSTERS;
+    ranking->count += ranking->count < MAX_CLUSTERS;
 }
 
 static bool name_clusters(const Run *run, const Ranking *ranking, ClusterNotes *notes,

@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_DEFAULT_SHARDS = 1024, BYTES_PER_FILE = 4096 };
+enum { MAX_DEFAULT_SHARDS = 1024, BYTES_PER_FILE = 4096 };
 
 #define DEFAULT_SHARD_BYTES (16 * MIB)
 
@@ -54,7 +54,7 @@ static bool count_shards(const Run *run, const Stamp *stamps, uint64_t *shards, 
     const InputList *list = &run->data.inputs;
     uint64_t asked = run->config.job->settings.shards;
     uint64_t by_size = weigh(stamps, list->count) / DEFAULT_SHARD_BYTES;
-    *shards = asked ? asked : greatest(1, least(least(by_size, MOST_DEFAULT_SHARDS), list->count));
+    *shards = asked ? asked : greatest(1, least(least(by_size, MAX_DEFAULT_SHARDS), list->count));
     for (size_t i = 0; i < list->count; i++)
         if (list->entries[i].source)
             *shards = list->count;

@@ -41,8 +41,8 @@ static bool take_recipe(Stage *stage, Failure *failure) {
     banding.rows = take_number(file);
     uint64_t count = take_count(file, 1);
     const uint64_t *ignored = take_words(file, count);
-    if (!stage->unicode_version || !ignored || banding.bands > MOST_HASHES ||
-        banding.rows > MOST_HASHES || banding.bands * banding.rows > MOST_HASHES ||
+    if (!stage->unicode_version || !ignored || banding.bands > MAX_HASHES ||
+        banding.rows > MAX_HASHES || banding.bands * banding.rows > MAX_HASHES ||
         (banding.bands * banding.rows == 0) != (run->config.plan.banding.bands == 0))
         return damaged(stage, failure);
     run->config.plan.banding = banding;

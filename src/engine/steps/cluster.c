@@ -3,7 +3,7 @@
 #include "cluster/origins.h"
 
 /* An input this small loses most of its documents by chance. */
-enum { FEWEST_TO_WARN_OF = 20, MOST_WARNINGS = 3 };
+enum { MIN_TO_WARN_OF = 20, MAX_WARNINGS = 3 };
 
 typedef struct {
     const Config *config;
@@ -76,15 +76,15 @@ static void warn_of_losses(const RemovalTally *tally) {
     size_t count = 0;
     for (size_t i = 0; i < tally->origins.count; i++) {
         const Origin *origin = &tally->origins.items[i];
-        if (origin->documents >= FEWEST_TO_WARN_OF && tally->lost[i] * 2 > origin->documents &&
-            ++count <= MOST_WARNINGS)
+        if (origin->documents >= MIN_TO_WARN_OF && tally->lost[i] * 2 > origin->documents &&
+            ++count <= MAX_WARNINGS)
             job_warn(tally->config->job,
                      "%s loses %" PRIu64 " of its %" PRIu64
                      " documents; if a template is the cause, "
                      "--ignore-text or a higher --threshold helps",
                      origin->name, tally->lost[i], origin->documents);
     }
-    if (count > MOST_WARNINGS)
+    if (count > MAX_WARNINGS)
         job_warn(tally->config->job,
                  "%zu inputs in all lose most of their documents; dedup report lists them", count);
 }

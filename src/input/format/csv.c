@@ -3,9 +3,9 @@
 #include "hash/mix.h"
 #include "input/format/csv_cells.h"
 
-#define MOST_OPENING_BYTES MIB
+#define MAX_OPENING_BYTES MIB
 
-enum { DELIMITERS = 4, MOST_HEADER_LINES = 8, MOST_TITLE_ROWS = 20 };
+enum { DELIMITERS = 4, MAX_HEADER_LINES = 8, MAX_TITLE_ROWS = 20 };
 
 typedef struct {
     bool is_found;
@@ -77,7 +77,7 @@ static bool peek_row(ByteStream *stream, size_t most_lines, Slice *head, Failure
     size_t start = head->size;
     size_t first_line_end = 0;
     for (size_t lines = 0; lines < most_lines; lines++) {
-        if (!stream_peek_line(stream, MOST_OPENING_BYTES, head, failure))
+        if (!stream_peek_line(stream, MAX_OPENING_BYTES, head, failure))
             return false;
         if (!has_open_quote(slice_after(*head, start)))
             return true;
@@ -111,7 +111,7 @@ static bool find_header(Parser *parser, const OpenFile *opened, size_t rows, Csv
     *header = (CsvHeader){0};
     Slice head = slice_of("");
     for (size_t start = 0, tried = 0; tried < rows && !header->is_found; start = head.size) {
-        if (!peek_row(stream, rows > 1 ? MOST_HEADER_LINES : 1, &head, failure))
+        if (!peek_row(stream, rows > 1 ? MAX_HEADER_LINES : 1, &head, failure))
             return false;
         if (head.size == start)
             return true;
@@ -169,7 +169,7 @@ static bool adopt_header(Parser *parser, const CsvHeader *header, OpenFile *open
 
 static bool open_table(Parser *parser, OpenFile *opened, Failure *failure) {
     CsvHeader header;
-    if (!find_header(parser, opened, MOST_TITLE_ROWS, &header, failure))
+    if (!find_header(parser, opened, MAX_TITLE_ROWS, &header, failure))
         return false;
     if (header.is_found)
         return adopt_header(parser, &header, opened, failure);
@@ -185,12 +185,12 @@ static bool open_table(Parser *parser, OpenFile *opened, Failure *failure) {
 /* Warns of records under a title or a comment, which could as well be lines that mention them. */
 static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failure *failure) {
     CsvHeader header;
-    if (!find_header(parser, opened, MOST_TRIED_RECORDS, &header, failure))
+    if (!find_header(parser, opened, MAX_TRIED_RECORDS, &header, failure))
         return false;
     const char *format = header.is_found && header.delimiter != NO_DELIMITER ? "csv" : NULL;
     Slice head = {0};
-    for (size_t tried = 0, start = 0; !format && tried < MOST_TRIED_RECORDS; tried++) {
-        if (!stream_peek_line(opened->stream, MOST_PEEKED_LINE, &head, failure))
+    for (size_t tried = 0, start = 0; !format && tried < MAX_TRIED_RECORDS; tried++) {
+        if (!stream_peek_line(opened->stream, MAX_PEEKED_LINE, &head, failure))
             return false;
         Slice line = slice_trim(slice_after(head, start));
         if (JSON_LINES_FORMAT.sniff(line) || slice_is_loosely(line, "{"))

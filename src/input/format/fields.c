@@ -4,7 +4,7 @@
 
 #include <utf8proc.h>
 
-enum { MOST_NAMES_SHOWN = 24, MOST_NAME_BYTES = 48 };
+enum { MAX_NAMES_SHOWN = 24, MAX_NAME_BYTES = 48 };
 
 static inline Character folded(Slice name) {
     Character character = {(uint8_t)ascii_lower(name.data[0]), 1, false};
@@ -50,9 +50,9 @@ const Strings *text_fields(const InputOptions *options) {
 
 static void append_name(const char *joint, Slice name, Failure *failure) {
     /* A name comes from the input, so it must not carry control codes to a terminal. */
-    char shown[MOST_NAME_BYTES + 4];
+    char shown[MAX_NAME_BYTES + 4];
     size_t size = 0;
-    while (name.size && size < MOST_NAME_BYTES) {
+    while (name.size && size < MAX_NAME_BYTES) {
         Character character = utf8_read(name.data, slice_end(name));
         bool is_control = character.code < ' ' || (character.code >= 0x7F && character.code < 0xA0);
         size += utf8_write(shown + size, is_control ? '?' : character.code);
@@ -70,9 +70,9 @@ void fields_explain(const InputOptions *options, const char *noun, const Slices 
         const char *joint = i + 1 == sought->count ? " or " : ", ";
         failure_append(failure, "%s\"%s\"", i ? joint : "", sought->items[i]);
     }
-    for (size_t i = 0; i < least(count, MOST_NAMES_SHOWN); i++)
+    for (size_t i = 0; i < least(count, MAX_NAMES_SHOWN); i++)
         append_name(i ? ", " : "; there are ", names->items[i], failure);
-    if (count > MOST_NAMES_SHOWN)
-        failure_append(failure, " and %zu more", count - MOST_NAMES_SHOWN);
+    if (count > MAX_NAMES_SHOWN)
+        failure_append(failure, " and %zu more", count - MAX_NAMES_SHOWN);
     failure_append(failure, count ? "; choose with --text-field" : "; there are none");
 }

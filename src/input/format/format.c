@@ -56,7 +56,7 @@ bool peek_words(ByteStream *stream, Slice *words, Failure *failure) {
     size_t blank = 0;
     for (size_t before = SIZE_MAX; head.size != before;) {
         before = head.size;
-        if (!stream_peek_line(stream, MOST_PEEKED_LINE, &head, failure))
+        if (!stream_peek_line(stream, MAX_PEEKED_LINE, &head, failure))
             return false;
         blank = (size_t)(skip_space(head.data + blank, slice_end(head)) - head.data);
         *words = slice_trim(slice_after(head, blank));

@@ -10,9 +10,9 @@
 
 /* Detection looks this far ahead for magic numbers, and this far for the end of a line. */
 #define HEAD_BYTES (4 * KIB)
-#define MOST_PEEKED_LINE (64 * KIB)
+#define MAX_PEEKED_LINE (64 * KIB)
 
-enum { MOST_TRIED_RECORDS = 8 };
+enum { MAX_TRIED_RECORDS = 8 };
 
 typedef struct FileFormat FileFormat;
 

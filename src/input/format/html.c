@@ -8,7 +8,7 @@
 #include <libxml/parserInternals.h>
 #include <pthread.h>
 
-enum { DECLARATION_WINDOW = 4096, MOST_CHARSET_NAME = 40 };
+enum { DECLARATION_WINDOW = 4096, MAX_CHARSET_NAME = 40 };
 
 /* Element names between spaces. Any that is not inline separates the words around it. */
 static const char UNSEEN[] = " script style template noscript title iframe datalist rp ";
@@ -66,7 +66,7 @@ static void part_words(Page *page, const xmlChar *name) {
 
 static void on_start(void *context, const xmlChar *name, const xmlChar **attributes) {
     Page *page = context;
-    if (++page->depth > INPUT_MOST_HTML_DEPTH && !page->has_failed) {
+    if (++page->depth > INPUT_MAX_HTML_DEPTH && !page->has_failed) {
         failure_set(page->failure, FAILURE_INPUT,
                     "elements are nested over the limit of 10,000 deep");
         stop(page);
@@ -85,14 +85,14 @@ static void on_end(void *context, const xmlChar *name) {
 }
 
 /* Sets `name` to the encoding that the page declares, or to an empty string. */
-static void find_declared_charset(Slice html, char name[MOST_CHARSET_NAME]) {
+static void find_declared_charset(Slice html, char name[MAX_CHARSET_NAME]) {
     html.size = least(html.size, DECLARATION_WINDOW);
     while (html.size && !slice_starts_loosely(html, "charset=") &&
            !slice_starts_loosely(html, "encoding="))
         html = slice_after(html, 1);
     const char *at = memchr(html.data, '=', html.size);
     size_t size = 0;
-    for (; at && ++at < slice_end(html) && size + 1 < MOST_CHARSET_NAME;) {
+    for (; at && ++at < slice_end(html) && size + 1 < MAX_CHARSET_NAME;) {
         if (!strchr("\"' ;>/\r\n", *at))
             name[size++] = *at;
         else if (size)
@@ -127,7 +127,7 @@ static bool repair(Slice html, Buffer *out, Failure *failure) {
 static bool make_utf8(Parser *parser, Slice *html, Failure *failure) {
     bool is_decoded = parser->file->has_bom || parser->file->encoding != ENCODING_UTF8;
     bool needs_repair = !utf8_is_valid(html->data, slice_end(*html));
-    char name[MOST_CHARSET_NAME] = "";
+    char name[MAX_CHARSET_NAME] = "";
     if (needs_repair && !is_decoded)
         find_declared_charset(*html, name);
     Charset declared = {0};
@@ -178,7 +178,7 @@ static bool read_page(Page *page, Slice html) {
 static bool parse_html(Parser *parser, Slice html, InputDocument *document, Failure *failure) {
     if (!make_utf8(parser, &html, failure))
         return false;
-    if (html.size > INPUT_MOST_RECORD_BYTES)
+    if (html.size > INPUT_MAX_RECORD_BYTES)
         return fail(failure, FAILURE_INPUT, "the page is over the limit of 1 GiB; split it");
     Page page = {.text = &parser->joined, .failure = failure};
     bool ok = (html.size == 0 || read_page(&page, html)) &&

@@ -105,7 +105,7 @@ static bool cut_json_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
 
 /* ---- Parse: the text, id and rank of an object, by their dotted paths ---- */
 
-enum { MOST_INDEX_DIGITS = 9 };
+enum { MAX_INDEX_DIGITS = 9 };
 
 /* The members of one object or array, within the parser's. */
 typedef struct {
@@ -135,8 +135,7 @@ static const JsonMember *take_step(const Parser *parser, JsonLevel level, Slice 
         const JsonMember *member = NULL;
         if (!level.is_array)
             member = find_member(parser, level, step);
-        else if (slice_to_number(step, MOST_INDEX_DIGITS, &index) &&
-                 index < level.end - level.first)
+        else if (slice_to_number(step, MAX_INDEX_DIGITS, &index) && index < level.end - level.first)
             member = &parser->members.items[level.first + index];
         if (member) {
             *path = step.size == path->size ? (Slice){0} : slice_after(*path, step.size + 1);
@@ -302,7 +301,7 @@ static bool peek_record(const Parser *parser, const OpenFile *opened, Cutter *cu
 static bool check_plain(Parser *parser, OpenFile *opened, Failure *failure) {
     Cutter cutter = opened->cutter;
     size_t start = 0;
-    for (size_t tried = 0; tried < MOST_TRIED_RECORDS; tried++) {
+    for (size_t tried = 0; tried < MAX_TRIED_RECORDS; tried++) {
         Slice record;
         if (!peek_record(parser, opened, &cutter, &start, &record, failure))
             return false;

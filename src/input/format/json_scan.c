@@ -161,7 +161,7 @@ static bool expect_closer(JsonCursor *cursor, char closer) {
 
 /* Reads an array or object that lies in a record, writing out the scalars in it. */
 static bool read_nested(JsonCursor *cursor) {
-    char closers[INPUT_MOST_JSON_DEPTH - 1];
+    char closers[INPUT_MAX_JSON_DEPTH - 1];
     size_t depth = 0;
     const char *start = cursor->out;
     do {

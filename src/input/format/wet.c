@@ -2,7 +2,7 @@
 #include "input/format/format.h"
 
 #define VERSION_PREFIX "WARC/"
-#define MOST_HEADER_BYTES (256 * KIB)
+#define MAX_HEADER_BYTES (256 * KIB)
 
 /* Takes the next line, with its end, or returns false if it has none. */
 static bool take_line(Slice *rest, Slice *line) {
@@ -16,7 +16,7 @@ static bool take_line(Slice *rest, Slice *line) {
 
 /* Returns the size of a record's header through its blank line, or 0 if that has not come. */
 static size_t header_size(Slice record) {
-    record.size = least(record.size, MOST_HEADER_BYTES);
+    record.size = least(record.size, MAX_HEADER_BYTES);
     Slice rest = record;
     for (Slice line; take_line(&rest, &line);)
         if (slice_without_newline(line).size == 0)
@@ -35,8 +35,8 @@ static Slice header_value(Slice header, Slice name) {
 }
 
 static bool read_length(Slice header, size_t *length) {
-    enum { MOST_LENGTH_DIGITS = 15 };
-    return slice_to_number(header_value(header, slice_of("Content-Length")), MOST_LENGTH_DIGITS,
+    enum { MAX_LENGTH_DIGITS = 15 };
+    return slice_to_number(header_value(header, slice_of("Content-Length")), MAX_LENGTH_DIGITS,
                            length);
 }
 
@@ -70,7 +70,7 @@ static bool cut_record(Slice rest, bool is_last, Cut *cut) {
         return cut_damage(rest, is_last, "a WET record must start with " VERSION_PREFIX, cut);
     Slice header = {rest.data, header_size(rest)};
     size_t length = 0;
-    if (!header.size && rest.size >= MOST_HEADER_BYTES)
+    if (!header.size && rest.size >= MAX_HEADER_BYTES)
         return cut_damage(rest, is_last, "the record's header is over the limit of 256 KiB", cut);
     if (header.size && !read_length(header, &length))
         return cut_damage(rest, is_last, "the record has no valid Content-Length", cut);

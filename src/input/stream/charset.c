@@ -5,7 +5,7 @@
 
 #include <errno.h>
 
-enum { MOST_NAME = 48, MOST_GROWTH = 16 };
+enum { MAX_NAME = 48, MAX_GROWTH = 16 };
 
 typedef struct {
     const char *name; /* in lower case, without punctuation */
@@ -35,7 +35,7 @@ static const Alias ALIASES[] = {
 };
 
 static Alias find_alias(const char *name) {
-    char plain[MOST_NAME] = "";
+    char plain[MAX_NAME] = "";
     size_t size = 0;
     for (const char *at = name; *at && size + 1 < sizeof plain; at++)
         if (*at != '-' && *at != '_' && *at != ' ')
@@ -58,7 +58,7 @@ static int convert(Charset *charset, Slice *text, char **to, size_t room) {
 
 static bool keeps_ascii(Charset *charset) {
     static const char sample[] = "\n\r\t\",;[]{}\\+az09";
-    char out[sizeof sample * MOST_GROWTH] = "";
+    char out[sizeof sample * MAX_GROWTH] = "";
     char *to = out;
     Slice text = slice_of(sample);
     return convert(charset, &text, &to, sizeof out - 1) == 0 && strcmp(out, sample) == 0;
@@ -97,10 +97,10 @@ bool charset_decode(Charset *charset, Slice text, Buffer *out, bool *is_valid, F
     out->size = 0;
     *is_valid = true;
     for (int code = E2BIG; code;) {
-        if (!buffer_reserve(out, text.size + (size_t)2 * MOST_GROWTH, failure))
+        if (!buffer_reserve(out, text.size + (size_t)2 * MAX_GROWTH, failure))
             return false;
         char *to = out->data + out->size;
-        code = convert(charset, &text, &to, out->capacity - out->size - MOST_GROWTH);
+        code = convert(charset, &text, &to, out->capacity - out->size - MAX_GROWTH);
         if (code && code != E2BIG) {
             *is_valid = false;
             to += utf8_write(to, 0xFFFD);
@@ -115,7 +115,7 @@ bool charset_hides_backslash(Charset *charset, bool leads[256]) {
     bool hides = false;
     for (unsigned byte = 0x80; byte < 256 && charset->encoding == ENCODING_NAMED; byte++) {
         const char pair[] = {(char)byte, '\\'};
-        char out[2 * MOST_GROWTH];
+        char out[2 * MAX_GROWTH];
         char *to = out;
         Slice text = {pair, 1};
         leads[byte] = convert(charset, &text, &to, sizeof out) == EINVAL;

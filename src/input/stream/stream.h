@@ -5,11 +5,11 @@
 
 #include "base/buffer.h"
 
-enum { STREAM_LEAST_READ = 8 };
+enum { STREAM_MIN_READ = 8 };
 
 typedef struct ByteStream ByteStream;
 
-/* Gives up to `size` bytes, which is at least STREAM_LEAST_READ, and sets is_drained at the end.
+/* Gives up to `size` bytes, which is at least STREAM_MIN_READ, and sets is_drained at the end.
  * None without the end means that a pipe has paused; the next call then waits for it. */
 typedef bool StreamPull(ByteStream *stream, char *to, size_t size, size_t *got, Failure *failure);
 

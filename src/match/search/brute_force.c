@@ -4,7 +4,7 @@
 
 enum {
     TASK_DOCUMENTS = 64,
-    MOST_TRIALS = 1 << 16,
+    MAX_TRIALS = 1 << 16,
     TRIALS_PER_DOCUMENT = 8,
     /* Work, in shingles looked up: */
     BOUND_WORK = 6,
@@ -146,7 +146,7 @@ static bool add_work(const Bound *bound, const Document pair[2], Buffer scratch[
 bool brute_force_estimate_work(const BruteForce *search, uint64_t seed, uint64_t *work,
                                Failure *failure) {
     const Corpus *corpus = search->corpus;
-    uint64_t trials = least(MOST_TRIALS, TRIALS_PER_DOCUMENT * corpus->count);
+    uint64_t trials = least(MAX_TRIALS, TRIALS_PER_DOCUMENT * corpus->count);
     uint64_t sum = 0;
     Buffer scratch[2] = {0};
     bool ok = true;

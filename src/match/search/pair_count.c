@@ -7,7 +7,7 @@
 enum {
     TILE = 64,      /* members, and distances, that are compared from one load */
     PAIR_WORK = 48, /* what a pair costs besides its shingles */
-    LEAST_REACH = 2,
+    MIN_REACH = 2,
 };
 
 typedef struct {
@@ -54,7 +54,7 @@ static uint64_t choose_reach(const RingSearch *count) {
     const PairCount *request = count->request;
     if (work_at(count, UINT64_MAX) <= request->exact_work)
         return UINT64_MAX;
-    uint64_t low = LEAST_REACH;
+    uint64_t low = MIN_REACH;
     for (uint64_t high = count->matching->corpus->count; low < high;) {
         uint64_t middle = (low + high + 1) / 2;
         if (work_at(count, middle) <= request->sampled_work)

@@ -3,7 +3,7 @@
 enum { PREFETCH_DISTANCE = 16 };
 
 /* A smaller table is built in less time than it takes to wake a thread. */
-enum { FEWEST_FOR_THREADS = 2048 };
+enum { MIN_FOR_THREADS = 2048 };
 
 /* One table on its way to the file. */
 typedef struct {
@@ -168,7 +168,7 @@ static bool write_table(Builder *builder, size_t index, Failure *failure) {
 static bool write_tables(Builder *builder, uint64_t memory, Failure *failure) {
     size_t count = (size_t)builder->plan->bands + 1;
     uint64_t affordable = memory / ((builder->source->count + 1) * SEGMENT_BUILD_BYTES);
-    size_t useful = builder->source->count < FEWEST_FOR_THREADS ? 1 : count;
+    size_t useful = builder->source->count < MIN_FOR_THREADS ? 1 : count;
     size_t at_once = greatest(least(affordable, least(builder->threads.count, useful)), 1);
     bool ok = (builder->tables = memory_new(count, sizeof *builder->tables, failure)) &&
               (builder->pending = memory_zeroed(at_once, sizeof *builder->pending, failure));

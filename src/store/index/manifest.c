@@ -1,7 +1,7 @@
 #include "store/index/manifest.h"
 
 #define MAGIC "dedupidx"
-#define MOST_DENOMINATOR 1000000000000000000U
+#define MAX_DENOMINATOR 1000000000000000000U
 
 typedef struct {
     char magic[8];
@@ -16,10 +16,10 @@ static bool plan_is_sound(const IndexPlan *plan) {
     uint64_t hashes = (uint64_t)plan->bands * plan->rows;
     Ratio threshold = plan->threshold;
     return plan->tokens < INDEX_TOKEN_MODES && plan->family < INDEX_FAMILIES &&
-           plan->verify <= INDEX_ESTIMATE && plan->ngram > 0 && plan->ngram <= INDEX_MOST_NGRAM &&
-           hashes > 0 && hashes <= INDEX_MOST_HASHES && threshold.numerator > 0 &&
+           plan->verify <= INDEX_ESTIMATE && plan->ngram > 0 && plan->ngram <= INDEX_MAX_NGRAM &&
+           hashes > 0 && hashes <= INDEX_MAX_HASHES && threshold.numerator > 0 &&
            threshold.numerator <= threshold.denominator &&
-           threshold.denominator <= MOST_DENOMINATOR &&
+           threshold.denominator <= MAX_DENOMINATOR &&
            plan->unicode[sizeof plan->unicode - 1] == '\0' &&
            plan->unicode[strspn(plan->unicode, "0123456789.")] == '\0';
 }

@@ -20,8 +20,8 @@ typedef struct {
 } IndexPlan;
 
 /* The values that the format allows in an IndexPlan. */
-enum { INDEX_TOKEN_MODES = 3, INDEX_FAMILIES = 2, INDEX_MOST_NGRAM = 64 };
-enum { INDEX_MOST_HASHES = 16384, INDEX_EXACT = 0, INDEX_ESTIMATE = 1 };
+enum { INDEX_TOKEN_MODES = 3, INDEX_FAMILIES = 2, INDEX_MAX_NGRAM = 64 };
+enum { INDEX_MAX_HASHES = 16384, INDEX_EXACT = 0, INDEX_ESTIMATE = 1 };
 
 typedef struct {
     uint64_t number, digest;

@@ -22,7 +22,7 @@ static bool read_footer(Segment *segment, Failure *failure) {
     SegmentFooter *footer = &segment->footer;
     if (!paged_read(file, file->size - sizeof *footer, footer, sizeof *footer, failure))
         return false;
-    return (footer->count <= SEGMENT_MOST_DOCUMENTS && footer->tombstone_count <= segment->first &&
+    return (footer->count <= SEGMENT_MAX_DOCUMENTS && footer->tombstone_count <= segment->first &&
             paged_holds(file, footer->entries_at, footer->count, sizeof(SegmentEntry)) &&
             paged_holds(file, footer->tombstones_at, footer->tombstone_count, sizeof(uint64_t))) ||
            paged_damaged(file, "an impossible count", failure);

@@ -13,7 +13,7 @@
 
 /* In a table's value, this bit marks the start of a list. In a list, it marks the last document. */
 #define SEGMENT_MARK ((uint32_t)1 << 31)
-#define SEGMENT_MOST_DOCUMENTS (SEGMENT_MARK - 1)
+#define SEGMENT_MAX_DOCUMENTS (SEGMENT_MARK - 1)
 
 /* These four are stored as they are. */
 typedef struct {

@@ -160,7 +160,7 @@ static bool replace_segments(IndexTransaction *transaction, size_t first,
 }
 
 static uint64_t most_documents(const IndexTransaction *transaction) {
-    return least(transaction->memory / SEGMENT_BUILD_BYTES, SEGMENT_MOST_DOCUMENTS);
+    return least(transaction->memory / SEGMENT_BUILD_BYTES, SEGMENT_MAX_DOCUMENTS);
 }
 
 bool transaction_admits(const IndexTransaction *transaction, uint64_t documents, Failure *failure) {
@@ -169,7 +169,7 @@ bool transaction_admits(const IndexTransaction *transaction, uint64_t documents,
            fail(failure, FAILURE_MEMORY,
                 "%s: one add can take %" PRIu64 " documents, not %" PRIu64 "; add them in parts%s",
                 transaction->index.folder, most, documents,
-                most < SEGMENT_MOST_DOCUMENTS ? ", or raise --memory" : "");
+                most < SEGMENT_MAX_DOCUMENTS ? ", or raise --memory" : "");
 }
 
 static bool merge_if_due(IndexTransaction *transaction, Failure *failure) {
