@@ -67,7 +67,8 @@ static bool sketch_entries(Sketching *sketching, InputList *list, size_t first, 
     const Config *config = sketching->config;
     InputOptions options = input_options_for(
         &config->input, sketching->order.is_reference ? ROLE_REFERENCE : ROLE_INPUT);
-    sketching->documents = sketching->blocks = 0;
+    sketching->documents = 0;
+    sketching->blocks = 0;
     return pipeline_run(&(Pipeline){list, first, count, &options, config->threads.count,
                                     sketch_batch, count_batch, .context = sketching},
                         failure);
