@@ -9,7 +9,7 @@ static inline void start_value(JsonWriter *json, const char *key) {
     text[0] = json->separator;
     if (key) {
         text[size++] = '"';
-        size_t length = least(strlen(key), sizeof text - 4);
+        size_t length = strnlen(key, sizeof text - 4);
         memcpy(text + size, key, length);
         size += length;
         text[size++] = '"';
