@@ -2,11 +2,25 @@
 """Measure dedup's speed and memory against its targets, as medians of alternating runs."""
 
 import argparse
-from collections.abc import Callable, Iterator, Mapping
+import subprocess
+import tempfile
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bench_corpora import CLUSTER, DISTINCT, SHORT, TEMPLATE, Corpus, visible_files
+from bench_copies import swapped_copies
+from bench_corpora import (
+    CLUSTER,
+    DISTINCT,
+    SHORT,
+    TEMPLATE,
+    Corpus,
+    copy_lines,
+    total_bytes,
+    visible_files,
+)
+from bench_prose import NEWS, POSTS
 from bench_timing import (
     MEGABYTE,
     Command,
@@ -17,14 +31,19 @@ from bench_timing import (
     at_most,
     describe_machine,
     describe_stages,
+    parallel_bound,
     print_table,
     print_targets,
     processor_fact,
+    run_once,
     same_bytes,
+    why_perf_fails,
 )
 
 LANGUAGES = {"Russian": "ru", "Hindi": "hi", "Chinese": "zh-cn"}
 MILLION = 1_000_000
+COPIES = 60
+BANDING = ("--bands", "20", "--rows", "5")
 
 
 @dataclass(frozen=True)
@@ -34,12 +53,33 @@ class Bench:
     cache: Path
     rounds: int
 
+    def command(self, *arguments: str | Path, threads: int = 2) -> Command:
+        return Command([self.program, *arguments, "--quiet", *BANDING, "--threads", str(threads)])
+
     def find(self, *arguments: str | Path, threads: int = 2) -> Command:
-        options = f"--quiet --format jsonl --bands 20 --rows 5 --threads {threads}".split()
-        return Command([self.program, "find", *options, *arguments])
+        return self.command("find", "--format", "jsonl", *arguments, threads=threads)
+
+    def filter(self, shards: Path, output: Path, threads: int = 2) -> Command:
+        command = self.command("filter", shards, "--output", output, threads=threads)
+        return replace(command, writes=output)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        self.cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=self.cache) as folder:
+            yield Path(folder)
 
     def time(self, commands: Mapping[str, Command], most_rounds: int = 1000) -> list[Timing]:
         return list(alternate(commands, min(self.rounds, most_rounds)).values())
+
+
+def unpacking(shards: Path) -> Command:
+    return Command(["gzip", "-t", *visible_files(shards)], has_stats=False)
+
+
+def size_by_gzip_6(packed: Path) -> int:
+    pipeline = 'gzip -dc < "$0" | gzip -6 | wc -c'
+    return int(subprocess.check_output(["bash", "-o", "pipefail", "-c", pipeline, packed]))
 
 
 def speed(bench: Bench) -> Iterator[Target]:
@@ -49,17 +89,80 @@ def speed(bench: Bench) -> Iterator[Target]:
         bench.time({"the folder as given": bench.find(bench.corpus.folder)})
     unpack, plain, packed, unchecked = bench.time(
         {
-            "gzip -t": Command(["gzip", "-t", *visible_files(packed_shards)], has_stats=False),
+            "gzip -t": unpacking(packed_shards),
             "plain JSONL": bench.find(shards),
             "gzip'd shards": bench.find(packed_shards),
             "plain JSONL, --verify none": bench.find("--verify", "none", shards),
         }
     )
     print(f"  stages of plain JSONL:\n{describe_stages(plain)}")
-    yield at_most("Plain JSONL against gzip -t", plain.seconds / unpack.seconds, 0.5)
+    yield at_most("Plain JSONL against gzip -t", plain.seconds / unpack.seconds, 0.35)
     yield at_most("Gzip'd shards against gzip -t", packed.seconds / unpack.seconds, 0.65)
     yield at_most("--verify none against gzip -t", unchecked.seconds / unpack.seconds, 0.2)
     yield at_most("Peak memory", max(plain.peak_bytes, packed.peak_bytes) / MEGABYTE, 256, "MB")
+
+
+def filter_(bench: Bench) -> Iterator[Target]:
+    """filter from gzip shards to gzip shards, against gzip -t and the size that gzip -6 gives."""
+    shards = bench.corpus.packed()
+    with bench.scratch() as scratch:
+        clean = scratch / "clean"
+        unpack, filtered = bench.time(
+            {"gzip -t": unpacking(shards), "filter, gzip in and out": bench.filter(shards, clean)}
+        )
+        size, usual = total_bytes(clean), sum(map(size_by_gzip_6, visible_files(clean)))
+    print(describe_stages(filtered))
+    print(f"  wrote {size / MEGABYTE:.1f} MB; gzip -6 of the same takes {usual / MEGABYTE:.1f} MB")
+    yield at_most("filter, gzip in and out, against gzip -t", filtered.seconds / unpack.seconds, 1)
+    yield at_most("filter's output against gzip -6", size / usual, 1.15)
+
+
+def prose(bench: Bench) -> Iterator[Target]:
+    """500 MB of generated prose with 5% duplicates, against gzip -t of it."""
+    shards, packed_shards = NEWS.plain(bench.corpus), NEWS.packed(bench.corpus)
+    sizes = [total_bytes(folder) / MEGABYTE for folder in (shards, packed_shards)]
+    print(f"  {sizes[0]:.0f} MB, or {sizes[1]:.0f} MB gzip'd")
+    unpack, plain = bench.time(
+        {"gzip -t": unpacking(packed_shards), "prose, plain JSONL": bench.find(shards)}
+    )
+    print(describe_stages(plain))
+    yield at_most("Prose against gzip -t", plain.seconds / unpack.seconds, 0.22)
+
+
+def disk(bench: Bench) -> Iterator[Target]:
+    """The temporary disk of find against the unpacked input, for the prose and the corpus."""
+    inputs = {
+        "prose, plain": (NEWS.plain(bench.corpus), 0.15),
+        "prose, gzip'd": (NEWS.packed(bench.corpus), 0.15),
+        "the corpus, plain": (bench.corpus.plain(), 0.5),
+        "the corpus, gzip'd": (bench.corpus.packed(), 0.5),
+    }
+    for name, (shards, limit) in inputs.items():
+        (timing,) = bench.time({name: bench.find(shards)}, most_rounds=1)
+        share = timing.stats["temp_bytes"] / timing.stats["bytes"]
+        yield at_most(f"Temporary disk against the text: {name}", share, limit)
+
+
+def parallel(bench: Bench) -> Iterator[Target]:
+    """The parallel bound at -j 32: all CPU samples over those of the busiest thread."""
+    if reason := why_perf_fails():
+        print(f"  skipped: {reason}")
+        return
+    inputs = {
+        "the corpus": (bench.corpus.plain(), bench.corpus.packed()),
+        "3M short": (POSTS.plain(bench.corpus), POSTS.packed(bench.corpus)),
+    }
+    for name, (shards, packed_shards) in inputs.items():
+        with bench.scratch() as scratch:
+            commands = {
+                "find": bench.find(shards, threads=32),
+                "filter, plain shards": bench.filter(shards, scratch / "clean", threads=32),
+                "filter, gzip shards": bench.filter(packed_shards, scratch / "clean", threads=32),
+                "filter, one .zst": bench.filter(shards, scratch / "clean.jsonl.zst", threads=32),
+            }
+            for job, command in commands.items():
+                bound = parallel_bound(f"{name}: {job}", command, min(bench.rounds, 3))
+                yield at_least(f"Parallel bound, {name}: {job}", bound, 20)
 
 
 def threads(bench: Bench) -> Iterator[Target]:
@@ -130,6 +233,24 @@ def scaling(bench: Bench) -> Iterator[Target]:
         yield at_most(f"10 x the documents: {name}", large.seconds / small.seconds, 13)
 
 
+def query(bench: Bench) -> Iterator[Target]:
+    """Ten times the queries on an index of ten times the documents, all of one template."""
+    documents, others = TEMPLATE.shards(100_000, bench.cache)
+    with bench.scratch() as scratch:
+        commands = {}
+        for count in (5_000, 50_000):
+            index = scratch / f"{count}.index"
+            stored = copy_lines(documents, 0, count, scratch / "stored.jsonl")
+            run_once(bench.command("index", "add", index, stored))
+            queries = copy_lines(others, 0, count // 10, scratch / f"{count}.jsonl")
+            commands[f"{count // 10:,} queries on {count:,}"] = bench.command(
+                "query", index, queries
+            )
+        small, large = bench.time(commands)
+    growth = large.seconds / small.seconds
+    yield at_most("10 x the queries on 10 x one template at 0.63", growth, 15)
+
+
 def short(bench: Bench) -> Iterator[Target]:
     """Memory for each of ten million short documents."""
     count = 10 * MILLION
@@ -187,22 +308,56 @@ def spill(bench: Bench) -> Iterator[Target]:
     yield at_most("20 million documents under --memory 1G: peak against the cap", peak, 1.15)
 
 
+def large(bench: Bench) -> Iterator[Target]:
+    """Only by name: 60 gzip'd copies of the corpus with letters swapped (30 GB), against one."""
+    copies = swapped_copies(bench.corpus, COPIES)
+    # The long run empties the file cache, so the short ones come first.
+    (one,) = bench.time({"one copy": bench.find(copies / "00")})
+    print(describe_stages(one))
+    (every,) = bench.time({f"{COPIES} copies": bench.find(copies)}, most_rounds=1)
+    print(describe_stages(every))
+    size, temporary = (every.stats[key] / 1e9 for key in ("bytes", "temp_bytes"))
+    print(f"  {size:.1f} GB of text, {temporary:.1f} GB of temporary disk")
+    growth = (every.seconds / every.stats["bytes"]) / (one.seconds / one.stats["bytes"])
+    yield at_most(f"Time a byte: {COPIES} copies against one", growth, 1.4)
+
+
 SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
-    section.__name__: section
-    for section in (speed, threads, kernels, languages, scaling, short, report, cap, spill)
+    section.__name__.removesuffix("_"): section
+    for section in (
+        speed,
+        filter_,
+        prose,
+        disk,
+        parallel,
+        threads,
+        kernels,
+        languages,
+        scaling,
+        query,
+        short,
+        report,
+        cap,
+        spill,
+        large,
+    )
 }
 
 
 def parse_options(
-    description: str | None, sections: Mapping[str, str | None], rounds: int
+    description: str | None,
+    sections: Mapping[str, str | None],
+    rounds: int,
+    only_by_name: Collection[str] = (),
 ) -> tuple[Bench, list[str]]:
     """The benchmark that the command line asks for, and the names of the sections to run."""
     parser = argparse.ArgumentParser(
         description=description,
-        epilog="\n".join(f"{name:<15}{summary}" for name, summary in sections.items()),
+        epilog="\n".join(f"{name:<18}{summary}" for name, summary in sections.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
+    default = f"all but {', '.join(only_by_name)}" if only_by_name else "all"
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"default: {default}")
     parser.add_argument("--corpus", type=Path, required=True, help="a folder of JSONL or text")
     parser.add_argument("--dedup", type=Path, default=Path("build/dedup"))
     parser.add_argument("--cache", type=Path, default=Path("build/bench"), help="for made inputs")
@@ -216,12 +371,12 @@ def parse_options(
     corpus = Corpus(options.corpus, options.cache)
     print(f"{options.corpus} on {describe_machine()}")
     bench = Bench(options.dedup.resolve(), corpus, options.cache, options.rounds)
-    return bench, options.sections or list(sections)
+    return bench, options.sections or [name for name in sections if name not in only_by_name]
 
 
 def main() -> None:
     summaries = {name: section.__doc__ for name, section in SECTIONS.items()}
-    bench, names = parse_options(__doc__, summaries, rounds=5)
+    bench, names = parse_options(__doc__, summaries, rounds=5, only_by_name=["large"])
     targets: list[Target] = []
     try:
         for name in names:

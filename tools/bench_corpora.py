@@ -2,13 +2,14 @@
 
 import gzip
 import hashlib
+import itertools
 import json
 import random
 import shutil
 import string
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -46,17 +47,30 @@ def visible_files(folder: Path) -> list[Path]:
     ]
 
 
+def total_bytes(folder: Path) -> int:
+    return sum(path.stat().st_size for path in visible_files(folder))
+
+
+def copy_lines(source: Path, start: int, count: int, path: Path) -> Path:
+    with source.open("rb") as lines, path.open("wb") as output:
+        output.writelines(itertools.islice(lines, start, start + count))
+    return path
+
+
 def record_line(name: str, text: str) -> bytes:
     record = json.dumps({"id": name, "text": text}, ensure_ascii=False)
     return record.encode(errors="replace") + b"\n"
+
+
+def text_of(record: Mapping[str, str | None]) -> str:
+    return next((record[key] for key in TEXT_FIELDS if key in record), None) or ""
 
 
 def texts_of(path: Path) -> Iterator[str]:
     """The records of a JSONL file; any other file is one text, unless it is binary."""
     with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
         if path.name.removesuffix(".gz").endswith((".jsonl", ".ndjson")):
-            for record in map(json.loads, filter(bytes.strip, file)):
-                yield next((record[key] for key in TEXT_FIELDS if key in record), None) or ""
+            yield from map(text_of, map(json.loads, filter(bytes.strip, file)))
         elif b"\0" not in (content := file.read()):
             yield content.decode(errors="replace")
 

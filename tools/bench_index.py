@@ -2,7 +2,6 @@
 """Measure the stored index and --stream against their targets, as medians of alternating runs."""
 
 import argparse
-import itertools
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -10,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bench import Bench
-from bench_corpora import DISTINCT, SHORT, Corpus
+from bench_corpora import DISTINCT, SHORT, Corpus, copy_lines
 from bench_timing import (
     Command,
     Target,
@@ -35,12 +34,6 @@ def dedup(bench: Bench, *arguments: str | Path) -> Command:
 def build(bench: Bench, index: Path, *arguments: str | Path) -> Timing:
     shutil.rmtree(index, ignore_errors=True)
     return run_once(dedup(bench, "index", "add", index, *arguments))
-
-
-def copy_lines(source: Path, start: int, count: int, path: Path) -> Path:
-    with source.open("rb") as lines, path.open("wb") as output:
-        output.writelines(itertools.islice(lines, start, start + count))
-    return path
 
 
 def write_alone(size: int, path: Path) -> Command:

@@ -1,7 +1,8 @@
 """Takes JSONL shards to clusters with one tool, on the fastest path that it offers.
 
 Every tool gets 5-grams of words, 20 bands of 5 rows and two workers. Each is imported only when it
-runs, so that none pays for another.
+runs, so that none pays for another. With --clean, the tools that have a writer of their own also
+write the kept records as plain JSONL.
 """
 
 import argparse
@@ -31,6 +32,7 @@ Result = TypeVar("Result")
 @dataclass
 class Run:
     shards: list[Path]
+    clean: Path | None  # the folder for the kept records, if they are wanted
     stats: dict[str, float] = field(default_factory=dict)
     start: float = field(default_factory=time.perf_counter)
 
@@ -189,7 +191,8 @@ def daft(run: Run) -> list[int]:
 
     text = functions.normalize(col("text"), remove_punct=True, lowercase=True, white_space=True)
     sketch = functions.minhash(text, num_hashes=HASHES, ngram_size=NGRAM, hash_function="xxhash")
-    sketches = read_json(list(map(str, run.shards))).select(sketch.alias("sketch")).to_arrow()
+    records = read_json(list(map(str, run.shards)))
+    sketches = records.select(sketch.alias("sketch"), *(["id"] if run.clean else [])).to_arrow()
     run.mark("sketch_seconds")
     documents = len(sketches)
     frame = from_pydict({"sketch": sketches["sketch"], "at": numpy.arange(documents)})
@@ -201,7 +204,12 @@ def daft(run: Run) -> list[int]:
         .agg(functions.list_agg(col("at")))
         .where(functions.length(col("at")) > 1)
     )
-    return removals(buckets.select("at").to_pydict()["at"], documents)
+    removed = removals(buckets.select("at").to_pydict()["at"], documents)
+    if run.clean:
+        # By id, as a scan that feeds a join keeps no order. is_in would take minutes.
+        unwanted = from_pydict({"id": sketches["id"].take(numpy.array(removed, numpy.int64))})
+        records.join(unwanted, on="id", how="anti").write_json(str(run.clean))
+    return removed
 
 
 def datatrove(run: Run) -> list[int]:
@@ -209,6 +217,7 @@ def datatrove(run: Run) -> list[int]:
     from datatrove.executor import LocalPipelineExecutor
     from datatrove.pipeline.dedup import minhash
     from datatrove.pipeline.readers import JsonlReader
+    from datatrove.pipeline.writers import JsonlWriter
     from datatrove.utils.text import TextNormConfig
     from datatrove.utils.word_tokenizers import WordTokenizer
 
@@ -228,6 +237,10 @@ def datatrove(run: Run) -> list[int]:
         run.mark("sketch_seconds")
         execute("match", BANDS, minhash.MinhashDedupBuckets(signatures, buckets, config=config))
         execute("cluster", 1, minhash.MinhashDedupCluster(buckets, clusters, config, True))
+        if run.clean:
+            reader = JsonlReader(str(run.shards[0].parent), add_file_path=False)
+            writer = JsonlWriter(str(run.clean), compression=None)
+            execute("filter", len(run.shards), reader, minhash.MinhashDedupFilter(clusters), writer)
 
         starts = [0, *accumulate(path.read_bytes().count(b"\n") for path in run.shards)]
         labels = -1 - numpy.arange(starts[-1])
@@ -284,10 +297,11 @@ def main() -> None:
     parser.add_argument("tool", choices=by_name)
     parser.add_argument("folder", type=Path, help="of JSONL shards with a text field")
     parser.add_argument("--output", type=Path, required=True, help="for the removed positions")
+    parser.add_argument("--clean", type=Path, help="for the kept records: daft and datatrove")
     parser.add_argument("--stats", type=Path, required=True)
     options = parser.parse_args()
 
-    run = Run(sorted(options.folder.glob("*.jsonl")))
+    run = Run(sorted(options.folder.glob("*.jsonl")), options.clean)
     removed = by_name[options.tool](run)
     options.output.write_bytes(orjson.dumps(removed))
     options.stats.write_text(json.dumps({**run.stats, "duplicates": len(removed)}))

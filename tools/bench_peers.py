@@ -1,18 +1,22 @@
 #!/usr/bin/env python3
-"""Run dedup beside its peers, from the same JSONL files to clusters, on the same two cores."""
+"""Run dedup beside its peers, from the same JSONL files to clusters or to a clean corpus.
+
+All run on the same two cores.
+"""
 
 import json
 import os
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from itertools import accumulate, islice
 from pathlib import Path
 
 from bench import Bench, parse_options
-from bench_corpora import cached, visible_files
+from bench_corpora import cached, total_bytes, visible_files
 from bench_timing import (
     MEGABYTE,
     Command,
@@ -38,6 +42,7 @@ SLOW_PEERS = {
     "datasketch": "no check; no Unicode tokens",
 }
 PACKAGE = {"dedup_list": "dedup.find(list)", "dedup_arrow": "dedup.find(Arrow)"}
+WRITERS = {"daft_filter": "daft", "datatrove_filter": "datatrove"}  # the others write no corpus
 SLOW_SHARE = 10  # slow peers get one line in this many, from the start of each shard
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -96,16 +101,24 @@ def print_results(timings: Mapping[str, Timing], removed: Mapping[str, set[int]]
     print_table(rows)
 
 
+def first_lines(bench: Bench) -> Path:
+    make = partial(write_subset, bench.corpus.shards())
+    return cached(bench.corpus.cache / f"first-1-in-{SLOW_SHARE}", make)
+
+
+def peer_command(tool: str, folder: Path, *options: str | Path) -> Command:
+    runner = Path(__file__).with_name("bench_peer_runs.py")
+    arguments: list[str | Path] = [sys.executable, "-B", runner, tool, folder, *options]
+    return Command(arguments, NO_TELEMETRY, has_workers=tool not in PACKAGE)
+
+
 def race(bench: Bench, folder: Path, tools: Sequence[str]) -> dict[str, Timing]:
-    size = sum(path.stat().st_size for path in visible_files(folder))
-    print(f"\n{folder}: {size / MEGABYTE:.0f} MB", flush=True)
-    runner = [sys.executable, "-B", str(Path(__file__).with_name("bench_peer_runs.py"))]
+    print(f"\n{folder}: {total_bytes(folder) / MEGABYTE:.0f} MB", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         output = partial(Path, scratch)
         commands = {"dedup": bench.find(folder, "--output", output("dedup"))}
         for tool in tools:
-            arguments = [*runner, tool, str(folder), "--output", str(output(tool))]
-            commands[tool] = Command(arguments, NO_TELEMETRY, has_workers=tool not in PACKAGE)
+            commands[tool] = peer_command(tool, folder, "--output", output(tool))
         timings = alternate(commands, bench.rounds)
 
         options = ["--exhaustive", "--format", "jsonl", "--output", str(output("exhaustive"))]
@@ -117,12 +130,41 @@ def race(bench: Bench, folder: Path, tools: Sequence[str]) -> dict[str, Timing]:
     return timings
 
 
+def race_filter(bench: Bench, folder: Path, tool: str) -> None:
+    """From plain shards to plain shards. A peer that removes more has less to write."""
+    print(f"\nfilter {folder}: {total_bytes(folder) / MEGABYTE:.0f} MB", flush=True)
+    documents = sum(map(count_lines, visible_files(folder)))
+    rows = [("Tool", "Time", "x dedup", "Memory", "Records kept", "Written")]
+    with bench.scratch() as scratch:
+        peer = peer_command(tool, folder, "--output", os.devnull, "--clean", scratch / tool)
+        commands = {
+            "dedup": bench.filter(folder, scratch / "dedup"),
+            tool: replace(peer, writes=scratch / tool),
+        }
+        timings = alternate(commands, bench.rounds)
+        for name, timing in timings.items():
+            kept = sum(map(count_lines, visible_files(scratch / name)))
+            if kept != (expected := documents - timing.stats["duplicates"]):
+                sys.exit(f"{name} wrote {kept:,} records, but its clusters leave {expected:,}")
+            rows.append(
+                (
+                    f"{name} {version(name)}" if name == tool else "dedup filter",
+                    f"{timing.seconds:.2f} s",
+                    f"{timing.seconds / timings['dedup'].seconds:.1f}",
+                    f"{timing.peak_bytes / MEGABYTE:.0f} MB",
+                    f"{kept:,}",
+                    f"{total_bytes(scratch / name) / MEGABYTE:.0f} MB",
+                )
+            )
+    print_table(rows)
+
+
 def judge(timings: Mapping[str, Timing]) -> Iterator[Target]:
     ours = timings["dedup"]
     if peers := [tool for tool in timings if tool in FAST_PEERS]:
         name = min(peers, key=lambda tool: timings[tool].seconds)
         peer = timings[name]
-        yield at_least(f"Speed against the fastest peer, {name}", peer.seconds / ours.seconds, 10)
+        yield at_least(f"Speed against the fastest peer, {name}", peer.seconds / ours.seconds, 14)
         yield at_most(f"Memory against {name}", ours.peak_bytes / peer.peak_bytes, 1)
     for tool in timings.keys() & PACKAGE.keys():
         print(f"{PACKAGE[tool]}, the call alone: {timings[tool].stats['call_seconds']:.2f} s")
@@ -137,15 +179,18 @@ def main() -> None:
         **dict.fromkeys(PACKAGE, "The Python package, on the whole corpus."),
         **dict.fromkeys(FAST_PEERS, "On the whole corpus."),
         **dict.fromkeys(SLOW_PEERS, f"On the first 1/{SLOW_SHARE} of each shard."),
+        **{name: f"As {tool}, but on to a clean corpus." for name, tool in WRITERS.items()},
     }
     bench, tools = parse_options(__doc__, sections, rounds=3)
     targets: list[Target] = []
-    if fast := [tool for tool in tools if tool not in SLOW_PEERS]:
+    if fast := [tool for tool in tools if tool in PACKAGE | FAST_PEERS]:
         targets.extend(judge(race(bench, bench.corpus.plain(), fast)))
     if slow := [tool for tool in tools if tool in SLOW_PEERS]:
-        make = partial(write_subset, bench.corpus.shards())
-        race(bench, cached(bench.corpus.cache / f"first-1-in-{SLOW_SHARE}", make), slow)
-    print("\nPrecision and recall are those of the removals, against dedup --exhaustive.")
+        race(bench, first_lines(bench), slow)
+    if fast or slow:
+        print("\nPrecision and recall are those of the removals, against dedup --exhaustive.")
+    for tool in (WRITERS[name] for name in tools if name in WRITERS):
+        race_filter(bench, first_lines(bench) if tool in SLOW_PEERS else bench.corpus.plain(), tool)
     print_targets(targets)
 
 

@@ -5,11 +5,13 @@ import json
 import os
 import resource
 import shlex
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -27,6 +29,7 @@ class Command:
     piped: Path | None = None  # reaches standard input through a pipe
     has_stats: bool = True  # takes --stats FILE, as dedup does
     has_workers: bool = False  # processes of its own, whose memory counts too
+    writes: Path | None = None  # a file or folder that is deleted, untimed, before each run
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,15 @@ def watch_memory(process: subprocess.Popen[bytes]) -> int:
     return peak
 
 
+def delete(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    path.unlink(missing_ok=True)
+
+
 def run_once(command: Command) -> Timing:
+    if command.writes:
+        delete(command.writes)
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
         output, errors, stats = (Path(scratch, name) for name in ("output", "errors", "stats"))
         arguments = [str(argument) for argument in command.arguments]
@@ -138,6 +149,38 @@ def alternate(commands: Mapping[str, Command], rounds: int) -> dict[str, Timing]
     for label, timing in medians.items():
         print(describe(label, timing), flush=True)
     return medians
+
+
+def under_perf(command: Command, samples: Path) -> Command:
+    options = ["--quiet", "--no-buildid", "--no-buildid-cache", "--event", "cpu-clock"]
+    recorder = ["perf", "record", *options, "--output", str(samples), "--"]
+    return replace(command, arguments=[*recorder, *command.arguments])
+
+
+def why_perf_fails() -> str | None:
+    if not shutil.which("perf"):
+        return "perf is not installed (Debian's package is linux-perf)"
+    with tempfile.TemporaryDirectory() as scratch:
+        trial = under_perf(Command(["true"]), Path(scratch, "samples"))
+        if subprocess.run(trial.arguments, capture_output=True, check=False).returncode != 0:
+            return "perf may not record here: see /proc/sys/kernel/perf_event_paranoid"
+    return None
+
+
+def parallel_bound(label: str, command: Command, rounds: int) -> float:
+    """All CPU samples over the busiest thread's: about the most that any number of cores gains."""
+    bounds = []
+    with tempfile.TemporaryDirectory() as scratch:
+        samples = Path(scratch, "samples")
+        for _ in range(rounds):
+            timing = run_once(under_perf(command, samples))
+            listing = ["perf", "script", "--input", str(samples), "--fields", "tid"]
+            threads = Counter(subprocess.check_output(listing).split())
+            bounds.append(threads.total() / max(threads.values()))
+    print(describe(label, timing))
+    each = ", ".join(f"{bound:.1f}" for bound in bounds)
+    print(f"    {threads.total():,} samples in {len(threads)} threads; bound {each}", flush=True)
+    return statistics.median(bounds)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 # make bench [CORPUS=folder] [SECTIONS="speed threads"] [ROUNDS=5]; tools/bench.py --help lists the
-# sections. The inputs that it makes, about 6 GB, stay in BENCH_CACHE for the next run.
+# sections. The inputs that it makes, about 8 GB, stay in BENCH_CACHE for the next run. The section
+# `large` runs only by name and adds 9 GB, which it makes far sooner if igzip is installed.
 BENCH_CACHE ?= $(BUILD)/bench
 DEBIAN_CORPUS := $(BENCH_CACHE)/debian
 CORPUS ?= $(DEBIAN_CORPUS)
@@ -12,7 +13,8 @@ PEERS := $(BENCH_CACHE)/peers
 bench: $(BENCH_INPUTS)
 	python3 -B tools/bench.py $(BENCH_OPTIONS) $(SECTIONS)
 
-# Takes the same variables; its sections are the tools. The peers need Python 3.11.
+# Takes the same variables; its sections are the tools, daft_filter and datatrove_filter.
+# The peers need Python 3.11.
 bench-peers: $(BENCH_INPUTS) $(PEERS)/installed
 	@$(MAKE) python-package PACKAGE_PYTHON=$(PEERS)/bin/python
 	PYTHONPATH=$(BUILD)/python $(PEERS)/bin/python -B tools/bench_peers.py $(BENCH_OPTIONS) $(SECTIONS)
