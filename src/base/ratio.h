@@ -2,7 +2,7 @@
 #ifndef DEDUP_BASE_RATIO_H
 #define DEDUP_BASE_RATIO_H
 
-#include "base/bytes.h"
+#include "base/little_endian.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -2,8 +2,8 @@
 #ifndef DEDUP_CLUSTER_CLUSTERS_H
 #define DEDUP_CLUSTER_CLUSTERS_H
 
-#include "graph/rank.h"
-#include "match/matching.h"
+#include "graph/keep_order.h"
+#include "match/match_request.h"
 
 /* By document number. Zeroed Clusters may be freed. */
 typedef struct {

@@ -2,9 +2,9 @@
 #ifndef DEDUP_ENGINE_CONFIG_H
 #define DEDUP_ENGINE_CONFIG_H
 
-#include "engine/budget.h"
 #include "engine/job/notify.h"
-#include "ingest/plan.h"
+#include "engine/memory_budget.h"
+#include "ingest/sketch_plan.h"
 
 typedef struct {
     Job *job; /* takes warnings, progress and statistics */

@@ -1,6 +1,6 @@
 #include "engine/references.h"
 
-#include "engine/index_plan.h"
+#include "engine/index_options.h"
 #include "hash/buckets.h"
 #include "input/walk.h"
 

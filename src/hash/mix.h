@@ -2,7 +2,7 @@
 #ifndef DEDUP_HASH_MIX_H
 #define DEDUP_HASH_MIX_H
 
-#include "base/bytes.h"
+#include "base/little_endian.h"
 
 #include <stddef.h>
 

@@ -2,7 +2,7 @@
 #ifndef DEDUP_INGEST_IGNORE_TEXT_H
 #define DEDUP_INGEST_IGNORE_TEXT_H
 
-#include "ingest/plan.h"
+#include "ingest/sketch_plan.h"
 #include "input/input.h"
 
 /* Sets the plan's ignored shingles to those of the list's documents. */

@@ -2,9 +2,9 @@
 #ifndef DEDUP_INGEST_SKETCHER_H
 #define DEDUP_INGEST_SKETCHER_H
 
-#include "ingest/plan.h"
+#include "ingest/sketch_plan.h"
 #include "input/input.h"
-#include "store/block.h"
+#include "store/sketch_block.h"
 
 /* Scratch space for each of some threads. */
 typedef struct Sketchers Sketchers;

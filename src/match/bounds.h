@@ -9,7 +9,7 @@
 #include "base/machine.h"
 #include "base/ratio.h"
 #include "match/bitmap_kernel.h"
-#include "store/block.h"
+#include "store/sketch_block.h"
 
 /* Writes bitmap_words(size) words. */
 void bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap);

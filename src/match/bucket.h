@@ -3,7 +3,7 @@
 #define DEDUP_MATCH_BUCKET_H
 
 #include "hash/table.h"
-#include "match/collector.h"
+#include "match/edge_collector.h"
 
 /* One thread's scratch space. Zeroed, it is ready. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef DEDUP_MATCH_LSH_H
 #define DEDUP_MATCH_LSH_H
 
-#include "match/collector.h"
+#include "match/edge_collector.h"
 
 #include <pthread.h>
 

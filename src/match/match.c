@@ -1,6 +1,6 @@
 #include "match/match.h"
 
-#include "match/groups.h"
+#include "match/component_labels.h"
 #include "match/lsh.h"
 #include "match/prefix_join.h"
 #include "match/template_join.h"

@@ -3,7 +3,7 @@
 #ifndef DEDUP_MATCH_MATCH_H
 #define DEDUP_MATCH_MATCH_H
 
-#include "match/matching.h"
+#include "match/match_request.h"
 
 bool match_run(Matching *matching, Failure *failure);
 

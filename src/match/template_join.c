@@ -6,9 +6,9 @@
 
 #include "hash/postings.h"
 #include "hash/table.h"
-#include "match/collector.h"
+#include "match/component_labels.h"
+#include "match/edge_collector.h"
 #include "match/frequency_order.h"
-#include "match/groups.h"
 #include "match/skip_connected.h"
 
 enum { SMALLEST_GROUP = 1024, SAMPLE = 15, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 48 };

@@ -7,7 +7,7 @@
 #ifndef DEDUP_MATCH_TEMPLATE_JOIN_H
 #define DEDUP_MATCH_TEMPLATE_JOIN_H
 
-#include "match/matching.h"
+#include "match/match_request.h"
 
 /* Does the work of match_run for each group that is connected already, or that is large, close to
  * a template and fits in memory, and takes those out of `groups`. The components are the same

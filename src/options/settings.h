@@ -3,7 +3,7 @@
 #define DEDUP_OPTIONS_SETTINGS_H
 
 #include "base/ratio.h"
-#include "graph/rank.h"
+#include "graph/keep_order.h"
 #include "input/input.h"
 #include "match/verify.h"
 #include "output/escape.h"

@@ -1,6 +1,6 @@
 #include "output/compare.h"
 
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 /* ---- Names and pairs ---- */
 

@@ -1,6 +1,6 @@
 #include "output/compress.h"
 
-#include "base/bytes.h"
+#include "base/little_endian.h"
 
 #include <strings.h>
 

@@ -1,7 +1,7 @@
 #include "output/diff.h"
 
 #include "base/utf8.h"
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 #include <utf8proc.h>
 

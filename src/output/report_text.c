@@ -1,7 +1,7 @@
 #include "output/report_text.h"
 
-#include "output/layout.h"
 #include "output/number.h"
+#include "output/text_layout.h"
 
 enum { BAR_WIDTH = 48, MAX_INPUTS = 20 };
 

@@ -1,7 +1,7 @@
 #include "output/rows.h"
 
-#include "output/layout.h"
 #include "output/number.h"
+#include "output/text_layout.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 #include "output/tune.h"
 
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 enum { TEXT_STEP = 5, BAR_WIDTH = 40 };
 

@@ -5,7 +5,7 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
-#include "python/cell.h"
+#include "python/arrow_value.h"
 
 /* A zeroed Column is closed. */
 typedef struct {

@@ -3,7 +3,7 @@
 #define DEDUP_PYTHON_RESULTS_H
 
 #include "dedup.h"
-#include "python/bytes.h"
+#include "python/byte_buffer.h"
 
 /* One match, and the same for Python's struct module. Its three strings follow those of the match
  * before it. */

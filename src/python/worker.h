@@ -6,7 +6,7 @@
 #ifndef DEDUP_PYTHON_WORKER_H
 #define DEDUP_PYTHON_WORKER_H
 
-#include "python/feed.h"
+#include "python/document_source.h"
 
 #include <pthread.h>
 

@@ -1,7 +1,7 @@
 #include "rewrite/mirror.h"
 
 #include "input/stream/raw.h"
-#include "rewrite/guard.h"
+#include "rewrite/protect_inputs.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -4,7 +4,7 @@
 #ifndef DEDUP_REWRITE_MIRROR_H
 #define DEDUP_REWRITE_MIRROR_H
 
-#include "rewrite/job.h"
+#include "rewrite/rewrite_request.h"
 
 typedef struct Mirror Mirror;
 

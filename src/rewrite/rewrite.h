@@ -7,7 +7,7 @@
 #ifndef DEDUP_REWRITE_REWRITE_H
 #define DEDUP_REWRITE_REWRITE_H
 
-#include "rewrite/job.h"
+#include "rewrite/rewrite_request.h"
 
 typedef struct Rewriter Rewriter;
 

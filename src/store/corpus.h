@@ -5,7 +5,7 @@
 #ifndef DEDUP_STORE_CORPUS_H
 #define DEDUP_STORE_CORPUS_H
 
-#include "store/block.h"
+#include "store/sketch_block.h"
 
 typedef struct {
     size_t bands;

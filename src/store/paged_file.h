@@ -6,7 +6,7 @@
 #define DEDUP_STORE_PAGED_FILE_H
 
 #include "base/atomic_file.h"
-#include "base/bytes.h"
+#include "base/little_endian.h"
 
 enum { PAGE_BYTES = 1024, PAGE_CONTENTS = PAGE_BYTES - 8 };
 

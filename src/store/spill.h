@@ -3,7 +3,7 @@
 #define DEDUP_STORE_SPILL_H
 
 #include "base/file.h"
-#include "store/block.h"
+#include "store/sketch_block.h"
 
 #include <pthread.h>
 

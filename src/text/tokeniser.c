@@ -3,7 +3,7 @@
  * sight. The rest go through utf8proc, with as much of their surroundings as they can affect. */
 #include "text/tokeniser.h"
 
-#include "base/bytes.h"
+#include "base/little_endian.h"
 #include "base/utf8.h"
 
 /* What the folded text ends in. */

@@ -1,7 +1,7 @@
 /* Every kernel that copies JSON strings does what a loop over single bytes does. */
 #include "hash/mix.h"
+#include "input/byte_search.h"
 #include "input/format/unescape.h"
-#include "input/scan.h"
 
 #include "check.h"
 

@@ -1,10 +1,10 @@
 /* The compare command: everything about one pair of documents. */
-#include "engine/commands/describe.h"
+#include "engine/commands/presentation.h"
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 #include <sys/stat.h>
 

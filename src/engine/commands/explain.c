@@ -1,14 +1,14 @@
 /* The explain command: runs find, and accounts for what becomes of one document. */
-#include "engine/commands/describe.h"
+#include "engine/commands/presentation.h"
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
 #include "engine/steps/cluster.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
-#include "match/groups.h"
+#include "match/component_labels.h"
 #include "match/search/shortest_path.h"
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 enum { MAX_MEMBERS = 10, MAX_PLACES = 5, LONGEST_QUOTE = 200 };
 

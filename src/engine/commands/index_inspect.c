@@ -1,5 +1,5 @@
 /* The commands that look at an index: info and check. */
-#include "engine/index_plan.h"
+#include "engine/index_options.h"
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
 #include "output/number.h"

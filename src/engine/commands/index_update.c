@@ -1,5 +1,5 @@
 /* The commands that change an index: add and remove. */
-#include "engine/index_plan.h"
+#include "engine/index_options.h"
 #include "engine/job/execute.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"

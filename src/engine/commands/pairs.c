@@ -4,7 +4,7 @@
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
 #include "engine/steps/write.h"
-#include "match/groups.h"
+#include "match/component_labels.h"
 
 typedef struct {
     Lister lister;

@@ -1,5 +1,5 @@
 /* The query command: sketches the queries, searches the index, and lists the matches. */
-#include "engine/index_plan.h"
+#include "engine/index_options.h"
 #include "engine/job/execute.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"

@@ -3,11 +3,11 @@
 #include "engine/job/results.h"
 #include "engine/report/recall.h"
 #include "engine/report/suggest.h"
-#include "engine/report/sweep.h"
+#include "engine/report/threshold_sweep.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
-#include "output/layout.h"
 #include "output/report_text.h"
+#include "output/text_layout.h"
 
 enum {
     LEVEL_STEPS = 20,

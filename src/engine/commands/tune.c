@@ -1,8 +1,8 @@
 /* The tune command: bands and rows that tell two levels of Jaccard apart by themselves. */
-#include "engine/commands/describe.h"
+#include "engine/commands/presentation.h"
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 typedef struct {
     Banding given; /* 0 where it is open */

@@ -1,7 +1,7 @@
 #include "engine/job/output_guard.h"
 
+#include "input/byte_search.h"
 #include "input/file_names.h"
-#include "input/scan.h"
 #include "options/word_list.h"
 
 #include <errno.h>

@@ -2,7 +2,7 @@
 
 #include "engine/steps/match.h"
 #include "hash/mix.h"
-#include "match/groups.h"
+#include "match/component_labels.h"
 #include "match/search/pair_count.h"
 
 /* In shingles looked up: a flat amount, and a multiple of the work of reading. */

@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_REPORT_HISTOGRAM_H
 #define DEDUP_ENGINE_REPORT_HISTOGRAM_H
 
-#include "engine/report/reporter.h"
+#include "engine/report/report_state.h"
 #include "store/edges.h"
 
 /* Fills in the bins and the examples. The edges span the components at the lowest level. */

@@ -4,7 +4,7 @@
 #ifndef DEDUP_ENGINE_REPORT_RECALL_H
 #define DEDUP_ENGINE_REPORT_RECALL_H
 
-#include "engine/report/reporter.h"
+#include "engine/report/report_state.h"
 
 bool report_recall(Reporter *reporter, Failure *failure);
 

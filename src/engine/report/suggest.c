@@ -1,6 +1,6 @@
 #include "engine/report/suggest.h"
 
-#include "output/layout.h"
+#include "output/text_layout.h"
 
 enum {
     MIN_DUPLICATES = 5, /* above a gap */

@@ -5,7 +5,7 @@
 #include "engine/steps/match.h"
 #include "engine/steps/sketch.h"
 #include "engine/steps/write.h"
-#include "match/groups.h"
+#include "match/component_labels.h"
 
 typedef struct {
     Stage *stage;

@@ -3,7 +3,7 @@
 #ifndef DEDUP_ENGINE_STAGE_CLUSTER_H
 #define DEDUP_ENGINE_STAGE_CLUSTER_H
 
-#include "engine/stage/stage.h"
+#include "engine/stage/load_plan.h"
 
 bool stage_cluster(Stage *stage, uint64_t unused, Failure *failure);
 

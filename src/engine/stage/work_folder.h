@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_STAGE_WORK_FOLDER_H
 #define DEDUP_ENGINE_STAGE_WORK_FOLDER_H
 
-#include "engine/stage/stage.h"
+#include "engine/stage/load_plan.h"
 #include "store/edges.h"
 
 /* A work file that a step expects: its kind, its shard or part if it has one, and the hash of what

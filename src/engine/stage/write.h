@@ -2,7 +2,7 @@
 #ifndef DEDUP_ENGINE_STAGE_WRITE_H
 #define DEDUP_ENGINE_STAGE_WRITE_H
 
-#include "engine/stage/stage.h"
+#include "engine/stage/load_plan.h"
 
 bool stage_write(Stage *stage, uint64_t shard, Failure *failure);
 

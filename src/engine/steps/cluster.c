@@ -1,6 +1,6 @@
 #include "engine/steps/cluster.h"
 
-#include "cluster/origins.h"
+#include "cluster/input_totals.h"
 
 /* An input this small loses most of its documents by chance. */
 enum { MIN_TO_WARN_OF = 20, MAX_WARNINGS = 3 };

@@ -1,6 +1,6 @@
 #include "engine/steps/open.h"
 
-#include "engine/index_plan.h"
+#include "engine/index_options.h"
 #include "engine/job/output_guard.h"
 #include "engine/references.h"
 #include "input/walk.h"

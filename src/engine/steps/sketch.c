@@ -1,6 +1,6 @@
 #include "engine/steps/sketch.h"
 
-#include "engine/index_plan.h"
+#include "engine/index_options.h"
 #include "engine/references.h"
 #include "ingest/index_import.h"
 #include "ingest/pipeline.h"
@@ -200,7 +200,7 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
         job_measure(job, "miss_chance",
                     banding_miss_chance(plan->banding, ratio_value(plan->threshold)));
     }
-    job_count(job, "threads", config->threads.count);
+    job_count(job, "threads", data->threads.count ? data->threads.count : config->threads.count);
     job_word(job, "kernel", kernel_name(config->kernel));
     job_count(job, "temp_bytes", corpus_temp_bytes(&data->corpus));
 }

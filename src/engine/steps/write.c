@@ -1,6 +1,6 @@
 #include "engine/steps/write.h"
 
-#include "match/groups.h"
+#include "match/component_labels.h"
 
 dedup_document describe_label(const Label *label, uint64_t position, bool is_reference) {
     return (dedup_document){.position = position,

@@ -1,6 +1,6 @@
 #include "input/format/arena.h"
 
-#include "input/scan.h"
+#include "input/byte_search.h"
 
 enum { KEPT_BLOCKS = 2 };
 

@@ -2,8 +2,8 @@
 #ifndef DEDUP_INPUT_FORMAT_FIELDS_H
 #define DEDUP_INPUT_FORMAT_FIELDS_H
 
+#include "input/byte_search.h"
 #include "input/input.h"
-#include "input/scan.h"
 
 typedef struct {
     Slice *items;

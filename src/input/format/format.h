@@ -3,8 +3,8 @@
 #ifndef DEDUP_INPUT_FORMAT_FORMAT_H
 #define DEDUP_INPUT_FORMAT_FORMAT_H
 
-#include "input/format/cut.h"
 #include "input/format/parser.h"
+#include "input/format/record_boundary.h"
 #include "input/stream/codec.h"
 #include "input/stream/stream.h"
 

@@ -1,8 +1,8 @@
 #include "input/format/json_scan.h"
 
 #include "base/utf8.h"
+#include "input/byte_search.h"
 #include "input/input.h"
-#include "input/scan.h"
 
 enum { UNIT_ESCAPE = 6 };
 

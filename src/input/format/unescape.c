@@ -1,6 +1,6 @@
 #include "input/format/unescape.h"
 
-#include "input/scan.h"
+#include "input/byte_search.h"
 
 enum { STRIDE = 4 * SCAN_WIDTH };
 

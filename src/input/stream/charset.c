@@ -1,7 +1,7 @@
 #include "input/stream/charset.h"
 
 #include "base/utf8.h"
-#include "input/scan.h"
+#include "input/byte_search.h"
 
 #include <errno.h>
 

@@ -1,6 +1,6 @@
 #include "input/stream/stream.h"
 
-#include "input/scan.h"
+#include "input/byte_search.h"
 
 #define LOOK_BYTES (64 * KIB)
 

@@ -1,7 +1,7 @@
 #include "input/stream/utf16_32.h"
 
 #include "base/utf8.h"
-#include "input/scan.h"
+#include "input/byte_search.h"
 
 enum {
     HIGH_SURROGATE = 0xD800,

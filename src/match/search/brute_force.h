@@ -2,7 +2,7 @@
 #ifndef DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
 #define DEDUP_MATCH_SEARCH_BRUTE_FORCE_H
 
-#include "match/matching.h"
+#include "match/match_request.h"
 
 typedef struct {
     size_t probe; /* its position among the probes */

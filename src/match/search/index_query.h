@@ -4,7 +4,7 @@
 #ifndef DEDUP_MATCH_SEARCH_INDEX_QUERY_H
 #define DEDUP_MATCH_SEARCH_INDEX_QUERY_H
 
-#include "match/matching.h"
+#include "match/match_request.h"
 #include "store/index/index.h"
 
 typedef struct {

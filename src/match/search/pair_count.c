@@ -1,8 +1,8 @@
 #include "match/search/pair_count.h"
 
 #include "hash/mix.h"
-#include "match/collector.h"
-#include "match/groups.h"
+#include "match/component_labels.h"
+#include "match/edge_collector.h"
 
 enum {
     TILE = 64,      /* members, and distances, that are compared from one load */

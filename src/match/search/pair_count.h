@@ -7,7 +7,7 @@
 #ifndef DEDUP_MATCH_SEARCH_PAIR_COUNT_H
 #define DEDUP_MATCH_SEARCH_PAIR_COUNT_H
 
-#include "match/matching.h"
+#include "match/match_request.h"
 
 /* Weights are whole numbers of this unit, so that their sum is the same in any order. */
 #define WEIGHT_ONE ((uint64_t)1 << 16)

@@ -3,7 +3,7 @@
 #ifndef DEDUP_MATCH_SEARCH_SHORTEST_PATH_H
 #define DEDUP_MATCH_SEARCH_SHORTEST_PATH_H
 
-#include "match/matching.h"
+#include "match/match_request.h"
 
 typedef struct {
     uint64_t number;

@@ -5,8 +5,8 @@
 #define DEDUP_STORE_INDEX_SEGMENT_H
 
 #include "hash/cuckoo.h"
-#include "store/block.h"
 #include "store/index/manifest.h"
+#include "store/sketch_block.h"
 
 #define SEGMENT_MAGIC "dedupseg"
 #define SEGMENT_SUFFIX ".segment"

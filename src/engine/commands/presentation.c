@@ -1,0 +1,63 @@
+#include "engine/commands/presentation.h"
+
+#include <float.h>
+
+/* Only at the ends is a probability 0 or 1, however near rounding takes it elsewhere. */
+Curve describe_curve(Banding banding) {
+    Curve curve = {.bands = banding.bands, .rows = banding.rows, .chances[CURVE_STEPS] = 1};
+    for (size_t step = 1; banding.bands && step < CURVE_STEPS; step++) {
+        double chance = 1 - banding_miss_chance(banding, (double)step / CURVE_STEPS);
+        curve.chances[step] = fmin(fmax(chance, DBL_EPSILON), 1 - DBL_EPSILON);
+    }
+    return curve;
+}
+
+Banding default_banding(Ratio threshold) {
+    Banding banding = {0};
+    return banding_for_recall(&banding, ratio_value(threshold), MAX_HASHES) ? banding
+                                                                            : (Banding){0};
+}
+
+bool document_signature(const MinHasher *hasher, const Document *document, Buffer *scratch,
+                        uint32_t *signature, Failure *failure) {
+    const uint64_t *set = document_set(document, scratch, failure);
+    if (set)
+        minhash(hasher, set, document->record.size, signature);
+    return set != NULL;
+}
+
+bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *failure) {
+    Buffer scratch = {0};
+    Label label = {0};
+    bool ok =
+        corpus_label(corpus, number, &scratch, &label, failure) &&
+        buffer_append(&name->id, label.id.data, label.id.size, failure) &&
+        (!label.file.data || buffer_append(&name->file, label.file.data, label.file.size, failure));
+    name->line = label.line;
+    name->is_reference = number < corpus->references;
+    buffer_free(&scratch);
+    return ok;
+}
+
+bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pair *pair,
+                   Failure *failure) {
+    Document documents[2];
+    if (!describe_name(&run->data.corpus, a, &pair->a, failure) ||
+        !describe_name(&run->data.corpus, b, &pair->b, failure) ||
+        !corpus_document(&run->data.corpus, a, &documents[0], failure) ||
+        !corpus_document(&run->data.corpus, b, &documents[1], failure))
+        return false;
+    for (size_t side = 0; side < 2; side++)
+        if (documents[side].record.size && !documents[side].block->sections[SECTION_TEXTS].size)
+            return true;
+    Buffer scratch[2] = {0};
+    Excerpt excerpt = {.is_strict = run->config.plan.tokens == TOKENS_CODE,
+                       .limits = limits,
+                       .cancel = run->config.threads.cancel};
+    bool ok = document_text(&documents[0], &scratch[0], &excerpt.texts[0], failure) &&
+              document_text(&documents[1], &scratch[1], &excerpt.texts[1], failure) &&
+              excerpt_make(&excerpt, &pair->diff, failure);
+    buffer_free(&scratch[0]);
+    buffer_free(&scratch[1]);
+    return ok;
+}

@@ -1,0 +1,29 @@
+/* How --memory is shared out. */
+#ifndef DEDUP_ENGINE_MEMORY_BUDGET_H
+#define DEDUP_ENGINE_MEMORY_BUDGET_H
+
+#include "options/settings.h"
+
+typedef struct {
+    uint64_t total;
+    uint64_t fixed;    /* the program, and each thread's batch and scratch space */
+    uint64_t resident; /* the corpus's sections */
+    size_t batch_bytes;
+    unsigned threads; /* fewer than the machine has, if they would not fit and none were asked */
+} Budget;
+
+/* Refuses a cap that cannot work, and names the least that would. */
+bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Failure *failure);
+
+/* Fails if --memory is too low for the graph of this many documents in this many blocks, and names
+ * the least that would work. */
+bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Failure *failure);
+
+/* Returns what one stage may use for tables and lists, beside a union-find of that many
+ * documents. */
+uint64_t budget_work(const Budget *budget, uint64_t documents);
+
+/* Returns what a store of edges may keep in memory. */
+uint64_t budget_edges(const Budget *budget);
+
+#endif

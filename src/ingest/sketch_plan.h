@@ -1,0 +1,29 @@
+/* The plan of a run: everything that its sketches and edges depend on. */
+#ifndef DEDUP_INGEST_SKETCH_PLAN_H
+#define DEDUP_INGEST_SKETCH_PLAN_H
+
+#include "graph/keep_order.h"
+#include "hash/perfect.h"
+#include "match/verify.h"
+#include "sketch/banding.h"
+#include "sketch/minhash.h"
+#include "text/shingler.h"
+
+typedef struct {
+    TokenMode tokens;
+    unsigned ngram;
+    PerfectSet ignored; /* the shingles of --ignore-text */
+    HashFamily family;
+    uint64_t seed;
+    Banding banding; /* 0 x 0 under --exhaustive */
+    Verify verify;
+    Ratio threshold;
+    KeepRule keep;
+    bool keeps_text; /* for document_text */
+} Plan;
+
+static inline size_t plan_hashes(const Plan *plan) {
+    return plan->banding.bands * plan->banding.rows;
+}
+
+#endif

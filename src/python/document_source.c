@@ -1,0 +1,138 @@
+#include "python/document_source.h"
+
+enum { IDS, RANKS, TEXTS }; /* the columns of a block */
+
+typedef enum {
+    FILL_MORE,
+    FILL_FULL,
+    FILL_ENDED,
+    FILL_UNEVEN,
+    FILL_UNREADABLE,
+    FILL_NO_MEMORY,
+    FILL_REFUSED,
+} Fill;
+
+bool feed_open(Feed *feed, PyObject *blocks) {
+    *feed = (Feed){.blocks = PyObject_GetIter(blocks)};
+    return feed->blocks != NULL;
+}
+
+static void close_block(Feed *feed) {
+    for (size_t i = 0; i < feed->count; i++)
+        column_close(&feed->columns[i]);
+    PyMem_Free(feed->columns);
+    feed->columns = NULL;
+    feed->count = 0;
+}
+
+void feed_close(Feed *feed) {
+    close_block(feed);
+    Py_XDECREF(feed->blocks);
+    bytes_free(&feed->joined);
+}
+
+static bool open_block(Feed *feed, PyObject *block) {
+    if (!PyTuple_Check(block) || PyTuple_GET_SIZE(block) <= TEXTS) {
+        PyErr_SetString(PyExc_TypeError, "a block must be a tuple of ids, ranks and texts");
+        return false;
+    }
+    size_t count = (size_t)PyTuple_GET_SIZE(block);
+    feed->columns = PyMem_Calloc(count, sizeof *feed->columns);
+    if (!feed->columns) {
+        PyErr_NoMemory();
+        return false;
+    }
+    feed->count = count;
+    for (size_t i = 0; i < count; i++) {
+        PyObject *column = PyTuple_GET_ITEM(block, (Py_ssize_t)i);
+        if ((i >= TEXTS || column != Py_None) &&
+            !column_open(&feed->columns[i], column, i >= TEXTS))
+            return false;
+    }
+    return true;
+}
+
+static Fill next_row(Feed *feed) {
+    size_t open = 0, ended = 0;
+    for (size_t i = 0; i < feed->count; i++) {
+        if (!feed->columns[i].is_open)
+            continue;
+        ColumnStep step = column_next(&feed->columns[i]);
+        if (step == COLUMN_FAILED)
+            return FILL_UNREADABLE;
+        open++;
+        ended += step == COLUMN_END;
+    }
+    return ended == 0 ? FILL_MORE : ended == open ? FILL_ENDED : FILL_UNEVEN;
+}
+
+static bool join_texts(Feed *feed) {
+    feed->joined.size = 0;
+    for (size_t i = TEXTS; i < feed->count; i++) {
+        const ArrowCell *cell = &feed->columns[i].cell;
+        if (feed->joined.size > 0 && cell->size > 0)
+            bytes_append(&feed->joined, "\n", 1);
+        bytes_append(&feed->joined, cell->data, cell->size);
+    }
+    return !feed->joined.is_short;
+}
+
+static Fill add_row(Feed *feed, dedup_batch *batch) {
+    const ArrowCell *id = &feed->columns[IDS].cell, *rank = &feed->columns[RANKS].cell;
+    const char *text = feed->columns[TEXTS].cell.data;
+    size_t size = feed->columns[TEXTS].cell.size;
+    if (feed->count > TEXTS + 1) {
+        if (!join_texts(feed))
+            return FILL_NO_MEMORY;
+        text = feed->joined.data;
+        size = feed->joined.size;
+    }
+    if (dedup_batch_add(batch, text, size, id->data, id->size, rank->data, rank->size) != DEDUP_OK)
+        return FILL_REFUSED;
+    return dedup_batch_is_full(batch) ? FILL_FULL : FILL_MORE;
+}
+
+static Fill add_rows(Feed *feed, dedup_batch *batch) {
+    bool needs_gil = false;
+    for (size_t i = 0; i < feed->count; i++)
+        needs_gil |= feed->columns[i].iterator != NULL;
+    PyThreadState *state = needs_gil ? NULL : PyEval_SaveThread();
+    Fill fill = FILL_MORE;
+    while (fill == FILL_MORE && (fill = next_row(feed)) == FILL_MORE)
+        fill = add_row(feed, batch);
+    if (state)
+        PyEval_RestoreThread(state);
+    return fill;
+}
+
+static void raise_for(Feed *feed, Fill fill) {
+    if (fill == FILL_UNEVEN)
+        PyErr_SetString(PyExc_ValueError, "the texts and their ids or ranks differ in length");
+    if (fill == FILL_NO_MEMORY)
+        PyErr_NoMemory();
+    for (size_t i = 0; fill == FILL_UNREADABLE && i < feed->count; i++)
+        column_raise(&feed->columns[i]);
+}
+
+bool feed_fill(Feed *feed, dedup_batch *batch) {
+    for (;;) {
+        if (!feed->columns) {
+            PyObject *block = PyIter_Next(feed->blocks);
+            if (!block) {
+                /* A job may have thousands of feeds that have ended. */
+                bytes_free(&feed->joined);
+                return !PyErr_Occurred();
+            }
+            bool is_open = open_block(feed, block);
+            Py_DECREF(block);
+            if (!is_open)
+                return false;
+        }
+        Fill fill = add_rows(feed, batch);
+        if (fill != FILL_ENDED) {
+            raise_for(feed, fill);
+            return fill == FILL_FULL;
+        }
+        close_block(feed);
+    }
+}
