@@ -3,6 +3,7 @@
 #include "text/shingler.h"
 
 #include "base/utf8.h"
+#include "hash/distinct_kernel.h"
 #include "hash/set.h"
 #include "text/tokeniser.h"
 
@@ -15,10 +16,17 @@ struct Shingler {
     size_t ngram;
     bool allows_repeats;
     Tokeniser tokeniser;
+    /* The shingles go to `list`, repeats and all, unless they are too many for `distinct`. */
+    uint64_t *list;
+    size_t count, capacity;
+    bool uses_set;
+    size_t expected; /* about how many the set will get */
     HashSet set;
+    DistinctKernel *distinct; /* NULL if the kernel has none */
+    DistinctScratch *scratch;
     uint64_t tokens; /* in this document so far */
     size_t held;     /* the hashes at the front that start no shingle yet: fewer than ngram */
-    uint64_t shingles[MAX_TOKENS + TEXT_HASH_PADDING];
+
     uint64_t hashes[];
 };
 
@@ -29,7 +37,12 @@ Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *f
         return NULL;
     shingler->mode = mode;
     shingler->ngram = ngram;
-    if (tokeniser_init(&shingler->tokeniser, mode == TOKENS_CODE, kernel, failure))
+#if defined(__x86_64__)
+    shingler->distinct = kernel == KERNEL_AVX512 ? distinct_avx512 : NULL;
+#endif
+    if ((!shingler->distinct ||
+         (shingler->scratch = memory_new(1, sizeof(DistinctScratch), failure))) &&
+        tokeniser_init(&shingler->tokeniser, mode == TOKENS_CODE, kernel, failure))
         return shingler;
     shingler_free(shingler);
     return NULL;
@@ -44,6 +57,8 @@ void shingler_free(Shingler *shingler) {
         return;
     tokeniser_free(&shingler->tokeniser);
     hash_set_free(&shingler->set);
+    free(shingler->list);
+    free(shingler->scratch);
     free(shingler);
 }
 
@@ -53,17 +68,20 @@ const char *shingler_unicode_version(void) {
 
 /* Adds the first `count` shingles of the hashes. */
 static bool add_runs(Shingler *shingler, size_t count, size_t ngram, Failure *failure) {
-    HashSet *set = &shingler->set;
-    const TextKernel *kernel = shingler->tokeniser.kernel;
-    if (!shingler->allows_repeats) {
-        kernel->combine(shingler->hashes, count, ngram, shingler->shingles);
-        return hash_set_add(set, shingler->shingles, count, failure);
-    }
-    if (!RESERVE(set->members, set->capacity, set->count + count + TEXT_HASH_PADDING, failure))
+    if (!RESERVE(shingler->list, shingler->capacity, shingler->count + count + TEXT_HASH_PADDING,
+                 failure))
         return false;
-    kernel->combine(shingler->hashes, count, ngram, set->members + set->count);
-    set->count += count;
-    return true;
+    shingler->tokeniser.kernel->combine(shingler->hashes, count, ngram,
+                                        shingler->list + shingler->count);
+    shingler->count += count;
+    if (shingler->allows_repeats ||
+        (shingler->distinct && !shingler->uses_set && shingler->count <= DISTINCT_MAX))
+        return true;
+    bool ok = (shingler->uses_set || hash_set_reset(&shingler->set, shingler->expected, failure)) &&
+              hash_set_add(&shingler->set, shingler->list, shingler->count, failure);
+    shingler->uses_set = true;
+    shingler->count = 0;
+    return ok;
 }
 
 /* Takes in `count` hashes that were written after those held. */
@@ -176,6 +194,11 @@ static bool add_symbols(Shingler *shingler, Slice text, Failure *failure) {
 static void release_excess(Shingler *shingler) {
     if (shingler->set.capacity * sizeof(uint64_t) > 2 * MIB)
         hash_set_free(&shingler->set);
+    if (shingler->capacity * sizeof(uint64_t) > 2 * MIB) {
+        free(shingler->list);
+        shingler->list = NULL;
+        shingler->capacity = 0;
+    }
     if (shingler->tokeniser.folded.capacity > MIB)
         buffer_free(&shingler->tokeniser.folded);
 }
@@ -183,11 +206,9 @@ static void release_excess(Shingler *shingler) {
 bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *failure) {
     release_excess(shingler);
     tokeniser_reset(&shingler->tokeniser);
-    shingler->tokens = shingler->held = 0;
-    if (shingler->allows_repeats)
-        shingler->set.count = 0; /* only its array is used */
-    else if (!hash_set_reset(&shingler->set, least(text.size, 4 * MIB) / BYTES_PER_TOKEN, failure))
-        return false;
+    shingler->tokens = shingler->held = shingler->count = 0;
+    shingler->uses_set = false;
+    shingler->expected = least(text.size, 4 * MIB) / BYTES_PER_TOKEN;
     for (Slice rest = text, piece; rest.size > 0;)
         if (!tokeniser_next_piece(&shingler->tokeniser, &rest, &piece, failure) ||
             !add_piece(shingler, piece, rest.size == 0, failure))
@@ -197,7 +218,10 @@ bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *f
         ok = add_symbols(shingler, text, failure);
     else if (shingler->tokens < shingler->ngram)
         ok = add_runs(shingler, 1, shingler->held, failure);
-    *shingles =
-        (Shingles){shingler->set.members, shingler->set.count, shingler->tokeniser.saw_stray_byte};
+    if (ok && shingler->distinct && !shingler->allows_repeats)
+        shingler->count = shingler->distinct(shingler->scratch, shingler->list, shingler->count);
+    *shingles = (Shingles){shingler->uses_set ? shingler->set.members : shingler->list,
+                           shingler->uses_set ? shingler->set.count : shingler->count,
+                           shingler->tokeniser.saw_stray_byte};
     return ok;
 }
