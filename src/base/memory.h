@@ -69,6 +69,19 @@ static inline size_t count_below(const uint32_t *first, size_t stride, size_t co
     return low;
 }
 
+/* Returns the position of the first of the rising values that is at least `value`. */
+static inline size_t lower_bound(const uint64_t *values, size_t count, uint64_t value) {
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (values[middle] < value)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 /* Returns the least power of two that is at least `value`. */
 static inline uint64_t power_of_two_above(uint64_t value) {
     return value <= 1 ? 1 : (uint64_t)1 << (64 - __builtin_clzll(value - 1));

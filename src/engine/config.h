@@ -2,6 +2,7 @@
 #ifndef DEDUP_ENGINE_CONFIG_H
 #define DEDUP_ENGINE_CONFIG_H
 
+#include "cluster/clusters.h"
 #include "engine/job/notify.h"
 #include "engine/memory_budget.h"
 #include "ingest/sketch_plan.h"
@@ -26,6 +27,12 @@ bool config_load_ignored(Config *config, Failure *failure);
 
 static inline MatchRule config_rule(const Config *config) {
     return match_rule(config->plan.verify, config->plan.threshold, config->kernel);
+}
+
+static inline Clustering config_clustering(const Config *config, const Corpus *corpus,
+                                           Threads threads) {
+    return (Clustering){corpus, config_rule(config), config->plan.keep,
+                        config->job->settings.linkage == LINKAGE_DIRECT, threads};
 }
 
 #endif

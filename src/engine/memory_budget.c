@@ -39,7 +39,9 @@ bool budget_make(Budget *budget, const Settings *settings, unsigned threads, Fai
                     "--memory %" PRIu64 "M",
                     megabytes(total), threads, threads == 1 ? "" : "s",
                     megabytes(budget->fixed + MIN_SHARED));
-    budget->resident = share(budget, SIXTEENTHS_RESIDENT);
+    /* With no cap to keep to, the last quarter of the machine covers the worst case of the graph.
+     */
+    budget->resident = share(budget, SIXTEENTHS_RESIDENT) * (settings->memory ? 1 : 2);
     return true;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     InputList inputs, references;
     Corpus corpus;
     Threads threads; /* for work on the corpus: one if that is quicker than starting the rest */
+    uint64_t partition_temp_bytes;
 } Dataset;
 
 /* What the sketch step counts besides the corpus. */

@@ -19,6 +19,7 @@ typedef struct {
     Verify verify;
     Ratio threshold;
     KeepRule keep;
+    bool drops_sets; /* that do not fit in memory, if their documents are quick to read again */
     bool keeps_text; /* for document_text */
 } Plan;
 

@@ -102,6 +102,7 @@ static bool complete(Sketcher *sketcher, const uint64_t *shingles, Sketch *sketc
         return false;
     bitmap_fill(sketch->set, sketch->size, sketcher->bitmap);
     sketch->bitmap = sketcher->bitmap;
+    sketch->fingerprint = set_fingerprint(sketch->set, sketch->size);
     return true;
 }
 
@@ -119,6 +120,17 @@ static void warn_of_encoding(const InputOptions *options, const InputDocument *d
     options->warn(options->warn_context, message);
 }
 
+bool sketch_shingles(Sketchers *sketchers, unsigned thread, Slice text, Shingles *shingles,
+                     Failure *failure) {
+    const PerfectSet *ignored = &sketchers->plan->ignored;
+    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
+    if (!sketcher || !shingler_run(sketcher->shingler, text, shingles, failure))
+        return false;
+    if (ignored->count > 0)
+        shingles->count = perfect_drop_members(ignored, shingles->hashes, shingles->count);
+    return true;
+}
+
 bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                      Sketch *sketch, Failure *failure) {
     const Plan *plan = sketchers->plan;
@@ -131,16 +143,15 @@ bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument 
     *sketch =
         (Sketch){.bytes = (uint32_t)document->text.size,
                  .entry = (uint32_t)document->entry,
+                 .record = (uint32_t)document->place,
                  .label = {.id = document->id, .file = document->file, .line = document->line},
                  .text = plan->keeps_text ? document->text : (Slice){NULL, 0}};
     Shingles shingles;
-    if (!shingler_run(sketcher->shingler, document->text, &shingles, failure) ||
+    if (!sketch_shingles(sketchers, thread, document->text, &shingles, failure) ||
         !set_rank(sketcher, document, &sketch->label, failure))
         return false;
     if (shingles.has_stray_bytes && !atomic_exchange(&sketchers->has_warned_of_encoding, true))
         warn_of_encoding(sketchers->options, document);
-    if (plan->ignored.count > 0)
-        shingles.count = perfect_drop_members(&plan->ignored, shingles.hashes, shingles.count);
     minhash(sketchers->hasher, shingles.hashes, shingles.count, sketcher->signature);
     sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
     return shingles.count == 0 || complete(sketcher, shingles.hashes, sketch, failure);

@@ -154,7 +154,9 @@ static bool make_id(Parser *parser, const RecordSpan *record, InputDocument *doc
 static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan *record,
                          InputDocument *document, Failure *failure) {
     const FileInfo *info = &piece->info;
-    *document = (InputDocument){.entry = info->entry};
+    *document =
+        (InputDocument){.entry = info->entry,
+                        .place = record->number ? input_place(info->entry, record->number) : 0};
     if (record->damage)
         return fail(failure, FAILURE_INPUT, "%s", record->damage);
     /* All that a second pass needs is which records are documents. */

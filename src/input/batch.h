@@ -17,6 +17,7 @@ typedef struct {
     const char *damage; /* what was found wrong while cutting it, or NULL */
     uint32_t size;
     uint32_t earlier; /* documents that start before it on its line */
+    uint32_t number;  /* as in a place; 0 if it has none */
     RecordKind kind;
 } RecordSpan;
 

@@ -21,6 +21,13 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
     return options;
 }
 
+void input_options_select(InputOptions *options, const uint64_t *places, size_t count) {
+    options->selection = places;
+    options->selection_count = count;
+    options->will_rewrite = options->is_writing = false;
+    options->warn = NULL; /* the first reading gave the warnings */
+}
+
 void input_warn(const InputOptions *options, const char *format, ...) {
     char message[FAILURE_MESSAGE_SIZE];
     va_list arguments;

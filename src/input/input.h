@@ -36,15 +36,17 @@ typedef struct {
     InputFormat format;
     Strings text_fields, include, exclude;
     const char *id_field, *encoding;
-    const char *rank_field; /* of --keep max:FIELD or min:FIELD */
-    char delimiter;         /* of CSV; 0 to tell it from the header */
-    bool skip_damaged;      /* --on-error skip */
-    bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
-    bool is_writing;        /* batches hold every byte that filter passes on, binary files too */
-    bool is_eager;          /* a batch does not wait for a slow pipe or source to fill it */
-    bool needs_field;       /* no file is read as plain text for want of a text field */
-    size_t batch_bytes;     /* a batch ends at the first record boundary past this */
-    uint64_t memory_limit;  /* the most that one record or decompression window may take */
+    const char *rank_field;    /* of --keep max:FIELD or min:FIELD */
+    char delimiter;            /* of CSV; 0 to tell it from the header */
+    bool skip_damaged;         /* --on-error skip */
+    bool will_rewrite;         /* filter: check the input for changes, and keep a copy of a pipe */
+    bool is_writing;           /* batches hold every byte that filter passes on, binary files too */
+    bool is_eager;             /* a batch does not wait for a slow pipe or source to fill it */
+    bool needs_field;          /* no file is read as plain text for want of a text field */
+    const uint64_t *selection; /* if set, the only documents to read: their places, rising */
+    size_t selection_count;
+    size_t batch_bytes;    /* a batch ends at the first record boundary past this */
+    uint64_t memory_limit; /* the most that one record or decompression window may take */
     const char *temp_dir;
     Kernel kernel;
     const Cancel *cancel;
@@ -71,6 +73,18 @@ typedef enum {
 
 /* Returns the options for reading files in that role, given the options of the inputs. */
 InputOptions input_options_for(const InputOptions *inputs, InputRole role);
+
+/* Narrows the options to a second reading of the documents at these places, which are borrowed. */
+void input_options_select(InputOptions *options, const uint64_t *places, size_t count);
+
+/* A place is an entry, and a record's number within it, from 1. */
+static inline uint64_t input_place(size_t entry, uint32_t record) {
+    return (uint64_t)entry << 32 | record;
+}
+
+static inline size_t input_place_entry(uint64_t place) {
+    return place >> 32;
+}
 
 void input_warn(const InputOptions *options, const char *format, ...) PRINTF_LIKE(2, 3);
 
@@ -141,6 +155,7 @@ typedef struct {
     Slice file;    /* for a record, its file or member; for a member, its archive; else NULL data */
     uint64_t line; /* for a record, its first line, from 1; else 0 */
     size_t entry;  /* in the list */
+    uint64_t place; /* for input_options_select; 0 if a second reading is impossible, or slow */
 } InputDocument;
 
 /* What one batch held besides documents. They add up over a run. */

@@ -34,6 +34,10 @@ struct InputReader {
     uint64_t line;            /* of the next byte; for a source, the documents so far */
     uint64_t document_line;   /* of the last document */
     uint32_t earlier;         /* documents before it on that line */
+    bool has_places;          /* it is quick to read again */
+
+    uint64_t records; /* of the entry so far, as places count them */
+    size_t selected;  /* the next of the options' selection */
 
     bool should_yield; /* the batch is to be handed over as it is */
     Failure deferred;
@@ -58,10 +62,12 @@ void input_reader_restart(InputReader *reader, size_t first, size_t count) {
         archive_reader_close(reader->levels[--reader->depth].archive);
     raw_close(&reader->raw);
     reader->opened.stream = NULL;
-    reader->line = 0;
+    reader->line = reader->records = 0;
     reader->deferred.kind = FAILURE_NONE;
     reader->next = first;
     reader->end = first + count;
+    reader->selected = lower_bound(reader->options->selection, reader->options->selection_count,
+                                   input_place(first, 0));
 }
 
 void input_reader_free(InputReader *reader) {
@@ -87,7 +93,7 @@ static InputTrace *new_trace(const InputReader *reader) {
 
 static void next_entry(InputReader *reader) {
     reader->next++;
-    reader->line = 0;
+    reader->line = reader->records = 0;
 }
 
 /* Ends a file, a member or an archive. */
@@ -132,6 +138,11 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
     return add_archive_piece(batch, &opened, true, failure);
 }
 
+static bool is_quick(const FileInfo *info) {
+    return !info->format->is_slow && info->encoding != ENCODING_NAMED &&
+           info->compression != COMPRESSION_XZ && info->compression != COMPRESSION_BZIP2;
+}
+
 /* Starts on the file that was just detected: enters an archive, or skips binary data. */
 static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
     const FileFormat *format = reader->opened.info.format;
@@ -143,6 +154,9 @@ static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *
     reader->has_begun = reader->has_form = false;
     reader->line = 1;
     reader->document_line = 0;
+    reader->has_places = !current_entry(reader)->is_pipe && is_quick(&reader->opened.info);
+    for (unsigned depth = 0; depth < reader->depth; depth++)
+        reader->has_places &= is_quick(&reader->levels[depth].opened.info);
     return format != &BINARY_FORMAT || reader->options->is_writing || finish(reader, failure);
 }
 
@@ -184,7 +198,7 @@ static void pass_member(InputReader *reader, const ArchiveMember *member) {
     if (!is_hidden &&
         !(member->is_link && name_is_reached(member->name, member->root, &options->exclude)))
         return;
-    if (!is_second_pass(options))
+    if (!is_second_pass(options) && !options->selection)
         __atomic_fetch_add(is_hidden ? &list->hidden : &list->links, 1, __ATOMIC_RELAXED);
     if (options->is_writing && warning_is_due(list, WARNING_LOST_MEMBER))
         input_warn(options,
@@ -274,17 +288,45 @@ static bool refuse_record(const InputReader *reader, Failure *failure) {
                          reader->opened.info.format->is_whole ? 0 : reader->line, failure);
 }
 
+/* Whether the options select the record that was just counted. */
+static bool takes_selected(InputReader *reader) {
+    const InputOptions *options = reader->options;
+    bool is_selected = reader->has_places && reader->selected < options->selection_count &&
+                       options->selection[reader->selected] ==
+                           input_place(reader->next, (uint32_t)reader->records);
+    reader->selected += is_selected;
+    return is_selected;
+}
+
+/* Moves on to the entry of the next selected record, even from the middle of a file. */
+static bool seek_selected(InputReader *reader) {
+    const InputOptions *options = reader->options;
+    size_t entry = reader->selected < options->selection_count
+                       ? least(input_place_entry(options->selection[reader->selected]), reader->end)
+                       : reader->end;
+    if (entry == reader->next)
+        return false;
+    /* If the entry has ended short of a selected record, the caller will miss that document. */
+    entry = greatest(entry, reader->next);
+    input_reader_restart(reader, entry, reader->end - entry);
+    return true;
+}
+
 static bool add_record(InputReader *reader, InputBatch *batch, size_t offset, const Cut *cut,
                        Failure *failure) {
     if (cut->size > record_limit(reader->options))
         return refuse_record(reader, failure);
-    RecordSpan record = {
-        offset, reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size, 0, cut->kind};
+    RecordSpan record = {offset, reader->line + cut->lead_lines, cut->damage, (uint32_t)cut->size,
+                         .kind = cut->kind};
     reader->line += cut->lines;
     if (cut->kind == RECORD_DOCUMENT) {
         reader->earlier = record.line == reader->document_line ? reader->earlier + 1 : 0;
         reader->document_line = record.line;
         record.earlier = reader->earlier;
+        record.number =
+            ++reader->records <= UINT32_MAX && reader->has_places ? (uint32_t)reader->records : 0;
+        if (reader->options->selection && !takes_selected(reader))
+            return true;
     }
     if (!reader->has_form && record_has_form(&record))
         note_form(reader);
@@ -373,6 +415,8 @@ static bool read_piece(InputReader *reader, InputBatch *batch, Failure *failure)
 }
 
 static bool advance(InputReader *reader, InputBatch *batch, Failure *failure) {
+    if (reader->options->selection && seek_selected(reader))
+        return true;
     if (reader->opened.stream)
         return read_piece(reader, batch, failure);
     if (reader->depth)

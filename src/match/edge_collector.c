@@ -30,12 +30,19 @@ bool collector_add(Collector *collector, uint64_t a, uint64_t b, Score score, Fa
     const UnionFind *union_find = collector->matching->union_find;
     if (union_find && !union_find_join(union_find, a, b))
         return true;
+    const uint64_t *numbers = collector->matching->numbers;
+    a = numbers ? numbers[a] : a;
+    b = numbers ? numbers[b] : b;
     collector->batch[collector->count++] = (Edge){least(a, b), greatest(a, b), score};
     return collector->count < COLLECTOR_BATCH || flush(collector, failure);
 }
 
 bool collector_check(Collector *collector, uint64_t a, uint64_t b, Failure *failure) {
     const Matching *matching = collector->matching;
+    if (matching->is_screening) {
+        union_find_join(matching->union_find, a, b);
+        return true;
+    }
     Document first, second;
     Score score;
     return cancel_check(matching->threads.cancel, failure) &&

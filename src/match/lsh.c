@@ -91,6 +91,12 @@ static bool scan_slice(void *context, size_t slice, unsigned thread, Failure *fa
 }
 
 static bool add_crowd(Bands *bands, const uint64_t *numbers, size_t count, Failure *failure) {
+    for (size_t i = 1; bands->matching->is_screening && i < count; i++)
+        union_find_join(bands->matching->union_find, numbers[0], numbers[i]);
+    if (bands->matching->is_screening) {
+        bands->matching->is_crowded[numbers[0]] = true;
+        return true;
+    }
     Crowds *crowds = bands->crowds;
     pthread_mutex_lock(&crowds->lock);
     bool ok = crowds->exist ||

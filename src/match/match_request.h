@@ -25,6 +25,15 @@ typedef struct {
     /* If set, only documents of the same group are paired, and those of MATCH_NO_GROUP never. */
     const uint64_t *groups;
 
+    /* If set, a pair that the bounds admit counts as an edge, and so does every pair of a crowded
+     * bucket. No set is read, and the union-find ends with groups that no true edge leaves. */
+    bool is_screening;
+    /* By document. A screening marks one of each crowded bucket. In any other run the group of a
+     * marked document goes straight to the joins, and so is not compared pair by pair a second
+     * time. */
+    atomic_bool *is_crowded;
+
+    const uint64_t *numbers; /* if set, edges are recorded under these, by document number */
     Edges
         *edges; /* receives them in no fixed order, and without a union-find some more than once */
     void (*progress)(void *context, double fraction); /* may be NULL; called on any thread */

@@ -8,6 +8,8 @@ enum { SPILL_FILES = 8 };
 /* Sets and texts are as large as the input, and most are never read again. */
 #define MAX_RESIDENT_BULK (32 * MIB)
 
+#define SMALL_SETS (8 * MIB)
+
 /* Sections are cut from slabs, which grow large enough for huge pages. */
 #define SMALLEST_SLAB (64 * KIB)
 #define LARGEST_SLAB (32 * MIB)
@@ -21,7 +23,7 @@ typedef struct Slab {
 typedef struct CorpusStorage {
     uint64_t allowance;
     pthread_mutex_t lock; /* over the three below and the list of blocks */
-    uint64_t resident, resident_bulk;
+    uint64_t resident, resident_bulk, set_bytes;
     Slab *slab;
     Spill spills[SPILL_FILES];
 } CorpusStorage;
@@ -102,11 +104,24 @@ static bool claim_memory(CorpusStorage *storage, Section section, uint64_t size,
     return !fits || *memory;
 }
 
+bool corpus_is_small(const Corpus *corpus) {
+    CorpusStorage *storage = corpus->storage;
+    pthread_mutex_lock(&storage->lock);
+    bool is_small = storage->set_bytes < SMALL_SETS;
+    pthread_mutex_unlock(&storage->lock);
+    return is_small;
+}
+
+uint64_t corpus_resident_bytes(const Corpus *corpus) {
+    return corpus->storage->resident;
+}
+
 bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure) {
     pthread_mutex_lock(&corpus->storage->lock);
     bool ok = RESERVE(corpus->blocks, corpus->block_capacity, corpus->block_count + 1, failure);
     if (ok)
         corpus->blocks[corpus->block_count++] = *block;
+    corpus->storage->set_bytes += block->sections[SECTION_SETS].size;
     pthread_mutex_unlock(&corpus->storage->lock);
     return ok;
 }
@@ -129,7 +144,10 @@ bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigne
                 Failure *failure) {
     if (builder->count == 0)
         return true;
-    Block block = {.order = order, .count = builder->count, .bands = builder->bands};
+    Block block = {.order = order,
+                   .count = builder->count,
+                   .bands = builder->bands,
+                   .lacks_sets = builder->lacks_sets};
     const Record *records = (const Record *)builder->sections[SECTION_RECORDS].data;
     for (size_t i = 0; i < block.count; i++)
         block.blank += records[i].size == 0;
@@ -176,7 +194,7 @@ bool corpus_number(Corpus *corpus, Failure *failure) {
     if (corpus->block_count > 1)
         qsort(corpus->blocks, corpus->block_count, sizeof *corpus->blocks, compare_blocks);
     corpus->count = corpus->references = corpus->blank = 0;
-    corpus->has_resident_bitmaps = true;
+    corpus->has_resident_bitmaps = corpus->has_resident_sets = true;
     for (size_t i = 0; i < corpus->block_count; i++) {
         Block *block = &corpus->blocks[i];
         block->first = corpus->count;
@@ -185,6 +203,8 @@ bool corpus_number(Corpus *corpus, Failure *failure) {
         corpus->blank += block->order.is_reference ? 0 : block->blank;
         const Extent *bitmaps = &block->sections[SECTION_BITMAPS];
         corpus->has_resident_bitmaps &= bitmaps->memory || bitmaps->size == 0;
+        const Extent *sets = &block->sections[SECTION_SETS];
+        corpus->has_resident_sets &= !block->lacks_sets && (sets->memory || sets->size == 0);
     }
     corpus->shift = 0;
     while (corpus->count >> corpus->shift > 4 * corpus->block_count)

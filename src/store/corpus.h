@@ -11,7 +11,7 @@ typedef struct {
     size_t bands;
     /* From corpus_number: */
     uint64_t count, references, blank;
-    bool has_resident_bitmaps; /* all of them */
+    bool has_resident_bitmaps, has_resident_sets; /* all of them */
     Block *blocks;
     size_t block_count, block_capacity;
     size_t *directory; /* for each 2^shift documents, the block of the first */
@@ -32,6 +32,9 @@ void corpus_close_files(Corpus *corpus, unsigned threads);
 bool corpus_add(Corpus *corpus, BlockBuilder *builder, BlockOrder order, unsigned thread,
                 Failure *failure);
 
+/* Whether it has so few sets that a second reading would cost more than keeping them does. */
+bool corpus_is_small(const Corpus *corpus);
+
 /* Adds a block that lies in a file. */
 bool corpus_adopt(Corpus *corpus, const Block *block, Failure *failure);
 
@@ -48,5 +51,8 @@ bool corpus_label(const Corpus *corpus, uint64_t number, Buffer *scratch, Label 
 
 /* Returns the bytes written to temporary files. */
 uint64_t corpus_temp_bytes(const Corpus *corpus);
+
+/* Returns the bytes of the sections that are in memory. */
+uint64_t corpus_resident_bytes(const Corpus *corpus);
 
 #endif

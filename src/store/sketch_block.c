@@ -63,34 +63,21 @@ static bool add_keys(BlockBuilder *builder, const uint64_t *keys, Failure *failu
     return true;
 }
 
-/* Copies and sums in one pass. */
-static bool add_set(Buffer *sets, const uint64_t *set, size_t size, Record *record,
-                    Failure *failure) {
-    if (!buffer_reserve(sets, size * WORD, failure))
-        return false;
-    uint64_t *copy = (uint64_t *)(sets->data + sets->size);
-    uint64_t sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < size; i++)
-        sum += copy[i] = set[i];
-    record->fingerprint = sum;
-    sets->size += size * WORD;
-    return true;
-}
-
 bool block_add(BlockBuilder *builder, const Sketch *sketch, Failure *failure) {
     Buffer *sections = builder->sections;
     if (!add_file_name(builder, sketch->label.file, failure))
         return false;
-    Record record = {.size = sketch->size,
+    Record record = {.fingerprint = sketch->fingerprint,
+                     .size = sketch->size,
                      .bytes = sketch->bytes,
                      .entry = sketch->entry,
                      .bitmap_at = end_of(&sections[SECTION_BITMAPS]),
                      .label_at = end_of(&sections[SECTION_LABELS]),
-                     .set_at = end_of(&sections[SECTION_SETS])};
-    size_t set_words = sketch->set ? sketch->size : 0;
+                     .set_at =
+                         builder->lacks_sets ? sketch->record : end_of(&sections[SECTION_SETS])};
+    size_t set_words = sketch->set && !builder->lacks_sets ? sketch->size : 0;
     size_t bitmap_size = sketch->bitmap && sketch->size ? bitmap_words(sketch->size) * WORD : 0;
-    bool ok = add_set(&sections[SECTION_SETS], sketch->set, set_words, &record, failure) &&
+    bool ok = buffer_append(&sections[SECTION_SETS], sketch->set, set_words * WORD, failure) &&
               buffer_append(&sections[SECTION_RECORDS], &record, sizeof record, failure) &&
               buffer_append(&sections[SECTION_BITMAPS], sketch->bitmap, bitmap_size, failure) &&
               add_keys(builder, sketch->keys, failure) && add_label(builder, sketch, failure);
@@ -178,7 +165,10 @@ const uint64_t *document_set(const Document *document, Buffer *scratch, Failure 
 const uint64_t *read_set(SetReader *reader, const Document *document, Failure *failure) {
     const Extent *extent = &document->block->sections[SECTION_SETS];
     Buffer *bytes = &reader->bytes;
-    uint64_t at = (uint64_t)document->record.set_at * WORD;
+    const SetPlace *place = document->block->set_places;
+    if (place && (place += document->number - document->block->first)->memory)
+        return place->memory;
+    uint64_t at = place ? place->offset : (uint64_t)document->record.set_at * WORD;
     size_t size = (size_t)document->record.size * WORD;
     if (extent->memory || size == 0)
         return extent_read(extent, at, size, &reader->bytes, failure);

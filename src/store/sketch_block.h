@@ -33,11 +33,20 @@ typedef struct {
     uint64_t run, batch, piece;
 } BlockOrder;
 
+/* Where a set lies that is not in its block: in memory, or else in the block's section of sets. */
+typedef struct {
+    const uint64_t *memory;
+    uint64_t offset;
+} SetPlace;
+
 typedef struct {
     BlockOrder order;
     uint64_t first; /* its first document's number */
     size_t count, blank, bands;
     Extent sections[SECTION_COUNT];
+    bool lacks_sets; /* they were not kept, and each `set_at` is the record of a place in the input
+                      */
+    const SetPlace *set_places; /* by document, in a partition; else NULL */
 } Block;
 
 typedef struct {
@@ -47,6 +56,14 @@ typedef struct {
     uint32_t entry;       /* in the list of inputs or references that it came from */
     uint32_t bitmap_at, label_at, set_at; /* in 8-byte words from the start of their sections */
 } Record;
+
+static inline uint64_t set_fingerprint(const uint64_t *set, size_t size) {
+    uint64_t sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < size; i++)
+        sum += set[i];
+    return sum;
+}
 
 /* What names and ranks a document. `file` and `rank` have NULL data where there is none. */
 typedef struct {
@@ -61,7 +78,9 @@ static inline size_t bitmap_words(size_t set_size) {
 
 /* A document on its way into a block. Parts that the run does not need are NULL. */
 typedef struct {
-    uint32_t size, bytes, entry; /* as in Record */
+    uint64_t fingerprint;
+    uint32_t size, bytes, entry; /* these four as in Record */
+    uint32_t record;             /* of its place in the input, for a block that lacks sets */
     const uint64_t *set, *bitmap;
     const uint64_t *keys; /* NULL for a blank document */
     Label label;
@@ -71,6 +90,7 @@ typedef struct {
 /* Zeroed but for `bands`, a builder is empty. */
 typedef struct {
     size_t bands, count;
+    bool lacks_sets;
     Buffer sections[SECTION_COUNT];
     Buffer key_rows;
     size_t file_at, file_size; /* the last file name in the labels, which records share */

@@ -19,13 +19,21 @@ void spill_free(Spill *spill) {
 
 bool spill_append(Spill *spill, const void *bytes, size_t size, Extent *extent, Failure *failure) {
     pthread_mutex_lock(&spill->lock);
-    bool ok = spill->file.is_open || file_open_temporary(&spill->file, spill->temp_dir, failure);
     *extent = (Extent){.backing = &spill->backing, .offset = spill->size, .size = size};
     spill->size += size;
     pthread_mutex_unlock(&spill->lock);
-    if (!ok)
+    return spill_write_at(spill, extent->offset, bytes, size, failure);
+}
+
+bool spill_write_at(Spill *spill, uint64_t offset, const void *bytes, size_t size,
+                    Failure *failure) {
+    pthread_mutex_lock(&spill->lock);
+    bool is_open =
+        spill->file.is_open || file_open_temporary(&spill->file, spill->temp_dir, failure);
+    pthread_mutex_unlock(&spill->lock);
+    if (!is_open)
         return false;
-    if (file_write_at(&spill->file, extent->offset, bytes, size, failure))
+    if (file_write_at(&spill->file, offset, bytes, size, failure))
         return true;
     failure_append(failure, " (a temporary file; --temp-dir chooses another folder)");
     return false;

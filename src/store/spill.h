@@ -21,4 +21,8 @@ void spill_free(Spill *spill);
 /* Sets `extent` to where the bytes now lie. */
 bool spill_append(Spill *spill, const void *bytes, size_t size, Extent *extent, Failure *failure);
 
+/* Writes at an offset that the caller keeps track of, in a spill that is never appended to. */
+bool spill_write_at(Spill *spill, uint64_t offset, const void *bytes, size_t size,
+                    Failure *failure);
+
 #endif

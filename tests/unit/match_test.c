@@ -93,6 +93,7 @@ static void store_set(World *world, size_t number, uint64_t spread, BlockBuilder
             hash_mix(1 + band * spread + hash_bytes(set, size * sizeof *set, band) % spread);
     Sketch sketch = {
         .size = size, .set = set, .bitmap = bitmap, .keys = size ? world->keys[number] : NULL};
+    sketch.fingerprint = set_fingerprint(set, size);
     succeed(block_add(builder, &sketch, &failure));
 }
 

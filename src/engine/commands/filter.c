@@ -40,11 +40,12 @@ static bool filter_command(Job *job, void *argument, Failure *failure) {
     Filter filter = {0};
     Run *run = &filter.run;
     Edges *edges = NULL;
-    bool ok = step_open(run, job, (RunNeeds){0}, failure) &&
+    bool ok = step_open(run, job, (RunNeeds){.only_matches = true}, failure) &&
               filter_output_open(&filter.output, run, 0, run->data.inputs.count, failure);
     run->config.input.will_rewrite = ok && rewriter_is_wanted(filter.output.rewriter);
     ok = ok && step_sketch(&run->config, &run->data, &run->counters, failure) &&
-         (edges = step_match(&run->config, &run->data, &run->counters, (MatchScope){0}, failure)) &&
+         (edges = step_match(&run->config, &run->data, &run->counters,
+                             (MatchScope){.clusters = &filter.clusters}, failure)) &&
          step_cluster(&run->config, &run->data, edges, &filter.clusters, failure);
     edges_free(edges);
     ok = ok && write_outputs(&filter, failure);

@@ -16,12 +16,13 @@ static bool find(Job *job, void *unused, Failure *failure) {
     Clusters clusters = {0};
     bool ok =
         /* Fix the plan, list the inputs, and open the output. */
-        step_open(&run, job, (RunNeeds){0}, failure) &&
+        step_open(&run, job, (RunNeeds){.only_matches = true}, failure) &&
         results_open(&results, job, RESULTS_CLUSTERS, failure) &&
         /* Bytes to documents, shingles, MinHash signatures and band keys. */
         step_sketch(config, data, &run.counters, failure) &&
         /* LSH buckets to candidate pairs, and those that pass verification to edges. */
-        (edges = step_match(config, data, &run.counters, (MatchScope){0}, failure)) &&
+        (edges = step_match(config, data, &run.counters, (MatchScope){.clusters = &clusters},
+                            failure)) &&
         /* Edges to components by BFS, and the keep rule in each. */
         step_cluster(config, data, edges, &clusters, failure) &&
         /* Clusters to rows of output. */

@@ -43,7 +43,7 @@ static bool pairs(Job *job, void *unused, Failure *failure) {
     Run run;
     Results results = {0};
     Edges *edges = NULL;
-    bool ok = step_open(&run, job, (RunNeeds){0}, failure) &&
+    bool ok = step_open(&run, job, (RunNeeds){.only_matches = true}, failure) &&
               results_open(&results, job, RESULTS_PAIRS, failure) &&
               step_sketch(&run.config, &run.data, &run.counters, failure) &&
               (edges = step_match(&run.config, &run.data, &run.counters,

@@ -149,9 +149,12 @@ static bool sweep_level(Sweep *sweep, size_t index, Failure *failure) {
     job_time(run->config.job, "match", start);
     if (index == 0 && !report_histogram(sweep->reporter, sweep->edges, failure))
         return false;
+    /* The sets were all read for this level's edges, so most scores are known, and the rest cached.
+     */
+    Clustering clustering = config_clustering(&sweep->config, &run->data.corpus, run->data.threads);
     Clusters clusters = {0};
     start = clock_seconds();
-    bool ok = decide_clusters(&sweep->config, &run->data, sweep->edges, &clusters, failure) &&
+    bool ok = clusters_decide(&clustering, sweep->edges, &clusters, failure) &&
               sum_up_level(sweep, index, &clusters, failure);
     if (ok && index == report->chosen) {
         record_reading_stats(&sweep->config, &run->data, &run->counters);

@@ -1,6 +1,8 @@
 #include "engine/steps/cluster.h"
 
 #include "cluster/input_totals.h"
+#include "engine/steps/match.h"
+#include "match/component_labels.h"
 
 /* An input this small loses most of its documents by chance. */
 enum { MIN_TO_WARN_OF = 20, MAX_WARNINGS = 3 };
@@ -123,17 +125,23 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
     return ok;
 }
 
-bool decide_clusters(const Config *config, const Dataset *data, Edges *edges, Clusters *clusters,
+bool decide_clusters(const Config *config, Dataset *data, Edges *edges, Clusters *clusters,
                      Failure *failure) {
-    Clustering clustering = {&data->corpus, config_rule(config), config->plan.keep,
-                             config->job->settings.linkage == LINKAGE_DIRECT, data->threads};
-    return clusters_decide(&clustering, edges, clusters, failure);
+    Clustering clustering = config_clustering(config, &data->corpus, data->threads);
+    if (data->corpus.has_resident_sets)
+        return clusters_decide(&clustering, edges, clusters, failure);
+    uint64_t *components = groups_of_edges(edges, data->corpus.count, failure);
+    bool ok = components && solve_in_partitions(
+                                config, data, components,
+                                &(Solving){.clusters = clusters, .has_components = true}, failure);
+    free(components);
+    return ok;
 }
 
-bool step_cluster(const Config *config, const Dataset *data, Edges *edges, Clusters *clusters,
+bool step_cluster(const Config *config, Dataset *data, Edges *edges, Clusters *clusters,
                   Failure *failure) {
     double start = clock_seconds();
-    bool ok = decide_clusters(config, data, edges, clusters, failure) &&
+    bool ok = (clusters->kept || decide_clusters(config, data, edges, clusters, failure)) &&
               review_clusters(config, data, clusters, failure);
     job_time(config->job, "cluster", start);
     return ok;

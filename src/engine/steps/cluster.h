@@ -5,12 +5,13 @@
 #include "cluster/clusters.h"
 #include "engine/run.h"
 
-/* Decides the clusters, and reviews them. The edges span the components. */
-bool step_cluster(const Config *config, const Dataset *data, Edges *edges, Clusters *clusters,
+/* Decides the clusters, unless the match step has, and reviews them. The edges span the components.
+ */
+bool step_cluster(const Config *config, Dataset *data, Edges *edges, Clusters *clusters,
                   Failure *failure);
 
 /* The first half: applies --keep and --linkage. It sets no statistic and gives no warning. */
-bool decide_clusters(const Config *config, const Dataset *data, Edges *edges, Clusters *clusters,
+bool decide_clusters(const Config *config, Dataset *data, Edges *edges, Clusters *clusters,
                      Failure *failure);
 
 /* The second half: sets the job's statistics, and gives the warnings that stand between a user and

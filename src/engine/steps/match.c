@@ -1,5 +1,7 @@
 #include "engine/steps/match.h"
 
+#include "partition/gather.h"
+
 Matching matching_for(const Config *config, const Dataset *data, const Counters *counters) {
     const Corpus *corpus = &data->corpus;
     config->job->phase =
@@ -17,18 +19,53 @@ Edges *edges_for(const Config *config, Failure *failure) {
     return edges_new(budget_edges(&config->budget), config->input.temp_dir, failure);
 }
 
-Edges *step_match(const Config *config, const Dataset *data, const Counters *counters,
-                  MatchScope scope, Failure *failure) {
+bool solve_in_partitions(const Config *config, Dataset *data, uint64_t *groups, Solving *solving,
+                         Failure *failure) {
+    const Corpus *corpus = &data->corpus;
+    config->job->phase.stage = "verifying";
+    solving->clustering = config_clustering(config, corpus, data->threads);
+    solving->temp_dir = config->input.temp_dir;
+    Gathering gathering = {corpus,
+                           {&config->plan, &config->input, &data->inputs, &data->references},
+                           data->threads,
+                           budget_work(&config->budget, corpus->count),
+                           solve_partition,
+                           solving,
+                           job_advance,
+                           config->job,
+                           0};
+    bool ok = (solving->edges || clusters_init(solving->clusters, corpus->count, failure)) &&
+              gather_groups(&gathering, groups, failure);
+    data->partition_temp_bytes += gathering.temp_bytes;
+    return ok;
+}
+
+static bool match_in_partitions(const Config *config, Dataset *data, MatchScope scope,
+                                Matching *matching, Failure *failure) {
+    Solving solving = {.edges = scope.clusters ? NULL : matching->edges,
+                       .every_pair = scope.every_pair,
+                       .clusters = scope.clusters};
+    solving.is_crowded = matching->is_crowded =
+        memory_zeroed(data->corpus.count, sizeof(atomic_bool), failure);
+    uint64_t *groups = matching->is_crowded ? match_screen(matching, failure) : NULL;
+    bool ok = groups && solve_in_partitions(config, data, groups, &solving, failure);
+    matching->candidates += solving.candidates;
+    matching->exact_checks += solving.exact_checks;
+    free(groups);
+    free((void *)matching->is_crowded);
+    return ok;
+}
+
+Edges *step_match(const Config *config, Dataset *data, const Counters *counters, MatchScope scope,
+                  Failure *failure) {
     double start = clock_seconds();
-    UnionFind union_find = {0};
     Matching matching = matching_for(config, data, counters);
     matching.part = scope.part;
     matching.parts = scope.parts;
-    matching.union_find = scope.every_pair ? NULL : &union_find;
+    bool is_whole = data->corpus.has_resident_sets || matching.is_exhaustive;
     bool ok = (matching.edges = edges_for(config, failure)) &&
-              (scope.every_pair || union_find_init(&union_find, data->corpus.count, failure)) &&
-              match_run(&matching, failure);
-    union_find_free(&union_find);
+              (is_whole ? (scope.every_pair ? match_run : match_span)(&matching, failure)
+                        : match_in_partitions(config, data, scope, &matching, failure));
     if (!ok) {
         edges_free(matching.edges);
         return NULL;
@@ -37,6 +74,7 @@ Edges *step_match(const Config *config, const Dataset *data, const Counters *cou
     job_count(config->job, "candidates", matching.candidates);
     job_count(config->job, "exact_checks", matching.exact_checks);
     job_count(config->job, "temp_bytes",
-              corpus_temp_bytes(&data->corpus) + edges_temp_bytes(matching.edges));
+              corpus_temp_bytes(&data->corpus) + data->partition_temp_bytes +
+                  edges_temp_bytes(matching.edges));
     return matching.edges;
 }

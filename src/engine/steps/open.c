@@ -13,6 +13,7 @@ bool run_list_inputs(Run *run, Job *job, RunNeeds needs, Failure *failure) {
     if (!config_init(config, job, needs.threshold ? *needs.threshold : job->settings.threshold,
                      failure))
         return false;
+    config->plan.drops_sets = needs.only_matches;
     config->plan.keeps_text = needs.keeps_text;
     if (needs.keeps_signatures)
         config->plan.verify = VERIFY_ESTIMATE;

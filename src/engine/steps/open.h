@@ -10,6 +10,7 @@
 typedef struct {
     const Ratio *threshold; /* in place of --threshold */
     const Index *index;     /* whose plan the run must follow */
+    bool only_matches;      /* it reads sets through the match and cluster steps alone */
     bool keeps_text;        /* for showing documents */
     bool keeps_signatures;  /* in place of sets, whatever --verify says */
 } RunNeeds;

@@ -22,6 +22,17 @@ typedef struct {
     uint64_t documents;
 } Sketching;
 
+/* Sets are as large as the text, and most are never needed. Only LSH can tell which are, and only
+ * shingles can be made again cheaply. */
+static bool drops_sets(const Sketching *sketching, const InputParsed *parsed) {
+    const Plan *plan = &sketching->config->plan;
+    for (size_t i = 0; i < parsed->count; i++)
+        if (!parsed->documents[i].place)
+            return false;
+    return plan->drops_sets && plan->verify == VERIFY_EXACT && plan->banding.bands > 0 &&
+           !corpus_is_small(sketching->corpus);
+}
+
 static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failure) {
     Sketching *sketching = context;
     const Config *config = sketching->config;
@@ -30,6 +41,7 @@ static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failu
                         batch->number, 0};
     block_clear(builder);
     builder->bands = sketching->corpus->bands;
+    builder->lacks_sets = drops_sets(sketching, &batch->parsed);
     for (size_t i = 0; i < batch->parsed.count; i++) {
         Sketch sketch;
         if (!sketch_document(sketching->sketchers, batch->thread, &batch->parsed.documents[i],

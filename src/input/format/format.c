@@ -2,7 +2,8 @@
 
 const FileFormat NO_FORMAT = {.noun = "unknown data"};
 const FileFormat TAR_FORMAT = {.option = INPUT_TAR, .extensions = {"tar"}, .is_archive = true};
-const FileFormat ZIP_FORMAT = {.option = INPUT_ZIP, .extensions = {"zip"}, .is_archive = true};
+const FileFormat ZIP_FORMAT = {
+    .option = INPUT_ZIP, .extensions = {"zip"}, .is_archive = true, .is_slow = true};
 
 /* Work files store these numbers: add rows at the end only. */
 static const FileFormat *const FORMATS[] = {

@@ -203,5 +203,6 @@ const FileFormat HTML_FORMAT = {.noun = "whole-file documents",
                                 .option = INPUT_HTML,
                                 .extensions = {"html", "htm", "xhtml"},
                                 .is_whole = true,
+                                .is_slow = true,
                                 .sniff = sniff_html,
                                 .parse = parse_html};
