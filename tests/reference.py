@@ -105,3 +105,10 @@ def drifting_corpus(seed, count, length=60):
             record["score"] = generator.choice([-12, -1.5, -1.25, 0, 1e-7, 0.5, 2, 9, 10, 3e21])
         records.append(record)
     return records
+
+
+def filler():
+    """Unrelated documents with over 8 MiB of sets. The sets of what follows them are not kept."""
+    generator = random.Random(0)
+    words = [a + b for a in "abcdefghijklmnopqrstuvwxyz" for b in "0123456789"]
+    return [{"id": f"f{n}", "text": " ".join(generator.choices(words, k=5000))} for n in range(215)]

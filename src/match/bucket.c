@@ -200,6 +200,9 @@ static bool is_too_slow(const BucketSearch *search, size_t done, size_t count) {
         return false;
     double share = (double)done / (double)count;
     double left = (double)search->work * (1 / (share * share) - 1);
+    /* The comparisons of a screening are made again among the documents that it leaves together. */
+    if (search->collector->matching->is_screening)
+        left += left + (double)search->work;
     return left > (double)search->shingles * JOIN_WORK_PER_SHINGLE;
 }
 

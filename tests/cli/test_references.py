@@ -63,7 +63,10 @@ def test_globs_do_not_hide_the_members_of_a_reference_archive(home, mode):
 
 def test_references_with_no_document_are_warned_of(home):
     (home / "none").mkdir()
-    assert "--against none: this reference has no documents" in dedup("all", "--against", "none").stderr
+    assert (
+        "--against none: this reference has no documents"
+        in dedup("all", "--against", "none").stderr
+    )
 
 
 def test_a_keep_field_that_only_references_have_is_an_error(home):

@@ -50,6 +50,7 @@ SCENARIOS = {
     "find on threads": Scenario("find in -j 3 --linkage direct --against in/notes"),
     "pairs": Scenario("pairs in --exhaustive --ignore-text in/notes/b.txt -o out.csv.gz"),
     "spill": Scenario("pairs large --input-format lines --memory 22M -b 2 -r 2"),
+    "second reading": Scenario("find twice --input-format lines --memory 22M -b 2 -r 1 -j 1"),
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
     "filter archives": Scenario("filter mixed -o clean/"),
@@ -88,6 +89,10 @@ def lay_out(folder):
     # Under the least cap, the sets of the long lines and the edges of the short ones go to disk.
     long = " ".join(f"{number:x}" for number in range(40_000))
     write_files(folder / "large", {"lines": (f"{long}\n" * 2 + "same\n" * 160).encode()})
+    # After 8 MiB of sets, the rest are made again: a small group, and one too large for memory.
+    first = [" ".join(f"{number:x}{line:x}" for number in range(66_000)) for line in range(16)]
+    rest = [f"{long} {end}" for end in "abcd"] + ["a b c d e f g h", "a b c d e f g h i"]
+    write_files(folder / "twice", {"lines": "\n".join(first + rest).encode()})
     for name in ["out.jsonl", "out.html", "log"]:
         (folder / name).write_text("earlier output")
 

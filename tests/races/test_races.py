@@ -3,7 +3,7 @@
 import gzip
 
 import pytest
-from reference import drifting_corpus
+from reference import drifting_corpus, filler
 from support import dedup, write_jsonl
 
 ENVIRONMENT = {
@@ -24,6 +24,7 @@ def home(tmp_path_factory):
     for shard in range(3):
         padded = [{**record, "padding": "." * 700} for record in records[shard::3]]
         write_jsonl(folder / "in" / f"{shard}.jsonl", padded)
+    write_jsonl(folder / "filler.jsonl", filler())
     return folder
 
 
@@ -39,6 +40,8 @@ def run(home, line, **options):
         "find in --memory 34M --linkage direct --keep longest",
         "find in/0.jsonl --against in/1.jsonl --ignore-text in/2.jsonl --exhaustive",
         "pairs in --memory 34M",
+        "find filler.jsonl in",
+        "pairs filler.jsonl in --memory 34M",
         "filter in -o out.jsonl.gz --removed log",
         "filter in -o mirror/ --verify estimate",
         "filter in --stream --capacity 10000 -o streamed.jsonl",
