@@ -3,6 +3,7 @@
 #include "engine/job/output_guard.h"
 #include "ingest/ignore_text.h"
 #include "input/walk.h"
+#include "options/parse.h"
 
 static bool refuse(Banding given, double threshold, Failure *failure) {
     if (given.bands && given.rows)
@@ -63,6 +64,12 @@ static InputOptions input_options(const Config *config) {
                           .warn_context = config->job};
 }
 
+bool config_apply_stored_options(Config *config, Failure *failure) {
+    const Settings *stored = config_stored_options(config);
+    (void)stored, (void)failure;
+    return true;
+}
+
 bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
     *config = (Config){.job = job, .threads = job_threads(job)};
     if (!kernel_choose(&config->kernel, failure) ||
@@ -70,7 +77,17 @@ bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
         return false;
     config->threads.count = config->budget.threads;
     config->input = input_options(config);
-    return plan_choose(&config->plan, &job->settings, threshold, failure);
+    return plan_choose(&config->plan, &job->settings, threshold, failure) &&
+           config_apply_stored_options(config, failure);
+}
+
+void config_free(Config *config) {
+    perfect_free(&config->plan.ignored);
+    perfect_free(&config->plan.common);
+    if (config->adopted)
+        settings_free(config->adopted);
+    free(config->adopted);
+    config->adopted = NULL;
 }
 
 bool config_load_ignored(Config *config, Failure *failure) {

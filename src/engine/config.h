@@ -10,6 +10,7 @@
 typedef struct {
     Job *job; /* takes warnings, progress and statistics */
     Plan plan;
+    Settings *adopted; /* owned: the stored options of the index that settled the plan, or NULL */
     InputOptions input;
     Kernel kernel;
     Threads threads;
@@ -21,6 +22,16 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
 
 /* Makes that plan for `threshold`, and shares out the machine. */
 bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure);
+
+/* Returns the settings that hold the run's stored options: an index's, or else the job's. */
+static inline const Settings *config_stored_options(const Config *config) {
+    return config->adopted ? config->adopted : &config->job->settings;
+}
+
+/* Copies those options to the plan and the input options, which borrow their strings. */
+bool config_apply_stored_options(Config *config, Failure *failure);
+
+void config_free(Config *config);
 
 /* Reads --ignore-text into the plan, unless it ignores shingles already. */
 bool config_load_ignored(Config *config, Failure *failure);

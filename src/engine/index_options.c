@@ -1,6 +1,7 @@
 #include "engine/index_options.h"
 
 #include "engine/job/output_guard.h"
+#include "engine/stored_options.h"
 #include "options/table.h"
 #include "options/word_list.h"
 
@@ -49,19 +50,29 @@ static IndexPlan stored_form(const Plan *plan) {
     return stored;
 }
 
+/* Replaces a manifest's list with the members of the set, in ascending order. */
+static bool list_shingles(const PerfectSet *set, uint64_t **list, size_t *count, Failure *failure) {
+    Numbers sorted = {memory_new(set->count, sizeof(uint64_t), failure), set->count, set->count};
+    if (!sorted.items)
+        return false;
+    perfect_list(set, sorted.items);
+    numbers_sort(&sorted);
+    free(*list);
+    *list = sorted.items;
+    *count = sorted.count;
+    return true;
+}
+
 bool index_plan_record(const Config *config, Manifest *manifest, Failure *failure) {
     if (config->plan.verify == VERIFY_NONE)
         return fail(failure, FAILURE_USAGE,
                     "an index always scores its matches; for a small one, use --verify estimate");
     manifest->plan = stored_form(&config->plan);
-    Numbers ignored = {.count = config->plan.ignored.count};
-    manifest->ignored = ignored.items = memory_new(ignored.count, sizeof(uint64_t), failure);
-    if (!ignored.items)
-        return false;
-    perfect_list(&config->plan.ignored, ignored.items);
-    numbers_sort(&ignored);
-    manifest->ignored_count = ignored.count;
-    return true;
+    return list_shingles(&config->plan.ignored, &manifest->ignored, &manifest->ignored_count,
+                         failure) &&
+           list_shingles(&config->plan.common, &manifest->common, &manifest->common_count,
+                         failure) &&
+           stored_options_record(config_stored_options(config), manifest, failure);
 }
 
 /* ---- Agreement ---- */
@@ -97,16 +108,30 @@ static bool check_options(const Config *config, const Index *index, bool is_sett
                         is_given ? "leave that option out, or build another index"
                                  : "the indexes of one run must be built alike");
     }
-    return true;
+    return stored_options_check(index, settings, settings, failure) &&
+           (!is_settled ||
+            stored_options_check(index, config_stored_options(config), NULL, failure));
+}
+
+static bool has_members(const PerfectSet *set, const uint64_t *shingles, size_t count) {
+    bool agrees = count == set->count;
+    for (size_t i = 0; agrees && i < count; i++)
+        agrees = perfect_drop_members(set, &(uint64_t){shingles[i]}, 1) == 0;
+    return agrees;
+}
+
+static bool check_common(const Config *config, const Index *index, Failure *failure) {
+    return has_members(&config->plan.common, index->manifest.common,
+                       index->manifest.common_count) ||
+           fail(failure, FAILURE_USAGE,
+                "%s: --ignore-common found other shingles in this index than in the run's first; "
+                "put their documents in one index, or run against each in turn",
+                index->folder);
 }
 
 static bool check_ignored(const Config *config, const Index *index, Failure *failure) {
     const Manifest *manifest = &index->manifest;
-    bool agrees = manifest->ignored_count == config->plan.ignored.count;
-    for (size_t i = 0; agrees && i < manifest->ignored_count; i++)
-        agrees =
-            perfect_drop_members(&config->plan.ignored, &(uint64_t){manifest->ignored[i]}, 1) == 0;
-    return agrees ||
+    return has_members(&config->plan.ignored, manifest->ignored, manifest->ignored_count) ||
            fail(failure, FAILURE_USAGE, "%s: the index was built with %s --ignore-text; %s",
                 index->folder, manifest->ignored_count ? "another" : "no",
                 config->job->settings.ignore_text.count
@@ -140,6 +165,12 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
     if (!settings->exhaustive)
         plan->banding = (Banding){stored->bands, stored->rows};
     warn_of_unicode(config, index);
+    if (!(config->adopted = memory_new(1, sizeof *config->adopted, failure)) ||
+        !stored_options_load(index, config->adopted, failure) ||
+        !config_apply_stored_options(config, failure) ||
+        (manifest->common_count > 0 &&
+         !perfect_build(&plan->common, manifest->common, manifest->common_count, failure)))
+        return false;
     if (settings->ignore_text.count == 0)
         return perfect_build(&config->plan.ignored, manifest->ignored, manifest->ignored_count,
                              failure);
@@ -148,7 +179,8 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
 
 bool index_plan_confirm(const Config *config, const Index *index, Failure *failure) {
     warn_of_unicode(config, index);
-    return check_options(config, index, true, failure) && check_ignored(config, index, failure);
+    return check_options(config, index, true, failure) && check_ignored(config, index, failure) &&
+           check_common(config, index, failure);
 }
 
 /* ---- The threshold ---- */

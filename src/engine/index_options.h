@@ -17,7 +17,8 @@ enum { PLAN_OPTION_COUNT = 7 };
 
 void index_plan_options(const IndexPlan *plan, PlanOption options[PLAN_OPTION_COUNT]);
 
-/* Records the run's plan, with its ignored shingles, in the manifest of a new index. */
+/* Records the run's plan, with its stored options and its ignored and common shingles, in the
+ * manifest of a new index. A second call replaces the first. */
 bool index_plan_record(const Config *config, Manifest *manifest, Failure *failure);
 
 /* Gives the run the index's plan and ignored shingles, and its threshold unless the job has one.

@@ -13,6 +13,7 @@ typedef struct {
     TokenMode tokens;
     unsigned ngram;
     PerfectSet ignored; /* the shingles of --ignore-text */
+    PerfectSet common;  /* and those of --ignore-common */
     HashFamily family;
     uint64_t seed;
     Banding banding; /* 0 x 0 under --exhaustive */

@@ -23,6 +23,7 @@ typedef struct {
     ValueKind kind;
     size_t offset;        /* in Settings */
     uint64_t least, most; /* of a count */
+    bool is_stored; /* it changes sketches, and an index records it by name: stored_options.h */
 } Option;
 
 /* Returns the option of that row, or NULL past the last. */

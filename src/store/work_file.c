@@ -1,6 +1,6 @@
 #include "store/work_file.h"
 
-enum { WORD = 8, VERSION = 1 };
+enum { WORD = 8 };
 
 #define NO_STRING UINT64_MAX
 
@@ -34,9 +34,9 @@ bool table_writer_check(const TableWriter *table, Failure *failure) {
     return table->failure.kind == FAILURE_NONE;
 }
 
-bool work_create(PagedWriter *writer, const char *path, WorkKind kind, uint64_t identity,
-                 Failure *failure) {
-    const uint64_t heading[WORK_BODY_START / WORD] = {load64(WORK_MAGIC), VERSION, kind, identity};
+bool work_create(PagedWriter *writer, const char *path, WorkKind kind, WorkVersion version,
+                 uint64_t identity, Failure *failure) {
+    const uint64_t heading[WORK_BODY_START / WORD] = {load64(WORK_MAGIC), version, kind, identity};
     return paged_create(writer, path, failure) &&
            paged_write(writer, heading, sizeof heading, failure);
 }
@@ -57,9 +57,10 @@ bool work_open(WorkFile *file, const char *path, WorkKind kind, Failure *failure
         return false;
     if (heading[0] != load64(WORK_MAGIC) || heading[2] != kind)
         return paged_damaged(paged, "not the work file that its name says", failure);
-    if (heading[1] != VERSION)
+    if (heading[1] < WORK_VERSION_1 || heading[1] > WORK_LATEST)
         return fail(failure, FAILURE_USAGE,
                     "%s: made by a later dedup (format %" PRIu64 "); upgrade", path, heading[1]);
+    file->version = heading[1];
     file->identity = heading[3];
     uint64_t table_end = paged->size - WORD;
     if (!paged_read(paged, table_end, &file->body_end, WORD, failure))

@@ -12,6 +12,10 @@ typedef enum { WORK_PLAN = 1, WORK_SKETCH, WORK_EDGES, WORK_OUTCOME } WorkKind;
 
 enum { WORK_BODY_START = 32 };
 
+/* A file has the earliest version whose readers understand it. A plan of version 2 has options
+ * that those of version 1 lack. */
+typedef enum { WORK_VERSION_1 = 1, WORK_VERSION_2, WORK_LATEST = WORK_VERSION_2 } WorkVersion;
+
 #define WORK_MAGIC "dedupwrk"
 
 /* A table being written. The first failure is kept, and work_publish reports it. */
@@ -28,14 +32,14 @@ void put_words(TableWriter *table, const void *words, size_t count);
 bool table_writer_check(const TableWriter *table, Failure *failure);
 
 /* Write the body between these with paged_write, and call paged_writer_free in any case. */
-bool work_create(PagedWriter *writer, const char *path, WorkKind kind, uint64_t identity,
-                 Failure *failure);
+bool work_create(PagedWriter *writer, const char *path, WorkKind kind, WorkVersion version,
+                 uint64_t identity, Failure *failure);
 bool work_publish(PagedWriter *writer, const TableWriter *table, Failure *failure);
 
 /* A zeroed WorkFile may be closed. */
 typedef struct {
     Paged paged;
-    uint64_t identity, body_end;
+    uint64_t version, identity, body_end;
     Buffer table;
     size_t at;     /* in the table */
     bool is_short; /* something was taken past its end */

@@ -59,8 +59,8 @@ def test_another_unicode_version_is_a_warning_and_a_later_format_an_error(tmp_pa
     for command in (("query",), ("find", "--against"), ("index", "add")):
         assert "built under Unicode 9.0.0" in dedup(*command, index, queries).stderr
     assert query(index, queries) == [("q", "a", 1), ("q", "q", 1)]
-    rewrite_manifest(index, version=2)
-    assert "has format 2" in dedup("query", index, queries, status=1).stderr
+    rewrite_manifest(index, version=3)
+    assert "has format 3" in dedup("query", index, queries, status=1).stderr
 
 
 @pytest.mark.parametrize("name", ["words", "chars", "code"])

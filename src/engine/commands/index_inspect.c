@@ -2,7 +2,12 @@
 #include "engine/index_options.h"
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
+#include "engine/stored_options.h"
+#include "options/parse.h"
+#include "options/table.h"
 #include "output/number.h"
+
+#include <stdio.h>
 
 /* Writes named values, as lines for people or as one JSON object. */
 typedef struct {
@@ -31,6 +36,28 @@ static void write_text_fact(Facts *facts, const char *key, const char *text, boo
         sink_puts(facts->sink, text);
 }
 
+/* A list is an array in JSON, and else a line for each value. */
+static void write_stored_option(Facts *facts, const Manifest *manifest, const Option *option) {
+    char key[32];
+    (void)snprintf(key, sizeof key, "%s", option->about.name);
+    for (char *hyphen; (hyphen = strchr(key, '-'));)
+        *hyphen = '_';
+    bool is_array = facts->is_json && option->about.is_repeatable;
+    size_t written = 0;
+    NamedValue named;
+    for (size_t at = 0; manifest_next_option(manifest, &at, &named);) {
+        if (strcmp(named.name, option->about.name) != 0)
+            continue;
+        if (!is_array || written == 0)
+            begin_fact(facts, key);
+        if (is_array)
+            sink_puts(facts->sink, written++ ? "," : "[");
+        (is_array ? escape_json : escape_terminal)(facts->sink, slice_of(named.value));
+    }
+    if (written > 0)
+        sink_puts(facts->sink, "]");
+}
+
 static void write_info(Facts *facts, const Index *index) {
     const IndexPlan *plan = &index->manifest.plan;
     double threshold = ratio_value(plan->threshold);
@@ -47,9 +74,13 @@ static void write_info(Facts *facts, const Index *index) {
     index_plan_options(plan, options);
     for (size_t i = 0; i < PLAN_OPTION_COUNT; i++)
         write_text_fact(facts, options[i].name, options[i].text, options[i].is_word);
+    for (size_t row = 0; option_at(row); row++)
+        write_stored_option(facts, &index->manifest, option_at(row));
     write_count_fact(facts, "ignored_shingles", index->manifest.ignored_count);
+    if (index->manifest.common_count > 0)
+        write_count_fact(facts, "common_shingles", index->manifest.common_count);
     write_text_fact(facts, "unicode", plan->unicode, true);
-    write_count_fact(facts, "format_version", INDEX_FORMAT_VERSION);
+    write_count_fact(facts, "format_version", manifest_version(&index->manifest));
 }
 
 /* A damaged index is a failure, so this only ever says that all is well. */
@@ -67,7 +98,9 @@ typedef struct {
 static bool inspect(Job *job, void *argument, Failure *failure) {
     const Inspection *inspection = argument;
     Index index;
+    Settings stored = {0}; /* loaded only to refuse an option that this release cannot show */
     bool ok = index_open(&index, inspection->folder, failure) &&
+              stored_options_load(&index, &stored, failure) &&
               index_guard_outputs(job, &index, failure) && job_open_report(job, failure) &&
               (!inspection->checks || index_check(&index, job_threads(job), failure));
     if (ok) {
@@ -76,6 +109,7 @@ static bool inspect(Job *job, void *argument, Failure *failure) {
         sink_puts(facts.sink, facts.is_json ? "}\n" : "\n");
         index_record_stats(job, &index);
     }
+    settings_free(&stored);
     index_close(&index);
     return ok;
 }

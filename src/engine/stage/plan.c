@@ -2,6 +2,7 @@
 
 #include "engine/job/execute.h"
 #include "engine/steps/open.h"
+#include "engine/stored_options.h"
 #include "store/work_file.h"
 
 #include <dirent.h>
@@ -163,7 +164,14 @@ static bool check_unclaimed(const char *work, Failure *failure) {
     return ok;
 }
 
-static bool save_plan(const char *work, const TableWriter *table, Failure *failure) {
+static WorkVersion plan_version(const Config *config) {
+    return config->plan.tokens > TOKENS_CODE || stored_options_any(&config->job->settings)
+               ? WORK_VERSION_2
+               : WORK_VERSION_1;
+}
+
+static bool save_plan(const char *work, WorkVersion version, const TableWriter *table,
+                      Failure *failure) {
     if (mkdir(work, 0777) != 0 && errno != EEXIST)
         return fail_system(failure, errno, "%s: cannot make the work folder", work);
     char *path = memory_printf(failure, "%s/plan", work);
@@ -180,7 +188,7 @@ static bool save_plan(const char *work, const TableWriter *table, Failure *failu
                         path);
         ok = false;
     }
-    ok = ok && work_create(&writer, path, WORK_PLAN, 0, failure) &&
+    ok = ok && work_create(&writer, path, WORK_PLAN, version, 0, failure) &&
          work_publish(&writer, table, failure);
     paged_writer_free(&writer);
     work_close(&old);
@@ -229,7 +237,7 @@ static bool plan(Job *job, void *work, Failure *failure) {
         job_note(job, "planned shards 0 to %" PRIu64 " and parts 0 to %" PRIu64, shards - 1,
                  parts - 1);
     }
-    ok = ok && save_plan(work, &table, failure);
+    ok = ok && save_plan(work, plan_version(&run.config), &table, failure);
     buffer_free(&table.bytes);
     free(stamps);
     run_close(&run);

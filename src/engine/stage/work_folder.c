@@ -55,7 +55,8 @@ bool product_save(const Stage *stage, Product product, ProductFiller *fill, void
     char *path = path_of(stage, product, failure);
     PagedWriter writer = {0};
     TableWriter table = {0};
-    bool ok = path && work_create(&writer, path, product.kind, product.identity, failure) &&
+    bool ok = path &&
+              work_create(&writer, path, product.kind, WORK_VERSION_1, product.identity, failure) &&
               fill(context, &writer, &table, failure) && work_publish(&writer, &table, failure);
     paged_writer_free(&writer);
     buffer_free(&table.bytes);

@@ -41,5 +41,5 @@ void run_close(Run *run) {
     corpus_free(&run->data.corpus);
     input_list_free(&run->data.inputs);
     input_list_free(&run->data.references);
-    perfect_free(&run->config.plan.ignored);
+    config_free(&run->config);
 }
