@@ -224,3 +224,20 @@ void clusters_free(Clusters *clusters) {
     free(clusters->scores);
     *clusters = (Clusters){0};
 }
+
+bool clusters_decide_pair(const Clustering *clustering, const Edge *edge, Clusters *clusters,
+                          Failure *failure) {
+    KeepScratch scratch = {.greatest_first =
+                               clustering->keep == KEEP_LONGEST || clustering->keep == KEEP_MAX};
+    Ranked a, b;
+    bool ok = rank(clustering, &scratch, edge->a, &a, failure) &&
+              rank(clustering, &scratch, edge->b, &b, failure);
+    if (ok) {
+        bool keeps_a = compare_ranked(&a, &b, &scratch) < 0;
+        clusters->kept[keeps_a ? edge->b : edge->a] = keeps_a ? edge->a : edge->b;
+        clusters->scores[keeps_a ? edge->b : edge->a] = edge->score;
+    }
+    buffer_free(&scratch.keys);
+    buffer_free(&scratch.label);
+    return ok;
+}

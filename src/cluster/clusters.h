@@ -25,6 +25,10 @@ bool clusters_init(Clusters *clusters, uint64_t documents, Failure *failure);
 /* Makes the clusters of edges that span the components. */
 bool clusters_decide(const Clustering *clustering, Edges *edges, Clusters *clusters,
                      Failure *failure);
+/* Decides a component of two documents, from its one edge. */
+bool clusters_decide_pair(const Clustering *clustering, const Edge *edge, Clusters *clusters,
+                          Failure *failure);
+
 void clusters_free(Clusters *clusters);
 
 #endif

@@ -60,4 +60,9 @@ static inline bool union_find_join(const UnionFind *union_find, uint64_t a, uint
     }
 }
 
+static inline __attribute__((always_inline)) void union_find_prefetch(const UnionFind *union_find,
+                                                                      uint64_t node) {
+    __builtin_prefetch((const void *)&union_find->parents[node]);
+}
+
 #endif

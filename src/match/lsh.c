@@ -6,7 +6,10 @@
 #include "hash/buckets.h"
 #include "match/bucket.h"
 
-enum { PIECE_ENTRIES = 4096, MAX_PIECES_PER_BAND = 4096, MAX_SLICES = 16 };
+enum { PIECE_ENTRIES = 4096, MAX_PIECES_PER_BAND = 4096, MAX_SLICES = 64 };
+
+enum { SLOTS_PER_ENTRY = 8, MAX_SLOTS = 1 << 17 };
+#define SLOT_WANTED ((uint32_t)1 << 31)
 
 /* More than this in one pass saves no time, unless a single band needs it. */
 #define COMFORTABLE_PASS (16 * MIB)
@@ -20,6 +23,8 @@ typedef struct {
     Numbers shared; /* keys that have two documents or more */
     uint64_t *numbers;
     size_t number_capacity;
+    uint32_t *slots;
+    size_t slot_capacity;
     BucketScratch bucket;
     Buffer keys;
     char apart[64]; /* from the next thread's cache line */
@@ -130,16 +135,63 @@ static bool search_bucket(Bands *bands, unsigned thread, const KeyEntry *entries
            (!is_crowded || add_crowd(bands, worker->numbers, count, failure));
 }
 
+/* Most keys are alone, and most buckets are connected by an earlier band. This drops nearly all of
+ * both from a piece, in order, for a fraction of what the hash table takes: each entry is compared
+ * only with the first that falls into the same slot of a sparse array. */
+static bool sift_piece(const Matching *matching, LshScratch *worker, KeyEntry *entries,
+                       size_t *count, Failure *failure) {
+    const size_t size = *count;
+    const size_t mask = least(power_of_two_above(size * SLOTS_PER_ENTRY), MAX_SLOTS) - 1;
+    const UnionFind *union_find = matching->union_find;
+    if (size >= SLOT_WANTED)
+        return true;
+    if (!RESERVE(worker->slots, worker->slot_capacity, mask + 1 + size, failure))
+        return false;
+    uint32_t *slots = worker->slots;
+    uint32_t *later = slots + mask + 1;
+    for (size_t i = size; i-- > 0;)
+        slots[entries[i].key & mask] = (uint32_t)i;
+    size_t later_count = 0;
+    for (size_t i = 0; i < size; i++) {
+        later[later_count] = (uint32_t)i;
+        later_count += slots[entries[i].key & mask] != i;
+    }
+    for (size_t i = 0; union_find && i < later_count; i++) {
+        const KeyEntry *entry = &entries[later[i]];
+        const KeyEntry *first = &entries[slots[entry->key & mask]];
+        union_find_prefetch(union_find, first->key == entry->key ? entry->number : 0);
+        union_find_prefetch(union_find, first->key == entry->key ? first->number : 0);
+    }
+    for (size_t i = 0; i < later_count; i++) {
+        const KeyEntry *entry = &entries[later[i]];
+        uint32_t *slot = &slots[entry->key & mask];
+        const KeyEntry *first = &entries[*slot & ~SLOT_WANTED];
+        if (!union_find || first->key != entry->key ||
+            !union_find_connects(union_find, (uint64_t[]){first->number, entry->number}, 2))
+            *slot |= SLOT_WANTED;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < size; i++) {
+        later[kept] = (uint32_t)i;
+        kept += slots[entries[i].key & mask] / SLOT_WANTED;
+    }
+    for (size_t i = 0; i < kept; i++)
+        entries[i] = entries[later[i]];
+    *count = kept;
+    return true;
+}
+
 static bool search_piece(void *context, size_t index, unsigned thread, Failure *failure) {
     Bands *bands = context;
     LshScratch *worker = &bands->workers[thread];
     size_t piece = bands->from + index;
     const uint64_t *ends = places_of(bands, bands->slices - 1) + (bands->from - bands->first);
     size_t start = index ? ends[index - 1] : 0;
-    const KeyEntry *entries = bands->entries + start;
+    KeyEntry *entries = bands->entries + start;
     size_t count = ends[index] - start;
     /* A huge piece is one huge bucket, not many keys. */
-    if (!buckets_reset(&worker->buckets, 2 * least(count, (size_t)4 * PIECE_ENTRIES), failure))
+    if (!sift_piece(bands->matching, worker, entries, &count, failure) ||
+        !buckets_reset(&worker->buckets, 2 * least(count, (size_t)4 * PIECE_ENTRIES), failure))
         return false;
     worker->shared.count = 0;
     for (size_t i = 0; i < count; i++) {
@@ -227,6 +279,7 @@ bool lsh_search(const Matching *matching, Collector *collectors, Crowds *crowds,
         buckets_free(&worker->buckets);
         free(worker->shared.items);
         free(worker->numbers);
+        free(worker->slots);
         bucket_scratch_free(&worker->bucket);
         buffer_free(&worker->keys);
     }

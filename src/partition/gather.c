@@ -7,13 +7,14 @@
 #define MAX_FOR_ONE_THREAD (8 * MIB)
 /* Sets may wait in this much memory, or in as much as the corpus takes already. */
 #define MODEST_WAITING (96 * MIB)
-enum { USUAL_BINS = 1024 };
+enum { USUAL_BINS = 1024, MAX_BIN_GROUPS = 1 << 14 };
 
 /* One thread's scratch space. */
 typedef struct {
     uint64_t *groups; /* that are complete, and are not worked on yet */
     size_t count, capacity;
     uint64_t bytes;
+    uint64_t arrived;   /* bytes of sets since it last reported progress */
     const Block *block; /* whose band keys these are */
     const uint64_t *block_keys;
     Buffer keys, bitmap, parcel, bin;
@@ -24,7 +25,7 @@ typedef struct {
     Roster roster;
     Gatherer *gatherers;
     uint64_t partition_bytes, large_bytes, max_waiting, total_bytes;
-    _Atomic uint64_t waiting, done_bytes, temp_bytes;
+    _Atomic uint64_t waiting, arrived, temp_bytes;
     SetPlace *parcels;    /* by member */
     atomic_bool *is_late; /* by group: it is left until the end */
 
@@ -37,11 +38,15 @@ typedef struct {
 
 /* ---- Partitions ---- */
 
+/* Returns about how much memory a group takes as a partition. */
+static uint64_t weigh(const Gather *gather, uint64_t group) {
+    const RosterGroup *own = &gather->roster.groups[group];
+    return own->bytes + group_size(own) * parcel_bytes(own, gather->of->corpus->bands, 0);
+}
+
 static bool is_large(const Gather *gather, uint64_t group) {
-    const RosterGroup *groups = gather->roster.groups;
-    uint64_t members = groups[group + 1].first - groups[group].first;
-    return groups[group].bytes + members * parcel_bytes(gather->of->corpus->bands, 0) >
-           gather->large_bytes;
+    return group_size(&gather->roster.groups[group]) > 2 &&
+           weigh(gather, group) > gather->large_bytes;
 }
 
 static void release_parcels(Gather *gather, uint64_t first, uint64_t end) {
@@ -76,22 +81,47 @@ static bool work_on_groups(Gather *gather, Gatherer *gatherer, Extent bin, unsig
     for (size_t i = 0; i < gatherer->count; i++) {
         const RosterGroup *group = &gather->roster.groups[gatherer->groups[i]];
         release_parcels(gather, group->first, group[1].first);
-        gather->done_bytes += group->bytes;
     }
-    of->progress(of->progress_context, (double)gather->done_bytes / (double)gather->total_bytes);
+
     gatherer->count = gatherer->bytes = 0;
+    return ok;
+}
+
+/* Runs the pair task. `arrived`, unless NULL, is one of the two, and has its set. */
+static bool work_on_pair(Gather *gather, unsigned thread, const RosterGroup *group,
+                         const Document *arrived, const Extent *bin, Failure *failure) {
+    const Gathering *of = gather->of;
+    Gatherer *gatherer = &gather->gatherers[thread];
+    Document pair[2];
+    for (size_t side = 0; side < 2; side++) {
+        uint64_t number = gather->roster.members[group->first + side].number;
+        const SetPlace *parcel = &gather->parcels[group->first + side];
+        if (arrived && arrived->number == number) {
+            pair[side] = *arrived;
+        } else if (!corpus_document(of->corpus, number, &pair[side], failure) ||
+                   (group->bytes &&
+                    !(pair[side].set =
+                          parcel->memory ? parcel->memory
+                                         : extent_read(bin, parcel->offset,
+                                                       pair[side].record.size * sizeof(uint64_t),
+                                                       side ? &gatherer->parcel : &gatherer->bitmap,
+                                                       failure)))) {
+            return false;
+        }
+    }
+    bool ok = of->pair_task(of->context, thread, pair, failure);
+    if (group->bytes)
+        release_parcels(gather, group->first, group->first + 2);
     return ok;
 }
 
 /* Takes a complete group, and works on those taken once they fill a partition. */
 static bool add_group(Gather *gather, Gatherer *gatherer, uint64_t group, Extent bin,
                       unsigned threads, Failure *failure) {
-    const RosterGroup *own = &gather->roster.groups[group];
     if (!RESERVE(gatherer->groups, gatherer->capacity, gatherer->count + 1, failure))
         return false;
     gatherer->groups[gatherer->count++] = group;
-    gatherer->bytes +=
-        own->bytes + (own[1].first - own->first) * parcel_bytes(gather->of->corpus->bands, 0);
+    gatherer->bytes += weigh(gather, group);
     return gatherer->bytes < gather->partition_bytes ||
            work_on_groups(gather, gatherer, bin, threads, failure);
 }
@@ -99,7 +129,11 @@ static bool add_group(Gather *gather, Gatherer *gatherer, uint64_t group, Extent
 /* ---- Sets as they arrive ---- */
 
 static bool fill_parcel(Gatherer *gatherer, const Document *document, const uint64_t *set,
-                        uint64_t *parcel, Failure *failure) {
+                        uint64_t *parcel, size_t bytes, Failure *failure) {
+    if (bytes == document->record.size * sizeof *set) {
+        memcpy(parcel, set, bytes);
+        return true;
+    }
     const Block *block = document->block;
     const Extent *keys = &block->sections[SECTION_KEYS];
     if (gatherer->block != block)
@@ -123,15 +157,26 @@ static bool take_set(void *context, unsigned thread, const Document *document, c
     Gatherer *gatherer = &gather->gatherers[thread];
     uint64_t member = gather->roster.member_of[document->number];
     uint64_t group = gather->roster.members[member].group;
-    _Atomic uint64_t *missing = &gather->roster.groups[group].missing;
-    uint64_t bytes = parcel_bytes(document->block->bands, document->record.size);
+    RosterGroup *own = &gather->roster.groups[group];
+    uint64_t bytes = parcel_bytes(own, document->block->bands, document->record.size);
+    if ((gatherer->arrived += bytes) >= CACHED_PARTITION) {
+        gather->of->progress(gather->of->progress_context,
+                             (double)(gather->arrived += gatherer->arrived) /
+                                 (double)gather->total_bytes);
+        gatherer->arrived = 0;
+    }
     /* The last set of a group does not wait, so it needs no room. */
-    bool completes = *missing == 1 && !gather->is_late[group];
+    bool completes = own->missing == 1 && !gather->is_late[group];
+    if (completes && group_size(own) == 2)
+        return work_on_pair(gather, thread, own,
+                            &(Document){document->record, document->block, document->number, set},
+                            NULL, failure);
     if (!completes && atomic_load_explicit(&gather->waiting, memory_order_relaxed) + bytes >
                           gather->max_waiting) {
         gather->is_late[group] = true;
         return buffer_reserve(&gatherer->parcel, bytes, failure) &&
-               fill_parcel(gatherer, document, set, (uint64_t *)gatherer->parcel.data, failure) &&
+               fill_parcel(gatherer, document, set, (uint64_t *)gatherer->parcel.data, bytes,
+                           failure) &&
                bins_append(gather->bins, gather->bin_of[group],
                            (Slice){gatherer->parcel.data, bytes}, &gather->parcels[member].offset,
                            failure);
@@ -142,10 +187,12 @@ static bool take_set(void *context, unsigned thread, const Document *document, c
     gather->parcels[member] =
         (SetPlace){parcel, bytes}; /* in memory, its size in place of an offset */
     atomic_fetch_add_explicit(&gather->waiting, bytes, memory_order_relaxed);
-    if (!fill_parcel(gatherer, document, set, parcel, failure))
+    if (!fill_parcel(gatherer, document, set, parcel, bytes, failure))
         return false;
-    return --*missing > 0 || gather->is_late[group] ||
-           add_group(gather, gatherer, group, (Extent){0}, 1, failure);
+    if (--own->missing > 0 || gather->is_late[group])
+        return true;
+    return group_size(own) == 2 ? work_on_pair(gather, thread, own, NULL, NULL, failure)
+                                : add_group(gather, gatherer, group, (Extent){0}, 1, failure);
 }
 
 static bool supply_originals(Gather *gather, Failure *failure) {
@@ -190,13 +237,13 @@ static bool plan_bins(Gather *gather, Failure *failure) {
     uint64_t bin_end = 0;
     for (size_t group = 0; group < count; offset += roster->groups[group++].bytes) {
         bool is_alone = is_large(gather, group);
-        if (is_alone || offset >= bin_end) {
+        if (is_alone || offset >= bin_end || group % MAX_BIN_GROUPS == 0) {
             gather->bin_starts[gather->bin_count] = offset;
             gather->bin_groups[gather->bin_count++] = group;
             bin_end = is_alone ? 0 : offset + bin_bytes;
         }
         gather->bin_of[group] = (uint32_t)(gather->bin_count - 1);
-        atomic_init(&gather->is_late[group], is_alone);
+        atomic_init(&gather->is_late[group], is_alone || roster->groups[group].bytes == 0);
     }
     gather->bin_starts[gather->bin_count] = offset;
     gather->bin_groups[gather->bin_count] = count;
@@ -206,16 +253,20 @@ static bool plan_bins(Gather *gather, Failure *failure) {
 }
 
 /* Works on a bin's late groups. Only a group that is too large for memory is read at random. */
-static bool work_on_bin(Gather *gather, size_t index, Gatherer *gatherer, unsigned threads,
+static bool work_on_bin(Gather *gather, size_t index, unsigned thread, unsigned threads,
                         Failure *failure) {
+    Gatherer *gatherer = &gather->gatherers[thread];
     Extent bin;
     if (!bins_close(gather->bins, index, &bin, failure))
         return false;
-    if (bin.size <= gather->of->memory / 2 &&
+    if (bin.size <= gather->of->memory / 2 * threads / gather->of->threads.count &&
         !(bin.memory = (char *)extent_read(&bin, 0, bin.size, &gatherer->bin, failure)))
         return false;
     for (uint64_t group = gather->bin_groups[index]; group < gather->bin_groups[index + 1]; group++)
-        if (gather->is_late[group] && !add_group(gather, gatherer, group, bin, threads, failure))
+        if (gather->is_late[group] &&
+            !(group_size(&gather->roster.groups[group]) == 2
+                  ? work_on_pair(gather, thread, &gather->roster.groups[group], NULL, &bin, failure)
+                  : add_group(gather, gatherer, group, bin, threads, failure)))
             return false;
     return work_on_groups(gather, gatherer, bin, threads, failure);
 }
@@ -223,7 +274,7 @@ static bool work_on_bin(Gather *gather, size_t index, Gatherer *gatherer, unsign
 static bool work_on_small_bin(void *context, size_t index, unsigned thread, Failure *failure) {
     Gather *gather = context;
     return is_large(gather, gather->bin_groups[index]) ||
-           work_on_bin(gather, index, &gather->gatherers[thread], 1, failure);
+           work_on_bin(gather, index, thread, 1, failure);
 }
 
 static bool work_on_bins(Gather *gather, Failure *failure) {
@@ -231,7 +282,7 @@ static bool work_on_bins(Gather *gather, Failure *failure) {
     bool ok = threads_for(threads, gather->bin_count, work_on_small_bin, gather, failure);
     for (size_t index = 0; ok && index < gather->bin_count; index++)
         if (is_large(gather, gather->bin_groups[index]))
-            ok = work_on_bin(gather, index, gather->gatherers, threads.count, failure);
+            ok = work_on_bin(gather, index, 0, threads.count, failure);
     return ok;
 }
 

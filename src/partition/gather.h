@@ -14,12 +14,17 @@
 /* Threads may call this at once, each for another partition. */
 typedef bool PartitionTask(void *context, const Partition *partition, Failure *failure);
 
+/* Most groups are pairs, which need no partition. Both documents come with their sets, the earlier
+ * first; but two copies both come with none. */
+typedef bool PairTask(void *context, unsigned thread, const Document pair[2], Failure *failure);
+
 typedef struct {
     const Corpus *corpus;
     CorpusSource source;
     Threads threads;
     uint64_t memory;
     PartitionTask *task;
+    PairTask *pair_task;
     void *context;
     void (*progress)(void *context, double fraction); /* called on any thread */
     void *progress_context;

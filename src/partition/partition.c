@@ -15,7 +15,7 @@ static bool number_members(PartitionDraft *draft, Failure *failure) {
     Partition *partition = draft->partition;
     for (size_t i = 0; i < contents->count; i++) {
         const RosterGroup *group = &roster->groups[contents->groups[i]];
-        draft->count += group[1].first - group->first;
+        draft->count += group_size(group);
         for (uint64_t at = group->first;
              at < group[1].first && roster->members[at].number < contents->whole->references; at++)
             draft->references++;

@@ -76,7 +76,12 @@ static bool find_originals(const RosterDraft *draft, RosterGroup *group, Table *
             return false;
         members[i].original = *first = is_same ? *first : i;
         originals += !is_same;
-        group->bytes += is_same ? 0 : parcel_bytes(draft->corpus->bands, document.record.size);
+        group->bytes +=
+            is_same ? 0 : parcel_bytes(group, draft->corpus->bands, document.record.size);
+    }
+    if (group_size(group) == 2 && originals == 1) { /* two copies need no set at all */
+        members[group->first].original = NO_MEMBER;
+        originals = group->bytes = 0;
     }
     atomic_init(&group->missing, originals);
     return true;

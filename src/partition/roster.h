@@ -5,9 +5,12 @@
 
 #include "match/match_request.h"
 
+#define NO_MEMBER UINT64_MAX
+
 typedef struct {
     uint64_t number;
-    uint64_t original; /* the member whose set it has: itself, or an earlier one of its group */
+    uint64_t original; /* the member whose set it has: itself, an earlier one, or none if none is
+                          needed */
     uint64_t group;
 } RosterMember;
 
@@ -25,10 +28,15 @@ typedef struct {
     const uint64_t *member_of; /* by document number; MATCH_NO_GROUP for the rest */
 } Roster;
 
+static inline uint64_t group_size(const RosterGroup *group) {
+    return group[1].first - group->first;
+}
+
 /* A parcel is all that a check needs of a document: its band keys, then its bitmap, then its set.
- */
-static inline uint64_t parcel_bytes(size_t bands, uint32_t set_size) {
-    return (bands + bitmap_words(set_size) + set_size) * sizeof(uint64_t);
+ * For the documents of a pair, the set is enough. */
+static inline uint64_t parcel_bytes(const RosterGroup *group, size_t bands, uint32_t set_size) {
+    return ((group_size(group) > 2 ? bands + bitmap_words(set_size) : 0) + set_size) *
+           sizeof(uint64_t);
 }
 
 /* `labels` are as in Matching.groups. They become the roster's `member_of`, and must outlive it. */

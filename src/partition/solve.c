@@ -52,3 +52,18 @@ bool solve_partition(void *context, const Partition *partition, Failure *failure
     edges_free(edges);
     return ok;
 }
+
+/* Two documents are a group only if they share a band, and one of them is no reference. */
+bool solve_pair(void *context, unsigned thread, const Document pair[2], Failure *failure) {
+    Solving *solving = context;
+    Collector *collector = &solving->collectors[thread];
+    Edge edge = {pair[0].number, pair[1].number, {pair[0].record.size, pair[0].record.size}};
+    if (pair[0].set != pair[1].set &&
+        !verify_score(&collector->verifier, &pair[0], &pair[1], &edge.score, failure))
+        return false;
+    if (!solving->has_components && !score_reaches(edge.score, solving->clustering.rule.threshold))
+        return true;
+    return solving->edges
+               ? collector_add(collector, edge.a, edge.b, edge.score, failure)
+               : clusters_decide_pair(&solving->clustering, &edge, solving->clusters, failure);
+}

@@ -229,6 +229,7 @@ bool corpus_document(const Corpus *corpus, uint64_t number, Document *document, 
         block++;
     document->block = block;
     document->number = number;
+    document->set = NULL;
     return extent_copy(&block->sections[SECTION_RECORDS], (number - block->first) * sizeof(Record),
                        sizeof(Record), &document->record, failure);
 }

@@ -165,6 +165,8 @@ const uint64_t *document_set(const Document *document, Buffer *scratch, Failure 
 const uint64_t *read_set(SetReader *reader, const Document *document, Failure *failure) {
     const Extent *extent = &document->block->sections[SECTION_SETS];
     Buffer *bytes = &reader->bytes;
+    if (document->set)
+        return document->set;
     const SetPlace *place = document->block->set_places;
     if (place && (place += document->number - document->block->first)->memory)
         return place->memory;

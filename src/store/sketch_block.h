@@ -110,6 +110,7 @@ typedef struct {
     Record record;
     const Block *block;
     uint64_t number;
+    const uint64_t *set; /* if the caller has it at hand, for read_set; else NULL */
 } Document;
 
 /* These return a pointer into memory or into `scratch`, good until scratch is next used, or NULL on

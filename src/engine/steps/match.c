@@ -25,17 +25,21 @@ bool solve_in_partitions(const Config *config, Dataset *data, uint64_t *groups, 
     config->job->phase.stage = "verifying";
     solving->clustering = config_clustering(config, corpus, data->threads);
     solving->temp_dir = config->input.temp_dir;
-    Gathering gathering = {corpus,
-                           {&config->plan, &config->input, &data->inputs, &data->references},
-                           data->threads,
-                           budget_work(&config->budget, corpus->count),
-                           solve_partition,
-                           solving,
-                           job_advance,
-                           config->job,
-                           0};
-    bool ok = (solving->edges || clusters_init(solving->clusters, corpus->count, failure)) &&
+    Gathering gathering = {
+        corpus,          {&config->plan, &config->input, &data->inputs, &data->references},
+        data->threads,   budget_work(&config->budget, corpus->count),
+        solve_partition, solve_pair,
+        solving,         job_advance,
+        config->job,     0};
+    Matching of_pairs = {.corpus = corpus,
+                         .rule = config_rule(config),
+                         .threads = data->threads,
+                         .edges = solving->edges};
+    bool ok = (solving->collectors = collectors_new(&of_pairs, failure)) &&
+              (solving->edges || clusters_init(solving->clusters, corpus->count, failure)) &&
               gather_groups(&gathering, groups, failure);
+    ok = collectors_finish(solving->collectors, &of_pairs, ok, failure);
+    solving->exact_checks += of_pairs.exact_checks;
     data->partition_temp_bytes += gathering.temp_bytes;
     return ok;
 }
