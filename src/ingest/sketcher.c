@@ -100,9 +100,9 @@ static bool complete(Sketcher *sketcher, const uint64_t *shingles, Sketch *sketc
     }
     if (!RESERVE(sketcher->bitmap, sketcher->bitmap_capacity, bitmap_words(sketch->size), failure))
         return false;
-    bitmap_fill(sketch->set, sketch->size, sketcher->bitmap);
+    sketch->fingerprint = bitmap_fill(sketch->set, sketch->size, sketcher->bitmap);
     sketch->bitmap = sketcher->bitmap;
-    sketch->fingerprint = set_fingerprint(sketch->set, sketch->size);
+
     return true;
 }
 

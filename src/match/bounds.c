@@ -1,11 +1,17 @@
 #include "match/bounds.h"
 
-void bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap) {
+uint64_t bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap) {
     size_t words = bitmap_words(size);
     memset(bitmap, 0, words * sizeof *bitmap);
     /* The word comes from the bits above the bit's, so that a bitmap folds onto a smaller one. */
-    for (size_t i = 0; i < size; i++)
-        bitmap[set[i] >> 6 & (words - 1)] ^= (uint64_t)1 << (set[i] & 63);
+    uint64_t sum = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < size; i++) {
+        uint64_t shingle = set[i];
+        bitmap[shingle >> 6 & (words - 1)] ^= (uint64_t)1 << (shingle & 63);
+        sum += shingle;
+    }
+    return sum;
 }
 
 bool bitmap_within_portable(const uint64_t *small, size_t small_words, const uint64_t *large,

@@ -11,8 +11,8 @@
 #include "match/bitmap_kernel.h"
 #include "store/sketch_block.h"
 
-/* Writes bitmap_words(size) words. */
-void bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap);
+/* Writes bitmap_words(size) words, and returns the set's fingerprint, which costs nothing more. */
+uint64_t bitmap_fill(const uint64_t *set, size_t size, uint64_t *bitmap);
 
 typedef struct {
     Ratio threshold;

@@ -1,5 +1,7 @@
 #include "match/verify.h"
 
+enum { STREAK_WORTH_A_FOCUS = 3 };
+
 MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel) {
     /* Signatures that agree on a share t of their values have Jaccard t / (2 - t) as sets. */
     Ratio of_sets = threshold;
@@ -10,7 +12,9 @@ MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel) {
 
 void verifier_free(Verifier *verifier) {
     hash_set_free(&verifier->focus);
+    intersector_free(&verifier->intersector);
     buffer_free(&verifier->sets.bytes);
+    buffer_free(&verifier->other_sets.bytes);
     buffer_free(&verifier->bitmaps[0]);
     buffer_free(&verifier->bitmaps[1]);
     buffer_free(&verifier->keys);
@@ -29,14 +33,32 @@ static bool focus_on(Verifier *verifier, const Document *document, Failure *fail
     return true;
 }
 
+static Score score_of(Verifier *verifier, size_t shared, uint32_t a_size, uint32_t b_size) {
+    verifier->exact_checks++;
+    return (Score){(uint32_t)shared,
+                   a_size +
+                       (verifier->rule.verify == VERIFY_EXACT ? b_size - (uint32_t)shared : 0)};
+}
+
+/* Scores a pair with no hash set of either side, which pays only if that side is met again. */
+static bool verify_once(Verifier *verifier, const Document *a, const Document *b, Score *score,
+                        Failure *failure) {
+    const uint64_t *a_set = read_set(&verifier->sets, a, failure);
+    const uint64_t *b_set = a_set ? read_set(&verifier->other_sets, b, failure) : NULL;
+    size_t shared = 0;
+    if (!b_set || !intersect_count(&verifier->intersector, a_set, a->record.size, b_set,
+                                   b->record.size, &shared, failure))
+        return false;
+    *score = score_of(verifier, shared, a->record.size, b->record.size);
+    return true;
+}
+
 bool verify_set(Verifier *verifier, const Document *a, const uint64_t *set, uint32_t size,
                 Score *score, Failure *failure) {
     if (!focus_on(verifier, a, failure))
         return false;
-    verifier->exact_checks++;
-    score->shared = (uint32_t)hash_set_count_shared(&verifier->focus, set, size);
-    score->total =
-        a->record.size + (verifier->rule.verify == VERIFY_EXACT ? size - score->shared : 0);
+    *score = score_of(verifier, hash_set_count_shared(&verifier->focus, set, size), a->record.size,
+                      size);
     return true;
 }
 
@@ -50,6 +72,10 @@ bool verify_score(Verifier *verifier, const Document *a, const Document *b, Scor
         a = b;
         b = other;
     }
+    verifier->streak = verifier->last_number == a->number + 1 ? verifier->streak + 1 : 0;
+    verifier->last_number = a->number + 1;
+    if (verifier->focus_number != a->number + 1 && verifier->streak < STREAK_WORTH_A_FOCUS)
+        return verify_once(verifier, a, b, score, failure);
     const uint64_t *set =
         focus_on(verifier, a, failure) ? read_set(&verifier->sets, b, failure) : NULL;
     return set && verify_set(verifier, a, set, b->record.size, score, failure);

@@ -2,7 +2,7 @@
 #ifndef DEDUP_MATCH_VERIFY_H
 #define DEDUP_MATCH_VERIFY_H
 
-#include "hash/set.h"
+#include "hash/intersect.h"
 #include "match/bounds.h"
 
 typedef enum { VERIFY_EXACT, VERIFY_ESTIMATE, VERIFY_NONE } Verify;
@@ -21,8 +21,10 @@ MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel);
 typedef struct {
     MatchRule rule;
     HashSet focus;
-    uint64_t focus_number; /* plus one; 0 for none */
-    SetReader sets;
+    uint64_t focus_number;        /* plus one; 0 for none */
+    uint64_t last_number, streak; /* the last `a`, plus one, and how often it has come again */
+    Intersector intersector;
+    SetReader sets, other_sets;
     Buffer bitmaps[2];
     Buffer keys;          /* the band keys of the last `a`, then of `b` */
     uint64_t keys_number; /* of that `a`, plus one */
