@@ -148,6 +148,11 @@ void warn_of_file(InputList *list, const InputOptions *options, const OpenFile *
                    "%s lacks the --text-field, so it and any other such file is one plain "
                    "document, which may be removed whole; --exclude leaves it out",
                    title);
+    if (opened->is_lone_chat && warning_is_due(list, WARNING_LONE_CHAT))
+        input_warn(options,
+                   "%s holds one chat, and it and any other such file is compared whole, system "
+                   "prompt and all; --input-format jsonl compares only the turns",
+                   title);
     if (opened->seems_records && warning_is_due(list, WARNING_UNNAMED_RECORDS))
         input_warn(options,
                    "%s seems to hold JSON Lines, but by its name it and any other such file is one "

@@ -81,8 +81,11 @@ static const Option OPTIONS[] = {
       SKETCHING, INPUT, "How inputs are read. auto goes by extension, and for a pipe by content.",
       0},
      FIELD(CHOICE, input_format)},
-    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content", SKETCHING, INPUT,
-      "The field or column that holds the text. Dots reach into nested objects.", 1},
+    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content, else a chat", SKETCHING,
+      INPUT,
+      "The field or column that holds the text. Dots reach into nested objects, and a path may "
+      "select, as in messages[role=user].content.",
+      1},
      FIELD(STRING, text_fields)},
     {{"id-field", 0, "FIELD", NULL, "id", SKETCHING, INPUT,
       "The field or column that names a record.", 0},

@@ -20,6 +20,12 @@ from support import BINARY, PATIENCE, ROOT, need_library, parse_jsonl
 FIRST = " ".join(f"word{number}" for number in range(40))
 LONGER, OTHER = FIRST + " more", "something else altogether"
 TEXTS = [FIRST, OTHER, LONGER]
+CHATS = [("Why?", "Because."), ("How?", "So."), ("Why?", "Who knows."), ("How?", "So.")]
+
+
+def chat(question, answer):
+    turns = {"system": FIRST, "user": question, "assistant": answer}
+    return {"messages": [{"role": role, "content": text} for role, text in turns.items()]}
 
 
 def lines_of(records):
@@ -39,9 +45,7 @@ def make_inputs(folder):
         "shards/1.jsonl.gz": compress("gz", as_jsonl(TEXTS[1:]).encode()),
         "test.jsonl": as_jsonl([FIRST]),
         "tickets.csv": "Number;Subject;Message\n" + rows,
-        "chats.jsonl": lines_of(
-            {"messages": [{"role": "user", "content": each}]} for each in TEXTS
-        ),
+        "chats.jsonl": lines_of(chat(*each) for each in CHATS),
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
@@ -77,7 +81,8 @@ def test_the_cookbook(tmp_path):
         assert texts_of(tmp_path / name) == [OTHER, LONGER]
     assert texts_of(tmp_path / "train.jsonl") == [OTHER]
     assert texts_of("text=Message", tmp_path / "clean.csv") == kept
-    assert texts_of("text=messages.content", tmp_path / "clean-chats.jsonl") == kept
+    for name, count in (("clean-chats.jsonl", 3), ("one-per-question.jsonl", 2)):
+        assert texts_of(tmp_path / name) == ["\n".join(each) for each in CHATS[:count]]
     assert (tmp_path / "clean-titles.txt").read_text().splitlines() == kept
     assert texts_of("encoding=cp1251", tmp_path / "clean-russian.csv") == ["Привет", "мир"]
     assert (tmp_path / "clean-damaged.jsonl").read_text().startswith("{broken\n")

@@ -115,11 +115,12 @@ static void check_written(Trial trial, Slice bytes, const Reading *whole) {
 
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding) {
     static char *fields[] = {"a.b", "text", "a.0.c"};
+    static char *selecting[] = {"a[k=v].b", "a.-1.c", "a[k!=v][b=x].0[k=w].c"};
     if (size < READERS_SETTING_BYTES)
         return;
     Slice bytes = {(const char *)data + READERS_SETTING_BYTES, size - READERS_SETTING_BYTES};
     Trial large = {.options = {.format = format,
-                               .text_fields = {fields, data[2] & 3, 0},
+                               .text_fields = {data[2] & 16 ? selecting : fields, data[2] & 3, 0},
                                .rank_field = data[2] & 4 ? "a.r" : NULL,
                                .encoding = encoding,
                                .skip_damaged = data[2] & 8,

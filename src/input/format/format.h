@@ -46,6 +46,7 @@ typedef struct {
     FileInfo info;
     Cutter cutter;
     bool may_be_plain, is_plain;       /* without a text field it would be, or is, one document */
+    bool is_lone_chat;                 /* it is plain, though its one object has a chat */
     bool seems_records;                /* it is one document only for want of an extension */
     const struct UnreadFormat *unread; /* what it is, if it is skipped for that */
 } OpenFile;

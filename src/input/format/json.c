@@ -1,6 +1,8 @@
 /* JSON Lines, JSON arrays, and objects that follow one another over several lines each. */
 #include "input/file_names.h"
+#include "input/format/chat.h"
 #include "input/format/format.h"
+#include "input/format/json_path.h"
 
 /* ---- Cut: at line ends, or by counting brackets outside strings ---- */
 
@@ -103,105 +105,17 @@ static bool cut_json_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     return true;
 }
 
-/* ---- Parse: the text, id and rank of an object, by their dotted paths ---- */
-
-enum { MAX_INDEX_DIGITS = 9 };
-
-/* The members of one object or array, within the parser's. */
-typedef struct {
-    size_t first, end;
-    bool is_array;
-} JsonLevel;
-
-/* Returns the member of that name. Of several it is the last, as in other readers of JSON. */
-static const JsonMember *find_member(const Parser *parser, JsonLevel level, Slice name) {
-    const JsonMember *loose = NULL;
-    for (size_t i = level.end; i > level.first; i--) {
-        const JsonMember *member = &parser->members.items[i - 1];
-        NameMatch match = name_match(member->key, name);
-        if (match == NAME_EXACT)
-            return member;
-        if (match == NAME_LOOSE && !loose)
-            loose = member;
-    }
-    return loose;
-}
-
-/* The member that the path starts with, whose own name may have dots; `path` becomes the rest, with
- * NULL data if that is nothing. */
-static const JsonMember *take_step(const Parser *parser, JsonLevel level, Slice *path) {
-    for (Slice step = *path;;) {
-        size_t index = 0;
-        const JsonMember *member = NULL;
-        if (!level.is_array)
-            member = find_member(parser, level, step);
-        else if (slice_to_number(step, MAX_INDEX_DIGITS, &index) && index < level.end - level.first)
-            member = &parser->members.items[level.first + index];
-        if (member) {
-            *path = step.size == path->size ? (Slice){0} : slice_after(*path, step.size + 1);
-            return member;
-        }
-        const char *dot = memrchr(step.data, '.', step.size);
-        if (!dot)
-            return NULL;
-        step = slice_between(step.data, dot);
-    }
-}
-
-/* Joins the text of all that `path` leads to from a member. A path goes through an array by an
- * index, or else through each object in it. Every second call at least shortens the path. */
-// NOLINTNEXTLINE(misc-no-recursion)
-static bool gather(Parser *parser, JsonMember from, Slice path, bool *found, Failure *failure) {
-    if (!path.data || !from.text.data) {
-        *found = true;
-        return !from.text.data || parser_join(parser, from.text, failure);
-    }
-    JsonLevel level = {parser->members.count, 0, from.source.data[0] == '['};
-    if (!level.is_array && from.source.data[0] != '{')
-        return true;
-    parser->scratch.size = 0;
-    if (!buffer_reserve(&parser->scratch, from.source.size + SCAN_PADDING, failure))
-        return false;
-    JsonCursor cursor = {from.source.data, slice_end(from.source), parser->scratch.data,
-                         parser->unescape, NULL};
-    bool ok = json_read_members(&cursor, &parser->members, failure);
-    level.end = parser->members.count;
-    const JsonMember *next = ok ? take_step(parser, level, &path) : NULL;
-    if (next)
-        ok = gather(parser, *next, path, found, failure);
-    *found |= level.is_array && level.end == level.first;
-    for (size_t i = level.first; ok && !next && level.is_array && i < level.end; i++)
-        if (parser->members.items[i].source.data[0] == '{')
-            ok = gather(parser, parser->members.items[i], path, found, failure);
-    parser->members.count = level.first;
-    return ok;
-}
-
-/* Sets `value` to the field at `path`, if the record has it. */
-static bool find_field(Parser *parser, Slice path, Slice *value, bool *found, Failure *failure) {
-    const JsonMember *member =
-        take_step(parser, (JsonLevel){0, parser->members.count, false}, &path);
-    *found = member && !path.data;
-    if (*found)
-        *value = member->text;
-    if (!member || !path.data)
-        return true;
-    return gather(parser, *member, path, found, failure) &&
-           (!parser->joined.size || parser_keep_joined(parser, value, failure));
-}
+/* ---- Parse: the text, id and rank of an object, by their paths ---- */
 
 static bool join_text_fields(Parser *parser, Slice *text, bool *found, Failure *failure) {
     const Strings *fields = text_fields(parser->options);
     const char *missing = NULL;
     for (size_t i = 0; i < fields->count; i++) {
-        Slice path = slice_of(fields->items[i]);
-        bool is_there = false;
-        const JsonMember *member =
-            take_step(parser, (JsonLevel){0, parser->members.count, false}, &path);
-        if (member && !gather(parser, *member, path, &is_there, failure))
+        PathOutcome outcome = PATH_ABSENT;
+        if (!json_path_join(parser, slice_of(fields->items[i]), &outcome, failure))
             return false;
-        *found |= is_there;
-        if (!is_there)
+        *found |= outcome != PATH_ABSENT;
+        if (outcome != PATH_FOUND)
             missing = fields->items[i];
     }
     if (*found && missing)
@@ -209,17 +123,29 @@ static bool join_text_fields(Parser *parser, Slice *text, bool *found, Failure *
     return parser_keep_joined(parser, text, failure);
 }
 
-static bool find_text(Parser *parser, Slice *text, Failure *failure) {
+static bool choose_text_field(Parser *parser, Slice *text, bool *found, Failure *failure) {
     const Strings *fields = text_fields(parser->options);
-    bool found = false;
-    if (text_fields_join(parser->options)) {
-        if (!join_text_fields(parser, text, &found, failure))
+    for (size_t i = 0; !*found && i < fields->count; i++) {
+        PathOutcome outcome = PATH_ABSENT;
+        if (!json_path_text(parser, slice_of(fields->items[i]), text, &outcome, failure))
             return false;
-    } else {
-        for (size_t i = 0; !found && i < fields->count; i++)
-            if (!find_field(parser, slice_of(fields->items[i]), text, &found, failure))
-                return false;
+        *found = outcome != PATH_ABSENT;
+        if (outcome == PATH_UNSELECTED)
+            parser_miss(parser, fields->items[i]);
     }
+    if (*found || parser->options->text_fields.count)
+        return true;
+    bool ok = chat_read(parser, text, failure);
+    *found = parser->chat != CHAT_NONE;
+    return ok;
+}
+
+static bool find_text(Parser *parser, Slice *text, Failure *failure) {
+    bool found = false;
+    parser->chat = CHAT_NONE;
+    if (!(text_fields_join(parser->options) ? join_text_fields
+                                            : choose_text_field)(parser, text, &found, failure))
+        return false;
     if (found)
         return true;
     Slices *names = &parser->cells;
@@ -253,16 +179,16 @@ static bool read_object(Parser *parser, Slice record, Failure *failure) {
 
 static bool json_parse(Parser *parser, Slice record, InputDocument *document, Failure *failure) {
     const InputOptions *options = parser->options;
-    bool found = false;
+    PathOutcome outcome = PATH_ABSENT;
     if (!read_object(parser, record, failure) || !find_text(parser, &document->text, failure) ||
-        !find_field(parser, id_field(options), &document->id, &found, failure))
+        !json_path_text(parser, id_field(options), &document->id, &outcome, failure))
         return false;
-    if (!found && options->id_field)
+    if (outcome != PATH_FOUND && options->id_field)
         parser_miss(parser, options->id_field);
     if (document->id.size == 0)
         document->id.data = NULL;
-    return !options->rank_field ||
-           find_field(parser, slice_of(options->rank_field), &document->rank, &found, failure);
+    return !options->rank_field || json_path_text(parser, slice_of(options->rank_field),
+                                                  &document->rank, &outcome, failure);
 }
 
 /* ---- Detect ---- */
@@ -297,7 +223,9 @@ static bool peek_record(const Parser *parser, const OpenFile *opened, Cutter *cu
     return false;
 }
 
-/* A file is plain if it has records, and none of its first objects has a text field. */
+/* A file is plain if it has records, and none of its first objects has a text field or is a chat.
+ * Many other things have an empty "messages". And a file that is one object with a chat in it, such
+ * as a request to an API, may differ from the next in all the rest. */
 static bool check_plain(Parser *parser, OpenFile *opened, Failure *failure) {
     Cutter cutter = opened->cutter;
     size_t start = 0;
@@ -307,14 +235,21 @@ static bool check_plain(Parser *parser, OpenFile *opened, Failure *failure) {
             return false;
         if (!record.data)
             break;
+        if (opened->is_lone_chat) {
+            opened->is_plain = opened->is_lone_chat = false;
+            break;
+        }
         InputDocument document = {0};
         Failure cause;
-        opened->is_plain = !parser_decode(parser, opened->info.encoding, &record, &cause) ||
-                           !json_parse(parser, record, &document, &cause);
-        if (opened->is_plain && cause.kind != FAILURE_INPUT) {
+        bool is_read = parser_decode(parser, opened->info.encoding, &record, &cause) &&
+                       json_parse(parser, record, &document, &cause);
+        if (!is_read && cause.kind != FAILURE_INPUT) {
             *failure = cause;
             return false;
         }
+        opened->is_lone_chat =
+            is_read && parser->chat == CHAT_TURNS && tried == 0 && !cutter.is_array;
+        opened->is_plain = !is_read || parser->chat == CHAT_EMPTY || opened->is_lone_chat;
         record = slice_trim(record);
         if (!opened->is_plain || !slice_starts(record, "{") || slice_end(record)[-1] != '}')
             break;

@@ -16,6 +16,8 @@ void parser_clear(Parser *parser) {
     arena_clear(&parser->arena);
     buffer_recycle(&parser->joined, usual);
     buffer_recycle(&parser->scratch, usual);
+    for (size_t i = 0; i < CHAT_DEPTH; i++)
+        buffer_recycle(&parser->nested[i], usual / CHAT_DEPTH);
     if (parser->members.capacity * sizeof(JsonMember) > usual) {
         free(parser->members.items);
         parser->members = (JsonMembers){0};
@@ -30,6 +32,8 @@ void parser_free(Parser *parser) {
     buffer_free(&parser->joined);
     buffer_free(&parser->scratch);
     buffer_free(&parser->header);
+    for (size_t i = 0; i < CHAT_DEPTH; i++)
+        buffer_free(&parser->nested[i]);
     free(parser->members.items);
     free(parser->cells.items);
     free(parser->columns.texts);

@@ -18,6 +18,12 @@ typedef struct {
     size_t text_count, text_capacity;
 } Columns;
 
+/* Whether a record's text is a chat. An empty one is null, or has no turns. */
+typedef enum { CHAT_NONE, CHAT_EMPTY, CHAT_TURNS } Chat;
+
+/* What lies deeper in a turn is read as plain values. */
+enum { CHAT_DEPTH = 8 };
+
 typedef struct {
     const InputOptions *options;
     const struct FileInfo *file; /* of the record that is being parsed */
@@ -29,6 +35,8 @@ typedef struct {
     Buffer joined, scratch;
     Buffer header; /* of the table that was opened last */
     JsonMembers members;
+    Buffer nested[CHAT_DEPTH]; /* the text of the members at each depth */
+    Chat chat;                 /* of the JSON record that was parsed last */
     Slices cells;
     Columns columns;
     bool has_missed, has_short_rows; /* so that a batch warns of each only once */
