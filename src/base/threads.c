@@ -74,6 +74,40 @@ bool threads_for_batched(Threads threads, size_t count, size_t batch, Task *task
 }
 
 typedef struct {
+    RangeTask *task;
+    void *context;
+    size_t items;
+} Ranges;
+
+static bool run_range(void *context, size_t index, unsigned thread, Failure *failure) {
+    (void)thread;
+    const Ranges *ranges = context;
+    return ranges->task(ranges->context, index * RANGE_ITEMS,
+                        least((index + 1) * RANGE_ITEMS, ranges->items), failure);
+}
+
+bool threads_for_ranges(Threads threads, size_t items, RangeTask *task, void *context,
+                        Failure *failure) {
+    return threads_for(threads, tasks_of(items, RANGE_ITEMS), run_range,
+                       &(Ranges){task, context, items}, failure);
+}
+
+static bool count_up(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    for (uint64_t *numbers = context; first < end; first++)
+        numbers[first] = first;
+    return true;
+}
+
+uint64_t *threads_count_up(Threads threads, size_t count, Failure *failure) {
+    uint64_t *numbers = memory_new(count, sizeof *numbers, failure);
+    if (!numbers || threads_for_ranges(threads, count, count_up, numbers, failure))
+        return numbers;
+    free(numbers);
+    return NULL;
+}
+
+typedef struct {
     bool (*work)(void *, Failure *);
     void *context;
     Failure *failure;

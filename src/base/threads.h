@@ -25,6 +25,8 @@ typedef struct {
     const Cancel *cancel;
 } Threads;
 
+#define ONE_THREAD ((Threads){1, NULL})
+
 /* `thread` is below the thread count, and picks scratch space that no other running task has. */
 typedef bool Task(void *context, size_t index, unsigned thread, Failure *failure);
 
@@ -38,6 +40,16 @@ static inline bool threads_for(Threads threads, size_t count, Task *task, void *
                                Failure *failure) {
     return threads_for_batched(threads, count, 1, task, context, failure);
 }
+
+/* For a little work on each of many items: runs the task on ranges of RANGE_ITEMS, the last
+ * shorter. */
+enum { RANGE_ITEMS = 1 << 14 };
+typedef bool RangeTask(void *context, size_t first, size_t end, Failure *failure);
+bool threads_for_ranges(Threads threads, size_t items, RangeTask *task, void *context,
+                        Failure *failure);
+
+/* Returns a new array of the numbers from 0 up to `count`. */
+uint64_t *threads_count_up(Threads threads, size_t count, Failure *failure);
 
 /* Returns how many tasks it takes to do `items` at `per_task` each. */
 static inline size_t tasks_of(size_t items, size_t per_task) {

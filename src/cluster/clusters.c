@@ -198,13 +198,10 @@ static bool settle(Decision *decision, Edges *edges, Failure *failure) {
     return ok;
 }
 
-bool clusters_init(Clusters *clusters, uint64_t documents, Failure *failure) {
-    *clusters = (Clusters){.kept = memory_new(documents, sizeof(uint64_t), failure)};
-    if (!clusters->kept)
-        return false;
-    for (uint64_t number = 0; number < documents; number++)
-        clusters->kept[number] = number;
-    clusters->scores = memory_zeroed(documents, sizeof(Score), failure);
+bool clusters_init(Clusters *clusters, uint64_t documents, Threads threads, Failure *failure) {
+    *clusters = (Clusters){.kept = threads_count_up(threads, documents, failure)};
+    if (clusters->kept)
+        clusters->scores = memory_zeroed(documents, sizeof(Score), failure);
     return clusters->scores != NULL;
 }
 
@@ -213,7 +210,7 @@ bool clusters_decide(const Clustering *clustering, Edges *edges, Clusters *clust
     Decision decision = {.clustering = clustering, .clusters = clusters};
     *clusters = (Clusters){0};
     bool ok = find_components(clustering, edges, &decision.components, failure) &&
-              clusters_init(clusters, clustering->corpus->count, failure) &&
+              clusters_init(clusters, clustering->corpus->count, clustering->threads, failure) &&
               settle(&decision, edges, failure);
     components_free(&decision.components);
     return ok;

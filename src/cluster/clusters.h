@@ -20,7 +20,7 @@ typedef struct {
 } Clustering;
 
 /* Makes clusters in which every document is kept. */
-bool clusters_init(Clusters *clusters, uint64_t documents, Failure *failure);
+bool clusters_init(Clusters *clusters, uint64_t documents, Threads threads, Failure *failure);
 
 /* Makes the clusters of edges that span the components. */
 bool clusters_decide(const Clustering *clustering, Edges *edges, Clusters *clusters,

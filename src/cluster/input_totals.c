@@ -11,6 +11,11 @@ static bool count_by_entry(const Corpus *corpus, size_t entries, size_t *counts,
         records = extent_read(&block->sections[SECTION_RECORDS], 0, block->count * sizeof *records,
                               &scratch, failure);
         ok = records != NULL;
+        /* Entries only rise, so most blocks are settled by their two ends. */
+        if (ok && !block->is_untrusted && records[0].entry == records[block->count - 1].entry) {
+            counts[records[0].entry] += block->count;
+            continue;
+        }
         for (size_t j = 0; ok && j < block->count; j++) {
             if (records[j].entry < entries)
                 counts[records[j].entry]++;

@@ -4,6 +4,7 @@
 #define DEDUP_GRAPH_UNION_FIND_H
 
 #include "base/memory.h"
+#include "base/threads.h"
 
 #include <stdatomic.h>
 
@@ -12,10 +13,9 @@ typedef struct {
 } UnionFind;
 
 /* Puts every node in a set of its own. */
-static inline bool union_find_init(UnionFind *union_find, uint64_t nodes, Failure *failure) {
-    union_find->parents = memory_new(nodes, sizeof *union_find->parents, failure);
-    for (uint64_t node = 0; union_find->parents && node < nodes; node++)
-        atomic_init(&union_find->parents[node], node);
+static inline bool union_find_init(UnionFind *union_find, uint64_t nodes, Threads threads,
+                                   Failure *failure) {
+    union_find->parents = (_Atomic uint64_t *)threads_count_up(threads, nodes, failure);
     return union_find->parents != NULL;
 }
 

@@ -6,22 +6,49 @@ static bool join_edge(void *union_find, const Edge *edge, Failure *failure) {
     return true;
 }
 
-uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Failure *failure) {
-    uint64_t *groups = memory_new(documents, sizeof *groups, failure);
-    for (uint64_t number = 0; groups && number < documents; number++) {
-        uint64_t root = union_find_root(union_find, number);
-        groups[number] = MATCH_NO_GROUP;
-        if (root != number)
-            groups[number] = groups[root] = root;
+typedef struct {
+    const UnionFind *union_find;
+    _Atomic uint64_t *groups;
+} Labelling;
+
+static bool clear_labels(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    memset((void *)(((const Labelling *)context)->groups + first), 0xFF,
+           (end - first) * sizeof(uint64_t));
+    return true;
+}
+
+static bool set_labels(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    const Labelling *labelling = context;
+    for (uint64_t number = first; number < end; number++) {
+        uint64_t root = union_find_root(labelling->union_find, number);
+        if (root == number)
+            continue;
+        atomic_store_explicit(&labelling->groups[number], root, memory_order_relaxed);
+        if (atomic_load_explicit(&labelling->groups[root], memory_order_relaxed) != root)
+            atomic_store_explicit(&labelling->groups[root], root, memory_order_relaxed);
     }
-    return groups;
+    return true;
+}
+
+uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Threads threads,
+                               Failure *failure) {
+    uint64_t *groups = memory_new(documents, sizeof *groups, failure);
+    Labelling labelling = {union_find, (_Atomic uint64_t *)groups};
+    if (!groups || (threads_for_ranges(threads, documents, clear_labels, &labelling, failure) &&
+                    threads_for_ranges(threads, documents, set_labels, &labelling, failure)))
+        return groups;
+    free(groups);
+    return NULL;
 }
 
 uint64_t *groups_of_edges(Edges *edges, uint64_t documents, Failure *failure) {
     UnionFind union_find;
-    bool ok = union_find_init(&union_find, documents, failure) &&
+    bool ok = union_find_init(&union_find, documents, ONE_THREAD, failure) &&
               edges_visit(edges, join_edge, &union_find, failure);
-    uint64_t *groups = ok ? groups_of_union_find(&union_find, documents, failure) : NULL;
+    uint64_t *groups =
+        ok ? groups_of_union_find(&union_find, documents, ONE_THREAD, failure) : NULL;
     union_find_free(&union_find);
     return groups;
 }

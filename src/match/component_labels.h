@@ -7,7 +7,8 @@
 /* These return, for each document, the earliest of its component, or MATCH_NO_GROUP if it has no
  * edge. The caller frees the array. */
 uint64_t *groups_of_edges(Edges *edges, uint64_t documents, Failure *failure);
-uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Failure *failure);
+uint64_t *groups_of_union_find(const UnionFind *union_find, uint64_t documents, Threads threads,
+                               Failure *failure);
 
 #define GROUP_END UINT64_MAX
 

@@ -104,8 +104,8 @@ static bool add_crowd(Bands *bands, const uint64_t *numbers, size_t count, Failu
     }
     Crowds *crowds = bands->crowds;
     pthread_mutex_lock(&crowds->lock);
-    bool ok = crowds->exist ||
-              union_find_init(&crowds->union_find, bands->matching->corpus->count, failure);
+    bool ok = crowds->exist || union_find_init(&crowds->union_find, bands->matching->corpus->count,
+                                               ONE_THREAD, failure);
     crowds->exist = ok;
     pthread_mutex_unlock(&crowds->lock);
     for (size_t i = 1; ok && i < count; i++)

@@ -9,7 +9,8 @@
  * share a band. So which buckets count as crowded never changes the answer. */
 static bool search_crowds(Matching *matching, Crowds *crowds, Collector *collectors,
                           Failure *failure) {
-    uint64_t *groups = groups_of_union_find(&crowds->union_find, matching->corpus->count, failure);
+    uint64_t *groups = groups_of_union_find(&crowds->union_find, matching->corpus->count,
+                                            matching->threads, failure);
     union_find_free(&crowds->union_find);
     const uint64_t *own_groups = matching->groups;
     matching->groups = groups;
@@ -27,7 +28,7 @@ static bool add_known_crowds(const Matching *matching, Crowds *crowds, Failure *
     for (uint64_t number = 0; number < count; number++)
         if (matching->is_crowded[number])
             crowds->exist = matching->is_crowded[matching->groups[number]] = true;
-    if (crowds->exist && !union_find_init(&crowds->union_find, count, failure))
+    if (crowds->exist && !union_find_init(&crowds->union_find, count, matching->threads, failure))
         return false;
     for (uint64_t number = 0; crowds->exist && number < count; number++)
         if (matching->is_crowded[matching->groups[number]])
@@ -54,10 +55,10 @@ bool match_run(Matching *matching, Failure *failure) {
 static bool run_with_union_find(Matching *matching, uint64_t **groups, Failure *failure) {
     UnionFind union_find;
     matching->union_find = &union_find;
-    bool ok = union_find_init(&union_find, matching->corpus->count, failure) &&
+    bool ok = union_find_init(&union_find, matching->corpus->count, matching->threads, failure) &&
               match_run(matching, failure) &&
-              (!groups ||
-               (*groups = groups_of_union_find(&union_find, matching->corpus->count, failure)));
+              (!groups || (*groups = groups_of_union_find(&union_find, matching->corpus->count,
+                                                          matching->threads, failure)));
     union_find_free(&union_find);
     matching->union_find = NULL;
     return ok;

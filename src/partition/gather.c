@@ -198,12 +198,11 @@ static bool take_set(void *context, unsigned thread, const Document *document, c
 static bool supply_originals(Gather *gather, Failure *failure) {
     const Gathering *of = gather->of;
     const Roster *roster = &gather->roster;
-    uint64_t *numbers = memory_new(roster->member_count, sizeof *numbers, failure);
+    uint64_t *numbers = memory_new(roster->member_count + 1, sizeof *numbers, failure);
     size_t count = 0;
     for (uint64_t number = 0; numbers && number < of->corpus->count; number++) {
-        uint64_t member = roster->member_of[number];
-        if (member != MATCH_NO_GROUP && roster->members[member].original == member)
-            numbers[count++] = number;
+        numbers[count] = number;
+        count += !(roster->member_of[number] & NEEDS_NO_SET);
     }
     bool ok = numbers && supply_sets(&(SetSupply){of->corpus, of->source, of->threads, numbers,
                                                   count, take_set, gather},

@@ -44,7 +44,8 @@ static bool add_member(const PartitionDraft *draft, uint64_t own, BlockBuilder *
     const PartitionContents *contents = draft->contents;
     const Roster *roster = contents->roster;
     uint64_t number = draft->partition->numbers[own];
-    SetPlace parcel = contents->parcels[roster->members[roster->member_of[number]].original];
+    SetPlace parcel =
+        contents->parcels[roster->members[roster->member_of[number] & ~NEEDS_NO_SET].original];
     Document document;
     Label label = {0};
     if (!corpus_document(contents->whole, number, &document, failure) ||

@@ -4,41 +4,107 @@
 
 enum { TASK_GROUPS = 256 };
 
+/* While the roster is built, the label of a group's first document is this plus the group's size,
+ * and then plus its position. Any other member's label is still that first document. */
+#define FIRST_MARK ((uint64_t)1 << 62)
+
+typedef struct {
+    uint64_t groups, members;
+} RangeTotals;
+
 typedef struct {
     Roster *roster;
     const Corpus *corpus;
+    _Atomic uint64_t *labels;
+    RangeTotals *totals; /* of each range of documents, and then of all before it */
 } RosterDraft;
 
-/* A group's label is its first document, so one pass can turn labels into positions. Leaves each
- * group's size in the `first` of the next. */
-static bool count_members(Roster *roster, uint64_t *labels, uint64_t documents, Failure *failure) {
-    for (uint64_t number = 0; number < documents; number++) {
-        roster->group_count += labels[number] == number;
-        roster->member_count += labels[number] != MATCH_NO_GROUP;
+static uint64_t label_of(const RosterDraft *draft, uint64_t number) {
+    return atomic_load_explicit(&draft->labels[number], memory_order_relaxed);
+}
+
+static void set_label(const RosterDraft *draft, uint64_t number, uint64_t label) {
+    atomic_store_explicit(&draft->labels[number], label, memory_order_relaxed);
+}
+
+static bool is_first(uint64_t label) {
+    return label >= FIRST_MARK && label != MATCH_NO_GROUP;
+}
+
+static bool mark_firsts(void *draft, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    for (uint64_t number = first; number < end; number++)
+        if (label_of(draft, number) == number)
+            set_label(draft, number, FIRST_MARK + 1);
+    return true;
+}
+
+static bool count_members(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    const RosterDraft *draft = context;
+    for (uint64_t number = first; number < end; number++)
+        if (label_of(draft, number) < FIRST_MARK)
+            atomic_fetch_add_explicit(&draft->labels[label_of(draft, number)], 1,
+                                      memory_order_relaxed);
+    return true;
+}
+
+static bool count_groups(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    const RosterDraft *draft = context;
+    RangeTotals totals = {0, 0};
+    for (uint64_t number = first; number < end; number++) {
+        uint64_t label = label_of(draft, number);
+        totals.groups += is_first(label);
+        totals.members += is_first(label) ? label - FIRST_MARK : 0;
     }
-    if (!(roster->groups = memory_zeroed(roster->group_count + 1, sizeof(RosterGroup), failure)))
+    draft->totals[first / RANGE_ITEMS] = totals;
+    return true;
+}
+
+static bool make_room(const RosterDraft *draft, Failure *failure) {
+    Roster *roster = draft->roster;
+    for (size_t range = 0; range < tasks_of(draft->corpus->count, RANGE_ITEMS); range++) {
+        RangeTotals own = draft->totals[range];
+        draft->totals[range] = (RangeTotals){roster->group_count, roster->member_count};
+        roster->group_count += own.groups;
+        roster->member_count += own.members;
+    }
+    if (!(roster->groups = memory_new(roster->group_count + 1, sizeof(RosterGroup), failure)))
         return false;
-    for (uint64_t number = 0, next = 0; number < documents; number++) {
-        if (labels[number] == MATCH_NO_GROUP)
+    roster->groups[roster->group_count] = (RosterGroup){.first = roster->member_count};
+    return (roster->members = memory_new(roster->member_count, sizeof(RosterMember), failure)) !=
+           NULL;
+}
+
+/* Until the groups are weighed, `missing` counts the members that are in place. */
+static bool place_firsts(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    const RosterDraft *draft = context;
+    RangeTotals next = draft->totals[first / RANGE_ITEMS];
+    for (uint64_t number = first; number < end; number++) {
+        uint64_t label = label_of(draft, number);
+        if (!is_first(label))
             continue;
-        labels[number] = labels[number] == number ? next++ : labels[labels[number]];
-        roster->groups[labels[number]].first++;
+        draft->roster->groups[next.groups] = (RosterGroup){.first = next.members, .missing = 1};
+        draft->roster->members[next.members] =
+            (RosterMember){.number = number, .group = next.groups};
+        set_label(draft, number, FIRST_MARK + next.groups++);
+        next.members += label - FIRST_MARK;
     }
     return true;
 }
 
-/* A counting sort. Filling each group from its end leaves `first` at its start. */
-static bool list_members(Roster *roster, uint64_t *labels, uint64_t documents, Failure *failure) {
-    if (!(roster->members = memory_new(roster->member_count, sizeof(RosterMember), failure)))
-        return false;
-    for (size_t group = 0; group < roster->group_count; group++)
-        roster->groups[group + 1].first += roster->groups[group].first;
-    for (uint64_t number = documents; number-- > 0;) {
-        uint64_t group = labels[number];
-        if (group == MATCH_NO_GROUP)
+static bool place_members(void *context, size_t first, size_t end, Failure *failure) {
+    (void)failure;
+    const RosterDraft *draft = context;
+    for (uint64_t number = first; number < end; number++) {
+        if (label_of(draft, number) >= FIRST_MARK)
             continue;
-        labels[number] = --roster->groups[group].first;
-        roster->members[labels[number]] = (RosterMember){number, labels[number], group};
+        uint64_t position = label_of(draft, label_of(draft, number)) - FIRST_MARK;
+        RosterGroup *group = &draft->roster->groups[position];
+        draft->roster->members[group->first + group->missing++] =
+            (RosterMember){.number = number, .group = position};
     }
     return true;
 }
@@ -61,6 +127,9 @@ static bool find_originals(const RosterDraft *draft, RosterGroup *group, Table *
                            Buffer scratch[2], Failure *failure) {
     RosterMember *members = draft->roster->members;
     uint64_t originals = 0;
+    /* Threads placed the members in any order. A member starts with its number. */
+    if (group_size(group) > 2)
+        qsort(members + group->first, group_size(group), sizeof *members, compare_words);
     if (!table_reset(firsts, 0, failure))
         return false;
     for (uint64_t i = group->first; i < group[1].first; i++) {
@@ -75,12 +144,13 @@ static bool find_originals(const RosterDraft *draft, RosterGroup *group, Table *
                is_copy(&earlier, &document, scratch, &is_same, failure))))
             return false;
         members[i].original = *first = is_same ? *first : i;
+        set_label(draft, members[i].number, i | (is_same ? NEEDS_NO_SET : 0));
         originals += !is_same;
         group->bytes +=
             is_same ? 0 : parcel_bytes(group, draft->corpus->bands, document.record.size);
     }
     if (group_size(group) == 2 && originals == 1) { /* two copies need no set at all */
-        members[group->first].original = NO_MEMBER;
+        set_label(draft, members[group->first].number, group->first | NEEDS_NO_SET);
         originals = group->bytes = 0;
     }
     atomic_init(&group->missing, originals);
@@ -105,10 +175,19 @@ static bool weigh_groups(void *context, size_t task, unsigned thread, Failure *f
 bool roster_build(Roster *roster, const Corpus *corpus, uint64_t *labels, Threads threads,
                   Failure *failure) {
     *roster = (Roster){.member_of = labels};
-    return count_members(roster, labels, corpus->count, failure) &&
-           list_members(roster, labels, corpus->count, failure) &&
-           threads_for(threads, tasks_of(roster->group_count, TASK_GROUPS), weigh_groups,
-                       &(RosterDraft){roster, corpus}, failure);
+    uint64_t count = corpus->count;
+    RosterDraft draft = {roster, corpus, (_Atomic uint64_t *)labels,
+                         memory_new(count / RANGE_ITEMS + 1, sizeof(RangeTotals), failure)};
+    bool ok = draft.totals && threads_for_ranges(threads, count, mark_firsts, &draft, failure) &&
+              threads_for_ranges(threads, count, count_members, &draft, failure) &&
+              threads_for_ranges(threads, count, count_groups, &draft, failure) &&
+              make_room(&draft, failure) &&
+              threads_for_ranges(threads, count, place_firsts, &draft, failure) &&
+              threads_for_ranges(threads, count, place_members, &draft, failure) &&
+              threads_for(threads, tasks_of(roster->group_count, TASK_GROUPS), weigh_groups, &draft,
+                          failure);
+    free(draft.totals);
+    return ok;
 }
 
 void roster_free(Roster *roster) {

@@ -5,12 +5,11 @@
 
 #include "match/match_request.h"
 
-#define NO_MEMBER UINT64_MAX
+#define NEEDS_NO_SET ((uint64_t)1 << 63)
 
 typedef struct {
     uint64_t number;
-    uint64_t original; /* the member whose set it has: itself, an earlier one, or none if none is
-                          needed */
+    uint64_t original; /* the member whose set it has: itself, or an earlier one of its group */
     uint64_t group;
 } RosterMember;
 
@@ -25,7 +24,9 @@ typedef struct {
     RosterMember *members;
     RosterGroup *groups; /* in order of their first documents, and one more to end the last */
     size_t member_count, group_count;
-    const uint64_t *member_of; /* by document number; MATCH_NO_GROUP for the rest */
+    /* By document number: its position among the members, with NEEDS_NO_SET unless its own set is
+     * to be fetched. A document in no group has that bit too. */
+    const uint64_t *member_of;
 } Roster;
 
 static inline uint64_t group_size(const RosterGroup *group) {

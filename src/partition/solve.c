@@ -39,7 +39,7 @@ bool solve_partition(void *context, const Partition *partition, Failure *failure
     clustering.corpus = &partition->corpus;
     clustering.threads = partition->threads;
     Clusters own = {0};
-    Edges *edges = edges_new(partition->memory / 2, solving->temp_dir, failure);
+    Edges *edges = edges_new(partition->memory / 2, solving->temp_dir, partition->threads, failure);
     bool ok = edges &&
               (solving->has_components ? link_groups(partition, edges, failure)
                                        : find_edges(solving, partition, edges, failure)) &&

@@ -11,21 +11,24 @@ typedef struct {
 
 struct Edges {
     size_t most_held;
+    Threads threads;
     pthread_mutex_t lock; /* over all below */
     Edge *held;
     size_t held_count, held_capacity;
+    uint64_t bits; /* that any document number has */
     bool is_sorted;
     Spill spill;
     Extent *runs;
     size_t run_count, run_capacity;
 };
 
-Edges *edges_new(uint64_t allowance, const char *temp_dir, Failure *failure) {
+Edges *edges_new(uint64_t allowance, const char *temp_dir, Threads threads, Failure *failure) {
     Edges *edges = memory_new(1, sizeof *edges, failure);
     if (!edges)
         return NULL;
     /* Sorting takes as much again. */
     *edges = (Edges){.most_held = greatest(allowance / 2 / sizeof(Edge), 1),
+                     .threads = threads,
                      .lock = PTHREAD_MUTEX_INITIALIZER};
     spill_init(&edges->spill, temp_dir);
     return edges;
@@ -51,37 +54,68 @@ static inline size_t digit_of(const Edge *edge, bool of_a, unsigned shift) {
     return (of_a ? edge->a : edge->b) >> shift & (DIGITS - 1);
 }
 
-static void sort_by_digit(const Edge *from, Edge *to, size_t count, bool of_a, unsigned shift) {
-    size_t starts[DIGITS + 1] = {0};
-    for (size_t i = 0; i < count; i++)
-        starts[digit_of(&from[i], of_a, shift) + 1]++;
-    for (size_t i = 1; i < DIGITS; i++)
-        starts[i] += starts[i - 1];
-    for (size_t i = 0; i < count; i++)
-        to[starts[digit_of(&from[i], of_a, shift)]++] = from[i];
-}
+/* One pass of a radix sort. Each slice of the edges has a row of counts, and then of places. */
+typedef struct {
+    Edge *from, *to;
+    size_t count, slices;
+    bool of_a, is_counted;
+    unsigned shift;
+    size_t (*places)[DIGITS];
+} SortPass;
 
-/* A radix sort, by b and then by a. Both take as many passes, so it ends where it began. */
-static bool sort_held(Edges *edges, Failure *failure) {
-    if (edges->is_sorted || edges->held_count < 2)
-        return true;
-    Edge *arrays[2] = {edges->held, memory_new(edges->held_count, sizeof(Edge), failure)};
-    if (!arrays[1])
-        return false;
-    uint64_t bits = 0;
-    for (size_t i = 0; i < edges->held_count; i++)
-        bits |= edges->held[i].a | edges->held[i].b;
-    unsigned from = 0;
-    for (int of_a = 0; of_a < 2; of_a++)
-        for (unsigned shift = 0; shift < 64 && bits >> shift; shift += DIGIT_BITS, from ^= 1)
-            sort_by_digit(arrays[from], arrays[from ^ 1], edges->held_count, of_a, shift);
-    free(arrays[1]);
-    edges->is_sorted = true;
+static bool scan_slice(void *context, size_t slice, unsigned thread, Failure *failure) {
+    (void)thread, (void)failure;
+    const SortPass pass = *(const SortPass *)context;
+    size_t *places = pass.places[slice];
+    const Edge *edge = pass.from + pass.count * slice / pass.slices;
+    const Edge *end = pass.from + pass.count * (slice + 1) / pass.slices;
+    if (!pass.is_counted)
+        memset(places, 0, DIGITS * sizeof *places);
+    for (; !pass.is_counted && edge < end; edge++)
+        places[digit_of(edge, pass.of_a, pass.shift)]++;
+    for (; edge < end; edge++)
+        pass.to[places[digit_of(edge, pass.of_a, pass.shift)]++] = *edge;
     return true;
 }
 
+static void sort_by_digit(SortPass *pass, unsigned threads) {
+    Failure none;
+    pass->is_counted = false;
+    (void)threads_for((Threads){threads, NULL}, pass->slices, scan_slice, pass, &none);
+    for (size_t digit = 0, total = 0; digit < DIGITS; digit++) {
+        for (size_t slice = 0; slice < pass->slices; slice++) {
+            total += pass->places[slice][digit];
+            pass->places[slice][digit] = total - pass->places[slice][digit];
+        }
+    }
+    pass->is_counted = true;
+    (void)threads_for((Threads){threads, NULL}, pass->slices, scan_slice, pass, &none);
+    Edge *sorted = pass->to;
+    pass->to = pass->from;
+    pass->from = sorted;
+}
+
+/* A radix sort, by b and then by a. Both take as many passes, so it ends where it began. */
+static bool sort_held(Edges *edges, unsigned threads, Failure *failure) {
+    if (edges->is_sorted || edges->held_count < 2)
+        return true;
+    SortPass pass = {.from = edges->held,
+                     .count = edges->held_count,
+                     .slices = least(threads, tasks_of(edges->held_count, RANGE_ITEMS))};
+    bool ok = (pass.places = memory_new(pass.slices, sizeof *pass.places, failure)) &&
+              (pass.to = memory_new(pass.count, sizeof(Edge), failure));
+    for (int of_a = 0; ok && of_a < 2; of_a++)
+        for (pass.of_a = of_a, pass.shift = 0; pass.shift < 64 && edges->bits >> pass.shift;
+             pass.shift += DIGIT_BITS)
+            sort_by_digit(&pass, threads);
+    free(pass.to);
+    free(pass.places);
+    edges->is_sorted = ok;
+    return ok;
+}
+
 static bool spill_held(Edges *edges, Failure *failure) {
-    if (!sort_held(edges, failure) ||
+    if (!sort_held(edges, 1, failure) ||
         !RESERVE(edges->runs, edges->run_capacity, edges->run_count + 1, failure) ||
         !spill_append(&edges->spill, edges->held, edges->held_count * sizeof(Edge),
                       &edges->runs[edges->run_count], failure))
@@ -98,6 +132,8 @@ bool edges_add(Edges *edges, const Edge *batch, size_t count, Failure *failure) 
     if (ok && count > 0) {
         memcpy(edges->held + edges->held_count, batch, count * sizeof *batch);
         edges->held_count += count;
+        for (size_t i = 0; i < count; i++)
+            edges->bits |= batch[i].a | batch[i].b;
         edges->is_sorted = false;
     }
     pthread_mutex_unlock(&edges->lock);
@@ -156,7 +192,9 @@ static bool merge(Cursor *heap, size_t count, size_t window_edges, EdgeVisitor *
 
 bool edges_visit(Edges *edges, EdgeVisitor *visit, void *context, Failure *failure) {
     size_t count = edges->run_count + 1;
-    Cursor *heap = sort_held(edges, failure) ? memory_zeroed(count, sizeof *heap, failure) : NULL;
+    Cursor *heap = sort_held(edges, edges->threads.count, failure)
+                       ? memory_zeroed(count, sizeof *heap, failure)
+                       : NULL;
     if (!heap)
         return false;
     for (size_t i = 0; i < edges->run_count; i++)

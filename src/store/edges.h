@@ -4,6 +4,7 @@
 
 #include "base/failure.h"
 #include "base/ratio.h"
+#include "base/threads.h"
 
 #include <stddef.h>
 
@@ -15,8 +16,8 @@ typedef struct {
 typedef struct Edges Edges;
 typedef bool EdgeVisitor(void *context, const Edge *edge, Failure *failure);
 
-/* `temp_dir` is borrowed. */
-Edges *edges_new(uint64_t allowance, const char *temp_dir, Failure *failure);
+/* `temp_dir` is borrowed. The threads sort the edges for a visit. */
+Edges *edges_new(uint64_t allowance, const char *temp_dir, Threads threads, Failure *failure);
 void edges_free(Edges *edges);
 
 /* Threads may call this at once. */

@@ -44,6 +44,7 @@ typedef struct {
     uint64_t first; /* its first document's number */
     size_t count, blank, bands;
     Extent sections[SECTION_COUNT];
+    bool is_untrusted; /* it comes from a work file */
     bool lacks_sets; /* they were not kept, and each `set_at` is the record of a place in the input
                       */
     const SetPlace *set_places; /* by document, in a partition; else NULL */

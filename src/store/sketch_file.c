@@ -155,7 +155,8 @@ bool sketch_files_take(SketchFiles *files, size_t position, WorkFile *from, Corp
     uint64_t offset = WORK_BODY_START;
     uint64_t count = take_count(from, BLOCK_WORDS);
     for (uint64_t i = 0; i < count; i++) {
-        Block block = {.order = {.run = position, .batch = i}, .bands = corpus->bands};
+        Block block = {
+            .order = {.run = position, .batch = i}, .bands = corpus->bands, .is_untrusted = true};
         if (!take_block(from, file, &offset, &block))
             return paged_damaged(&from->paged, "a block does not fit", failure);
         if (!corpus_adopt(corpus, &block, failure))

@@ -130,7 +130,8 @@ static World *draw_world(uint64_t *seed, size_t count, Ratio threshold, DrawSet 
 
 /* Little memory forces many passes and tiers, and sends buckets to the join. */
 static Edges *find_edges(const World *world, bool is_spanning, uint64_t *seed) {
-    Edges *edges = edges_new(random_next(seed) % 2 ? GIB : 64 * KIB, "/tmp", &failure);
+    Edges *edges =
+        edges_new(random_next(seed) % 2 ? GIB : 64 * KIB, "/tmp", (Threads){2, NULL}, &failure);
     Kernel kernel = (Kernel)(random_next(seed) % KERNEL_COUNT);
     Matching matching = {.corpus = &world->corpus,
                          .rule = match_rule(VERIFY_EXACT, world->threshold,
@@ -143,7 +144,7 @@ static Edges *find_edges(const World *world, bool is_spanning, uint64_t *seed) {
                          .edges = edges};
     for (; matching.part < matching.parts; matching.part++) {
         UnionFind union_find;
-        succeed(edges && union_find_init(&union_find, world->count, &failure));
+        succeed(edges && union_find_init(&union_find, world->count, ONE_THREAD, &failure));
         matching.union_find = is_spanning ? &union_find : NULL;
         succeed(match_run(&matching, &failure));
         union_find_free(&union_find);
@@ -251,9 +252,9 @@ static void crowded_buckets_match_brute_force(void **state) {
 
 /* Gives the whole corpus to the template join alone, as one group, which it must not decline. */
 static Edges *join_by_template(const World *world) {
-    Edges *edges = edges_new(GIB, "/tmp", &failure);
+    Edges *edges = edges_new(GIB, "/tmp", (Threads){2, NULL}, &failure);
     UnionFind union_find;
-    succeed(edges && union_find_init(&union_find, world->count, &failure));
+    succeed(edges && union_find_init(&union_find, world->count, ONE_THREAD, &failure));
     uint64_t groups[MAX_DOCUMENTS] = {0};
     Matching matching = {.corpus = &world->corpus,
                          .rule = match_rule(VERIFY_EXACT, world->threshold, KERNEL_PORTABLE),
@@ -299,7 +300,7 @@ static bool expect_next(void *context, const Edge *edge, Failure *cause) {
 
 static void edges_sort_and_spill_with_numbers_past_32_bits(void **state) {
     (void)state;
-    Edges *edges = edges_new(4 * KIB, "/tmp", &failure);
+    Edges *edges = edges_new(4 * KIB, "/tmp", (Threads){2, NULL}, &failure);
     for (uint64_t i = 0; i < 3 * 2000; i++) {
         uint64_t position = i * 777 % 2000;
         Edge edge = {position / 40 << 30, (position % 40 + 100) << 33, {1, 1}};

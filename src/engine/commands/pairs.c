@@ -23,7 +23,7 @@ static bool list_pair(void *context, const Edge *edge, Failure *failure) {
  * kept. */
 static bool count_clusters(const Run *run, const UnionFind *union_find, Failure *failure) {
     const Corpus *corpus = &run->data.corpus;
-    uint64_t *groups = groups_of_union_find(union_find, corpus->count, failure);
+    uint64_t *groups = groups_of_union_find(union_find, corpus->count, ONE_THREAD, failure);
     if (!groups)
         return false;
     uint64_t clusters = 0;
@@ -51,7 +51,7 @@ static bool pairs(Job *job, void *unused, Failure *failure) {
     double start = clock_seconds();
     Listing listing = {
         .lister = {.config = &run.config, .corpus = &run.data.corpus, .results = &results}};
-    ok = ok && union_find_init(&listing.union_find, run.data.corpus.count, failure) &&
+    ok = ok && union_find_init(&listing.union_find, run.data.corpus.count, ONE_THREAD, failure) &&
          edges_visit(edges, list_pair, &listing, failure) &&
          count_clusters(&run, &listing.union_find, failure) && results_publish(&results, failure);
     job_count(job, "pairs", listing.pairs);

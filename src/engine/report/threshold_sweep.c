@@ -28,8 +28,10 @@ static bool match_level(Sweep *sweep, Failure *failure) {
     matching.union_find = &span.union_find;
     matching.groups = groups;
     matching.edges = span.edges;
-    bool ok = span.edges && union_find_init(&span.union_find, run->data.corpus.count, failure) &&
-              (!sweep->edges || edges_visit(sweep->edges, spanning_edges_offer, &span, failure));
+    bool ok =
+        span.edges &&
+        union_find_init(&span.union_find, run->data.corpus.count, run->data.threads, failure) &&
+        (!sweep->edges || edges_visit(sweep->edges, spanning_edges_offer, &span, failure));
     edges_free(sweep->edges);
     sweep->edges = span.edges;
     ok = ok && (!groups || template_join(&matching, groups, failure)) &&

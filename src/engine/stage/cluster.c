@@ -20,7 +20,8 @@ static bool decide(StageClusters *clustering, Failure *failure) {
     Run *run = &stage->run;
     uint64_t documents = run->data.corpus.count;
     SpanningEdges span = {.threshold = {0, 1}, .edges = edges_for(&run->config, failure)};
-    bool ok = span.edges && union_find_init(&span.union_find, documents, failure);
+    bool ok = span.edges &&
+              union_find_init(&span.union_find, documents, stage->run.data.threads, failure);
     for (uint64_t part = 0; ok && part < stage->parts; part++) {
         WorkFile file;
         ok = product_open(stage, edges_of(stage, part, clustering->sketches), &file, failure) &&
@@ -76,9 +77,10 @@ static bool restore(StageClusters *clustering, bool *is_done, Failure *failure) 
         *is_done &= shards[shard].digest == clustering->digests[shard];
     job_count(stage->job, "reused", *is_done);
     Clusters *outcome = &clustering->outcome;
-    bool ok = shards && (!*is_done || (clusters_init(outcome, documents, failure) &&
-                                       product_visit(&file, 0, UINT64_MAX, documents,
-                                                     restore_removal, outcome, failure)));
+    bool ok = shards &&
+              (!*is_done ||
+               (clusters_init(outcome, documents, stage->run.data.threads, failure) &&
+                product_visit(&file, 0, UINT64_MAX, documents, restore_removal, outcome, failure)));
     for (uint64_t number = 0; ok && *is_done && number < documents; number++)
         if (outcome->kept[outcome->kept[number]] != outcome->kept[number])
             ok = paged_damaged(&file.paged, "a kept document is removed", failure);

@@ -8,59 +8,92 @@
 enum { MIN_TO_WARN_OF = 20, MAX_WARNINGS = 3 };
 
 typedef struct {
+    uint64_t clusters, duplicates, bytes, below_threshold, largest;
+    uint64_t namesakes; /* removed for a reference with the same id */
+    Score loosest;
+} RemovalCounts;
+
+typedef struct {
     const Config *config;
     const Dataset *data;
-    uint64_t clusters, duplicates, bytes, below_threshold;
-    uint64_t largest, largest_kept;
-    Score loosest;
-    uint64_t namesakes; /* removed for a reference with the same id */
-    Buffer labels[2];
-    uint64_t *removed_for; /* by kept document */
-    uint64_t *lost;        /* by origin */
+    const Clusters *clusters;
+    _Atomic uint64_t *removed_for; /* by kept document */
+    _Atomic uint64_t *lost;        /* by origin */
     Origins origins;
+    pthread_mutex_t lock; /* over the counts */
+    RemovalCounts counts;
 } RemovalTally;
 
 /* An index does not say where its documents came from, so an input may be one of them. */
-static bool count_namesake(uint64_t kept, uint64_t number, RemovalTally *tally, Failure *failure) {
+static bool count_namesake(const Corpus *corpus, uint64_t kept, uint64_t number,
+                           RemovalCounts *counts, Failure *failure) {
+    Buffer scratch[2] = {0};
     Label a, b;
-    if (!corpus_label(&tally->data->corpus, kept, &tally->labels[0], &a, failure) ||
-        !corpus_label(&tally->data->corpus, number, &tally->labels[1], &b, failure))
-        return false;
-    tally->namesakes += slice_compare(a.file, b.file) == 0 && slice_compare(a.id, b.id) == 0;
+    bool ok = corpus_label(corpus, kept, &scratch[0], &a, failure) &&
+              corpus_label(corpus, number, &scratch[1], &b, failure);
+    counts->namesakes += ok && slice_compare(a.file, b.file) == 0 && slice_compare(a.id, b.id) == 0;
+    buffer_free(&scratch[0]);
+    buffer_free(&scratch[1]);
+    return ok;
+}
+
+static void add_counts(RemovalCounts *total, const RemovalCounts *more) {
+    if (more->below_threshold &&
+        (!total->below_threshold || score_value(more->loosest) < score_value(total->loosest)))
+        total->loosest = more->loosest;
+    total->clusters += more->clusters;
+    total->duplicates += more->duplicates;
+    total->bytes += more->bytes;
+    total->below_threshold += more->below_threshold;
+    total->namesakes += more->namesakes;
+    total->largest = greatest(total->largest, more->largest);
+}
+
+static bool count_removals(void *context, size_t first, size_t end, Failure *failure) {
+    RemovalTally *tally = context;
+    const Corpus *corpus = &tally->data->corpus;
+    RemovalCounts counts = {0};
+    for (uint64_t number = first; number < end; number++) {
+        uint64_t kept = tally->clusters->kept[number];
+        if (kept == number)
+            continue;
+        Document document;
+        if (!corpus_document(corpus, number, &document, failure) ||
+            (kept < corpus->references && tally->data->inputs.entries[document.record.entry].path &&
+             !count_namesake(corpus, kept, number, &counts, failure)))
+            return false;
+        uint64_t size = ++tally->removed_for[kept] + 1;
+        Score score = tally->clusters->scores[number];
+        tally->lost[tally->origins.of_entry[document.record.entry]]++;
+        add_counts(&counts, &(RemovalCounts){size == 2, 1, document.record.bytes,
+                                             !score_reaches(score, tally->config->plan.threshold),
+                                             size, 0, score});
+    }
+    pthread_mutex_lock(&tally->lock);
+    add_counts(&tally->counts, &counts);
+    pthread_mutex_unlock(&tally->lock);
     return true;
 }
 
-static bool count_removal(const Clusters *clusters, uint64_t number, RemovalTally *tally,
-                          Failure *failure) {
-    Document document;
-    if (!corpus_document(&tally->data->corpus, number, &document, failure))
-        return false;
-    uint64_t kept = clusters->kept[number];
-    uint64_t size = ++tally->removed_for[kept] + 1;
-    tally->clusters += size == 2;
-    tally->duplicates++;
-    tally->bytes += document.record.bytes;
-    tally->lost[tally->origins.of_entry[document.record.entry]]++;
-    if (size > tally->largest) {
-        tally->largest = size;
-        tally->largest_kept = kept;
+/* Returns the kept document of the largest cluster; of several, the one that ends first. It counts
+ * their members a second time. */
+static uint64_t find_largest(const RemovalTally *tally) {
+    const uint64_t removed = tally->counts.largest - 1;
+    for (uint64_t number = 0;; number++) {
+        uint64_t kept = tally->clusters->kept[number];
+        if (kept != number && tally->removed_for[kept] >= removed &&
+            ++tally->removed_for[kept] == 2 * removed)
+            return kept;
     }
-    Score score = clusters->scores[number];
-    if (!score_reaches(score, tally->config->plan.threshold) &&
-        (tally->below_threshold++ == 0 || score_value(score) < score_value(tally->loosest)))
-        tally->loosest = score;
-    return kept >= tally->data->corpus.references ||
-           !tally->data->inputs.entries[document.record.entry].path ||
-           count_namesake(kept, number, tally, failure);
 }
 
 static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
-    if (tally->below_threshold == 0)
+    if (tally->counts.below_threshold == 0)
         return true;
     Buffer scratch = {0};
     Label kept;
-    bool ok = corpus_label(&tally->data->corpus, tally->largest_kept, &scratch, &kept, failure);
-    unsigned hundredths = (unsigned)(score_value(tally->loosest) * 100);
+    bool ok = corpus_label(&tally->data->corpus, find_largest(tally), &scratch, &kept, failure);
+    unsigned hundredths = (unsigned)(score_value(tally->counts.loosest) * 100);
     if (ok)
         job_warn(tally->config->job,
                  "chains put %" PRIu64 " of the %" PRIu64
@@ -68,8 +101,8 @@ static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
                  "document (as low as 0.%02u), and the largest cluster has %" PRIu64
                  " documents (%.*s); "
                  "--linkage direct keeps these, and --ignore-text discounts a shared template",
-                 tally->below_threshold, tally->duplicates, hundredths, tally->largest,
-                 (int)least(kept.id.size, 200), kept.id.data);
+                 tally->counts.below_threshold, tally->counts.duplicates, hundredths,
+                 tally->counts.largest, (int)least(kept.id.size, 200), kept.id.data);
     buffer_free(&scratch);
     return ok;
 }
@@ -84,7 +117,7 @@ static void warn_of_losses(const RemovalTally *tally) {
                      "%s loses %" PRIu64 " of its %" PRIu64
                      " documents; if a template is the cause, "
                      "--ignore-text or a higher --threshold helps",
-                     origin->name, tally->lost[i], origin->documents);
+                     origin->name, (uint64_t)tally->lost[i], origin->documents);
     }
     if (count > MAX_WARNINGS)
         job_warn(tally->config->job,
@@ -93,35 +126,33 @@ static void warn_of_losses(const RemovalTally *tally) {
 
 bool review_clusters(const Config *config, const Dataset *data, const Clusters *clusters,
                      Failure *failure) {
-    RemovalTally tally = {.config = config, .data = data};
+    RemovalTally tally = {config, data, clusters, .lock = PTHREAD_MUTEX_INITIALIZER};
     bool ok = origins_find(&data->corpus, &data->inputs, config->job->inputs.items, &tally.origins,
                            failure);
     tally.lost = ok ? memory_zeroed(tally.origins.count, sizeof *tally.lost, failure) : NULL;
     tally.removed_for =
         tally.lost ? memory_zeroed(data->corpus.count, sizeof *tally.removed_for, failure) : NULL;
-    ok = tally.removed_for != NULL;
-    for (uint64_t number = 0; ok && number < data->corpus.count; number++)
-        ok = clusters->kept[number] == number || count_removal(clusters, number, &tally, failure);
-    ok = ok && warn_of_chains(&tally, failure);
+    ok = tally.removed_for &&
+         threads_for_ranges(data->threads, data->corpus.count, count_removals, &tally, failure) &&
+         warn_of_chains(&tally, failure);
     if (ok) {
         warn_of_losses(&tally);
-        if (tally.namesakes > 0)
+        if (tally.counts.namesakes > 0)
             job_warn(config->job,
                      "%" PRIu64
                      " of the duplicates match a reference of the same id and file, which may "
                      "be the very same document; do not delete these unless another copy exists",
-                     tally.namesakes);
-        job_count(config->job, "clusters", tally.clusters);
-        job_count(config->job, "duplicates", tally.duplicates);
-        job_count(config->job, "duplicate_bytes", tally.bytes);
-        job_count(config->job, "largest_cluster", tally.largest);
-        job_count(config->job, "below_threshold", tally.below_threshold);
+                     tally.counts.namesakes);
+        job_count(config->job, "clusters", tally.counts.clusters);
+        job_count(config->job, "duplicates", tally.counts.duplicates);
+        job_count(config->job, "duplicate_bytes", tally.counts.bytes);
+        job_count(config->job, "largest_cluster", tally.counts.largest);
+        job_count(config->job, "below_threshold", tally.counts.below_threshold);
     }
     origins_free(&tally.origins);
-    buffer_free(&tally.labels[0]);
-    buffer_free(&tally.labels[1]);
-    free(tally.lost);
-    free(tally.removed_for);
+    pthread_mutex_destroy(&tally.lock);
+    free((void *)tally.lost);
+    free((void *)tally.removed_for);
     return ok;
 }
 

@@ -16,7 +16,8 @@ Matching matching_for(const Config *config, const Dataset *data, const Counters 
 }
 
 Edges *edges_for(const Config *config, Failure *failure) {
-    return edges_new(budget_edges(&config->budget), config->input.temp_dir, failure);
+    return edges_new(budget_edges(&config->budget), config->input.temp_dir, config->threads,
+                     failure);
 }
 
 bool solve_in_partitions(const Config *config, Dataset *data, uint64_t *groups, Solving *solving,
@@ -36,7 +37,8 @@ bool solve_in_partitions(const Config *config, Dataset *data, uint64_t *groups, 
                          .threads = data->threads,
                          .edges = solving->edges};
     bool ok = (solving->collectors = collectors_new(&of_pairs, failure)) &&
-              (solving->edges || clusters_init(solving->clusters, corpus->count, failure)) &&
+              (solving->edges ||
+               clusters_init(solving->clusters, corpus->count, data->threads, failure)) &&
               gather_groups(&gathering, groups, failure);
     ok = collectors_finish(solving->collectors, &of_pairs, ok, failure);
     solving->exact_checks += of_pairs.exact_checks;
