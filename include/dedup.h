@@ -108,6 +108,11 @@ DEDUP_API dedup_status dedup_batch_add(dedup_batch *batch, const char *text, siz
                                        size_t rank_size);
 DEDUP_API int dedup_batch_is_full(const dedup_batch *batch);
 
+/* Gives the document that was just added its value in one field of the "group-by" option. Fields
+ * count from 0, in the order that they were set. A value that is NULL or never given is missing. */
+DEDUP_API dedup_status dedup_batch_set_group(dedup_batch *batch, size_t field, const char *value,
+                                             size_t value_size);
+
 /* ---- Results ----
  *
  * Formatted results go to the file named by the "output" option ("-" is standard output), else to

@@ -103,7 +103,7 @@ def shared(name):
 
 
 def has_library(name):
-    """Whether the build has ISAL, ZSTD, LIBARCHIVE, LIBXML2, LZMA or BZIP2."""
+    """Whether the build has that optional library, named as in WITHOUT."""
     return f"-DHAVE_{name.upper()}" in FLAGS
 
 

@@ -87,18 +87,20 @@ def speed(bench: Bench) -> Iterator[Target]:
     shards, packed_shards = bench.corpus.plain(), bench.corpus.packed()
     if not bench.corpus.is_sharded:
         bench.time({"the folder as given": bench.find(bench.corpus.folder)})
-    unpack, plain, packed, unchecked = bench.time(
+    unpack, plain, packed, unchecked, exact = bench.time(
         {
             "gzip -t": unpacking(packed_shards),
             "plain JSONL": bench.find(shards),
             "gzip'd shards": bench.find(packed_shards),
             "plain JSONL, --verify none": bench.find("--verify", "none", shards),
+            "plain JSONL, --exact": bench.find("--exact", shards),
         }
     )
     print(f"  stages of plain JSONL:\n{describe_stages(plain)}")
     yield at_most("Plain JSONL against gzip -t", plain.seconds / unpack.seconds, 0.35)
     yield at_most("Gzip'd shards against gzip -t", packed.seconds / unpack.seconds, 0.65)
     yield at_most("--verify none against gzip -t", unchecked.seconds / unpack.seconds, 0.2)
+    yield at_most("--exact against --verify none", exact.seconds / unchecked.seconds, 1)
     yield at_most("Peak memory", max(plain.peak_bytes, packed.peak_bytes) / MEGABYTE, 256, "MB")
 
 

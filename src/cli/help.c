@@ -148,6 +148,9 @@ void help_version(void) {
 #ifdef HAVE_BZIP2
                                     " bzip2"
 #endif
+#ifdef HAVE_XXHASH
+                                    " xxhash"
+#endif
         ;
     printf("dedup %s\noptional libraries:%s\n", dedup_version(), *libraries ? libraries : " none");
 }

@@ -1,6 +1,7 @@
 #include "engine/config.h"
 
 #include "engine/job/output_guard.h"
+#include "hash/digest.h"
 #include "ingest/ignore_text.h"
 #include "input/walk.h"
 #include "options/parse.h"
@@ -64,10 +65,24 @@ static InputOptions input_options(const Config *config) {
                           .warn_context = config->job};
 }
 
+/* Equal digests are sets at a Jaccard of 1, so every later step serves as it is. */
+static bool make_exact(Config *config, Failure *failure) {
+    Plan *plan = &config->plan;
+    plan->is_exact = true;
+    plan->threshold = (Ratio){1, 1};
+    plan->banding = (Banding){1, sizeof(uint64_t) / sizeof(uint32_t)};
+    return settings_check_exact(&config->job->settings, "the index was built with --exact, which",
+                                failure) &&
+           digest_check_library(failure);
+}
+
 bool config_apply_stored_options(Config *config, Failure *failure) {
     const Settings *stored = config_stored_options(config);
-    (void)stored, (void)failure;
-    return true;
+    if (stored->group_by.count > INPUT_MAX_GROUP_FIELDS)
+        return fail(failure, FAILURE_USAGE, "--group-by takes at most %d fields",
+                    INPUT_MAX_GROUP_FIELDS);
+    config->input.group_fields = stored->group_by;
+    return !stored->exact || make_exact(config, failure);
 }
 
 bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {

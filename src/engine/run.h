@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     InputCounts inputs;
     uint64_t ranked;            /* documents that have the field of --keep */
+    uint64_t group_fields;      /* those of --group-by that some document has, as in a Group */
     uint64_t unread_references; /* stored in an index, and sharing no band with an input */
 } Counters;
 

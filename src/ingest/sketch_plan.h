@@ -10,6 +10,7 @@
 #include "text/shingler.h"
 
 typedef struct {
+    bool is_exact; /* a set is the two halves of a text's digest, and the one band is their sum */
     TokenMode tokens;
     unsigned ngram;
     PerfectSet ignored; /* the shingles of --ignore-text */

@@ -1,5 +1,8 @@
 #include "ingest/sketcher.h"
 
+#include "hash/digest.h"
+#include "input/byte_search.h"
+
 #include <stdio.h>
 
 typedef struct {
@@ -10,6 +13,7 @@ typedef struct {
     uint64_t *bitmap;
     size_t bitmap_capacity;
     Buffer rank;
+    uint64_t digest[DIGEST_WORDS];
 } Sketcher;
 
 struct Sketchers {
@@ -120,15 +124,43 @@ static void warn_of_encoding(const InputOptions *options, const InputDocument *d
     options->warn(options->warn_context, message);
 }
 
-bool sketch_shingles(Sketchers *sketchers, unsigned thread, Slice text, Shingles *shingles,
-                     Failure *failure) {
-    const PerfectSet *ignored = &sketchers->plan->ignored;
-    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
-    if (!sketcher || !shingler_run(sketcher->shingler, text, shingles, failure))
+static bool shingle_text(Sketcher *sketcher, Slice text, Shingles *shingles, Failure *failure) {
+    const PerfectSet *ignored = &sketcher->plan->ignored;
+    if (!shingler_run(sketcher->shingler, text, shingles, failure))
         return false;
     if (ignored->count > 0)
         shingles->count = perfect_drop_members(ignored, shingles->hashes, shingles->count);
     return true;
+}
+
+/* The sets of different groups then have nothing in common, so no search can pair them. */
+static void salt_with_group(Shingles *shingles, Group group) {
+    for (size_t i = 0; group.fields && i < shingles->count; i++)
+        shingles->hashes[i] = hash_mix(shingles->hashes[i] ^ group.hash);
+}
+
+bool sketch_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                     Shingles *shingles, Failure *failure) {
+    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
+    if (!sketcher)
+        return false;
+    if (sketcher->plan->is_exact) {
+        digest_bytes(document->text, sketcher->digest);
+        *shingles = (Shingles){.hashes = sketcher->digest,
+                               .count = slice_is_blank(document->text) ? 0 : DIGEST_WORDS};
+    } else if (!shingle_text(sketcher, document->text, shingles, failure)) {
+        return false;
+    }
+    salt_with_group(shingles, document->group);
+    return true;
+}
+
+static void sign(const Sketchers *sketchers, const uint64_t *set, size_t size,
+                 uint32_t *signature) {
+    if (!sketchers->plan->is_exact)
+        minhash(sketchers->hasher, set, size, signature);
+    else
+        memcpy(signature, &(uint64_t){set_fingerprint(set, size)}, sizeof(uint64_t));
 }
 
 bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
@@ -147,12 +179,12 @@ bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument 
                  .label = {.id = document->id, .file = document->file, .line = document->line},
                  .text = plan->keeps_text ? document->text : (Slice){NULL, 0}};
     Shingles shingles;
-    if (!sketch_shingles(sketchers, thread, document->text, &shingles, failure) ||
+    if (!sketch_shingles(sketchers, thread, document, &shingles, failure) ||
         !set_rank(sketcher, document, &sketch->label, failure))
         return false;
     if (shingles.has_stray_bytes && !atomic_exchange(&sketchers->has_warned_of_encoding, true))
         warn_of_encoding(sketchers->options, document);
-    minhash(sketchers->hasher, shingles.hashes, shingles.count, sketcher->signature);
+    sign(sketchers, shingles.hashes, shingles.count, sketcher->signature);
     sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
     return shingles.count == 0 || complete(sketcher, shingles.hashes, sketch, failure);
 }
@@ -163,7 +195,7 @@ bool sketch_stored(Sketchers *sketchers, unsigned thread, const void *values, Sk
     if (!sketcher)
         return false;
     if (sketchers->plan->verify == VERIFY_EXACT)
-        minhash(sketchers->hasher, values, sketch->size, sketcher->signature);
+        sign(sketchers, values, sketch->size, sketcher->signature);
     else
         memcpy(sketcher->signature, values, sketch->size * sizeof *sketcher->signature);
     return complete(sketcher, values, sketch, failure);

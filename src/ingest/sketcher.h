@@ -20,9 +20,9 @@ void sketchers_free(Sketchers *sketchers);
 bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                      Sketch *sketch, Failure *failure);
 
-/* Makes a text's set alone, as sketch_document would. It lasts until the thread's next call. */
-bool sketch_shingles(Sketchers *sketchers, unsigned thread, Slice text, Shingles *shingles,
-                     Failure *failure);
+/* Makes a document's set alone, as sketch_document would. It lasts until the thread's next call. */
+bool sketch_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                     Shingles *shingles, Failure *failure);
 
 /* Completes the sketch of a document that an index stores, whose `size` is set. `values` are its
  * shingles under VERIFY_EXACT, and else its signature. */

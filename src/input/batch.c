@@ -72,6 +72,7 @@ bool record_refuse(const InputOptions *options, const char *title, uint64_t line
 typedef struct {
     size_t text_size, id_size, rank_size;
     bool has_id, has_rank;
+    Group group;
 } SourceRecord;
 
 static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank, Failure *failure) {
@@ -80,7 +81,7 @@ static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank,
         return record_refuse(
             batch->options, entry_title(piece_entry(batch, &batch->pieces[batch->piece_count - 1])),
             batch->position + 1, failure);
-    SourceRecord sizes = {text.size, id.size, rank.size, id.data != NULL, rank.data != NULL};
+    SourceRecord sizes = {text.size, id.size, rank.size, id.data != NULL, rank.data != NULL, {0}};
     id = id.data ? id : slice_of("");
     rank = rank.data ? rank : slice_of("");
     RecordSpan record = {.offset = batch->bytes.size, .line = ++batch->position};
@@ -95,6 +96,30 @@ static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank,
 FailureKind input_batch_add(InputBatch *batch, Slice text, Slice id, Slice rank) {
     if (batch->refusal.kind == FAILURE_NONE)
         (void)add_from_source(batch, text, id, rank, &batch->refusal);
+    return batch->refusal.kind;
+}
+
+static bool set_group(InputBatch *batch, size_t field, Slice value, Failure *failure) {
+    if (batch->pieces[batch->piece_count - 1].record_count == 0)
+        return fail(
+            failure, FAILURE_USAGE,
+            "dedup_batch_set_group must follow dedup_batch_add, in the same call of a source");
+    char *stored = batch->bytes.data + batch->records[batch->record_count - 1].offset;
+    SourceRecord record;
+    memcpy(&record, stored, sizeof record);
+    if (field >= batch->options->group_fields.count || (record.group.fields >> field & 1))
+        return fail(failure, FAILURE_USAGE,
+                    "dedup_batch_set_group: field %zu is set twice, or is not among the %zu of "
+                    "--group-by, which count from 0",
+                    field, batch->options->group_fields.count);
+    group_add(&record.group, field, value);
+    memcpy(stored, &record, sizeof record);
+    return true;
+}
+
+FailureKind input_batch_set_group(InputBatch *batch, size_t field, Slice value) {
+    if (batch->refusal.kind == FAILURE_NONE)
+        (void)set_group(batch, field, value, &batch->refusal);
     return batch->refusal.kind;
 }
 
@@ -113,6 +138,7 @@ static bool parse_source_record(Parser *parser, Slice record, InputDocument *doc
     const char *id = slice_end(document->text);
     document->id = (Slice){sizes.has_id ? id : NULL, sizes.id_size};
     document->rank = (Slice){sizes.has_rank ? id + sizes.id_size : NULL, sizes.rank_size};
+    document->group = sizes.group;
     return true;
 }
 

@@ -16,6 +16,7 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
     if (role == ROLE_IGNORED) {
         options.format = INPUT_AUTO;
         options.id_field = options.rank_field = NULL;
+        options.group_fields = (Strings){0};
         options.skip_damaged = false;
     }
     return options;

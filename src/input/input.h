@@ -8,10 +8,12 @@
 
 #include "base/file.h"
 #include "base/machine.h"
+#include "hash/mix.h"
 
 /* An input that exceeds one of these limits is refused. */
 #define INPUT_MAX_RECORD_BYTES GIB
 enum { INPUT_MAX_JSON_DEPTH = 1000, INPUT_MAX_HTML_DEPTH = 10000, INPUT_MAX_ARCHIVE_DEPTH = 4 };
+enum { INPUT_MAX_GROUP_FIELDS = 64 };
 
 typedef enum {
     INPUT_AUTO,
@@ -34,7 +36,7 @@ typedef struct {
 /* How to read. Everything is borrowed, and NULL or empty where the user said nothing. */
 typedef struct {
     InputFormat format;
-    Strings text_fields, include, exclude;
+    Strings text_fields, group_fields, include, exclude;
     const char *id_field, *encoding;
     const char *rank_field;    /* of --keep max:FIELD or min:FIELD */
     char delimiter;            /* of CSV; 0 to tell it from the header */
@@ -148,6 +150,20 @@ typedef struct {
     unsigned warned;        /* a bit for each InputWarning that was given */
 } InputList;
 
+/* A document's values in the fields of --group-by. It is zero if all are missing. */
+typedef struct {
+    uint64_t hash;   /* stored sets depend on it */
+    uint64_t fields; /* a bit for each that has a value */
+} Group;
+
+/* Gives the group its value in one field. NULL data is a missing value. */
+static inline void group_add(Group *group, size_t field, Slice value) {
+    if (!value.data)
+        return;
+    group->hash += hash_bytes(value.data, value.size, field);
+    group->fields |= (uint64_t)1 << field;
+}
+
 /* One document, until its batch is filled again. Its text is not validated: see base/utf8.h. */
 typedef struct {
     Slice text, id;
@@ -156,6 +172,7 @@ typedef struct {
     uint64_t line; /* for a record, its first line, from 1; else 0 */
     size_t entry;  /* in the list */
     uint64_t place; /* for input_options_select; 0 if a second reading is impossible, or slow */
+    Group group;
 } InputDocument;
 
 /* What one batch held besides documents. They add up over a run. */

@@ -219,6 +219,22 @@ static const char *find_conflict(const Settings *settings) {
     return NULL;
 }
 
+bool settings_check_exact(const Settings *settings, const char *subject, Failure *failure) {
+    const char *names = "threshold tokens ngram ignore-text ignore-pattern ignore-common "
+                        "fold-accents bands rows verify exhaustive hash seed";
+    for (size_t row = 0; option_at(row); row++) {
+        const Option *option = option_at(row);
+        bool is_off = option->kind == VALUE_SWITCH && !*((const char *)settings + option->offset);
+        if (settings->given[row].count > 0 && !is_off &&
+            words_find(names, slice_of(option->about.name)) != WORD_ABSENT)
+            return fail(
+                failure, FAILURE_USAGE,
+                "%s compares whole texts byte for byte, so --%s has no effect; leave it out",
+                subject, option->about.name);
+    }
+    return true;
+}
+
 static bool names_format(const char *path, Slice format) {
     char extension[8];
     (void)snprintf(extension, sizeof extension, ".%.*s", (int)format.size, format.data);
@@ -263,6 +279,8 @@ static bool settle_formats(Settings *settings, const char *command, Failure *fai
 
 bool settings_prepare(Settings *settings, const char *command, Failure *failure) {
     if (!check_applicable(settings, command, failure))
+        return false;
+    if (settings->exact && !settings_check_exact(settings, "--exact", failure))
         return false;
     const char *conflict = find_conflict(settings);
     if (conflict)

@@ -24,4 +24,8 @@ bool settings_each(const Settings *settings, bool planned_only, SettingVisitor *
  * settles the formats. */
 bool settings_prepare(Settings *settings, const char *command, Failure *failure);
 
+/* Fails, by name, if an option was given that means nothing under --exact. `subject` is what makes
+ * the run exact. */
+bool settings_check_exact(const Settings *settings, const char *subject, Failure *failure);
+
 #endif

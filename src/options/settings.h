@@ -8,7 +8,7 @@
 #include "match/verify.h"
 #include "output/escape.h"
 
-enum { MAX_HASHES = 16384, MAX_NGRAM = 64, MAX_THREADS = 1024, MAX_OPTIONS = 48 };
+enum { MAX_HASHES = 16384, MAX_NGRAM = 64, MAX_THREADS = 1024, MAX_OPTIONS = 64 };
 
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
 
@@ -23,6 +23,8 @@ typedef struct {
     unsigned verify;      /* Verify */
     bool exhaustive;
     Strings ignore_text;
+    bool exact;
+    Strings group_by;
 
     unsigned keep; /* KeepRule */
     char *keep_field;

@@ -8,6 +8,7 @@
 /* Commands that read documents and make signatures of them. */
 #define SKETCHING "find pairs filter report compare explain signatures index-add query stage-plan"
 #define BANDING SKETCHING " tune"
+#define GROUPING "find pairs filter report explain signatures index-add query stage-plan"
 #define RANKING "find filter report explain stage-plan"
 #define WRITING                                                                                    \
     "find pairs filter report tune compare explain index-info index-check query stage-cluster "    \
@@ -44,6 +45,16 @@ static const Option OPTIONS[] = {
     {{"ignore-text", 0, "FILE", NULL, NULL, SKETCHING, SIMILARITY,
       "A text whose shingles count for nothing, such as a licence header or a template.", 1},
      FIELD(STRING, ignore_text)},
+    {{"group-by", 0, "FIELD", NULL, NULL, GROUPING, SIMILARITY,
+      "Documents match only if they agree on this field or column. Missing is a value of its own.",
+      1},
+     FIELD(STRING, group_by),
+     .is_stored = true},
+    {{"exact", 0, NULL, NULL, NULL, "find pairs filter explain index-add query stage-plan",
+      SIMILARITY,
+      "Match only texts that are the same bytes. With --text-field url it finds repeated keys.", 0},
+     FIELD(SWITCH, exact),
+     .is_stored = true},
     {{"bands", 'b', "B", NULL, "chosen for the threshold", BANDING, SIMILARITY,
       "Bands in a signature. More of them miss fewer pairs.", 0},
      COUNT(bands, 1, MAX_HASHES)},

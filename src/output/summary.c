@@ -90,6 +90,14 @@ static void write_method(const Stats *stats, Sink *sink) {
     const Stat *miss_chance = stats_find(stats, "miss_chance");
     if (!threshold)
         return;
+    if (word_is(stats, "match", "bytes")) {
+        sink_puts(
+            sink,
+            word_is(stats, "verify", "none")
+                ? "texts of the same bytes match, and others at the --false-rate\n"
+                : "only texts of the same bytes match, by a 128-bit hash: no copy is missed\n");
+        return;
+    }
     sink_puts(sink, "threshold ");
     write_number(sink, threshold->value);
     if (count_of(stats, "bands")) {

@@ -56,7 +56,7 @@ static bool supply_batch(void *context, const ParsedBatch *batch, Failure *failu
         Document document;
         Shingles shingles;
         if (!corpus_document(supply->corpus, supply->numbers[item], &document, failure) ||
-            !sketch_shingles(supplying->sketchers, batch->thread, input->text, &shingles, failure))
+            !sketch_shingles(supplying->sketchers, batch->thread, input, &shingles, failure))
             return false;
         if (shingles.count != document.record.size ||
             set_fingerprint(shingles.hashes, shingles.count) != document.record.fingerprint)

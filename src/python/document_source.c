@@ -1,6 +1,6 @@
 #include "python/document_source.h"
 
-enum { IDS, RANKS, TEXTS }; /* the columns of a block */
+enum { IDS, RANKS, GROUPS }; /* the first columns of a block, whose texts come after its groups */
 
 typedef enum {
     FILL_MORE,
@@ -32,11 +32,14 @@ void feed_close(Feed *feed) {
 }
 
 static bool open_block(Feed *feed, PyObject *block) {
-    if (!PyTuple_Check(block) || PyTuple_GET_SIZE(block) <= TEXTS) {
-        PyErr_SetString(PyExc_TypeError, "a block must be a tuple of ids, ranks and texts");
+    Py_ssize_t size = PyTuple_Check(block) ? PyTuple_GET_SIZE(block) : 0;
+    PyObject *groups = size > GROUPS + 1 ? PyTuple_GET_ITEM(block, GROUPS) : NULL;
+    if (!groups || !PyTuple_Check(groups)) {
+        PyErr_SetString(PyExc_TypeError, "a block must be a tuple of ids, ranks, groups and texts");
         return false;
     }
-    size_t count = (size_t)PyTuple_GET_SIZE(block);
+    feed->first_text = GROUPS + (size_t)PyTuple_GET_SIZE(groups);
+    size_t count = (size_t)(size - 1 + PyTuple_GET_SIZE(groups));
     feed->columns = PyMem_Calloc(count, sizeof *feed->columns);
     if (!feed->columns) {
         PyErr_NoMemory();
@@ -44,9 +47,11 @@ static bool open_block(Feed *feed, PyObject *block) {
     }
     feed->count = count;
     for (size_t i = 0; i < count; i++) {
-        PyObject *column = PyTuple_GET_ITEM(block, (Py_ssize_t)i);
-        if ((i >= TEXTS || column != Py_None) &&
-            !column_open(&feed->columns[i], column, i >= TEXTS))
+        bool is_text = i >= feed->first_text;
+        PyObject *column = is_text      ? PyTuple_GET_ITEM(block, size - (Py_ssize_t)(count - i))
+                           : i < GROUPS ? PyTuple_GET_ITEM(block, (Py_ssize_t)i)
+                                        : PyTuple_GET_ITEM(groups, (Py_ssize_t)i - GROUPS);
+        if ((is_text || column != Py_None) && !column_open(&feed->columns[i], column, is_text))
             return false;
     }
     return true;
@@ -68,7 +73,7 @@ static Fill next_row(Feed *feed) {
 
 static bool join_texts(Feed *feed) {
     feed->joined.size = 0;
-    for (size_t i = TEXTS; i < feed->count; i++) {
+    for (size_t i = feed->first_text; i < feed->count; i++) {
         const ArrowCell *cell = &feed->columns[i].cell;
         if (feed->joined.size > 0 && cell->size > 0)
             bytes_append(&feed->joined, "\n", 1);
@@ -79,9 +84,9 @@ static bool join_texts(Feed *feed) {
 
 static Fill add_row(Feed *feed, dedup_batch *batch) {
     const ArrowCell *id = &feed->columns[IDS].cell, *rank = &feed->columns[RANKS].cell;
-    const char *text = feed->columns[TEXTS].cell.data;
-    size_t size = feed->columns[TEXTS].cell.size;
-    if (feed->count > TEXTS + 1) {
+    const char *text = feed->columns[feed->first_text].cell.data;
+    size_t size = feed->columns[feed->first_text].cell.size;
+    if (feed->count > feed->first_text + 1) {
         if (!join_texts(feed))
             return FILL_NO_MEMORY;
         text = feed->joined.data;
@@ -89,6 +94,11 @@ static Fill add_row(Feed *feed, dedup_batch *batch) {
     }
     if (dedup_batch_add(batch, text, size, id->data, id->size, rank->data, rank->size) != DEDUP_OK)
         return FILL_REFUSED;
+    for (size_t i = GROUPS; i < feed->first_text; i++) {
+        const ArrowCell *value = &feed->columns[i].cell;
+        if (dedup_batch_set_group(batch, i - GROUPS, value->data, value->size) != DEDUP_OK)
+            return FILL_REFUSED;
+    }
     return dedup_batch_is_full(batch) ? FILL_FULL : FILL_MORE;
 }
 

@@ -1,7 +1,8 @@
 /* Documents from Python, into the library's batches.
  *
  * A feed is an iterator of blocks. A block is a tuple of columns of one length: ids or None, ranks
- * or None, then one or more of texts, which are joined. */
+ * or None, a tuple with a column or None for each field of group_by, then one or more of texts,
+ * which are joined. */
 #ifndef DEDUP_PYTHON_DOCUMENT_SOURCE_H
 #define DEDUP_PYTHON_DOCUMENT_SOURCE_H
 
@@ -14,7 +15,7 @@
 typedef struct {
     PyObject *blocks;
     Column *columns; /* of the open block; NULL between blocks */
-    size_t count;
+    size_t count, first_text;
     Bytes joined;
 } Feed;
 

@@ -20,6 +20,7 @@ from support import BINARY, PATIENCE, ROOT, need_library, parse_jsonl
 FIRST = " ".join(f"word{number}" for number in range(40))
 LONGER, OTHER = FIRST + " more", "something else altogether"
 TEXTS = [FIRST, OTHER, LONGER]
+PAGES = [("a", "/x", "en"), ("b", "/x", "de"), ("c", "/X", "en")]
 CHATS = [("Why?", "Because."), ("How?", "So."), ("Why?", "Who knows."), ("How?", "So.")]
 
 
@@ -46,6 +47,9 @@ def make_inputs(folder):
         "test.jsonl": as_jsonl([FIRST]),
         "tickets.csv": "Number;Subject;Message\n" + rows,
         "chats.jsonl": lines_of(chat(*each) for each in CHATS),
+        "pages.jsonl": lines_of(
+            {"id": id_, "url": url, "lang": lang, "text": FIRST} for id_, url, lang in PAGES
+        ),
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
@@ -55,7 +59,7 @@ def make_inputs(folder):
 
 
 def test_the_cookbook(tmp_path):
-    for library in ("zstd", "libarchive", "libxml2"):
+    for library in ("zstd", "libarchive", "libxml2", "xxhash"):
         need_library(library)
     make_inputs(tmp_path)
     script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.S))
@@ -81,6 +85,8 @@ def test_the_cookbook(tmp_path):
         assert texts_of(tmp_path / name) == [OTHER, LONGER]
     assert texts_of(tmp_path / "train.jsonl") == [OTHER]
     assert texts_of("text=Message", tmp_path / "clean.csv") == kept
+    for name, ids in (("one-per-url.jsonl", "ac"), ("by-language.jsonl", "ab")):
+        assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == list(ids)
     for name, count in (("clean-chats.jsonl", 3), ("one-per-question.jsonl", 2)):
         assert texts_of(tmp_path / name) == ["\n".join(each) for each in CHATS[:count]]
     assert (tmp_path / "clean-titles.txt").read_text().splitlines() == kept

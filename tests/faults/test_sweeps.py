@@ -51,6 +51,8 @@ SCENARIOS = {
     "pairs": Scenario("pairs in --exhaustive --ignore-text in/notes/b.txt -o out.csv.gz"),
     "spill": Scenario("pairs large --input-format lines --memory 22M -b 2 -r 2"),
     "second reading": Scenario("find twice --input-format lines --memory 22M -b 2 -r 1 -j 1"),
+    "chats": Scenario("find chats.jsonl --group-by messages[role=system].content --group-by tags"),
+    "exact": Scenario("filter in --exact --group-by id -o clean/"),
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
     "filter archives": Scenario("filter mixed -o clean/"),
@@ -79,6 +81,9 @@ def lay_out(folder):
     (folder / "in" / "rows.csv").write_text('id,text\n1,"Déjà vu, again"\n2,déjà vu again\n')
     (folder / "in" / "notes" / "a.txt").write_text(texts["bridge"] + " Expect delays.")
     (folder / "in" / "notes" / "b.txt").write_text(texts["orchard"])
+    call = {"function": {"name": "f", "arguments": {"a": [1]}}}
+    turns = [{"role": "system", "content": "a"}, {"role": "user", "tool_calls": [call]}]
+    (folder / "chats.jsonl").write_text(f"{json.dumps({'messages': turns, 'tags': ['a']})}\n" * 25)
     inner = as_zip({"a.html": b"<meta charset=koi8-r><p>\xc4\xc1", "b.txt": b"one"})
     mixed = {
         "d.txz": compress("xz", as_tar({"in.zip": inner, "c.json": b'[{"text":"one"}]'})),

@@ -49,7 +49,7 @@ static void take_batch(const Trial *trial, const InputBatch *batch, const InputP
     for (size_t i = 0; i < parsed->count; i++) {
         const InputDocument *document = &parsed->documents[i];
         removed[i] = trial->removals >> reading->documents++ % 8 & 1;
-        reading->all = absorb(reading->all + document->line, document->text);
+        reading->all = absorb(reading->all + document->line + document->group.hash, document->text);
         reading->all = absorb(absorb(reading->all, document->id), document->rank);
         if (!removed[i])
             reading->kept_texts = absorb(reading->kept_texts, document->text);
@@ -115,12 +115,14 @@ static void check_written(Trial trial, Slice bytes, const Reading *whole) {
 
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding) {
     static char *fields[] = {"a.b", "text", "a.0.c"};
+    static char *groups[] = {"a", "id", "a[k=v].b"};
     static char *selecting[] = {"a[k=v].b", "a.-1.c", "a[k!=v][b=x].0[k=w].c"};
     if (size < READERS_SETTING_BYTES)
         return;
     Slice bytes = {(const char *)data + READERS_SETTING_BYTES, size - READERS_SETTING_BYTES};
     Trial large = {.options = {.format = format,
                                .text_fields = {data[2] & 16 ? selecting : fields, data[2] & 3, 0},
+                               .group_fields = {groups, data[2] & 32 ? COUNT_OF(groups) : 0, 0},
                                .rank_field = data[2] & 4 ? "a.r" : NULL,
                                .encoding = encoding,
                                .skip_damaged = data[2] & 8,

@@ -116,3 +116,12 @@ def test_a_rerun_notices_changed_parquet(client, shards, table, tmp_path):
 def test_without_a_client_it_starts_a_cluster(shards, expected, capsys):
     assert listed(dedup.dask.find(str(shards), progress=True)) == expected
     assert "100% Completed" in capsys.readouterr().out
+
+
+def test_groups_of_parquet_reach_the_workers(client, tmp_path):
+    for shard, groups in enumerate(["ab", "bc"]):
+        table = pyarrow.table({"text": ["same"] * 2, "g": list(groups)})
+        pyarrow.parquet.write_table(table, tmp_path / f"{shard}.parquet")
+    paths = sorted(tmp_path.glob("*.parquet"))
+    result = dedup.dask.filter(paths, client=client, work=tmp_path / "w", group_by="g", exact=True)
+    assert list(result.mask) == [True, True, False, True]

@@ -143,8 +143,40 @@ static void planned_options_are_listed_in_one_order(void **state) {
     assert_string_equal(caller.output.data, "threshold=.5 ngram=3 keep=max:x include=b include=a ");
 }
 
+/* Adds documents with values in the second field alone, and misuses the call as told. */
+static int next_grouped(void *context, dedup_batch *batch) {
+    const size_t *misused_field = context;
+    if (caller.calls++ > 0)
+        return 0;
+    if (*misused_field == SIZE_MAX)
+        return (int)dedup_batch_set_group(batch, 0, "a", 1);
+    for (const char *value = "aba"; *value; value++)
+        if (dedup_batch_add(batch, "same", 4, NULL, 0, NULL, 0) ||
+            dedup_batch_set_group(batch, 1, value, 1))
+            return 1;
+    return *misused_field && dedup_batch_set_group(batch, *misused_field, "a", 1);
+}
+
+static void a_source_that_misuses_groups_is_refused(void **state) {
+    (void)state;
+    static const size_t misuses[] = {0, 1, 2, SIZE_MAX};
+    for (size_t i = 0; i < COUNT_OF(misuses); i++) {
+        dedup_job_free(caller.job);
+        caller = (Caller){.job = dedup_job_new()};
+        set("group-by", "unused");
+        set("group-by", "used");
+        assert_int_equal(dedup_job_add_source(caller.job, NULL, next_grouped, (void *)&misuses[i]),
+                         DEDUP_OK);
+        assert_int_equal(dedup_find(caller.job), i ? DEDUP_ERROR_USAGE : DEDUP_ERROR_INPUT);
+        assert_non_null(
+            strstr(dedup_job_error(caller.job), i ? "dedup_batch_set_group" : "'unused'"));
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(a_source_that_misuses_groups_is_refused, make_job,
+                                        free_job),
         cmocka_unit_test_setup_teardown(stats_belong_to_the_last_command_that_succeeded, make_job,
                                         free_job),
         cmocka_unit_test_setup_teardown(a_refused_value_changes_nothing, make_job, free_job),

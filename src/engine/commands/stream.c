@@ -3,6 +3,7 @@
  * or on where batches end. */
 #include "engine/commands/stream.h"
 
+#include "engine/group_check.h"
 #include "engine/job/filter_output.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
@@ -10,6 +11,9 @@
 #include "hash/bloom.h"
 #include "ingest/pipeline.h"
 #include "ingest/sketcher.h"
+
+/* After this many, a field that none has had is warned of. */
+enum { EARLY_DOCUMENTS = 100 };
 
 /* What a thread holds of its batch until that is committed. */
 typedef struct {
@@ -96,6 +100,7 @@ static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failu
     const InputParsed *parsed = &batch->parsed;
     BatchKeys *own = &stream->by_thread[batch->thread];
     filter_batch(stream, own, parsed->count);
+    run->counters.group_fields |= group_fields_in(&run->config, parsed);
     if (stream->is_reference) {
         stream->references += parsed->count;
         if (parsed->counts.damaged + parsed->counts.binary)
@@ -106,6 +111,9 @@ static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failu
         if (own->is_removed[i] &&
             !log_removal(stream, &parsed->documents[i], stream->documents + i, failure))
             return false;
+    /* A stream may never end, and what it writes is used at once. */
+    if (stream->documents < EARLY_DOCUMENTS && stream->documents + parsed->count >= EARLY_DOCUMENTS)
+        group_fields_warn(&run->config, run->counters.group_fields, "no document so far");
     stream->documents += parsed->count;
     input_counts_add(&run->counters.inputs, &parsed->counts);
     job_progress(run->config.job, &(dedup_progress){"reading", stream->documents,
@@ -119,10 +127,16 @@ static bool run_pass(StreamFilter *stream, InputList *list, InputRole role, Fail
     const Config *config = &stream->run.config;
     InputOptions options = input_options_for(&config->input, role);
     stream->is_reference = role == ROLE_REFERENCE;
-    return pipeline_run(&(Pipeline){list, 0, list->count, &options, config->threads.count,
-                                    sketch_batch, commit_batch, .is_ordered = true,
-                                    .context = stream},
-                        failure);
+    uint64_t *group_fields = &stream->run.counters.group_fields;
+    *group_fields = 0;
+    if (!pipeline_run(&(Pipeline){list, 0, list->count, &options, config->threads.count,
+                                  sketch_batch, commit_batch, .is_ordered = true,
+                                  .context = stream},
+                      failure))
+        return false;
+    if (stream->is_reference && stream->references > 0)
+        group_fields_warn(config, *group_fields, "no document of a reference");
+    return stream->documents == 0 || group_fields_check(config, *group_fields, failure);
 }
 
 static bool run_passes(StreamFilter *stream, Failure *failure) {

@@ -96,7 +96,7 @@ static bool reach_outcome(StageClusters *clustering, Failure *failure) {
             return false;
     bool is_done = false;
     if (!stage_load_sketches(stage, clustering->digests, &clustering->sketches, failure) ||
-        !check_ranked(&run->config, &run->data.corpus, &run->counters, failure) ||
+        !check_field_values(&run->config, &run->data.corpus, &run->counters, failure) ||
         !corpus_fetch(&run->data.corpus, false, failure))
         return false;
     record_reading_stats(&run->config, &run->data, &run->counters);

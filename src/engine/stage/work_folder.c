@@ -114,6 +114,8 @@ bool stage_put_sketch(void *context, PagedWriter *writer, TableWriter *table, Fa
     const uint64_t numbers[] = {counts->bytes, counts->damaged,  counts->binary,
                                 counts->plain, counts->by_lines, run->counters.ranked};
     put_words(table, numbers, COUNT_OF(numbers));
+    if (run->config.input.group_fields.count)
+        put_number(table, run->counters.group_fields);
     for (size_t i = 0; i < stage->count; i++)
         put_words(table, &run->data.inputs.entries[stage->first + i].trace, TRACE_WORDS);
     return sketch_file_put(writer, table, &run->data.corpus, run->config.threads.cancel, failure);
@@ -127,6 +129,8 @@ void stage_take_traces(Stage *stage, uint64_t shard, WorkFile *file) {
                                                                numbers[3], numbers[4]});
         run->counters.ranked += numbers[5];
     }
+    if (run->config.input.group_fields.count)
+        run->counters.group_fields |= take_number(file);
     for (size_t i = stage->firsts[shard]; i < stage->firsts[shard + 1]; i++) {
         const uint64_t *trace = take_words(file, TRACE_WORDS);
         if (trace)

@@ -1,5 +1,6 @@
 #include "engine/steps/sketch.h"
 
+#include "engine/group_check.h"
 #include "engine/index_options.h"
 #include "engine/references.h"
 #include "ingest/index_import.h"
@@ -30,7 +31,7 @@ static bool drops_sets(const Sketching *sketching, const InputParsed *parsed) {
         if (!parsed->documents[i].place)
             return false;
     return plan->drops_sets && plan->verify == VERIFY_EXACT && plan->banding.bands > 0 &&
-           !corpus_is_small(sketching->corpus);
+           !plan->is_exact && !corpus_is_small(sketching->corpus);
 }
 
 static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failure) {
@@ -66,6 +67,7 @@ static bool count_batch(void *context, const ParsedBatch *batch, Failure *failur
     Counters *counters = sketching->counters;
     for (size_t i = 0; config->input.rank_field && i < batch->parsed.count; i++)
         counters->ranked += batch->parsed.documents[i].rank.data != NULL;
+    counters->group_fields |= group_fields_in(config, &batch->parsed);
     input_counts_add(&counters->inputs, &batch->parsed.counts);
     sketching->documents += batch->parsed.count;
     job_progress(config->job, &(dedup_progress){"reading", sketching->documents,
@@ -97,7 +99,11 @@ static bool sketch_references(Sketching *sketching, InputList *list, Failure *fa
             end++;
         sketching->order = (BlockOrder){.is_reference = true, .run = argument << ARGUMENT_SHIFT};
         const InputArgument *reference = &job->references.items[argument];
+        counters.group_fields = 0;
         ok = sketch_entries(sketching, list, first, end - first, failure);
+        if (ok && sketching->documents > 0)
+            group_fields_warn(sketching->config, counters.group_fields,
+                              "no document of a reference");
         if (ok && sketching->documents == 0 && !reference_is_index(reference))
             job_warn(job, "--against %s: this reference has no documents, so it removes nothing",
                      reference->name ? reference->name : "a source");
@@ -169,7 +175,7 @@ static bool sketch_all(Sketching sketching, Dataset *data, size_t first, size_t 
 bool step_sketch(const Config *config, Dataset *data, Counters *counters, Failure *failure) {
     return sketch_all((Sketching){.config = config, .counters = counters}, data, 0,
                       data->inputs.count, failure) &&
-           check_ranked(config, &data->corpus, counters, failure) &&
+           check_field_values(config, &data->corpus, counters, failure) &&
            budget_check(&config->budget, data->corpus.count, data->corpus.block_count, failure);
 }
 
@@ -179,12 +185,15 @@ bool step_sketch_shard(const Config *config, Dataset *data, size_t first, size_t
                       first, count, failure);
 }
 
-bool check_ranked(const Config *config, const Corpus *corpus, const Counters *counters,
-                  Failure *failure) {
+bool check_field_values(const Config *config, const Corpus *corpus, const Counters *counters,
+                        Failure *failure) {
     const char *field = config->input.rank_field;
-    return !field || counters->ranked > 0 || corpus->count == corpus->references ||
-           fail(failure, FAILURE_INPUT,
-                "--keep: no document has a value in the field '%s'; check its spelling", field);
+    if (corpus->count == corpus->references)
+        return true;
+    if (field && counters->ranked == 0)
+        return fail(failure, FAILURE_INPUT,
+                    "--keep: no document has a value in the field '%s'; check its spelling", field);
+    return group_fields_check(config, counters->group_fields, failure);
 }
 
 void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters) {
@@ -206,7 +215,9 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
     job_count(job, "bytes", counters->inputs.bytes);
     job_measure(job, "threshold", ratio_value(plan->threshold));
     job_word(job, "verify", plan->banding.bands ? verify_words[plan->verify] : "exhaustive");
-    if (plan->banding.bands) {
+    if (plan->is_exact) {
+        job_word(job, "match", "bytes");
+    } else if (plan->banding.bands) {
         job_count(job, "bands", plan->banding.bands);
         job_count(job, "rows", plan->banding.rows);
         job_measure(job, "miss_chance",

@@ -11,9 +11,10 @@ bool step_sketch(const Config *config, Dataset *data, Counters *counters, Failur
 bool step_sketch_shard(const Config *config, Dataset *data, size_t first, size_t count,
                        Counters *counters, Failure *failure);
 
-/* Fails if --keep names a field that no document has. step_sketch does this itself. */
-bool check_ranked(const Config *config, const Corpus *corpus, const Counters *counters,
-                  Failure *failure);
+/* Fails if --keep or --group-by names a field that no document has. step_sketch does this itself.
+ */
+bool check_field_values(const Config *config, const Corpus *corpus, const Counters *counters,
+                        Failure *failure);
 
 /* Sets the job's statistics of the plan and of what was read, as the sketch steps do. */
 void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters);

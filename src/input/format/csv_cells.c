@@ -177,6 +177,8 @@ bool csv_choose_columns(Parser *parser, Slice header, char delimiter, Failure *f
     columns->id = find_column(names, id_field(options));
     columns->rank =
         options->rank_field ? find_column(names, slice_of(options->rank_field)) : NO_COLUMN;
+    for (size_t i = 0; i < options->group_fields.count; i++)
+        columns->groups[i] = find_column(names, slice_of(options->group_fields.items[i]));
     columns->missing = columns->id == NO_COLUMN ? options->id_field : NULL;
     columns->text_count = 0;
     for (size_t i = 0; i < fields->count; i++) {
@@ -243,6 +245,8 @@ bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *f
             "with a quote in quotes and double those inside it, or convert the file to JSONL";
     document->id = optional_cell(cells, columns->id);
     document->rank = optional_cell(cells, columns->rank);
+    for (size_t i = 0; i < parser->options->group_fields.count; i++)
+        group_add(&document->group, i, optional_cell(cells, columns->groups[i]));
     if (columns->text_count == 1) {
         document->text = cells->items[columns->texts[0]];
         return true;

@@ -105,7 +105,7 @@ static bool cut_json_line(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     return true;
 }
 
-/* ---- Parse: the text, id and rank of an object, by their paths ---- */
+/* ---- Parse: the text, id, group and rank of an object, by their paths ---- */
 
 static bool join_text_fields(Parser *parser, Slice *text, bool *found, Failure *failure) {
     const Strings *fields = text_fields(parser->options);
@@ -187,6 +187,12 @@ static bool json_parse(Parser *parser, Slice record, InputDocument *document, Fa
         parser_miss(parser, options->id_field);
     if (document->id.size == 0)
         document->id.data = NULL;
+    for (size_t i = 0; i < options->group_fields.count; i++) {
+        Slice value;
+        if (!json_path_value(parser, slice_of(options->group_fields.items[i]), &value, failure))
+            return false;
+        group_add(&document->group, i, value);
+    }
     return !options->rank_field || json_path_text(parser, slice_of(options->rank_field),
                                                   &document->rank, &outcome, failure);
 }

@@ -18,6 +18,8 @@ typedef struct {
 typedef struct {
     Parser *parser;
     PathOutcome outcome;
+    bool is_literal; /* for json_path_value */
+    size_t values;
 } PathSearch;
 
 bool json_descend(Parser *parser, Slice source, Buffer *room, JsonLevel *level, Failure *failure) {
@@ -152,9 +154,33 @@ static bool select_items(Parser *parser, JsonLevel *level, const Selector *selec
     return true;
 }
 
+/* Appends valid JSON without the space between its tokens. */
+static bool append_compact(Buffer *to, Slice source, Failure *failure) {
+    if (!buffer_reserve(to, source.size, failure))
+        return false;
+    bool is_in_string = false, is_escaped = false;
+    for (const char *at = source.data; at < slice_end(source); at++) {
+        if (is_in_string || !is_space(*at))
+            to->data[to->size++] = *at;
+        is_in_string ^= *at == '"' && !is_escaped;
+        is_escaped = *at == '\\' && !is_escaped;
+    }
+    return true;
+}
+
 static bool take_value(PathSearch *search, const JsonMember *member, Failure *failure) {
+    Buffer *joined = &search->parser->joined;
     reach(search, PATH_FOUND);
-    return !member->text.data || parser_join(search->parser, member->text, failure);
+    if (!member->text.data)
+        return true;
+    if (!search->is_literal)
+        return parser_join(search->parser, member->text, failure);
+    /* No UTF-8 text has this byte. */
+    if (search->values++ > 0 && !buffer_append(joined, "\xFF", 1, failure))
+        return false;
+    return json_is_object(member) || json_is_array(member)
+               ? append_compact(joined, member->source, failure)
+               : buffer_append(joined, member->text.data, member->text.size, failure);
 }
 
 // NOLINTBEGIN(misc-no-recursion): every second call of follow() at least shortens the path
@@ -224,12 +250,24 @@ static bool follow(PathSearch *search, JsonMember from, JsonPath path, Failure *
 }
 // NOLINTEND(misc-no-recursion)
 
+static bool search_record(PathSearch *search, Slice path, Failure *failure) {
+    JsonPath rest = {path, false};
+    const JsonMember *member = take_step(search->parser, json_record(search->parser), &rest);
+    return !member || follow(search, *member, rest, failure);
+}
+
 bool json_path_join(Parser *parser, Slice path, PathOutcome *outcome, Failure *failure) {
     PathSearch search = {.parser = parser};
-    JsonPath rest = {path, false};
-    const JsonMember *member = take_step(parser, json_record(parser), &rest);
-    bool ok = !member || follow(&search, *member, rest, failure);
+    bool ok = search_record(&search, path, failure);
     *outcome = search.outcome;
+    return ok;
+}
+
+bool json_path_value(Parser *parser, Slice path, Slice *value, Failure *failure) {
+    PathSearch search = {.parser = parser, .is_literal = true};
+    bool ok = search_record(&search, path, failure);
+    *value = search.values ? buffer_slice(&parser->joined) : (Slice){0};
+    parser->joined.size = 0;
     return ok;
 }
 

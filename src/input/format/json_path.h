@@ -45,4 +45,9 @@ bool json_path_join(Parser *parser, Slice path, PathOutcome *outcome, Failure *f
 bool json_path_text(Parser *parser, Slice path, Slice *text, PathOutcome *outcome,
                     Failure *failure);
 
+/* Sets `value` to all that the path leads to, spelled so that different values differ: an array or
+ * object keeps its keys and punctuation. It has NULL data if there is nothing but null, and lasts
+ * until the parser's `joined` is next used. */
+bool json_path_value(Parser *parser, Slice path, Slice *value, Failure *failure);
+
 #endif

@@ -9,10 +9,10 @@
 
 #define NO_COLUMN SIZE_MAX
 
-/* Which columns of a table hold the text, id and rank. */
+/* Which columns of a table hold the text, id, rank and group. */
 typedef struct {
     char delimiter;
-    size_t count, id, rank;
+    size_t count, id, rank, groups[INPUT_MAX_GROUP_FIELDS];
     const char *missing; /* a field that the user named and the header lacks */
     size_t *texts;
     size_t text_count, text_capacity;

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import InputError
+from ._groups import group_column
 from ._options import values_of, without
 
 Block: TypeAlias = tuple[object, ...]
@@ -74,7 +75,7 @@ def find_field(wanted: str, names: Sequence[Any]) -> Field | None:
 
 
 class Layout:
-    """Which columns of a table hold ids, ranks and texts, by the rules for a record's fields."""
+    """Which columns of a table hold ids, ranks, groups and texts, by the rules for records."""
 
     def __init__(self, title: str, names: Sequence[Any], options: Mapping[str, Any]) -> None:
         def require(option: str, *choices: str) -> Field:
@@ -91,12 +92,16 @@ class Layout:
         self.id = require("id_field", options["id_field"]) if "id_field" in options else None
         rule, _, ranked_by = str(options.get("keep")).partition(":")
         self.rank = require("keep", ranked_by) if rule in ("max", "min") and ranked_by else None
+        # A column that is absent is missing in every row. The library names one that always is.
+        self.groups = [find_field(name, names) for name in values_of(options.get("group_by"))]
 
     def fields(self) -> list[Field | None]:
-        return [self.id, self.rank, *self.texts]
+        return [self.id, self.rank, *self.groups, *self.texts]
 
     def block(self, table: Any) -> Block:
-        return tuple(field.read(table) if field else None for field in self.fields())
+        ids, ranks = (field.read(table) if field else None for field in (self.id, self.rank))
+        groups = tuple(group_column(field.read(table)) if field else None for field in self.groups)
+        return ids, ranks, groups, *(field.read(table) for field in self.texts)
 
 
 def batches_of(table: Any) -> Any:
@@ -113,7 +118,11 @@ def blocks_of(source: Any, ids: Any, options: Mapping[str, Any]) -> Iterator[Blo
             raise ValueError(
                 f"keep={options['keep']!r} needs a table, such as a dictionary of columns"
             )
-        return iter([(None if ids is None else column_of(ids), None, column_of(source))])
+        if values_of(options.get("group_by")):
+            raise ValueError(
+                f"group_by={options['group_by']!r} needs a table, such as a dictionary of columns"
+            )
+        return iter([(None if ids is None else column_of(ids), None, (), column_of(source))])
     if ids is not None:
         options = without(options, "id_field")
     batches = batches_of(source)
@@ -128,4 +137,4 @@ def blocks_with_ids(blocks: Iterable[Any], ids: Any, is_whole: bool) -> Iterator
         yield column_of(ids[start:end]), *columns
         start = end
     # Ids that are left over meet no text, which is reported as any other difference in length.
-    yield column_of(ids[start:]), None, ()
+    yield column_of(ids[start:]), None, (), ()

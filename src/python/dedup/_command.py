@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from ._errors import InputError
 from ._filter import run_filter
-from ._job import Job, Outcome
+from ._job import Job, Outcome, adopt_groups
 from ._options import TABLE, for_references
 from ._paths import holds_parquet
 from ._sources import from_paths
@@ -94,6 +94,8 @@ def run(request: Request) -> Outcome:
         raise ValueError("no input: name files or folders, or pipe documents in")
     if request.command != "index add":
         options.setdefault("output", "-")
+    uses_index = request.command in ("query", "index add")
+    adopt_groups(options, [request.subject] if uses_index else request.against)
     references = from_paths(request.against, for_references(options))
     job = Job(options, from_paths(request.paths, options), references)
     if request.command != "filter":

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._api import run_for_json
 from ._columns import column_of
-from ._job import Job, plain
+from ._job import Job, adopt_groups, plain
 from ._options import AnyPath, Options, given
 from ._results import Match, Results
 from ._sources import POSITIONS, Source
@@ -28,6 +28,11 @@ class Index:
         self.path = os.fspath(path)
         self._options = given(options)
 
+    def _job(self, source: Source, ids: Iterable[Any] | None, options: Options) -> Job:
+        settings = self._options | given(options)
+        adopt_groups(settings, [self.path])
+        return Job.of(source, ids, settings)
+
     def add(
         self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
     ) -> dict[str, Any]:
@@ -36,7 +41,7 @@ class Index:
         Ids are stored as strings, and one that is added again is replaced. So positions serve as
         ids only in the first add.
         """
-        job = Job.of(source, ids, self._options | given(options))
+        job = self._job(source, ids, options)
         if job.inputs.ids is POSITIONS and os.path.exists(self.path) and len(self):
             raise ValueError(
                 f"{self.path} holds documents, which positions as ids could replace: give ids"
@@ -53,7 +58,7 @@ class Index:
         self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
     ) -> Results[Match]:
         """The stored documents that are similar to these, which are given as for find."""
-        job = Job.of(source, ids, self._options | given(options))
+        job = self._job(source, ids, options)
         outcome = job.run("query", "matches", self.path)
         return Results((Match(*link[:3]) for link in outcome.links()), outcome.stats)
 

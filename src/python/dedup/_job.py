@@ -13,6 +13,7 @@ from ._options import TABLE, AnyPath, encode, given
 from ._sources import Inputs, inputs_of, references_of
 
 ID_ERRORS = "surrogateescape"
+INDEX_MANIFEST = "dedup-index"
 NO_DOCUMENT = 2**64 - 1  # the position of the kept one under "stream"
 
 
@@ -94,7 +95,11 @@ class Job:
     @staticmethod
     def of(source: Any, ids: Any, settings: Mapping[str, Any]) -> "Job":
         options = given(settings)
-        references = references_of(options.pop("against", None), options)
+        against = options.pop("against", None)
+        is_listed = isinstance(against, list | tuple)
+        paths = [it for it in (against if is_listed else [against]) if isinstance(it, os.PathLike)]
+        adopt_groups(options, paths)
+        references = references_of(against, options)
         return Job(options, inputs_of(source, ids, options), references)
 
     @staticmethod
@@ -138,3 +143,11 @@ class Job:
         output, matches, strings = results
         parsed = json.loads(stats or b"{}")
         return Outcome(parsed, os.fsdecode(summary), output, matches, strings, self.inputs.ids)
+
+
+def adopt_groups(options: dict[str, Any], paths: Iterable[AnyPath]) -> None:
+    """Takes group_by from an index among the paths, since columns are chosen on this side."""
+    for path in paths:
+        if "group_by" not in options and os.path.isfile(os.path.join(path, INDEX_MANIFEST)):
+            info = Job.without_inputs({"format": "json"}).run("index info", "output", path)
+            options |= given({"group_by": json.loads(info.output).get("group_by")})

@@ -21,6 +21,8 @@ class OptionsButOutput(TypedDict, total=False):
     verify: Literal["exact", "estimate", "none"] | None
     exhaustive: bool | None
     ignore_text: AnyPath | Sequence[AnyPath] | None
+    group_by: str | Sequence[str] | None
+    exact: bool | None
 
     keep: str | None
     linkage: Literal["chain", "direct"] | None

@@ -55,7 +55,7 @@ def holds_text(kind: Any) -> bool:
 
 def readable(shard: Shard, layout: Layout, batch: Any) -> Block:
     block: Sequence[Any] = layout.block(batch)
-    ids, ranks, *texts = block
+    ids, ranks, groups, *texts = block
     for field, column in zip(layout.texts, texts, strict=True):
         if not holds_text(column.type):
             raise InputError(
@@ -66,7 +66,7 @@ def readable(shard: Shard, layout: Layout, batch: Any) -> Block:
         ranks = ranks.cast(pyarrow.string())
     if ids is not None and not (holds_text(ids.type) or pyarrow.types.is_integer(ids.type)):
         ids = ids.to_pylist()
-    return ids, ranks, *texts
+    return ids, ranks, groups, *texts
 
 
 def read(shard: Shard, options: Mapping[str, Any]) -> Iterator[Block]:
