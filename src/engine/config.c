@@ -81,6 +81,7 @@ bool config_apply_stored_options(Config *config, Failure *failure) {
     if (stored->group_by.count > INPUT_MAX_GROUP_FIELDS)
         return fail(failure, FAILURE_USAGE, "--group-by takes at most %d fields",
                     INPUT_MAX_GROUP_FIELDS);
+    config->plan.counts_shingles = stored->ignore_common > 0;
     config->input.group_fields = stored->group_by;
     return !stored->exact || make_exact(config, failure);
 }

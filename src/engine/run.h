@@ -9,8 +9,8 @@
 typedef struct {
     InputList inputs, references;
     Corpus corpus;
-    Threads threads; /* for work on the corpus: one if that is quicker than starting the rest */
-    uint64_t partition_temp_bytes;
+    Threads threads;     /* for work on the corpus: one if that is quicker than starting the rest */
+    uint64_t temp_bytes; /* besides the corpus's own */
 } Dataset;
 
 /* What the sketch step counts besides the corpus. */

@@ -100,7 +100,11 @@ bool perfect_build(PerfectSet *set, const uint64_t *keys, size_t count, Failure 
               (set->slots = memory_new(set->slot_count, sizeof *set->slots, failure));
     if (ok)
         group_keys(set, keys, grouped);
-    ok = ok && place_keys(set, grouped, &random, failure);
+    set->filter_mask = power_of_two_above(count / 2) - 1;
+    ok = ok && place_keys(set, grouped, &random, failure) &&
+         (set->filter = memory_zeroed(set->filter_mask + 1, sizeof *set->filter, failure));
+    for (size_t i = 0; ok && i < count; i++)
+        set->filter[keys[i] >> 6 & set->filter_mask] |= (uint64_t)1 << keys[i] % 64;
     free(grouped);
     if (!ok)
         perfect_free(set);
@@ -110,6 +114,7 @@ bool perfect_build(PerfectSet *set, const uint64_t *keys, size_t count, Failure 
 void perfect_free(PerfectSet *set) {
     free(set->buckets);
     free(set->slots);
+    free(set->filter);
     *set = (PerfectSet){0};
 }
 
@@ -120,8 +125,10 @@ size_t perfect_drop_members(const PerfectSet *set, uint64_t *keys, size_t count)
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         uint64_t key = keys[i];
-        keys[kept] = key;
-        kept += table.slots[home_of(&table, key)] != key;
+        /* Members come in runs, as the shingles of a passage, so the branch is well predicted. */
+        if (!(table.filter[key >> 6 & table.filter_mask] >> key % 64 & 1) ||
+            table.slots[home_of(&table, key)] != key)
+            keys[kept++] = key;
     }
     return kept;
 }

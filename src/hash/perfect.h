@@ -1,7 +1,7 @@
 /* A fixed set of 64-bit keys in a two-level perfect hash table (Fredman, Komlos and Szemeredi).
  *
  * The first level has a bucket for each key. A bucket of k keys has k^2 slots, and a function of
- * its own under which none collide, so a probe is two reads and no branch. */
+ * its own under which none collide, so a probe is two reads. */
 #ifndef DEDUP_HASH_PERFECT_H
 #define DEDUP_HASH_PERFECT_H
 
@@ -18,7 +18,9 @@ typedef struct {
     size_t slot_count; /* under 4 x count */
     uint64_t multiplier;
     PerfectBucket *buckets;
-    uint64_t *slots; /* a spare one holds some member, so that it needs no mark */
+    uint64_t *slots;  /* a spare one holds some member, so that it needs no mark */
+    uint64_t *filter; /* a bit that each member sets, which spares most other keys the two reads */
+    size_t filter_mask;
 } PerfectSet;
 
 /* The keys are distinct. */

@@ -13,8 +13,9 @@ typedef struct {
     bool is_exact; /* a set is the two halves of a text's digest, and the one band is their sum */
     TokenMode tokens;
     unsigned ngram;
-    PerfectSet ignored; /* the shingles of --ignore-text */
-    PerfectSet common;  /* and those of --ignore-common */
+    PerfectSet ignored;   /* the shingles of --ignore-text */
+    PerfectSet common;    /* and those of --ignore-common */
+    bool counts_shingles; /* --ignore-common: each must then be in a set only once */
     HashFamily family;
     uint64_t seed;
     Banding banding; /* 0 x 0 under --exhaustive */

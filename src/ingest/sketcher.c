@@ -5,6 +5,8 @@
 
 #include <stdio.h>
 
+enum { WHOLE_UP_TO_PERCENT = 3 };
+
 typedef struct {
     const Plan *plan;
     Shingler *shingler;
@@ -12,6 +14,7 @@ typedef struct {
     uint64_t *keys, *signature_set;
     uint64_t *bitmap;
     size_t bitmap_capacity;
+    Numbers uncommon;
     Buffer rank;
     uint64_t digest[DIGEST_WORDS];
 } Sketcher;
@@ -47,6 +50,7 @@ void sketchers_free(Sketchers *sketchers) {
             continue;
         shingler_free((*each)->shingler);
         free((*each)->bitmap);
+        free((*each)->uncommon.items);
         buffer_free(&(*each)->rank);
         free(*each);
     }
@@ -71,7 +75,7 @@ static Sketcher *sketcher_of(Sketchers *sketchers, unsigned thread, Failure *fai
     sketcher->keys = (uint64_t *)(sketcher + 1);
     sketcher->signature_set = sketcher->keys + plan->banding.bands;
     sketcher->signature = (uint32_t *)(sketcher->signature_set + hashes);
-    if (plan->verify != VERIFY_EXACT)
+    if (plan->verify != VERIFY_EXACT && !plan->counts_shingles)
         shingler_allow_repeats(sketcher->shingler);
     return sketchers->each[thread] = sketcher;
 }
@@ -139,8 +143,8 @@ static void salt_with_group(Shingles *shingles, Group group) {
         shingles->hashes[i] = hash_mix(shingles->hashes[i] ^ group.hash);
 }
 
-bool sketch_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
-                     Shingles *shingles, Failure *failure) {
+bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                         Shingles *shingles, Failure *failure) {
     Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
     if (!sketcher)
         return false;
@@ -151,6 +155,30 @@ bool sketch_shingles(Sketchers *sketchers, unsigned thread, const InputDocument 
     } else if (!shingle_text(sketcher, document->text, shingles, failure)) {
         return false;
     }
+    return true;
+}
+
+/* A document that has next to nothing of its own is one of a mass of copies, and stays whole. */
+static bool drop_common(Sketcher *sketcher, Shingles *shingles, Failure *failure) {
+    Numbers *own = &sketcher->uncommon;
+    if (sketcher->plan->common.count == 0 || shingles->count == 0)
+        return true;
+    if (!RESERVE(own->items, own->capacity, shingles->count, failure))
+        return false;
+    memcpy(own->items, shingles->hashes, shingles->count * sizeof *own->items);
+    own->count = perfect_drop_members(&sketcher->plan->common, own->items, shingles->count);
+    if (own->count * 100 > shingles->count * WHOLE_UP_TO_PERCENT) {
+        shingles->hashes = own->items;
+        shingles->count = own->count;
+    }
+    return true;
+}
+
+bool sketch_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                     Shingles *shingles, Failure *failure) {
+    if (!sketch_all_shingles(sketchers, thread, document, shingles, failure) ||
+        !drop_common(sketchers->each[thread], shingles, failure))
+        return false;
     salt_with_group(shingles, document->group);
     return true;
 }

@@ -38,13 +38,15 @@ typedef struct {
     InputFormat format;
     Strings text_fields, group_fields, include, exclude;
     const char *id_field, *encoding;
-    const char *rank_field;    /* of --keep max:FIELD or min:FIELD */
-    char delimiter;            /* of CSV; 0 to tell it from the header */
-    bool skip_damaged;         /* --on-error skip */
-    bool will_rewrite;         /* filter: check the input for changes, and keep a copy of a pipe */
-    bool is_writing;           /* batches hold every byte that filter passes on, binary files too */
-    bool is_eager;             /* a batch does not wait for a slow pipe or source to fill it */
-    bool needs_field;          /* no file is read as plain text for want of a text field */
+    const char *rank_field; /* of --keep max:FIELD or min:FIELD */
+    char delimiter;         /* of CSV; 0 to tell it from the header */
+    bool skip_damaged;      /* --on-error skip */
+    bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
+    bool is_writing;        /* batches hold every byte that filter passes on, binary files too */
+    bool is_eager;          /* a batch does not wait for a slow pipe or source to fill it */
+    bool needs_field;       /* no file is read as plain text for want of a text field */
+    bool is_preview;        /* another reading follows, which counts what is passed over */
+    bool keeps_copies; /* of pipes and sources, which later readings then take in their place */
     const uint64_t *selection; /* if set, the only documents to read: their places, rising */
     size_t selection_count;
     size_t batch_bytes;    /* a batch ends at the first record boundary past this */
@@ -127,7 +129,8 @@ typedef struct {
     InputSource *source;
     void *context;
     InputTrace trace;
-    File copy; /* of a pipe, under will_rewrite */
+    File copy;     /* of a pipe or a source, under will_rewrite or keeps_copies */
+    bool has_copy; /* that is whole, and is read in its place */
 } InputEntry;
 
 static inline const char *input_entry_location(const InputEntry *entry) {

@@ -2,6 +2,7 @@
 
 #include "input/detect.h"
 #include "input/file_names.h"
+#include "input/source_copy.h"
 #include "input/stream/archive.h"
 #include "input/stream/raw.h"
 #include "input/warnings.h"
@@ -36,8 +37,9 @@ struct InputReader {
     uint32_t earlier;         /* documents before it on that line */
     bool has_places;          /* it is quick to read again */
 
-    uint64_t records; /* of the entry so far, as places count them */
-    size_t selected;  /* the next of the options' selection */
+    uint64_t records;     /* of the entry so far, as places count them */
+    uint64_t copy_offset; /* in the copy of a source */
+    size_t selected;      /* the next of the options' selection */
 
     bool should_yield; /* the batch is to be handed over as it is */
     Failure deferred;
@@ -62,7 +64,7 @@ void input_reader_restart(InputReader *reader, size_t first, size_t count) {
         archive_reader_close(reader->levels[--reader->depth].archive);
     raw_close(&reader->raw);
     reader->opened.stream = NULL;
-    reader->line = reader->records = 0;
+    reader->line = reader->records = reader->copy_offset = 0;
     reader->deferred.kind = FAILURE_NONE;
     reader->next = first;
     reader->end = first + count;
@@ -93,7 +95,7 @@ static InputTrace *new_trace(const InputReader *reader) {
 
 static void next_entry(InputReader *reader) {
     reader->next++;
-    reader->line = reader->records = 0;
+    reader->line = reader->records = reader->copy_offset = 0;
 }
 
 /* Ends a file, a member or an archive. */
@@ -154,7 +156,8 @@ static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *
     reader->has_begun = reader->has_form = false;
     reader->line = 1;
     reader->document_line = 0;
-    reader->has_places = !current_entry(reader)->is_pipe && is_quick(&reader->opened.info);
+    reader->has_places = (!current_entry(reader)->is_pipe || current_entry(reader)->has_copy) &&
+                         is_quick(&reader->opened.info);
     for (unsigned depth = 0; depth < reader->depth; depth++)
         reader->has_places &= is_quick(&reader->levels[depth].opened.info);
     return format != &BINARY_FORMAT || reader->options->is_writing || finish(reader, failure);
@@ -198,7 +201,7 @@ static void pass_member(InputReader *reader, const ArchiveMember *member) {
     if (!is_hidden &&
         !(member->is_link && name_is_reached(member->name, member->root, &options->exclude)))
         return;
-    if (!is_second_pass(options) && !options->selection)
+    if (!is_second_pass(options) && !options->selection && !options->is_preview)
         __atomic_fetch_add(is_hidden ? &list->hidden : &list->links, 1, __ATOMIC_RELAXED);
     if (options->is_writing && warning_is_due(list, WARNING_LOST_MEMBER))
         input_warn(options,
@@ -247,12 +250,6 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
 
 static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure) {
     const InputEntry *entry = current_entry(reader);
-    FileInfo info = {.entry = reader->next, .format = &SOURCE_FORMAT};
-    if (!batch_add_piece(batch, &info, entry->path ? entry->path : "", (Slice){0}, failure))
-        return false;
-    if (new_trace(reader) && reader->line == 0)
-        *new_trace(reader) = (InputTrace){.format = format_number(&SOURCE_FORMAT)};
-    batch->position = reader->line;
     int code = 0;
     do {
         reader->line = batch->position;
@@ -265,7 +262,27 @@ static bool call_source(InputReader *reader, InputBatch *batch, Failure *failure
     }
     if (code != 0)
         return fail(failure, FAILURE_CANCELLED, "%s cancelled the run", entry_title(entry));
+    return true;
+}
+
+static bool read_source(InputReader *reader, InputBatch *batch, Failure *failure) {
+    InputEntry *entry = current_entry(reader);
+    FileInfo info = {.entry = reader->next, .format = &SOURCE_FORMAT};
+    if (!batch_add_piece(batch, &info, entry->path ? entry->path : "", (Slice){0}, failure))
+        return false;
+    if (new_trace(reader) && reader->line == 0)
+        *new_trace(reader) = (InputTrace){.format = format_number(&SOURCE_FORMAT)};
+    batch->position = reader->line;
+    size_t start = batch->bytes.size;
+    uint64_t bytes = batch->counts.bytes;
+    if (!(entry->has_copy ? source_copy_load(entry, batch, &reader->copy_offset, failure)
+                          : call_source(reader, batch, failure)))
+        return false;
     reader->should_yield = batch->position > reader->line;
+    if (reader->options->keeps_copies &&
+        !source_copy_save(entry, batch, start, batch->counts.bytes - bytes, failure))
+        return false;
+    entry->has_copy |= reader->options->keeps_copies && !reader->should_yield;
     reader->line = batch->position;
     if (!reader->should_yield)
         next_entry(reader);
@@ -426,7 +443,7 @@ static bool advance(InputReader *reader, InputBatch *batch, Failure *failure) {
         reader->should_yield = true;
         return true;
     }
-    return entry->source ? call_source(reader, batch, failure) : open_entry(reader, batch, failure);
+    return entry->source ? read_source(reader, batch, failure) : open_entry(reader, batch, failure);
 }
 
 bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *failure) {

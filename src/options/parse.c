@@ -210,6 +210,9 @@ static const char *find_conflict(const Settings *settings) {
                    : NULL;
     if (settings->exhaustive)
         return "--stream stores no documents for --exhaustive to search; leave out one of them";
+    if (settings->ignore_common)
+        return "--ignore-common must read everything before it can judge anything; leave out that "
+               "or --stream";
     if (settings->keep != KEEP_FIRST)
         return "--stream always keeps the first document; leave out --keep or --stream";
     if (settings->linkage != LINKAGE_CHAIN)

@@ -25,6 +25,7 @@ typedef struct {
     Strings ignore_text;
     bool exact;
     Strings group_by;
+    uint64_t ignore_common; /* 0: off */
 
     unsigned keep; /* KeepRule */
     char *keep_field;

@@ -45,6 +45,13 @@ static const Option OPTIONS[] = {
     {{"ignore-text", 0, "FILE", NULL, NULL, SKETCHING, SIMILARITY,
       "A text whose shingles count for nothing, such as a licence header or a template.", 1},
      FIELD(STRING, ignore_text)},
+    {{"ignore-common", 0, "N", NULL, NULL,
+      "find pairs filter report explain index-add query stage-plan", SIMILARITY,
+      "Shingles that are in more than N documents count for nothing, so that a shared template "
+      "makes no duplicate. 50 suits most corpora.",
+      0},
+     COUNT(ignore_common, 1, UINT64_MAX - 1),
+     .is_stored = true},
     {{"group-by", 0, "FIELD", NULL, NULL, GROUPING, SIMILARITY,
       "Documents match only if they agree on this field or column. Missing is a value of its own.",
       1},

@@ -53,6 +53,10 @@ SCENARIOS = {
     "second reading": Scenario("find twice --input-format lines --memory 22M -b 2 -r 1 -j 1"),
     "chats": Scenario("find chats.jsonl --group-by messages[role=system].content --group-by tags"),
     "exact": Scenario("filter in --exact --group-by id -o clean/"),
+    "common shingles": Scenario("filter --ignore-common 2 -o out.jsonl", piped="in/news.jsonl.gz"),
+    "counts on disk": Scenario(
+        "find large --input-format lines --memory 22M --ignore-common 1 -b 2 -r 2"
+    ),
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
     "filter archives": Scenario("filter mixed -o clean/"),

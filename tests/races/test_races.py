@@ -41,6 +41,7 @@ def run(home, line, **options):
         "find in/0.jsonl --against in/1.jsonl --ignore-text in/2.jsonl --exhaustive",
         "pairs in --memory 34M",
         "find filler.jsonl in",
+        "find filler.jsonl in --ignore-common 3 --memory 34M",
         "pairs filler.jsonl in --memory 34M",
         "filter in -o out.jsonl.gz --removed log",
         "filter in -o mirror/ --verify estimate",

@@ -159,9 +159,9 @@ static bool plan_add(Update *update, Failure *failure) {
     Config *config = &update->run.config;
     Index *index = &update->transaction.index;
     if (update->transaction.is_new)
-        return run_fix_plan(config, NULL, failure) &&
+        return run_fix_plan(&update->run, (RunNeeds){0}, failure) &&
                index_plan_record(config, &index->manifest, failure);
-    return run_fix_plan(config, index, failure) &&
+    return run_fix_plan(&update->run, (RunNeeds){.index = index}, failure) &&
            index_plan_confirm_threshold(config, index, failure);
 }
 

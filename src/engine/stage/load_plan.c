@@ -29,6 +29,17 @@ static bool take_options(Stage *stage, Failure *failure) {
     return true;
 }
 
+static bool take_shingles(Stage *stage, PerfectSet *set, Failure *failure) {
+    uint64_t count = take_count(&stage->file, 1);
+    const uint64_t *shingles = take_words(&stage->file, count);
+    HashSet distinct = {0};
+    bool ok = (shingles || damaged(stage, failure)) && hash_set_reset(&distinct, count, failure) &&
+              hash_set_add(&distinct, shingles, count, failure) &&
+              perfect_build(set, distinct.members, distinct.count, failure);
+    hash_set_free(&distinct);
+    return ok;
+}
+
 static bool take_recipe(Stage *stage, Failure *failure) {
     WorkFile *file = &stage->file;
     Run *run = &stage->run;
@@ -39,19 +50,15 @@ static bool take_recipe(Stage *stage, Failure *failure) {
     stage->unicode_version = take_string(file);
     Banding banding = {take_number(file), 0};
     banding.rows = take_number(file);
-    uint64_t count = take_count(file, 1);
-    const uint64_t *ignored = take_words(file, count);
-    if (!stage->unicode_version || !ignored || banding.bands > MAX_HASHES ||
-        banding.rows > MAX_HASHES || banding.bands * banding.rows > MAX_HASHES ||
+    if (!stage->unicode_version || banding.bands > MAX_HASHES || banding.rows > MAX_HASHES ||
+        banding.bands * banding.rows > MAX_HASHES ||
         (banding.bands * banding.rows == 0) != (run->config.plan.banding.bands == 0))
         return damaged(stage, failure);
     run->config.plan.banding = banding;
+    bool ok = take_shingles(stage, &run->config.plan.ignored, failure) &&
+              (!stage->job->settings.ignore_common ||
+               take_shingles(stage, &run->config.plan.common, failure));
     stage->recipe = hash_bytes(file->table.data, file->at, 0);
-    HashSet distinct = {0};
-    bool ok = hash_set_reset(&distinct, count, failure) &&
-              hash_set_add(&distinct, ignored, count, failure) &&
-              perfect_build(&run->config.plan.ignored, distinct.members, distinct.count, failure);
-    hash_set_free(&distinct);
     return ok;
 }
 

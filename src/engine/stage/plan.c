@@ -91,6 +91,17 @@ static bool put_option(void *table, const char *name, const char *value, Failure
     return table_writer_check(table, failure);
 }
 
+static bool put_shingles(TableWriter *table, const PerfectSet *set, Failure *failure) {
+    uint64_t *shingles = memory_new(set->count, sizeof *shingles, failure);
+    if (!shingles)
+        return false;
+    perfect_list(set, shingles);
+    put_number(table, set->count);
+    put_words(table, shingles, set->count);
+    free(shingles);
+    return true;
+}
+
 static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
     if (!settings_each(&run->config.job->settings, true, put_option, table, failure))
         return false;
@@ -98,14 +109,9 @@ static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
     put_string(table, shingler_unicode_version());
     put_number(table, run->config.plan.banding.bands);
     put_number(table, run->config.plan.banding.rows);
-    uint64_t *ignored = memory_new(run->config.plan.ignored.count, sizeof *ignored, failure);
-    if (!ignored)
-        return false;
-    perfect_list(&run->config.plan.ignored, ignored);
-    put_number(table, run->config.plan.ignored.count);
-    put_words(table, ignored, run->config.plan.ignored.count);
-    free(ignored);
-    return true;
+    return put_shingles(table, &run->config.plan.ignored, failure) &&
+           (!run->config.job->settings.ignore_common ||
+            put_shingles(table, &run->config.plan.common, failure));
 }
 
 static bool put_inputs(TableWriter *table, const Run *run, const Stamp *stamps, Failure *failure) {
@@ -219,12 +225,13 @@ static bool plan(Job *job, void *work, Failure *failure) {
     TableWriter table = {0};
     Stamp *stamps = NULL;
     uint64_t shards = 0;
-    if (step_open(&run, job, (RunNeeds){0}, failure))
+    const RunNeeds needs = {.only_plans = true};
+    if (run_list_inputs(&run, job, needs, failure))
         stamps = memory_new(run.data.inputs.count, sizeof *stamps, failure);
     bool ok = stamps && check_outside_inputs(&run, work, failure) &&
               stamp_inputs(&run.data.inputs, stamps, failure) &&
-              count_shards(&run, stamps, &shards, failure) && put_recipe(&table, &run, failure) &&
-              put_inputs(&table, &run, stamps, failure);
+              count_shards(&run, stamps, &shards, failure) && run_fix_plan(&run, needs, failure) &&
+              put_recipe(&table, &run, failure) && put_inputs(&table, &run, stamps, failure);
     if (ok) {
         size_t bands = run.config.plan.banding.bands;
         uint64_t usual_parts = bands ? least(shards, bands) : shards;

@@ -42,7 +42,7 @@ bool solve_in_partitions(const Config *config, Dataset *data, uint64_t *groups, 
               gather_groups(&gathering, groups, failure);
     ok = collectors_finish(solving->collectors, &of_pairs, ok, failure);
     solving->exact_checks += of_pairs.exact_checks;
-    data->partition_temp_bytes += gathering.temp_bytes;
+    data->temp_bytes += gathering.temp_bytes;
     return ok;
 }
 
@@ -80,7 +80,7 @@ Edges *step_match(const Config *config, Dataset *data, const Counters *counters,
     job_count(config->job, "candidates", matching.candidates);
     job_count(config->job, "exact_checks", matching.exact_checks);
     job_count(config->job, "temp_bytes",
-              corpus_temp_bytes(&data->corpus) + data->partition_temp_bytes +
+              corpus_temp_bytes(&data->corpus) + data->temp_bytes +
                   edges_temp_bytes(matching.edges));
     return matching.edges;
 }

@@ -3,6 +3,7 @@
 #include "engine/index_options.h"
 #include "engine/job/output_guard.h"
 #include "engine/references.h"
+#include "engine/steps/count.h"
 #include "input/walk.h"
 
 bool run_list_inputs(Run *run, Job *job, RunNeeds needs, Failure *failure) {
@@ -27,13 +28,18 @@ bool run_list_inputs(Run *run, Job *job, RunNeeds needs, Failure *failure) {
     return ok;
 }
 
-bool run_fix_plan(Config *config, const Index *index, Failure *failure) {
-    return index ? index_plan_adopt(config, index, failure) : config_load_ignored(config, failure);
+bool run_fix_plan(Run *run, RunNeeds needs, Failure *failure) {
+    Config *config = &run->config;
+    if (needs.index)
+        return index_plan_adopt(config, needs.index, failure);
+    /* An index among the references has settled which shingles are common. */
+    bool must_count = config->job->settings.ignore_common && !config->adopted;
+    return config_load_ignored(config, failure) &&
+           (!must_count || step_count(config, &run->data, !needs.only_plans, failure));
 }
 
 bool step_open(Run *run, Job *job, RunNeeds needs, Failure *failure) {
-    return run_list_inputs(run, job, needs, failure) &&
-           run_fix_plan(&run->config, needs.index, failure);
+    return run_list_inputs(run, job, needs, failure) && run_fix_plan(run, needs, failure);
 }
 
 void run_close(Run *run) {

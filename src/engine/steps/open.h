@@ -11,6 +11,7 @@ typedef struct {
     const Ratio *threshold; /* in place of --threshold */
     const Index *index;     /* whose plan the run must follow */
     bool only_matches;      /* it reads sets through the match and cluster steps alone */
+    bool only_plans;        /* it does not sketch the inputs */
     bool keeps_text;        /* for showing documents */
     bool keeps_signatures;  /* in place of sets, whatever --verify says */
 } RunNeeds;
@@ -21,6 +22,6 @@ void run_close(Run *run);
 
 /* The halves of step_open, for a command that learns of its index in between. */
 bool run_list_inputs(Run *run, Job *job, RunNeeds needs, Failure *failure);
-bool run_fix_plan(Config *config, const Index *index, Failure *failure);
+bool run_fix_plan(Run *run, RunNeeds needs, Failure *failure);
 
 #endif

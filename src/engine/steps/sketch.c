@@ -225,5 +225,7 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
     }
     job_count(job, "threads", data->threads.count ? data->threads.count : config->threads.count);
     job_word(job, "kernel", kernel_name(config->kernel));
-    job_count(job, "temp_bytes", corpus_temp_bytes(&data->corpus));
+    job_count(job, "temp_bytes", corpus_temp_bytes(&data->corpus) + data->temp_bytes);
+    if (config_stored_options(config)->ignore_common)
+        job_count(job, "common_shingles", plan->common.count);
 }

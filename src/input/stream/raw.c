@@ -46,12 +46,12 @@ static bool pull(ByteStream *stream, char *to, size_t size, size_t *got, Failure
         return false;
     if (entry->is_pipe && options->is_eager && !is_second_pass(options) && pauses(raw))
         return true;
-    if (!(entry->is_pipe && is_second_pass(options)
+    if (!(entry->is_pipe && (entry->has_copy || is_second_pass(options))
               ? read_copy(raw, to, size, got, failure)
               : file_read_some(&raw->file, to, size, got, failure)))
         return false;
     if (raw->is_copied && !file_write(&entry->copy, to, *got, failure)) {
-        failure_append(failure, "; filter keeps a pipe there, so choose another with --temp-dir");
+        failure_append(failure, "; a pipe is kept there, so choose another with --temp-dir");
         return false;
     }
     if (options->will_rewrite)
@@ -91,7 +91,7 @@ static bool open_pipe(RawStream *raw, Failure *failure) {
     /* Lets the writer run ahead while a batch is worked on. A refusal only costs time. */
     (void)fcntl(raw->file.descriptor, F_SETPIPE_SZ, (int)MIB);
 #endif
-    return !options->will_rewrite || open_copy(raw, failure);
+    return !(options->will_rewrite || options->keeps_copies) || open_copy(raw, failure);
 }
 
 bool raw_open(RawStream *raw, InputEntry *entry, const InputOptions *options, Failure *failure) {
@@ -102,7 +102,7 @@ bool raw_open(RawStream *raw, InputEntry *entry, const InputOptions *options, Fa
     raw->has_paused = raw->is_borrowed = raw->is_copied = false;
     if (!entry->is_pipe)
         return file_open(&raw->file, input_entry_location(entry), O_RDONLY, failure);
-    if (!is_second_pass(options))
+    if (!entry->has_copy && !is_second_pass(options))
         return open_pipe(raw, failure);
     return entry->copy.is_open ||
            fail(failure, FAILURE_USAGE, "%s cannot be read a second time; save it to a file first",
@@ -137,6 +137,8 @@ static bool settle_trace(RawStream *raw, Failure *failure) {
 
 bool raw_finish(RawStream *raw, Failure *failure) {
     bool ok = !raw->options->will_rewrite || settle_trace(raw, failure);
+    if (ok && raw->options->keeps_copies && raw->entry->is_pipe)
+        ok = raw->entry->has_copy = stream_drain(&raw->stream, failure);
     raw_close(raw);
     return ok;
 }

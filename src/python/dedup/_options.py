@@ -23,6 +23,7 @@ class OptionsButOutput(TypedDict, total=False):
     ignore_text: AnyPath | Sequence[AnyPath] | None
     group_by: str | Sequence[str] | None
     exact: bool | None
+    ignore_common: int | None
 
     keep: str | None
     linkage: Literal["chain", "direct"] | None
