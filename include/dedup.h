@@ -129,6 +129,10 @@ typedef struct dedup_document {
     size_t file_size;
     uint64_t line;    /* for a record, its first line, from 1; else 0 */
     int is_reference; /* from "against", or stored in the index that is queried */
+    /* Under "show", the start of its text as one line of UTF-8, which is not terminated and may
+     * hold control codes. NULL otherwise, and for a document of an index. */
+    const char *preview;
+    size_t preview_size;
 } dedup_document;
 
 /* Every result is two documents and their score:

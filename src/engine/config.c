@@ -29,7 +29,8 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
                    .seed = settings->seed,
                    .verify = settings->stream ? VERIFY_NONE : settings->verify,
                    .threshold = threshold,
-                   .keep = settings->keep};
+                   .keep = settings->keep,
+                   .shows_text = settings->show};
     if (settings->exhaustive)
         return true;
     const Banding given = {settings->bands, settings->rows};
@@ -83,6 +84,7 @@ bool config_apply_stored_options(Config *config, Failure *failure) {
                     INPUT_MAX_GROUP_FIELDS);
     config->plan.counts_shingles = stored->ignore_common > 0;
     config->input.group_fields = stored->group_by;
+    config->plan.min_words = stored->min_words;
     return !stored->exact || make_exact(config, failure);
 }
 

@@ -7,6 +7,7 @@
 #include "match/verify.h"
 #include "sketch/banding.h"
 #include "sketch/minhash.h"
+#include "text/preview.h"
 #include "text/shingler.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     PerfectSet ignored;   /* the shingles of --ignore-text */
     PerfectSet common;    /* and those of --ignore-common */
     bool counts_shingles; /* --ignore-common: each must then be in a set only once */
+    uint64_t min_words;
     HashFamily family;
     uint64_t seed;
     Banding banding; /* 0 x 0 under --exhaustive */
@@ -24,6 +26,7 @@ typedef struct {
     KeepRule keep;
     bool drops_sets; /* that do not fit in memory, if their documents are quick to read again */
     bool keeps_text; /* for document_text */
+    bool shows_text; /* every label has a preview */
 } Plan;
 
 static inline size_t plan_hashes(const Plan *plan) {

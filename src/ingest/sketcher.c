@@ -2,6 +2,7 @@
 
 #include "hash/digest.h"
 #include "input/byte_search.h"
+#include "text/word_count.h"
 
 #include <stdio.h>
 
@@ -17,6 +18,8 @@ typedef struct {
     Numbers uncommon;
     Buffer rank;
     uint64_t digest[DIGEST_WORDS];
+    Tokeniser words; /* for --min-words; made on first use */
+    Preview preview;
 } Sketcher;
 
 struct Sketchers {
@@ -49,6 +52,7 @@ void sketchers_free(Sketchers *sketchers) {
         if (!*each)
             continue;
         shingler_free((*each)->shingler);
+        tokeniser_free(&(*each)->words);
         free((*each)->bitmap);
         free((*each)->uncommon.items);
         buffer_free(&(*each)->rank);
@@ -137,6 +141,17 @@ static bool shingle_text(Sketcher *sketcher, Slice text, Shingles *shingles, Fai
     return true;
 }
 
+static bool check_length(const Sketchers *sketchers, Sketcher *sketcher, Slice text, bool *is_short,
+                         Failure *failure) {
+    uint64_t needed = sketchers->plan->min_words, words = 0;
+    bool ok = needed == 0 ||
+              ((sketcher->words.kernel ||
+                tokeniser_init(&sketcher->words, false, sketchers->options->kernel, failure)) &&
+               words_count(&sketcher->words, text, needed, &words, failure));
+    *is_short = words < needed;
+    return ok;
+}
+
 /* The sets of different groups then have nothing in common, so no search can pair them. */
 static void salt_with_group(Shingles *shingles, Group group) {
     for (size_t i = 0; group.fields && i < shingles->count; i++)
@@ -146,9 +161,12 @@ static void salt_with_group(Shingles *shingles, Group group) {
 bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                          Shingles *shingles, Failure *failure) {
     Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
-    if (!sketcher)
+    bool is_short = false;
+    if (!sketcher || !check_length(sketchers, sketcher, document->text, &is_short, failure))
         return false;
-    if (sketcher->plan->is_exact) {
+    if (is_short) {
+        *shingles = (Shingles){.hashes = sketcher->digest};
+    } else if (sketcher->plan->is_exact) {
         digest_bytes(document->text, sketcher->digest);
         *shingles = (Shingles){.hashes = sketcher->digest,
                                .count = slice_is_blank(document->text) ? 0 : DIGEST_WORDS};
@@ -210,6 +228,9 @@ bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument 
     if (!sketch_shingles(sketchers, thread, document, &shingles, failure) ||
         !set_rank(sketcher, document, &sketch->label, failure))
         return false;
+    if (plan->shows_text || (shingles.count > 0 && may_be_placeholder(document->text)))
+        sketch->label.preview = preview_make(&sketcher->preview, document->text);
+    sketch->label.is_shown = plan->shows_text;
     if (shingles.has_stray_bytes && !atomic_exchange(&sketchers->has_warned_of_encoding, true))
         warn_of_encoding(sketchers->options, document);
     sign(sketchers, shingles.hashes, shingles.count, sketcher->signature);

@@ -6,6 +6,7 @@
 #include "output/compress.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 /* ---- One value ---- */
 
@@ -280,6 +281,19 @@ static bool settle_formats(Settings *settings, const char *command, Failure *fai
     return false;
 }
 
+static bool settle_show(Settings *settings, const char *command, Failure *failure) {
+    bool is_log = command_writes_records(command);
+    const char *path = is_log ? settings->removed : settings->output;
+    bool is_text = (is_log ? settings->log_format : settings->format) == FORMAT_TEXT;
+    if (!settings_has(settings, "show"))
+        settings->show = option_applies(option_at(option_row("show")), command) && is_text &&
+                         path && strcmp(path, "-") == 0 && isatty(STDOUT_FILENO);
+    else if (settings->show && !is_text)
+        return fail(failure, FAILURE_USAGE, "--show is for text output; leave it out, or give %s",
+                    is_log ? "--removed FILE --format text" : "--format text");
+    return true;
+}
+
 bool settings_prepare(Settings *settings, const char *command, Failure *failure) {
     if (!check_applicable(settings, command, failure))
         return false;
@@ -288,5 +302,5 @@ bool settings_prepare(Settings *settings, const char *command, Failure *failure)
     const char *conflict = find_conflict(settings);
     if (conflict)
         return fail(failure, FAILURE_USAGE, "%s", conflict);
-    return settle_formats(settings, command, failure);
+    return settle_formats(settings, command, failure) && settle_show(settings, command, failure);
 }

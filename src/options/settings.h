@@ -23,6 +23,7 @@ typedef struct {
     unsigned verify;      /* Verify */
     bool exhaustive;
     Strings ignore_text;
+    uint64_t min_words;
     bool exact;
     Strings group_by;
     uint64_t ignore_common; /* 0: off */
@@ -41,6 +42,7 @@ typedef struct {
     /* OutputFormat, of --output and of --removed. Unless given, each goes by its extension. */
     unsigned format, log_format;
     char *output, *removed, *stats;
+    bool show; /* unless given, whether text results go to a terminal */
 
     uint64_t threads; /* 0: every core */
     uint64_t memory;  /* 0: most of what the machine allows */

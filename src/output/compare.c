@@ -10,8 +10,8 @@ void name_free(Name *name) {
 }
 
 static RowDocument view_of(const Name *name) {
-    return (RowDocument){buffer_slice(&name->id), buffer_slice(&name->file), name->line,
-                         name->is_reference};
+    return (RowDocument){
+        buffer_slice(&name->id), buffer_slice(&name->file), name->line, name->is_reference, {0}};
 }
 
 void name_write_text(Sink *sink, const Name *name) {
@@ -195,7 +195,9 @@ static void write_explanation_text(Sink *sink, const Explanation *explanation) {
     name_write_text(sink, &explanation->document);
     sink_puts(sink, "\n");
     if (explanation->fate == FATE_BLANK) {
-        sink_puts(sink, "is kept: it is blank, and a blank document matches nothing.\n");
+        sink_puts(sink, explanation->has_min_words
+                            ? "is kept: it is blank or under --min-words, and so matches nothing.\n"
+                            : "is kept: it is blank, and a blank document matches nothing.\n");
     } else if (explanation->fate == FATE_UNIQUE) {
         sink_printf(sink, "is kept: it is in no cluster at threshold %s.\n", threshold.text);
     } else if (explanation->fate == FATE_REMOVED) {

@@ -66,6 +66,7 @@ typedef struct {
     size_t link_count, link_capacity;
     /* The kept document and a removed one: this one, or the first link. */
     Pair pair;
+    bool has_min_words;
 } Explanation;
 
 void explanation_free(Explanation *explanation);

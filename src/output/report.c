@@ -60,6 +60,8 @@ static void write_notes(JsonWriter *json, const char *key, const ClusterNotes *n
         name_write_json(json, "kept", &note->kept);
         name_write_json(json, "farthest", &note->farthest);
         json_decimal(json, "jaccard", score_value(note->least));
+        json_name(json, "kept_text", preview_text(&note->kept_text), false);
+        json_name(json, "farthest_text", preview_text(&note->farthest_text), false);
         json_close(json, '}');
     }
     json_close(json, ']');

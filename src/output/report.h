@@ -4,6 +4,7 @@
 
 #include "output/compare.h"
 #include "output/tune.h"
+#include "text/preview.h"
 
 enum {
     MAX_LEVELS = 22, /* every twentieth, --min-threshold and --threshold */
@@ -27,6 +28,7 @@ typedef struct {
 
 typedef struct {
     Name kept, farthest;
+    Preview kept_text, farthest_text;
     uint64_t size;
     Score least; /* of the farthest member against the kept one */
 } ClusterNote;

@@ -135,7 +135,11 @@ function showClusters(level) {
   for (const kind of ["largest", "loosest"]) {
     const rows = level[kind].map((cluster) => {
       const attributes = { class: cluster.jaccard < level.threshold ? "chained" : "", title: cluster.farthest.id };
-      return [nameOf(cluster.kept), count(cluster.size), make("span", attributes, score(cluster.jaccard))];
+      const starts = [make("div", { class: "start", dir: "auto" }, cluster.kept_text)];
+      if (cluster.farthest_text !== cluster.kept_text) {
+        starts.push(make("div", { class: "start farthest", dir: "auto" }, cluster.farthest_text));
+      }
+      return [[...nameOf(cluster.kept), ...starts], count(cluster.size), make("span", attributes, score(cluster.jaccard))];
     });
     fill(kind, rows.length ? table("named", ["Kept document", "Size", "Farthest"], rows) : "There are none.");
   }

@@ -135,6 +135,12 @@ static void write_recall(Sink *sink, const Report *report) {
                 recall_cell(report, &report->recall).text);
 }
 
+static void write_preview(Sink *sink, const char *title, const Preview *preview) {
+    sink_printf(sink, "%12s", title);
+    escape_terminal(sink, preview_text(preview));
+    sink_puts(sink, "\n");
+}
+
 static void write_clusters(Sink *sink, const char *title, const Level *level,
                            const ClusterNotes *notes) {
     if (!notes->count)
@@ -146,6 +152,9 @@ static void write_clusters(Sink *sink, const char *title, const Level *level,
                     cell_score(note->least).text);
         name_write_text(sink, &note->kept);
         sink_puts(sink, "\n");
+        write_preview(sink, "kept: ", &note->kept_text);
+        if (slice_compare(preview_text(&note->kept_text), preview_text(&note->farthest_text)) != 0)
+            write_preview(sink, "farthest: ", &note->farthest_text);
     }
 }
 

@@ -221,9 +221,8 @@ static void text_score(const RowWriter *writer, const Row *row) {
     paint(writer, YELLOW);
     if (isnan(row->jaccard))
         sink_puts(writer->sink, "unchecked");
-    else /* only equal sets show as 1.000 */
-        write_decimal(writer->sink, row->jaccard < 1 ? fmin(row->jaccard, 0.999) : 1,
-                      TEXT_DECIMALS);
+    else /* rounded down, as by cell_score; the margin only makes up for floating point */
+        write_decimal(writer->sink, floor(row->jaccard * 1000 + 1e-10) / 1000, TEXT_DECIMALS);
     if (row->is_estimated)
         sink_puts(writer->sink, " estimated");
     paint(writer, PLAIN);
@@ -246,6 +245,16 @@ static void text_cluster_start(const RowWriter *writer, const Row *row) {
     sink_puts(sink, isnan(row->jaccard) ? "     " : row->is_estimated ? "           " : " ");
 }
 
+static void text_preview(const RowWriter *writer, Slice preview) {
+    if (!preview.data)
+        return;
+    sink_puts(writer->sink, writer->kind == RESULTS_CLUSTERS ? "         " : "       ");
+    paint(writer, FAINT);
+    escape_terminal(writer->sink, preview);
+    paint(writer, PLAIN);
+    sink_write(writer->sink, "\n", 1);
+}
+
 static void text_row(const RowWriter *writer, const Row *row, const Sides *sides) {
     bool is_clusters = writer->kind == RESULTS_CLUSTERS;
     if (is_clusters && writer->members == 0) {
@@ -258,6 +267,8 @@ static void text_row(const RowWriter *writer, const Row *row, const Sides *sides
         if (is_known(sides->documents[i]))
             text_document(writer, sides->documents[i], &sides->keys[i]);
     sink_write(writer->sink, "\n", 1);
+    for (size_t i = 0; i < sides->count; i++)
+        text_preview(writer, sides->documents[i]->preview);
 }
 
 /* ---- Any format ---- */

@@ -11,6 +11,7 @@ typedef struct {
     Slice file; /* data is NULL unless it is a record */
     uint64_t line;
     bool is_reference;
+    Slice preview; /* for text output; data is NULL if there is none */
 } RowDocument;
 
 /* Whether `id` is "file:line". */

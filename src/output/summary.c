@@ -136,7 +136,10 @@ static void write_remarks(const Stats *stats, Sink *sink) {
     for (size_t i = 0; i < COUNT_OF(remarks); i++) {
         if (count_of(stats, remarks[i].key)) {
             write_counted(sink, count_of(stats, remarks[i].key), remarks[i].noun);
-            sink_printf(sink, "%s\n", remarks[i].rest);
+            sink_puts(sink, remarks[i].rest);
+            if (strcmp(remarks[i].key, "blank") == 0 && count_of(stats, "min_words"))
+                sink_puts(sink, ", counting those under --min-words");
+            sink_puts(sink, "\n");
         }
     }
 }

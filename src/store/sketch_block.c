@@ -4,12 +4,12 @@ enum { WORD = 8, NEAR_BYTES = 4096, MAX_AHEAD = 32768 };
 
 #define ABSENT UINT32_MAX
 
-/* A label's fixed part, before its id and rank. */
+/* A label's fixed part, before its id, rank and preview. */
 typedef struct {
     uint64_t line;
     uint32_t text_at, file_at; /* in words */
     uint32_t id_size, rank_size, file_size;
-    uint32_t unused;
+    uint16_t preview_size, is_shown;
 } LabelHead;
 
 static bool pad(Buffer *section, Failure *failure) {
@@ -40,11 +40,14 @@ static bool add_label(BlockBuilder *builder, const Sketch *sketch, Failure *fail
                       .file_at = (uint32_t)(builder->file_at / WORD),
                       .id_size = (uint32_t)label->id.size,
                       .rank_size = label->rank.data ? (uint32_t)label->rank.size : ABSENT,
-                      .file_size = label->file.data ? (uint32_t)label->file.size : ABSENT};
+                      .file_size = label->file.data ? (uint32_t)label->file.size : ABSENT,
+                      .preview_size = (uint16_t)label->preview.size,
+                      .is_shown = label->is_shown};
     return buffer_append(labels, &head, sizeof head, failure) &&
            buffer_append(labels, label->id.data, label->id.size, failure) &&
            (!label->rank.data ||
             buffer_append(labels, label->rank.data, label->rank.size, failure)) &&
+           buffer_append(labels, label->preview.data, label->preview.size, failure) &&
            pad(labels, failure) &&
            (!sketch->text.data ||
             (buffer_append(texts, sketch->text.data, sketch->text.size, failure) &&
@@ -206,7 +209,7 @@ bool document_label(const Document *document, Buffer *scratch, Label *label, Fai
         return false;
     size_t rank_size = head.rank_size == ABSENT ? 0 : head.rank_size;
     size_t file_size = head.file_size == ABSENT ? 0 : head.file_size;
-    size_t own_size = head.id_size + rank_size;
+    size_t own_size = head.id_size + rank_size + head.preview_size;
     scratch->size = 0;
     if (!check_range(labels, 0, own_size + file_size, failure) ||
         !buffer_reserve(scratch, own_size + file_size, failure) ||
@@ -219,7 +222,9 @@ bool document_label(const Document *document, Buffer *scratch, Label *label, Fai
         (Label){.id = {scratch->data, head.id_size},
                 .rank = {head.rank_size == ABSENT ? NULL : scratch->data + head.id_size, rank_size},
                 .file = {head.file_size == ABSENT ? NULL : scratch->data + own_size, file_size},
-                .line = head.line};
+                .line = head.line,
+                .preview = {scratch->data + own_size - head.preview_size, head.preview_size},
+                .is_shown = head.is_shown != 0};
     return true;
 }
 

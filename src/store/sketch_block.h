@@ -70,6 +70,8 @@ static inline uint64_t set_fingerprint(const uint64_t *set, size_t size) {
 typedef struct {
     Slice id, file, rank;
     uint64_t line;
+    Slice preview; /* the start of its text if that `is_shown`, or may be a placeholder */
+    bool is_shown;
 } Label;
 
 /* A parity bitmap has a power of two of words, and at least 4 bits for each shingle. */

@@ -127,8 +127,15 @@ def test_markup_in_ids_texts_and_file_names_stays_text(page, tmp_path):
     assert page.texts(".names bdi:first-child") == [f"{MARKUP}0", f"{MARKUP}1"]
     assert page.texts(".row:not(.names) .b") == [records[1]["text"]]
     assert page.texts("#largest td bdi, #inputs td bdi") == [f"{MARKUP}0", str(corpus)]
+    assert page.texts("#largest .start") == [records[0]["text"][:69] + "…"]
     assert page.all("img, b, #planted") == []
     assert page.browser.title == "dedup report"
+
+
+def test_a_cluster_shows_how_its_kept_and_farthest_documents_start(page, tmp_path):
+    texts = [f"{first} b c d e f g h i j k l m n o p" for first in ("Kept", "Other")]
+    page.open(write_jsonl(tmp_path / "corpus.jsonl", [{"text": text} for text in texts]))
+    assert page.texts("#largest .start") == page.texts("#loosest .start") == texts
 
 
 def test_a_narrow_window_has_one_column_and_does_not_scroll_sideways(page, tmp_path):

@@ -50,6 +50,7 @@ def make_inputs(folder):
         "pages.jsonl": lines_of(
             {"id": id_, "url": url, "lang": lang, "text": FIRST} for id_, url, lang in PAGES
         ),
+        "forum.jsonl": as_jsonl(["[deleted]", FIRST] * 2),
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
@@ -85,6 +86,8 @@ def test_the_cookbook(tmp_path):
         assert texts_of(tmp_path / name) == [OTHER, LONGER]
     assert texts_of(tmp_path / "train.jsonl") == [OTHER]
     assert texts_of("text=Message", tmp_path / "clean.csv") == kept
+    assert texts_of(tmp_path / "clean-forum.jsonl") == ["[deleted]", FIRST, "[deleted]"]
+    assert "word0 word1" in (tmp_path / "clusters.txt").read_text()
     for name, ids in (("one-per-url.jsonl", "ac"), ("by-language.jsonl", "ab")):
         assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == list(ids)
     for name, count in (("clean-chats.jsonl", 3), ("one-per-question.jsonl", 2)):

@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -40,6 +41,11 @@ def same_bytes_in_groups(records):
     return within_groups(records, same_bytes(records))
 
 
+def long_enough(records, pairs):
+    words = [len(record["text"].split()) for record in records]
+    return {(a, b): score for (a, b), score in pairs.items() if min(words[a], words[b]) >= 12}
+
+
 @dataclass
 class Case:
     options: list
@@ -53,6 +59,12 @@ class Case:
 GROUPS = ["--group-by", "lang", "--group-by", "meta.n"]
 CASES = {
     "group-by": Case(GROUPS, in_groups),
+    "min-words": Case(
+        ["--min-words", 12], lambda each: long_enough(each, reference.edges(each, "0.6"))
+    ),
+    "exact and long": Case(
+        ["--exact", "--min-words", 12], lambda each: long_enough(each, same_bytes(each))
+    ),
     "exact": Case(["--exact"], same_bytes),
     "exact in groups": Case(["--exact", *GROUPS], same_bytes_in_groups),
 }
@@ -271,3 +283,83 @@ def test_exact_refuses_what_it_would_ignore(tmp_path, option):
     assert f"{name} has no effect" in dedup("--exact", option, "absent", status=2).stderr
     dedup("index", "add", tmp_path / "index", "--exact", stdin="a\n")
     assert name in dedup("--against", tmp_path / "index", option, stdin="a\n", status=2).stderr
+
+
+# ---- --min-words ----
+
+# Each with its number of words.
+PIECES = {"one": 1, "it's": 2, "a_b": 2, "1.5": 2, "é": 1, "co\xadop": 1, "a—b": 2, "слово": 1}
+PIECES |= {"中文": 2, "😀": 0, "*": 0, "—": 0, "x" * 20000: 1, " " * 9000: 0}
+
+
+@pytest.mark.parametrize("tokens", ["words", "chars", "code"])
+@pytest.mark.parametrize("needed", [1, 6])
+def test_words_are_counted_alike_in_every_mode(tmp_path, tokens, needed):
+    chooser = random.Random(needed)
+    texts = [chooser.choices(list(PIECES), k=chooser.randrange(8)) for _ in range(150)]
+    records = [{"n": n, "text": " ".join(text)} for n, text in enumerate(texts)] * 2
+    path = write_jsonl(tmp_path / "in.jsonl", records)
+    run = dedup("filter", path, "--min-words", needed, "--tokens", tokens, "--group-by", "n")
+    short = [n for n, text in enumerate(texts) if sum(map(PIECES.get, text)) < needed]
+    assert [each["n"] for each in run.records[len(texts) :]] == short != []
+    assert f"{2 * len(short)} blank documents matched with nothing, counting those" in run.stderr
+
+
+def write_posts(tmp_path, counts):
+    records = [{"body": text} for text, count in counts.items() for _ in range(count)]
+    random.Random(0).shuffle(records)
+    return write_jsonl(tmp_path / "posts.jsonl", records)
+
+
+@pytest.mark.parametrize(
+    "way", [[], ["--stream", "--capacity=999"], ["--exact"], ["--tokens=chars"]]
+)
+def test_a_placeholder_is_quoted_and_min_words_keeps_it(tmp_path, way):
+    if "--exact" in way:
+        need_library("xxhash")
+    counts = {"[deleted]": 31, " N/A\x1b[2J\n": 21, "rare": 20, "a b c d e": 25, "五个汉字啊": 25}
+    path = write_posts(tmp_path, counts)
+    told = dedup("filter", *way, stdin=path.read_bytes()).stderr
+    quoted = re.findall(r'(\d+) documents go as duplicates of the short text "(.*)";', told)
+    assert quoted == [("30", "[deleted]"), ("20", "N/A\\u001b[2J")]
+    assert "--min-words 5 keeps them" in told
+    run = dedup("filter", path, *way, "--min-words", 5)
+    assert len(run.records) == 31 + 21 + 20 + 2
+    assert "short text" not in run.stderr
+
+
+def test_the_commonest_placeholder_stands_out_among_many(tmp_path):
+    path = write_posts(tmp_path, {f"t{n}": 22 for n in range(200)} | {"NA": 900})
+    for way in ([], ["--stream", "--capacity=999"]):
+        told = dedup("filter", path, *way).stderr
+        count, text = re.search(r'at least (\d+) documents go .* "(.*)";', told).groups()
+        assert text == "NA" and 800 < int(count) < 900
+        assert told.count("short text") <= 3
+
+
+def test_stages_quote_a_placeholder(tmp_path):
+    dedup("stage", "plan", tmp_path / "work", write_posts(tmp_path, {"NA": 21}), "--parts", 1)
+    for step in ("sketch", "match"):
+        dedup("stage", step, tmp_path / "work", 0)
+    assert 'short text "NA"' in dedup("stage", "cluster", tmp_path / "work").stderr
+
+
+# ---- Advice ----
+
+
+def test_a_warning_of_losses_gives_only_advice_that_helps(tmp_path):
+    template = " ".join(f"w{n}" for n in range(100))
+    copies = write_jsonl(tmp_path / "a.jsonl", [{"n": n, "text": template} for n in range(30)])
+    forms = write_jsonl(tmp_path / "b.jsonl", [{"text": f"{template} n{n}"} for n in range(30)])
+
+    def advice(*arguments):
+        found = re.search(r" loses \d+ of its 30 documents; (.*)", dedup(*arguments).stderr)
+        return found and re.findall(r"--[a-z-]+", found[1])
+
+    assert advice(copies) == advice(copies, "-t", 1) == ["--group-by"]
+    assert advice(copies, "--group-by", "n") is None
+    assert "--threshold" in advice(forms)
+    assert advice(forms, "-t", 1) is None
+    assert advice(forms, "--verify", "none") == ["--verify"]
+    dedup("index", "add", tmp_path / "index", copies)
+    assert advice(forms, "--against", tmp_path / "index") == ["--threshold"]

@@ -60,6 +60,14 @@ def test_colour_appears_only_where_it_is_welcome():
     assert "\x1b" not in piped.text + piped.stderr
 
 
+def test_a_terminal_is_shown_the_texts(tmp_path):
+    start = "Ferry service to the outer islands"
+    assert start in Screen(CORPUS).finish()
+    assert start not in Screen(CORPUS, "-f", "csv").finish()
+    Screen(CORPUS, "-o", tmp_path / "out.txt").finish()
+    assert start not in (tmp_path / "out.txt").read_text() + dedup(CORPUS).text
+
+
 def test_quiet_leaves_only_results_and_errors():
     assert "warning" in dedup(CORPUS).stderr
     assert dedup("-q", CORPUS).stderr == ""

@@ -171,6 +171,7 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
     uint64_t first_removed = 0;
     explanation->threshold = ratio_value(run->config.plan.threshold);
     explanation->is_estimated = run->config.plan.verify == VERIFY_ESTIMATE;
+    explanation->has_min_words = run->config.plan.min_words > 0;
     explanation->cluster_size = 1;
     for (uint64_t other = 0; other < run->data.corpus.count; other++) {
         if (other == kept || clusters->kept[other] != kept)

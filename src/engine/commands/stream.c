@@ -5,6 +5,7 @@
 
 #include "engine/group_check.h"
 #include "engine/job/filter_output.h"
+#include "engine/placeholders.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
 #include "engine/steps/write.h"
@@ -34,6 +35,7 @@ typedef struct {
     /* These change only in a commit. */
     uint64_t documents, references, blank, duplicates, duplicate_bytes;
     uint64_t held; /* documents that brought a new key */
+    Placeholders placeholders;
 } StreamFilter;
 
 /* ---- One batch ---- */
@@ -89,6 +91,12 @@ static bool log_removal(StreamFilter *stream, const InputDocument *document, uin
     stream->duplicate_bytes += document->text.size;
     dedup_document unknown = {.position = UINT64_MAX};
     Label label = {.id = document->id, .file = document->file, .line = document->line};
+    Preview preview;
+    label.is_shown = stream->run.config.plan.shows_text;
+    if (label.is_shown)
+        label.preview = preview_make(&preview, document->text);
+    if (may_be_placeholder(document->text))
+        placeholders_add(&stream->placeholders, document->text, 1);
     dedup_document removed = describe_label(&label, position, false);
     dedup_match match = {.a = &unknown, .b = &removed, .jaccard = (double)NAN};
     return results_add(&stream->output.removals, &match, failure);
@@ -205,7 +213,9 @@ bool stream_filter(Job *job, Failure *failure) {
     Run *run = &stream.run;
     bool ok = step_open(run, job, (RunNeeds){0}, failure) && make_filters(&stream, failure) &&
               filter_output_open(&stream.output, run, 0, run->data.inputs.count, failure) &&
-              run_passes(&stream, failure) && filter_output_publish(&stream.output, failure);
+              run_passes(&stream, failure) &&
+              placeholders_warn(&stream.placeholders, &run->config, failure) &&
+              filter_output_publish(&stream.output, failure);
     if (ok)
         record_stats(&stream);
     for (size_t band = 0; stream.filters && band < run->config.plan.banding.bands; band++)

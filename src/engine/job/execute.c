@@ -65,6 +65,17 @@ static void hint_at_lines(Job *job, const char *command) {
                  input->name);
 }
 
+/* The command cannot be given a source with no name, which is in a caller's memory. */
+static void point_to_explain(Job *job, const char *command) {
+    if (words_find("find filter", slice_of(command)) == WORD_ABSENT || job->settings.stream ||
+        !(dedup_job_stat(job, "duplicates") > 0))
+        return;
+    for (size_t i = 0; i < job->inputs.count; i++)
+        if (!job->inputs.items[i].name)
+            return;
+    job_note(job, "to see why a document is a duplicate: dedup explain ID INPUT...");
+}
+
 static bool run_call(void *context, Failure *failure) {
     const CommandCall *call = context;
     Job *job = call->job;
@@ -76,8 +87,10 @@ static bool run_call(void *context, Failure *failure) {
               (!job->report || sink_publish(job->report, failure));
     sink_free(job->report);
     job->report = NULL;
-    if (ok)
+    if (ok) {
         hint_at_lines(job, call->name);
+        point_to_explain(job, call->name);
+    }
     job_measure(job, "seconds", round((clock_seconds() - start) * 1e6) / 1e6);
     ok = ok && finish_stats(job, stats, failure);
     sink_free(stats);

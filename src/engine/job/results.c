@@ -33,7 +33,8 @@ static RowDocument row_document(const dedup_document *document) {
     return (RowDocument){{document->id, document->id_size},
                          {document->file, document->file_size},
                          document->line,
-                         document->is_reference != 0};
+                         document->is_reference != 0,
+                         {document->preview, document->preview_size}};
 }
 
 bool results_add(Results *results, const dedup_match *match, Failure *failure) {

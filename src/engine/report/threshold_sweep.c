@@ -82,6 +82,19 @@ static void rank(Ranking *ranking, const Cluster *cluster,
     ranking->count += ranking->count < MAX_CLUSTERS;
 }
 
+static bool preview_document(const Corpus *corpus, uint64_t number, Preview *preview,
+                             Failure *failure) {
+    Document document;
+    Buffer scratch = {0};
+    Slice text;
+    bool ok = corpus_document(corpus, number, &document, failure) &&
+              document_text(&document, &scratch, &text, failure);
+    if (ok)
+        (void)preview_make(preview, text);
+    buffer_free(&scratch);
+    return ok;
+}
+
 static bool name_clusters(const Run *run, const Ranking *ranking, ClusterNotes *notes,
                           Failure *failure) {
     for (; notes->count < ranking->count; notes->count++) {
@@ -90,7 +103,9 @@ static bool name_clusters(const Run *run, const Ranking *ranking, ClusterNotes *
         note->size = cluster->size;
         note->least = cluster->least;
         if (!describe_name(&run->data.corpus, cluster->kept, &note->kept, failure) ||
-            !describe_name(&run->data.corpus, cluster->farthest, &note->farthest, failure))
+            !describe_name(&run->data.corpus, cluster->farthest, &note->farthest, failure) ||
+            !preview_document(&run->data.corpus, cluster->kept, &note->kept_text, failure) ||
+            !preview_document(&run->data.corpus, cluster->farthest, &note->farthest_text, failure))
             return false;
     }
     return true;

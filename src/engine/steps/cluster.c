@@ -1,6 +1,7 @@
 #include "engine/steps/cluster.h"
 
 #include "cluster/input_totals.h"
+#include "engine/placeholders.h"
 #include "engine/steps/match.h"
 #include "match/component_labels.h"
 
@@ -19,6 +20,7 @@ typedef struct {
     const Clusters *clusters;
     _Atomic uint64_t *removed_for; /* by kept document */
     _Atomic uint64_t *lost;        /* by origin */
+    atomic_bool *loses_unequal;    /* by origin: some score is not known to be 1 */
     Origins origins;
     pthread_mutex_t lock; /* over the counts */
     RemovalCounts counts;
@@ -64,7 +66,10 @@ static bool count_removals(void *context, size_t first, size_t end, Failure *fai
             return false;
         uint64_t size = ++tally->removed_for[kept] + 1;
         Score score = tally->clusters->scores[number];
-        tally->lost[tally->origins.of_entry[document.record.entry]]++;
+        size_t origin = tally->origins.of_entry[document.record.entry];
+        tally->lost[origin]++;
+        if ((score.total == 0 || score.shared < score.total) && !tally->loses_unequal[origin])
+            tally->loses_unequal[origin] = true;
         add_counts(&counts, &(RemovalCounts){size == 2, 1, document.record.bytes,
                                              !score_reaches(score, tally->config->plan.threshold),
                                              size, 0, score});
@@ -100,28 +105,64 @@ static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
                  " duplicates under the threshold against their kept "
                  "document (as low as 0.%02u), and the largest cluster has %" PRIu64
                  " documents (%.*s); "
-                 "--linkage direct keeps these, and --ignore-text discounts a shared template",
+                 "--linkage direct keeps these%s",
                  tally->counts.below_threshold, tally->counts.duplicates, hundredths,
-                 tally->counts.largest, (int)least(kept.id.size, 200), kept.id.data);
+                 tally->counts.largest, (int)least(kept.id.size, 200), kept.id.data,
+                 tally->config->adopted ? "" : ", and --ignore-text discounts a shared template");
     buffer_free(&scratch);
     return ok;
 }
 
+/* Neither a threshold nor an ignored template can part equal sets, and an index fixes every option
+ * but the threshold. */
+static const char *advice_on_losses(const Config *config, bool loses_unequal) {
+    const Plan *plan = &config->plan;
+    if (plan->verify == VERIFY_NONE)
+        return "these pairs are unchecked, and --verify exact keeps those that are not duplicates";
+    if (loses_unequal)
+        return config->adopted
+                   ? "if a template is the cause, a higher --threshold helps"
+                   : "if a template is the cause, --ignore-text or a higher --threshold helps";
+    if (plan->verify == VERIFY_ESTIMATE && !config->adopted)
+        return "these scores are estimates, and --verify exact keeps those that are not duplicates";
+    return config->adopted ? "each scores 1 against its kept document"
+                           : "each scores 1 against its kept document; if another field tells them "
+                             "apart, name it with --group-by";
+}
+
 static void warn_of_losses(const RemovalTally *tally) {
+    const Config *config = tally->config;
     size_t count = 0;
     for (size_t i = 0; i < tally->origins.count; i++) {
         const Origin *origin = &tally->origins.items[i];
         if (origin->documents >= MIN_TO_WARN_OF && tally->lost[i] * 2 > origin->documents &&
             ++count <= MAX_WARNINGS)
-            job_warn(tally->config->job,
-                     "%s loses %" PRIu64 " of its %" PRIu64
-                     " documents; if a template is the cause, "
-                     "--ignore-text or a higher --threshold helps",
-                     origin->name, (uint64_t)tally->lost[i], origin->documents);
+            job_warn(config->job, "%s loses %" PRIu64 " of its %" PRIu64 " documents; %s",
+                     origin->name, (uint64_t)tally->lost[i], origin->documents,
+                     advice_on_losses(config, tally->loses_unequal[i]));
     }
+    bool can_report = !config->plan.is_exact && config->job->references.count == 0;
     if (count > MAX_WARNINGS)
-        job_warn(tally->config->job,
-                 "%zu inputs in all lose most of their documents; dedup report lists them", count);
+        job_warn(config->job, "%zu inputs in all lose most of their documents%s", count,
+                 can_report ? "; dedup report lists them" : "");
+}
+
+static bool warn_of_placeholders(const RemovalTally *tally, Failure *failure) {
+    if (tally->counts.largest <= MIN_PLACEHOLDER_REMOVALS)
+        return true;
+    const Corpus *corpus = &tally->data->corpus;
+    Placeholders placeholders = {0};
+    Buffer scratch = {0};
+    bool ok = true;
+    for (uint64_t number = 0; ok && number < corpus->count; number++) {
+        Label kept;
+        if (tally->removed_for[number] >= MIN_PLACEHOLDER_REMOVALS &&
+            (ok = corpus_label(corpus, number, &scratch, &kept, failure)) && kept.preview.size &&
+            may_be_placeholder(kept.preview))
+            placeholders_add(&placeholders, kept.preview, tally->removed_for[number]);
+    }
+    buffer_free(&scratch);
+    return ok && placeholders_warn(&placeholders, tally->config, failure);
 }
 
 bool review_clusters(const Config *config, const Dataset *data, const Clusters *clusters,
@@ -133,8 +174,9 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
     tally.removed_for =
         tally.lost ? memory_zeroed(data->corpus.count, sizeof *tally.removed_for, failure) : NULL;
     ok = tally.removed_for &&
+         (tally.loses_unequal = memory_zeroed(tally.origins.count, sizeof(atomic_bool), failure)) &&
          threads_for_ranges(data->threads, data->corpus.count, count_removals, &tally, failure) &&
-         warn_of_chains(&tally, failure);
+         warn_of_placeholders(&tally, failure) && warn_of_chains(&tally, failure);
     if (ok) {
         warn_of_losses(&tally);
         if (tally.counts.namesakes > 0)
@@ -152,6 +194,7 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
     origins_free(&tally.origins);
     pthread_mutex_destroy(&tally.lock);
     free((void *)tally.lost);
+    free((void *)tally.loses_unequal);
     free((void *)tally.removed_for);
     return ok;
 }

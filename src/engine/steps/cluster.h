@@ -15,7 +15,7 @@ bool decide_clusters(const Config *config, Dataset *data, Edges *edges, Clusters
                      Failure *failure);
 
 /* The second half: sets the job's statistics, and gives the warnings that stand between a user and
- * lost data: of chains, and of inputs that lose most of their documents. */
+ * lost data: of placeholders, of chains, and of inputs that lose most of their documents. */
 bool review_clusters(const Config *config, const Dataset *data, const Clusters *clusters,
                      Failure *failure);
 

@@ -203,6 +203,8 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
     job_count(job, "documents", data->corpus.count - data->corpus.references);
     job_count(job, "references", data->corpus.references + counters->unread_references);
     job_count(job, "blank", data->corpus.blank);
+    if (plan->min_words)
+        job_count(job, "min_words", plan->min_words);
     job_count(job, "skipped", counters->inputs.damaged + counters->inputs.binary);
     job_count(job, "damaged", counters->inputs.damaged);
     job_count(job, "binary", counters->inputs.binary);

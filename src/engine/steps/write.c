@@ -9,7 +9,9 @@ dedup_document describe_label(const Label *label, uint64_t position, bool is_ref
                             .file = label->file.data,
                             .file_size = label->file.size,
                             .line = label->line,
-                            .is_reference = is_reference};
+                            .is_reference = is_reference,
+                            .preview = label->is_shown ? label->preview.data : NULL,
+                            .preview_size = label->is_shown ? label->preview.size : 0};
 }
 
 bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,

@@ -21,6 +21,7 @@ class OptionsButOutput(TypedDict, total=False):
     verify: Literal["exact", "estimate", "none"] | None
     exhaustive: bool | None
     ignore_text: AnyPath | Sequence[AnyPath] | None
+    min_words: int | None
     group_by: str | Sequence[str] | None
     exact: bool | None
     ignore_common: int | None
@@ -40,6 +41,7 @@ class OptionsButOutput(TypedDict, total=False):
 
     format: str | None
     removed: AnyPath | None
+    show: bool | None
     stats: AnyPath | None
 
     threads: int | None
