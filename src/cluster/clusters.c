@@ -5,6 +5,9 @@
 
 enum { TASK_COMPONENTS = 16, TASK_MEMBERS = 128 };
 
+/* A component of this size gets all the threads, if its members must be matched to kept ones. */
+enum { LARGE_COMPONENT = 2048 };
+
 typedef struct {
     uint64_t number;
     size_t key_at, key_size;
@@ -12,9 +15,9 @@ typedef struct {
 } Ranked;
 
 typedef struct {
-    Representatives representatives;
     Ranked *ranked;
-    size_t ranked_capacity;
+    uint64_t *numbers; /* in the same order */
+    size_t ranked_capacity, number_capacity;
     Buffer keys, label;
     bool greatest_first;
 } KeepScratch;
@@ -24,6 +27,7 @@ typedef struct {
     Clusters *clusters;
     Components components;
     KeepScratch *scratches;
+    NeighbourScratch *workers;
 } Decision;
 
 static bool count_edge(void *graph, const Edge *edge, Failure *failure) {
@@ -98,47 +102,66 @@ static bool keep_best(Decision *decision, KeepScratch *scratch, const uint64_t *
 }
 
 /* In rank order, each document goes to the first kept one that it has an edge to. One with no such
- * edge is kept under direct linkage, and under chain linkage goes to the first reference. */
-static bool keep_representatives(Decision *decision, KeepScratch *scratch, const uint64_t *members,
-                                 size_t count, Failure *failure) {
-    Clusters *clusters = decision->clusters;
+ * edge is kept under direct linkage, and under chain linkage goes to the first reference. It runs
+ * on `threads` threads, from `thread` on. */
+static bool keep_representatives(Decision *decision, unsigned thread, unsigned threads,
+                                 const uint64_t *members, size_t count, Failure *failure) {
+    const Clustering *clustering = decision->clustering;
+    KeepScratch *scratch = &decision->scratches[thread];
+    uint64_t *kept = decision->clusters->kept;
     scratch->keys.size = 0;
     if (!RESERVE(scratch->ranked, scratch->ranked_capacity, count, failure) ||
-        !representatives_reset(&scratch->representatives, failure))
+        !RESERVE(scratch->numbers, scratch->number_capacity, count, failure))
         return false;
     for (size_t i = 0; i < count; i++)
-        if (!rank(decision->clustering, scratch, members[i], &scratch->ranked[i], failure))
+        if (!rank(clustering, scratch, members[i], &scratch->ranked[i], failure))
             return false;
     qsort_r(scratch->ranked, count, sizeof *scratch->ranked, compare_ranked, scratch);
-    for (const Ranked *next = scratch->ranked; next < scratch->ranked + count; next++) {
-        uint64_t representative = NO_REPRESENTATIVE;
-        Score score = {0, 0};
-        if (!cancel_check(decision->clustering->threads.cancel, failure) ||
-            (!next->is_reference && !representatives_find(&scratch->representatives, next->number,
-                                                          &representative, &score, failure)))
-            return false;
-        if (representative != NO_REPRESENTATIVE) {
-            clusters->kept[next->number] = representative;
-            clusters->scores[next->number] = score;
-        } else if (!next->is_reference && !decision->clustering->is_direct) {
-            clusters->kept[next->number] = scratch->ranked[0].number;
-        } else if (!representatives_add(&scratch->representatives, next->number, failure)) {
-            return false;
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        scratch->numbers[i] = scratch->ranked[i].number;
+    Neighbours ranked = {.corpus = clustering->corpus,
+                         .numbers = scratch->numbers,
+                         .count = count,
+                         .threads = {threads, clustering->threads.cancel},
+                         .memory = clustering->memory / clustering->threads.count * threads,
+                         .workers = &decision->workers[thread]};
+    if (!representatives_choose(&ranked, clustering->is_direct, kept, decision->clusters->scores,
+                                failure))
+        return false;
+    for (size_t i = 0; !clustering->is_direct && i < count; i++)
+        if (members[i] >= clustering->corpus->references && kept[members[i]] == members[i])
+            kept[members[i]] = scratch->numbers[0];
     return true;
 }
 
+/* Members rise and references come first, so the second member tells if there are two. */
+static bool is_simple(const Clustering *clustering, const uint64_t *members) {
+    return !clustering->is_direct && members[1] >= clustering->corpus->references;
+}
+
+/* Leaves out those that settle_large_components takes. */
 static bool settle_component(void *context, size_t component, unsigned thread, Failure *failure) {
     Decision *decision = context;
     const uint64_t *starts = decision->components.starts;
     const uint64_t *members = decision->components.members + starts[component];
     size_t count = starts[component + 1] - starts[component];
-    /* Members rise and references come first, so the second member tells if there are two. */
-    bool is_simple =
-        !decision->clustering->is_direct && members[1] >= decision->clustering->corpus->references;
-    return (is_simple ? keep_best : keep_representatives)(decision, &decision->scratches[thread],
-                                                          members, count, failure);
+    if (is_simple(decision->clustering, members))
+        return keep_best(decision, &decision->scratches[thread], members, count, failure);
+    return count >= LARGE_COMPONENT ||
+           keep_representatives(decision, thread, 1, members, count, failure);
+}
+
+static bool settle_large_components(Decision *decision, Failure *failure) {
+    const Components *components = &decision->components;
+    for (size_t component = 0; component < components->count; component++) {
+        const uint64_t *members = components->members + components->starts[component];
+        size_t count = components->starts[component + 1] - components->starts[component];
+        if (count >= LARGE_COMPONENT && !is_simple(decision->clustering, members) &&
+            !keep_representatives(decision, 0, decision->clustering->threads.count, members, count,
+                                  failure))
+            return false;
+    }
+    return true;
 }
 
 /* An edge callback. Most documents are joined to their kept one by an edge, which has the score
@@ -164,37 +187,41 @@ static bool score_member(void *context, size_t member, unsigned thread, Failure 
     Document kept, removed;
     return corpus_document(corpus, clusters->kept[number], &kept, failure) &&
            corpus_document(corpus, number, &removed, failure) &&
-           verify_score(&decision->scratches[thread].representatives.verifier, &kept, &removed,
+           verify_score(&decision->workers[thread].verifier, &kept, &removed,
                         &clusters->scores[number], failure);
 }
 
 static bool settle(Decision *decision, Edges *edges, Failure *failure) {
     const Clustering *clustering = decision->clustering;
     const Components *components = &decision->components;
+    const unsigned threads = clustering->threads.count;
     KeepRule keep = clustering->keep;
-    decision->scratches = memory_zeroed(clustering->threads.count, sizeof(KeepScratch), failure);
-    if (!decision->scratches)
+    if (!(decision->scratches = memory_zeroed(threads, sizeof(KeepScratch), failure)) ||
+        !(decision->workers = memory_zeroed(threads, sizeof(NeighbourScratch), failure)))
         return false;
-    KeepScratch *end = decision->scratches + clustering->threads.count;
-    for (KeepScratch *scratch = decision->scratches; scratch < end; scratch++) {
-        scratch->representatives.corpus = clustering->corpus;
-        scratch->representatives.verifier.rule = clustering->rule;
-        scratch->greatest_first = keep == KEEP_LONGEST || keep == KEEP_MAX;
+    for (unsigned i = 0; i < threads; i++) {
+        decision->workers[i].verifier.rule = clustering->rule;
+        decision->scratches[i].greatest_first = keep == KEEP_LONGEST || keep == KEEP_MAX;
     }
     size_t members =
         clustering->rule.verify == VERIFY_NONE ? 0 : components->starts[components->count];
     bool ok = threads_for_batched(clustering->threads, components->count, TASK_COMPONENTS,
                                   settle_component, decision, failure) &&
-              edges_visit(edges, reuse_score, decision->clusters, failure) &&
-              threads_for_batched(clustering->threads, members, TASK_MEMBERS, score_member,
-                                  decision, failure);
-    for (KeepScratch *scratch = decision->scratches; scratch < end; scratch++) {
-        representatives_free(&scratch->representatives);
-        free(scratch->ranked);
-        buffer_free(&scratch->keys);
-        buffer_free(&scratch->label);
+              settle_large_components(decision, failure);
+    for (unsigned i = 0; i < threads; i++) {
+        decision->clusters->candidates += decision->workers[i].verifier.candidates;
+        decision->clusters->exact_checks += decision->workers[i].verifier.exact_checks;
     }
-    free(decision->scratches);
+    ok = ok && edges_visit(edges, reuse_score, decision->clusters, failure) &&
+         threads_for_batched(clustering->threads, members, TASK_MEMBERS, score_member, decision,
+                             failure);
+    for (unsigned i = 0; i < threads; i++) {
+        neighbour_scratch_free(&decision->workers[i]);
+        free(decision->scratches[i].ranked);
+        free(decision->scratches[i].numbers);
+        buffer_free(&decision->scratches[i].keys);
+        buffer_free(&decision->scratches[i].label);
+    }
     return ok;
 }
 
@@ -213,6 +240,8 @@ bool clusters_decide(const Clustering *clustering, Edges *edges, Clusters *clust
               clusters_init(clusters, clustering->corpus->count, clustering->threads, failure) &&
               settle(&decision, edges, failure);
     components_free(&decision.components);
+    free(decision.scratches);
+    free(decision.workers);
     return ok;
 }
 

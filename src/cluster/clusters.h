@@ -9,6 +9,7 @@
 typedef struct {
     uint64_t *kept; /* the document that stays in its place: itself, unless it is removed */
     Score *scores;  /* of a removed document against that one */
+    uint64_t candidates, exact_checks; /* of the search for each document's kept one */
 } Clusters;
 
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
     KeepRule keep;
     bool is_direct; /* --linkage direct */
     Threads threads;
+    uint64_t memory; /* for tables and lists */
 } Clustering;
 
 /* Makes clusters in which every document is kept. */

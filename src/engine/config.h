@@ -42,8 +42,12 @@ static inline MatchRule config_rule(const Config *config) {
 
 static inline Clustering config_clustering(const Config *config, const Corpus *corpus,
                                            Threads threads) {
-    return (Clustering){corpus, config_rule(config), config->plan.keep,
-                        config->job->settings.linkage == LINKAGE_DIRECT, threads};
+    return (Clustering){corpus,
+                        config_rule(config),
+                        config->plan.keep,
+                        config->job->settings.linkage == LINKAGE_DIRECT,
+                        threads,
+                        budget_work(&config->budget, corpus->count)};
 }
 
 #endif

@@ -6,7 +6,7 @@ enum { KEYS_PER_SLOT = 2, AHEAD = 24, SHORT_LIST = 8 };
 
 /* A counting sort. Filling each list from its end leaves `starts` pointing at the starts. */
 bool postings_build(Postings *postings, const uint64_t *keys, const uint32_t *firsts, size_t items,
-                    Failure *failure) {
+                    uint32_t *ranks, Failure *failure) {
     size_t count = firsts[items];
     *postings = (Postings){.slots = count / KEYS_PER_SLOT + 1};
     uint32_t *starts = memory_zeroed(postings->slots + 1, sizeof *starts, failure);
@@ -29,8 +29,10 @@ bool postings_build(Postings *postings, const uint64_t *keys, const uint32_t *fi
                 __builtin_prefetch(&starts[postings_slot(postings, keys[i - (size_t)2 * AHEAD])]);
                 __builtin_prefetch(&entries[starts[postings_slot(postings, keys[i - AHEAD])] - 1]);
             }
-            entries[--starts[postings_slot(postings, keys[i])]] =
-                (Posting){postings_tag(keys[i]), (uint32_t)item};
+            uint32_t at = --starts[postings_slot(postings, keys[i])];
+            entries[at] = (Posting){postings_tag(keys[i]), (uint32_t)item};
+            if (ranks)
+                ranks[at] = (uint32_t)i - firsts[item];
         }
     }
     return true;

@@ -18,9 +18,10 @@ typedef struct {
     size_t slots;
 } Postings;
 
-/* Item i has keys[firsts[i]] up to keys[firsts[i + 1]]. The low 56 bits of a key are well mixed. */
+/* Item i has keys[firsts[i]] up to keys[firsts[i + 1]]. The low 56 bits of a key are well mixed.
+ * Unless `ranks` is NULL, it gets for each entry the place of its key among its item's. */
 bool postings_build(Postings *postings, const uint64_t *keys, const uint32_t *firsts, size_t items,
-                    Failure *failure);
+                    uint32_t *ranks, Failure *failure);
 void postings_free(Postings *postings);
 
 /* Moves to the front the keys that may have an item below `end`, and returns how many they are.

@@ -39,6 +39,16 @@ void frequency_count(const FrequencyOrder *frequency, const uint64_t *set, size_
     }
 }
 
+bool frequency_exceeds(const FrequencyOrder *frequency, uint64_t shingle, uint64_t count) {
+    unsigned steps = atomic_load_explicit(counter_of(*frequency, shingle), memory_order_relaxed);
+    if (steps <= EXACT_COUNTS)
+        return steps > count;
+    steps -= EXACT_COUNTS;
+    uint64_t scale = (uint64_t)1 << steps / STEPS_PER_DOUBLING;
+    return EXACT_COUNTS + STEPS_PER_DOUBLING * (scale - 1) + steps % STEPS_PER_DOUBLING * scale >
+           count;
+}
+
 /* Moves the tokens below the pivot to the front, with no branch that depends on them. */
 static size_t partition(uint64_t *tokens, size_t count, uint64_t pivot) {
     size_t below = 0;
@@ -51,20 +61,45 @@ static size_t partition(uint64_t *tokens, size_t count, uint64_t pivot) {
     return below;
 }
 
-/* Quickselect. Tokens are hashes, so one from the middle is a random pivot. */
+/* Puts one token in its place in the order, with the rarer ones before it, and returns that place.
+ * Tokens are hashes, so one from the middle is a random pivot. */
+static size_t place_pivot(uint64_t *tokens, size_t count) {
+    uint64_t pivot = tokens[count / 2];
+    tokens[count / 2] = tokens[count - 1];
+    size_t below = partition(tokens, count - 1, pivot);
+    tokens[count - 1] = tokens[below];
+    tokens[below] = pivot;
+    return below;
+}
+
+/* Quickselect. */
 void frequency_select(uint64_t *tokens, size_t count, size_t length) {
     while (length > 0 && length < count) {
-        uint64_t pivot = tokens[count / 2];
-        tokens[count / 2] = tokens[count - 1];
-        size_t below = partition(tokens, count - 1, pivot);
-        tokens[count - 1] = tokens[below];
-        tokens[below] = pivot;
+        size_t below = place_pivot(tokens, count);
         if (length <= below) {
             count = below;
         } else {
             tokens += below + 1;
             count -= below + 1;
             length -= below + 1;
+        }
+    }
+}
+
+/* Quicksort. The larger side waits, so no more sides wait than a count has bits. */
+void frequency_sort(uint64_t *tokens, size_t count) {
+    struct {
+        size_t first, count;
+    } waiting[64] = {{0, count}};
+    for (size_t depth = 1; depth-- > 0;) {
+        size_t first = waiting[depth].first;
+        for (count = waiting[depth].count; count > 1; depth++) {
+            size_t below = place_pivot(tokens + first, count);
+            size_t above = count - below - 1;
+            waiting[depth].first = below < above ? first + below + 1 : first;
+            waiting[depth].count = greatest(below, above);
+            first += below < above ? 0 : below + 1;
+            count = least(below, above);
         }
     }
 }

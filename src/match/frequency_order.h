@@ -25,6 +25,9 @@ void frequency_free(FrequencyOrder *frequency);
 void frequency_count(const FrequencyOrder *frequency, const uint64_t *set, size_t size,
                      uint64_t salt);
 
+/* Once counting is over: whether a shingle was counted more than about `count` times. */
+bool frequency_exceeds(const FrequencyOrder *frequency, uint64_t shingle, uint64_t count);
+
 /* Once counting is over: fills `tokens` with a token for each shingle, the `length` rarest first in
  * no order. Equal shingles give equal tokens, whose low 56 bits are well mixed. */
 void frequency_prefix(const FrequencyOrder *frequency, const uint64_t *set, size_t size,
@@ -32,5 +35,8 @@ void frequency_prefix(const FrequencyOrder *frequency, const uint64_t *set, size
 
 /* Moves the `length` rarest of these tokens to the front, in no order. */
 void frequency_select(uint64_t *tokens, size_t count, size_t length);
+
+/* Puts these tokens in order, the rarest first. */
+void frequency_sort(uint64_t *tokens, size_t count);
 
 #endif

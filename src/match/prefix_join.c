@@ -322,7 +322,7 @@ static bool search_tier(Join *join, Failure *failure) {
     bool ok = lay_out_tier(join, failure);
     size_t count = join->to - join->from;
     ok = ok && threads_for_batched(threads, count, TASK_ITEMS, index_item, join, failure) &&
-         postings_build(&join->postings, join->tokens, join->firsts, count, failure);
+         postings_build(&join->postings, join->tokens, join->firsts, count, NULL, failure);
     free(join->tokens);
     if (ok && join->matching->union_find) {
         join->runs = memory_zeroed(join->firsts[count], sizeof *join->runs, failure);

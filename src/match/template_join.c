@@ -1,17 +1,17 @@
-/* With D the difference from the template and s = (1 - t) / (1 + t), call |D(x)| - s |x| the excess
- * of x. Two sets reach t just if their differences share at least the mean of their excesses.
+/* Differences and their excess are as in template.h.
+ *
  * Members are taken by excess, and each looks up the earlier ones. Every difference ends in one
  * common token, which stands for sharing nothing. */
 #include "match/template_join.h"
 
 #include "hash/postings.h"
-#include "hash/table.h"
 #include "match/component_labels.h"
 #include "match/edge_collector.h"
 #include "match/frequency_order.h"
 #include "match/skip_connected.h"
+#include "match/template.h"
 
-enum { SMALLEST_GROUP = 1024, SAMPLE = 15, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 48 };
+enum { SMALLEST_GROUP = 1024, TASK_MEMBERS = 64, BYTES_PER_TOKEN = 48 };
 
 #define COMMON_TOKEN UINT64_MAX
 #define LEEWAY 1e-4 /* far more than rounding takes from an excess; it only adds candidates */
@@ -34,7 +34,7 @@ typedef struct {
     Collector *collectors;
     TemplateMember *members;
     size_t count;
-    Table template; /* each shingle to the last member that had it */
+    Template template;
     SetReader sets;
     uint64_t *tokens, *bitmaps;
     size_t token_count, token_capacity;
@@ -54,51 +54,13 @@ static const uint64_t *read_member(TemplateJoin *join, size_t member, Document *
     return ok ? read_set(&join->sets, document, failure) : NULL;
 }
 
-/* Finds the shingles that most of a sample have. Sets `suits` if they are most of what the sample
- * has, unless none is lacking anywhere: then the prefix join does as well, on every thread. */
-static bool find_template(TemplateJoin *join, Table *counts, bool *suits, Failure *failure) {
-    uint64_t shingles = 0;
-    uint64_t covered = 0;
-    for (size_t i = 0; i < SAMPLE; i++) {
-        Document document;
-        const uint64_t *set = read_member(join, i * join->count / SAMPLE, &document, failure);
-        if (!set)
-            return false;
-        shingles += document.record.size;
-        if (shingles * 2 * BYTES_PER_TOKEN > join->matching->memory)
-            return true;
-        for (size_t at = 0; at < document.record.size; at++) {
-            uint64_t *count = table_claim(counts, set[at], failure);
-            if (!count)
-                return false;
-            *count = *count == TABLE_ABSENT ? 1 : *count + 1;
-        }
-    }
-    for (const TableSlot *slot = counts->slots; slot < counts->slots + counts->size; slot++) {
-        if (slot->value == TABLE_ABSENT || slot->value <= SAMPLE / 2)
-            continue;
-        uint64_t *last = table_claim(&join->template, slot->key, failure);
-        if (!last)
-            return false;
-        *last = join->count;
-        covered += slot->value;
-    }
-    *suits = 3 * covered >= 2 * shingles && covered < SAMPLE * join->template.count;
-    return true;
-}
-
-static void add_difference(TemplateJoin *join, size_t member, const uint64_t *set, size_t size) {
-    const Table *template = &join->template;
-    for (size_t at = 0; at < size; at++) {
-        TableSlot *slot = table_probe(template, set[at]);
-        if (slot->value == TABLE_ABSENT)
-            join->tokens[join->token_count++] = set[at];
-        else
-            slot->value = member;
-    }
-    for (const TableSlot *slot = template->slots; slot < template->slots + template->size; slot++)
-        if (slot->value != TABLE_ABSENT && slot->value != member)
-            join->tokens[join->token_count++] = slot->key;
+static const uint64_t *read_sample(void *context, size_t sample, uint32_t *size, Failure *failure) {
+    TemplateJoin *join = context;
+    Document document;
+    const uint64_t *set =
+        read_member(join, sample * join->count / TEMPLATE_SAMPLE, &document, failure);
+    *size = set ? document.record.size : 0;
+    return set;
 }
 
 /* Computes each member's difference from the template. It stops, with `fits` false, once the
@@ -113,7 +75,7 @@ static bool find_differences(TemplateJoin *join, bool *fits, Failure *failure) {
         const uint64_t *set = read_member(join, i, &document, failure);
         if (!set)
             return false;
-        size_t most = join->token_count + document.record.size + join->template.count;
+        size_t most = join->token_count + document.record.size + join->template.shingles.count;
         words += summary_room(&document);
         if (most + join->count > UINT32_MAX ||
             fixed + words * 8 + (most + join->count) * BYTES_PER_TOKEN > matching->memory)
@@ -122,7 +84,8 @@ static bool find_differences(TemplateJoin *join, bool *fits, Failure *failure) {
             return false;
         TemplateMember *member = &join->members[i];
         member->first = (uint32_t)join->token_count;
-        add_difference(join, i, set, document.record.size);
+        join->token_count += template_difference(&join->template, set, document.record.size,
+                                                 join->tokens + join->token_count);
         member->count = (uint32_t)join->token_count - member->first;
         member->excess = member->count - document.record.size * (1 - threshold) / (1 + threshold);
     }
@@ -155,7 +118,7 @@ static bool order_tokens(TemplateJoin *join, Failure *failure) {
     for (const TemplateMember *member = join->members; ok && member < end; member++) {
         uint64_t *tokens = join->tokens + member->first;
         frequency_prefix(&frequency, tokens, member->count, member->count, tokens);
-        qsort(tokens, member->count, sizeof *tokens, compare_words);
+        frequency_sort(tokens, member->count);
     }
     frequency_free(&frequency);
     qsort(join->members, join->count, sizeof *join->members, by_excess);
@@ -210,7 +173,7 @@ static bool index_members(TemplateJoin *join, Failure *failure) {
             keys[total++] = token_at(join, member, at);
         firsts[i + 1] = total;
     }
-    bool ok = keys && postings_build(&join->postings, keys, firsts, join->count, failure) &&
+    bool ok = keys && postings_build(&join->postings, keys, firsts, join->count, NULL, failure) &&
               (join->notes = memory_new(total, sizeof *join->notes, failure));
     if (ok)
         write_notes(join, firsts);
@@ -290,15 +253,14 @@ static bool match_group(TemplateJoin join, uint64_t first, const uint64_t *next,
         return false;
     for (uint64_t i = 0, number = first; i < join.count; i++, number = next[number])
         join.members[i] = (TemplateMember){.summary.number = number};
-    Table counts = {0};
-    bool suits = false;
-    bool ok = find_template(&join, &counts, &suits, failure);
-    table_free(&counts);
+    bool ok = template_find(&join.template, read_sample, &join, join.matching->memory, failure);
+    /* If none of the sample lacks any of it, the prefix join does as well, on every thread. */
+    bool suits = join.template.covered < TEMPLATE_SAMPLE * join.template.shingles.count;
     ok = ok && (!suits || find_differences(&join, is_done, failure));
     ok = ok && (!*is_done || (order_tokens(&join, failure) && index_members(&join, failure) &&
                               search_group(&join, failure)));
     free(join.members);
-    table_free(&join.template);
+    template_free(&join.template);
     buffer_free(&join.sets.bytes);
     free(join.tokens);
     free(join.bitmaps);

@@ -38,6 +38,7 @@ bool solve_partition(void *context, const Partition *partition, Failure *failure
     Clustering clustering = solving->clustering;
     clustering.corpus = &partition->corpus;
     clustering.threads = partition->threads;
+    clustering.memory = partition->memory;
     Clusters own = {0};
     Edges *edges = edges_new(partition->memory / 2, solving->temp_dir, partition->threads, failure);
     bool ok = edges &&
@@ -48,6 +49,8 @@ bool solve_partition(void *context, const Partition *partition, Failure *failure
         solving->clusters->kept[partition->numbers[number]] = partition->numbers[own.kept[number]];
         solving->clusters->scores[partition->numbers[number]] = own.scores[number];
     }
+    solving->candidates += own.candidates;
+    solving->exact_checks += own.exact_checks;
     clusters_free(&own);
     edges_free(edges);
     return ok;

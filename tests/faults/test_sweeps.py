@@ -68,6 +68,11 @@ SCENARIOS = {
     "index create": Scenario("index add index in/news.jsonl.gz", probe=QUERY),
     "index add": Scenario("index add index in", ["index add index in/notes"], QUERY),
     "index remove": Scenario("index remove index ferry", ["index add index in"], QUERY),
+    "query in a crowd": Scenario(
+        "query index crowd.jsonl --top 2", ["index add index crowd.jsonl"]
+    ),
+    "direct in a crowd": Scenario("find crowd.jsonl --linkage direct -b 4 -r 1 -t 0.75"),
+    "explain in a crowd": Scenario("explain bare crowd.jsonl -b 4 -r 1 -t 0.75"),
     "query": Scenario("query index in/news.jsonl.gz", ["index add index in"]),
     **{
         " ".join(line.split()[:2]): Scenario(line, STAGES[:position], rerun=True)
@@ -88,6 +93,12 @@ def lay_out(folder):
     call = {"function": {"name": "f", "arguments": {"a": [1]}}}
     turns = [{"role": "system", "content": "a"}, {"role": "user", "tool_calls": [call]}]
     (folder / "chats.jsonl").write_text(f"{json.dumps({'messages': turns, 'tags': ['a']})}\n" * 25)
+    # A template that links all of one bucket, and a kept document at the far end of it.
+    bare = "a b c d e f g h i j k l"
+    crowd = {"far": f"{bare} x299 y299 z w v u t", "near": f"{bare} x299 y299 z w"}
+    crowd |= {str(n): f"{bare} x{n} y{n}" for n in range(300)} | {"bare": bare}
+    crowd_lines = (json.dumps({"id": name, "text": text}) for name, text in crowd.items())
+    (folder / "crowd.jsonl").write_text("\n".join(crowd_lines))
     inner = as_zip({"a.html": b"<meta charset=koi8-r><p>\xc4\xc1", "b.txt": b"one"})
     mixed = {
         "d.txz": compress("xz", as_tar({"in.zip": inner, "c.json": b'[{"text":"one"}]'})),

@@ -25,6 +25,10 @@ def home(tmp_path_factory):
         padded = [{**record, "padding": "." * 700} for record in records[shard::3]]
         write_jsonl(folder / "in" / f"{shard}.jsonl", padded)
     write_jsonl(folder / "filler.jsonl", filler())
+    # The bare template links the crowd, and only the last of that leads on to the first document.
+    links = [{"text": f"{records[-1]['text']} {tail}"} for tail in ("d e f g h i j k l", "d e f g")]
+    bare = {"id": "bare", "text": template}
+    write_jsonl(folder / "crowd.jsonl", [*links, *records[-3000:], bare])
     return folder
 
 
@@ -48,6 +52,8 @@ def run(home, line, **options):
         "filter in --stream --capacity 10000 -o streamed.jsonl",
         "report in/0.jsonl -f json",
         "explain d3 in",
+        "explain bare crowd.jsonl",
+        "find crowd.jsonl --linkage direct --keep longest",
         "index add index in/0.jsonl; index add index in/1.jsonl; query index in/2.jsonl; "
         "find in/2.jsonl --against index",
         "stage plan work in --shards 2 --parts 1; stage sketch work 0; stage sketch work 1; "

@@ -158,6 +158,7 @@ static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
                                            &chain, failure);
     for (size_t i = 0; ok && i < chain.count; i++)
         ok = add_link(inquiry, chain.links[i].number, chain.links[i].score, failure);
+    job_count_checks(run->config.job, matching.candidates, matching.exact_checks);
     free(chain.links);
     free(groups);
     return ok;

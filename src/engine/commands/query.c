@@ -53,8 +53,8 @@ static bool list_query(Query *query, Failure *failure) {
     if (listed->count == 0)
         return true;
     query->duplicates++;
+    matches_keep_best(listed, query->run.config.job->settings.top);
     query->matches += listed->count;
-    matches_sort(listed);
     dedup_document document;
     bool ok = describe_document(&query->run.data.corpus, listed->items[0].a, &query->query_label,
                                 &document, failure);

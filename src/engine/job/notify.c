@@ -94,6 +94,17 @@ void job_count(Job *job, const char *key, uint64_t value) {
     record(job, (Stat){key, STAT_COUNT, .count = value, .value = (double)value});
 }
 
+static void count_more(Job *job, const char *key, uint64_t more) {
+    const Stat *so_far = stats_find(&job->stats, key);
+    if (so_far)
+        job_count(job, key, so_far->count + more);
+}
+
+void job_count_checks(Job *job, uint64_t candidates, uint64_t exact_checks) {
+    count_more(job, "candidates", candidates);
+    count_more(job, "exact_checks", exact_checks);
+}
+
 void job_measure(Job *job, const char *key, double value) {
     record(job, (Stat){key, STAT_MEASURE, .value = value});
 }

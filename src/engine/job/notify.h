@@ -26,6 +26,9 @@ void job_count(Job *job, const char *key, uint64_t value);
 void job_measure(Job *job, const char *key, double value);
 void job_word(Job *job, const char *key, const char *word);
 
+/* Adds to "candidates" and "exact_checks", if the command has reported them. */
+void job_count_checks(Job *job, uint64_t candidates, uint64_t exact_checks);
+
 /* Adds the time since `start`, a clock_seconds(), to that stage in "stage_seconds". */
 void job_time(Job *job, const char *stage, double start);
 

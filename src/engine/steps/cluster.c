@@ -202,12 +202,15 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
 bool decide_clusters(const Config *config, Dataset *data, Edges *edges, Clusters *clusters,
                      Failure *failure) {
     Clustering clustering = config_clustering(config, &data->corpus, data->threads);
-    if (data->corpus.has_resident_sets)
-        return clusters_decide(&clustering, edges, clusters, failure);
+    if (data->corpus.has_resident_sets) {
+        bool ok = clusters_decide(&clustering, edges, clusters, failure);
+        job_count_checks(config->job, clusters->candidates, clusters->exact_checks);
+        return ok;
+    }
+    Solving solving = {.clusters = clusters, .has_components = true};
     uint64_t *components = groups_of_edges(edges, data->corpus.count, failure);
-    bool ok = components && solve_in_partitions(
-                                config, data, components,
-                                &(Solving){.clusters = clusters, .has_components = true}, failure);
+    bool ok = components && solve_in_partitions(config, data, components, &solving, failure);
+    job_count_checks(config->job, solving.candidates, solving.exact_checks);
     free(components);
     return ok;
 }

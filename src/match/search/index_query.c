@@ -1,74 +1,20 @@
+/* Queries go through their small buckets first, and leave the crowded ones to index_crowds.c. Those
+ * that it does not take are then searched in full. */
 #include "match/search/index_query.h"
 
-#include "hash/table.h"
-#include "sketch/minhash.h"
+#include "match/prefix_index.h"
+#include "match/search/index_crowds.h"
 
-enum { TASK_QUERIES = 64 };
-
-/* One thread's scratch space. */
-typedef struct {
-    Verifier verifier;
-    Document query;
-    const uint64_t *query_bitmap;
-    uint64_t *keys;
-    Numbers bucket;
-    Table seen;
-    Matches matches;
-    uint64_t perfect; /* those of them with a score of 1 */
-    Buffer own_bitmap, stored, signature_set;
-} Searcher;
+enum { TASK_QUERIES = 64, TASK_WAITING = 4 };
 
 typedef struct {
-    const Matching *matching;
-    const Index *index;
-    uint64_t top;
-    Searcher *searchers;
-} IndexSearch;
+    IndexSearch search;
+    QueryCrowds crowds;
+    size_t largest_bucket; /* that this pass searches */
+} QueryPass;
 
-bool matches_add(Matches *matches, Edge edge, Failure *failure) {
-    if (!RESERVE(matches->items, matches->capacity, matches->count + 1, failure))
-        return false;
-    matches->items[matches->count++] = edge;
-    return true;
-}
-
-static int compare_matches(const void *left, const void *right) {
-    const Edge *a = left;
-    const Edge *b = right;
-    uint64_t a_score = (uint64_t)a->score.shared * b->score.total;
-    uint64_t b_score = (uint64_t)b->score.shared * a->score.total;
-    return a_score != b_score ? compare_numbers(b_score, a_score) : compare_numbers(a->b, b->b);
-}
-
-void matches_sort(Matches *matches) {
-    if (matches->count > 1)
-        qsort(matches->items, matches->count, sizeof *matches->items, compare_matches);
-}
-
-/* Leaves the score alone if the bounds rule the pair out. An index of signatures has no bitmaps. */
-static bool score_stored(Searcher *searcher, const IndexDocument *stored, Score *score,
-                         Failure *failure) {
-    const MatchRule *rule = &searcher->verifier.rule;
-    uint32_t ours = searcher->query.record.size;
-    uint32_t theirs = stored->entry.size;
-    if (least(ours, theirs) < bound_least_size(&rule->bound, (uint32_t)greatest(ours, theirs)))
-        return true;
-    if (rule->verify == VERIFY_EXACT) {
-        const uint64_t *bitmap = stored_bitmap(stored, &searcher->stored, failure);
-        if (!bitmap || !bound_admits(&rule->bound, ours, searcher->query_bitmap, theirs, bitmap))
-            return bitmap != NULL;
-    }
-    const void *set = stored_values(stored, &searcher->stored, failure);
-    if (set && rule->verify == VERIFY_ESTIMATE) {
-        if (!buffer_reserve(&searcher->signature_set, theirs * sizeof(uint64_t), failure))
-            return false;
-        signature_to_set(set, theirs, (uint64_t *)searcher->signature_set.data);
-        set = searcher->signature_set.data;
-    }
-    return set && verify_set(&searcher->verifier, &searcher->query, set, theirs, score, failure);
-}
-
-static bool search_candidate(const IndexSearch *search, Searcher *searcher, uint64_t position,
+/* An index of signatures has no bitmaps. */
+static bool search_candidate(Searcher *searcher, const uint64_t *own_bitmap, uint64_t position,
                              Failure *failure) {
     uint64_t *seen = table_claim(&searcher->seen, position, failure);
     if (!seen || *seen != TABLE_ABSENT)
@@ -76,91 +22,102 @@ static bool search_candidate(const IndexSearch *search, Searcher *searcher, uint
     *seen = 0;
     searcher->verifier.candidates++;
     IndexDocument stored;
-    Score score = {0, 1};
-    if (!index_document(search->index, position, &stored, failure) ||
-        !score_stored(searcher, &stored, &score, failure))
+    if (!index_document(searcher->search->index, position, &stored, failure))
         return false;
-    if (!score_reaches(score, search->matching->rule.threshold))
+    const MatchRule *rule = &searcher->verifier.rule;
+    uint32_t ours = searcher->query.record.size;
+    uint32_t theirs = stored.entry.size;
+    if (least(ours, theirs) < bound_least_size(&rule->bound, (uint32_t)greatest(ours, theirs)))
         return true;
-    DocumentStatus status;
-    Edge edge = {searcher->query.number, search->matching->corpus->count + position, score};
-    if (!index_status(search->index, position, &status, failure))
-        return false;
-    searcher->perfect += !status.is_removed && score.shared == score.total;
-    return status.is_removed || matches_add(&searcher->matches, edge, failure);
+    if (rule->verify == VERIFY_EXACT) {
+        const uint64_t *bitmap = stored_bitmap(&stored, &searcher->stored, failure);
+        if (!bitmap || !bound_admits(&rule->bound, ours, own_bitmap, theirs, bitmap))
+            return bitmap != NULL;
+    }
+    return searcher_score(searcher, &stored, position, failure);
 }
 
 /* Every copy of the query is in its first bucket, in order. So once there are --top of them,
- * nothing later can rank higher, and the rest of a bucket of copies is never scored. */
-static bool search_buckets(const IndexSearch *search, Searcher *searcher, Failure *failure) {
-    for (size_t band = 0; band < search->matching->corpus->bands; band++) {
-        searcher->bucket.count = 0;
-        if (!index_find(search->index, band, searcher->keys[band], &searcher->bucket, failure))
+ * nothing later can rank higher, and the rest of a bucket of copies is never scored. For the same
+ * reason the start of a first bucket is tried even if it is crowded. */
+static bool search_buckets(const QueryPass *pass, Searcher *searcher, Failure *failure) {
+    const IndexSearch *search = &pass->search;
+    Numbers *bucket = &searcher->bucket;
+    const uint64_t *bitmap = document_bitmap(&searcher->query, &searcher->own_bitmap, failure);
+    for (size_t band = 0; bitmap && band < search->matching->corpus->bands; band++) {
+        bucket->count = 0;
+        if (!index_find_first(search->index, band, searcher->keys[band], pass->largest_bucket + 1,
+                              bucket, failure))
             return false;
-        for (size_t i = 0; i < searcher->bucket.count; i++) {
-            if (!search_candidate(search, searcher, searcher->bucket.items[i], failure))
+        if (bucket->count > pass->largest_bucket) {
+            if (!numbers_add(&searcher->crowded_bands, band, failure))
                 return false;
-            if (search->top && searcher->perfect == search->top)
+            bucket->count = band == 0 && search->top <= bucket->count ? search->top : 0;
+        }
+        for (size_t i = 0; i < bucket->count; i++) {
+            if (!search_candidate(searcher, bitmap, bucket->items[i], failure))
+                return false;
+            if (search->top && searcher->perfect == search->top) {
+                searcher->crowded_bands.count = 0;
                 return true;
+            }
         }
     }
-    return true;
-}
-
-static bool search_one(const IndexSearch *search, Searcher *searcher, Failure *failure) {
-    size_t bands = search->matching->corpus->bands;
-    searcher->matches.count = searcher->perfect = 0;
-    searcher->query_bitmap = document_bitmap(&searcher->query, &searcher->own_bitmap, failure);
-    if (!searcher->query_bitmap || !table_reset(&searcher->seen, searcher->seen.count, failure) ||
-        !document_keys(&searcher->query, bands, searcher->keys, failure))
-        return false;
-    for (size_t band = 0; band < bands; band++)
-        index_prefetch(search->index, band, searcher->keys[band]);
-    if (!search_buckets(search, searcher, failure))
-        return false;
-    Matches *matches = &searcher->matches;
-    if (search->top && matches->count > search->top) {
-        matches_sort(matches);
-        matches->count = search->top;
-    }
-    return matches->count == 0 ||
-           edges_add(search->matching->edges, matches->items, matches->count, failure);
+    return bitmap != NULL;
 }
 
 static bool search_query(void *context, size_t number, unsigned thread, Failure *failure) {
-    const IndexSearch *search = context;
-    const Matching *matching = search->matching;
-    const Corpus *corpus = matching->corpus;
-    Searcher *searcher = &search->searchers[thread];
-    searcher->verifier.rule = matching->rule;
-    if (!searcher->keys && !(searcher->keys = memory_new(corpus->bands, sizeof(uint64_t), failure)))
-        return false;
+    QueryPass *pass = context;
+    const Matching *matching = pass->search.matching;
+    Searcher *searcher = &pass->search.searchers[thread];
     if (matching->progress)
-        matching->progress(matching->progress_context, (double)number / (double)corpus->count);
-    return cancel_check(matching->threads.cancel, failure) &&
-           corpus_document(corpus, number, &searcher->query, failure) &&
-           (!searcher->query.record.size || search_one(search, searcher, failure));
+        matching->progress(matching->progress_context,
+                           (double)number / (double)matching->corpus->count);
+    if (!searcher_start(searcher, number, failure))
+        return false;
+    if (!searcher->query.record.size)
+        return true;
+    for (size_t band = 0; band < matching->corpus->bands; band++)
+        index_prefetch(pass->search.index, band, searcher->keys[band]);
+    searcher->crowded_bands.count = 0;
+    return table_reset(&searcher->seen, searcher->seen.count, failure) &&
+           search_buckets(pass, searcher, failure) && searcher_finish(searcher, failure) &&
+           (!searcher->crowded_bands.count || query_crowds_add(&pass->crowds, searcher, failure));
+}
+
+static bool search_if_waiting(void *context, size_t number, unsigned thread, Failure *failure) {
+    const QueryPass *pass = context;
+    return !pass->crowds.is_waiting[number] || search_query(context, number, thread, failure);
+}
+
+static bool run_passes(QueryPass *pass, Failure *failure) {
+    const Threads threads = pass->search.matching->threads;
+    const uint64_t queries = pass->search.matching->corpus->count;
+    const size_t any_size = SIZE_MAX - 1;
+    pass->largest_bucket = queries < MIN_CROWD_QUERIES ? any_size : CROWDED_BUCKET;
+    if (!threads_for_batched(threads, queries, TASK_QUERIES, search_query, pass, failure))
+        return false;
+    pass->largest_bucket = any_size;
+    return pass->crowds.count == 0 ||
+           (query_crowds_search(&pass->crowds, &pass->search, failure) &&
+            threads_for_batched(threads, queries, TASK_WAITING, search_if_waiting, pass, failure));
 }
 
 bool index_query(Matching *matching, const Index *index, uint64_t top, Failure *failure) {
-    const Threads threads = matching->threads;
-    IndexSearch search = {matching, index, top,
-                          memory_zeroed(threads.count, sizeof(Searcher), failure)};
-    bool ok = search.searchers && threads_for_batched(threads, matching->corpus->count,
-                                                      TASK_QUERIES, search_query, &search, failure);
-    for (unsigned thread = 0; search.searchers && thread < threads.count; thread++) {
-        Searcher *searcher = &search.searchers[thread];
-        matching->candidates += searcher->verifier.candidates;
-        matching->exact_checks += searcher->verifier.exact_checks;
-        verifier_free(&searcher->verifier);
-        table_free(&searcher->seen);
-        buffer_free(&searcher->own_bitmap);
-        buffer_free(&searcher->stored);
-        buffer_free(&searcher->signature_set);
-        free(searcher->keys);
-        free(searcher->bucket.items);
-        free(searcher->matches.items);
+    Searcher *searchers = memory_zeroed(matching->threads.count, sizeof *searchers, failure);
+    if (!searchers)
+        return false;
+    QueryPass pass = {.search = {matching, index, top, searchers},
+                      .crowds.lock = PTHREAD_MUTEX_INITIALIZER};
+    for (unsigned thread = 0; thread < matching->threads.count; thread++)
+        searchers[thread] = (Searcher){.search = &pass.search, .verifier.rule = matching->rule};
+    bool ok = run_passes(&pass, failure);
+    for (unsigned thread = 0; thread < matching->threads.count; thread++) {
+        matching->candidates += searchers[thread].verifier.candidates;
+        matching->exact_checks += searchers[thread].verifier.exact_checks;
+        searcher_free(&searchers[thread]);
     }
-    free(search.searchers);
+    query_crowds_free(&pass.crowds);
+    free(searchers);
     return ok;
 }

@@ -4,20 +4,10 @@
 #ifndef DEDUP_MATCH_SEARCH_INDEX_QUERY_H
 #define DEDUP_MATCH_SEARCH_INDEX_QUERY_H
 
-#include "match/match_request.h"
-#include "store/index/index.h"
+#include "match/search/index_searcher.h"
 
-typedef struct {
-    Edge *items;
-    size_t count, capacity;
-} Matches;
-
-bool matches_add(Matches *matches, Edge edge, Failure *failure);
-
-/* Puts the best first, and of equals the one that was added to the index first. */
-void matches_sort(Matches *matches);
-
-/* Adds each query's `top` best matches, or all if that is 0, to the matching's edges. */
+/* Adds each query's `top` best matches, or all if that is 0, to the matching's edges. A query that
+ * is searched in parts gets the best of each, so pass them through matches_keep_best. */
 bool index_query(Matching *matching, const Index *index, uint64_t top, Failure *failure);
 
 #endif

@@ -1,170 +1,239 @@
+/* The queue is expanded in batches, which grow with the search. A member is reached from the first
+ * of the queue that has an edge to it, and joins the queue in the order of that one and then of its
+ * own number, so the batches do not bear on the chain. */
 #include "match/search/shortest_path.h"
 
-#include "hash/buckets.h"
+#include "match/search/neighbours.h"
 
-#define UNREACHED UINT64_MAX
+#define UNREACHED SIZE_MAX
 
-/* The most that an item of the buckets takes, with its table just doubled. */
-enum { ITEM_BYTES = 112 };
+/* Building an index costs about as much as comparing this many members with all the others. */
+enum { SCANS_PER_INDEX = 16 };
+enum { TASK_SCANNED = 256, TASK_SEARCHES = 16 };
 
 typedef struct {
-    uint64_t number;
-    uint64_t before;   /* the member that it was reached from */
-    uint64_t tried_by; /* the last member that it was compared with, plus one */
+    size_t before; /* the place in the queue of the member that it was reached from */
     Score score;
 } PathNode;
 
 typedef struct {
-    const Matching *matching;
-    Verifier verifier;
-    PathNode *members;
-    size_t count, capacity, start, goal;
-    uint64_t *queue;
+    Neighbours members;
+    Numbers numbers;
+    PathNode *nodes; /* by member */
+    size_t start, goal;
+    size_t *queue;
     size_t queued;
-    /* Item i is a band of member i / width. With no bands, or no room for them, there is one bucket
-     * of all the members, which is slower and gives the same chain. */
-    Buckets buckets;
-    size_t width;
-    bool has_one_bucket;
-    uint64_t *keys; /* of one member */
-} PathSearch;
+    size_t from, to; /* the batch's places in the queue */
+    bool *is_barren; /* by place: it has no edge to an unreached member of the tier */
+    bool has_index;
+} ChainSearch;
 
-static bool list_members(PathSearch *path, uint64_t start, uint64_t goal, Failure *failure) {
-    const Matching *matching = path->matching;
-    if (!RESERVE(path->members, path->capacity, 2, failure))
-        return false;
+static bool list_members(ChainSearch *path, const Matching *matching, uint64_t start, uint64_t goal,
+                         Failure *failure) {
     for (uint64_t number = 0; number < matching->corpus->count; number++) {
         if (matching->groups[number] != matching->groups[start])
             continue;
-        if (!RESERVE(path->members, path->capacity, path->count + 1, failure))
+        path->start = number == start ? path->numbers.count : path->start;
+        path->goal = number == goal ? path->numbers.count : path->goal;
+        if (!numbers_add(&path->numbers, number, failure))
             return false;
-        path->start = number == start ? path->count : path->start;
-        path->goal = number == goal ? path->count : path->goal;
-        path->members[path->count++] = (PathNode){.number = number, .before = UNREACHED};
     }
-    path->queue = memory_new(path->count, sizeof *path->queue, failure);
-    if (path->queue)
-        path->keys = memory_new(matching->corpus->bands + 1, sizeof *path->keys, failure);
-    return path->keys != NULL;
-}
-
-/* Sets the search's keys to those of the member's buckets. */
-static bool load_keys(PathSearch *path, size_t member, Failure *failure) {
-    Document document;
-    path->keys[0] = 0;
-    return path->has_one_bucket ||
-           (corpus_document(path->matching->corpus, path->members[member].number, &document,
-                            failure) &&
-            document_keys(&document, path->width, path->keys, failure));
-}
-
-static bool fill_buckets(PathSearch *path, Failure *failure) {
-    size_t bands = path->matching->corpus->bands;
-    path->has_one_bucket = !bands || path->count * bands * ITEM_BYTES > path->matching->memory;
-    path->width = path->has_one_bucket ? 1 : bands;
-    for (size_t member = 0; member < path->count; member++) {
-        if (!load_keys(path, member, failure))
-            return false;
-        for (size_t band = 0; band < path->width; band++)
-            if (!buckets_add(&path->buckets, path->keys[band], failure))
-                return false;
-    }
+    const size_t count = path->members.count = path->numbers.count;
+    path->members.numbers = path->numbers.items;
+    if (!(path->nodes = memory_new(count, sizeof *path->nodes, failure)) ||
+        !(path->queue = memory_new(count, sizeof *path->queue, failure)) ||
+        !(path->is_barren = memory_zeroed(count, sizeof *path->is_barren, failure)))
+        return false;
+    for (size_t member = 0; member < count; member++)
+        path->nodes[member] = (PathNode){.before = UNREACHED};
     return true;
 }
 
-/* Reaches `to` if it has an edge to `from`. */
-static bool try_edge(PathSearch *path, size_t from, size_t to, Failure *failure) {
-    const Corpus *corpus = path->matching->corpus;
-    PathNode *member = &path->members[to];
+static bool is_reached(const ChainSearch *path, size_t member) {
+    return path->nodes[member].before != UNREACHED;
+}
+
+/* Reaches the member from the first in the queue, from `from` up to `to`, with an edge to it. */
+static bool try_edges(const ChainSearch *path, size_t from, size_t to, size_t member,
+                      unsigned thread, Failure *failure) {
+    const Corpus *corpus = path->members.corpus;
+    const uint64_t *numbers = path->numbers.items;
     Document a, b;
-    bool passes = false;
-    if (member->tried_by == from + 1 ||
-        greatest(member->number, path->members[from].number) < corpus->references)
-        return true;
-    member->tried_by = from + 1;
-    if (!corpus_document(corpus, path->members[from].number, &a, failure) ||
-        !corpus_document(corpus, member->number, &b, failure) ||
-        !verify_pair(&path->verifier, &a, &b, &passes, &member->score, failure) ||
-        (passes && !verify_shares_band(&path->verifier, &a, &b, &passes, failure)))
+    if (!corpus_document(corpus, numbers[member], &b, failure))
         return false;
-    if (passes) {
-        member->before = from;
-        path->queue[path->queued++] = to;
+    for (size_t place = from; place < to && !is_reached(path, member); place++) {
+        uint64_t number = numbers[path->queue[place]];
+        bool is_edge = false;
+        Score score = {0, 0};
+        if (greatest(number, b.number) >= corpus->references &&
+            !(cancel_check(path->members.threads.cancel, failure) &&
+              corpus_document(corpus, number, &a, failure) &&
+              neighbours_compare(&path->members.workers[thread].verifier, &a, &b, &is_edge, &score,
+                                 failure)))
+            return false;
+        if (is_edge)
+            path->nodes[member] = (PathNode){place, score};
     }
     return true;
 }
 
-static bool is_done(const PathSearch *path) {
-    return path->members[path->goal].before != UNREACHED;
+static void enqueue(ChainSearch *path, size_t member) {
+    path->queue[path->queued++] = member;
+    if (path->has_index)
+        path->members.index.is_removed[member] = true;
 }
 
-/* Tries the members of one bucket, and takes out those that are reached. Its head stays, since the
- * table cannot hold an empty list. */
-static bool search_bucket(PathSearch *path, size_t from, uint64_t key, Failure *failure) {
-    uint64_t *next = path->buckets.next;
-    uint64_t head = buckets_first(&path->buckets, key);
-    for (uint64_t item = head, last = head; item != BUCKETS_END; item = next[item]) {
-        size_t to = item / path->width;
-        if (path->members[to].before == UNREACHED && !try_edge(path, from, to, failure))
+/* ---- Expanding a batch by a scan of every member ---- */
+
+static bool scan_member(void *context, size_t member, unsigned thread, Failure *failure) {
+    const ChainSearch *path = context;
+    return is_reached(path, member) ||
+           try_edges(path, path->from, path->to, member, thread, failure);
+}
+
+static bool expand_by_scan(ChainSearch *path, Failure *failure) {
+    if (!threads_for_batched(path->members.threads, path->members.count, TASK_SCANNED, scan_member,
+                             path, failure))
+        return false;
+    for (size_t member = 0; member < path->members.count; member++)
+        if (member != path->start && is_reached(path, member) &&
+            path->nodes[member].before >= path->from)
+            enqueue(path, member);
+    return true;
+}
+
+/* ---- Expanding a batch through the index ---- */
+
+static void note_neighbour(void *is_barren, size_t member, Score score, size_t *end) {
+    (void)member;
+    (void)score;
+    *(bool *)is_barren = false;
+    *end = 0;
+}
+
+static bool test_barren(void *context, size_t offset, unsigned thread, Failure *failure) {
+    const ChainSearch *path = context;
+    size_t place = path->from + offset;
+    path->is_barren[place] = true;
+    return neighbours_search(&path->members, thread, path->queue[place], SIZE_MAX, note_neighbour,
+                             &path->is_barren[place], failure);
+}
+
+typedef struct {
+    ChainSearch *path;
+    size_t place;
+} Expansion;
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): it is a NeighbourVisitor */
+static void reach_neighbour(void *context, size_t member, Score score, size_t *end) {
+    (void)end;
+    const Expansion *expansion = context;
+    expansion->path->nodes[member] = (PathNode){expansion->place, score};
+    enqueue(expansion->path, member);
+}
+
+/* Members must be reached in order. But in a large component most searches find none, and the
+ * threads can tell which. */
+static bool expand_in_tier(ChainSearch *path, Failure *failure) {
+    const Threads threads = path->members.threads;
+    const size_t count = path->to - path->from;
+    if (threads.count > 1 && count > TASK_SEARCHES &&
+        !threads_for_batched(threads, count, TASK_SEARCHES, test_barren, path, failure))
+        return false;
+    for (size_t place = path->from; place < path->to; place++)
+        if (!path->is_barren[place] &&
+            !neighbours_search(&path->members, 0, path->queue[place], SIZE_MAX, reach_neighbour,
+                               &(Expansion){path, place}, failure))
             return false;
-        if (item != head && path->members[to].before != UNREACHED)
-            next[last] = next[item];
-        else
-            last = item;
+    return true;
+}
+
+static bool expand_by_index(ChainSearch *path, Failure *failure) {
+    PrefixIndex *index = &path->members.index;
+    if (!path->has_index) {
+        if (!neighbours_index(&path->members, path->members.count, failure))
+            return false;
+        path->has_index = true;
+        for (size_t place = 0; place < path->queued; place++)
+            index->is_removed[path->queue[place]] = true;
     }
-    return true;
-}
-
-/* Each member is tried against the goal as soon as it is reached, which saves the last round. */
-static bool expand(PathSearch *path, size_t from, Failure *failure) {
-    size_t first = path->queued;
-    if (!cancel_check(path->matching->threads.cancel, failure) || !load_keys(path, from, failure))
-        return false;
-    for (size_t band = 0; band < path->width; band++)
-        if (!search_bucket(path, from, path->keys[band], failure))
-            return false;
-    qsort(path->queue + first, path->queued - first, sizeof *path->queue, compare_words);
-    for (size_t i = first; i < path->queued && !is_done(path); i++)
-        if (!try_edge(path, path->queue[i], path->goal, failure))
+    for (size_t from = 0; from < path->members.count; from = index->to)
+        if (!prefix_index_load(index, from, failure) || !expand_in_tier(path, failure))
             return false;
     return true;
 }
 
-static bool search(PathSearch *path, Failure *failure) {
-    path->members[path->start].before = path->start;
-    path->queue[path->queued++] = path->start;
-    if (!try_edge(path, path->start, path->goal, failure) ||
-        (!is_done(path) && !fill_buckets(path, failure)))
-        return false;
-    for (size_t i = 0; i < path->queued && !is_done(path); i++)
-        if (!expand(path, path->queue[i], failure))
-            return false;
-    return is_done(path) || fail(failure, FAILURE_INPUT, "no chain links the two documents");
+/* ---- The search ---- */
+
+static int compare_reached(const void *left, const void *right, void *context) {
+    const PathNode *nodes = context;
+    size_t a = *(const size_t *)left;
+    size_t b = *(const size_t *)right;
+    return nodes[a].before != nodes[b].before ? compare_numbers(nodes[a].before, nodes[b].before)
+                                              : compare_numbers(a, b);
 }
 
-static bool trace(const PathSearch *path, Path *result, Failure *failure) {
+/* An index of several tiers is built again for each batch, so only a large one is worth that. The
+ * new members are tried against the goal at once, which saves the last round. */
+static bool expand(ChainSearch *path, Failure *failure) {
+    const size_t first = path->queued;
+    const bool has_tiers = path->members.index.from > 0;
+    path->from = path->to;
+    path->to = has_tiers ? first : least(first, 2 * path->from + 1);
+    bool is_small = path->to - (has_tiers ? path->from : 0) < SCANS_PER_INDEX;
+    if (!(is_small ? expand_by_scan : expand_by_index)(path, failure))
+        return false;
+    qsort_r(path->queue + first, path->queued - first, sizeof *path->queue, compare_reached,
+            path->nodes);
+    return try_edges(path, first, path->queued, path->goal, 0, failure);
+}
+
+static bool search(ChainSearch *path, Failure *failure) {
+    path->nodes[path->start].before = 0;
+    enqueue(path, path->start);
+    bool ok = try_edges(path, 0, 1, path->goal, 0, failure);
+    while (ok && !is_reached(path, path->goal) && path->to < path->queued)
+        ok = expand(path, failure);
+    return ok && (is_reached(path, path->goal) ||
+                  fail(failure, FAILURE_INPUT, "no chain links the two documents"));
+}
+
+static bool trace(const ChainSearch *path, Path *result, Failure *failure) {
     size_t count = 0;
-    for (size_t at = path->goal; at != path->start; at = path->members[at].before)
+    for (size_t at = path->goal; at != path->start; at = path->queue[path->nodes[at].before])
         count++;
     result->links = memory_new(count, sizeof *result->links, failure);
     if (!result->links)
         return false;
     result->count = count;
-    for (size_t at = path->goal; at != path->start; at = path->members[at].before)
-        result->links[--count] = (PathStep){path->members[at].number, path->members[at].score};
+    for (size_t at = path->goal; at != path->start; at = path->queue[path->nodes[at].before])
+        result->links[--count] = (PathStep){path->numbers.items[at], path->nodes[at].score};
     return true;
 }
 
-bool shortest_path_find(const Matching *matching, uint64_t start, uint64_t goal, Path *result,
+bool shortest_path_find(Matching *matching, uint64_t start, uint64_t goal, Path *result,
                         Failure *failure) {
-    PathSearch path = {.matching = matching, .verifier.rule = matching->rule};
+    const unsigned threads = matching->threads.count;
+    NeighbourScratch *workers = memory_zeroed(threads, sizeof *workers, failure);
+    ChainSearch path = {.members = {.corpus = matching->corpus,
+                                    .threads = matching->threads,
+                                    .memory = matching->memory,
+                                    .workers = workers}};
     *result = (Path){0};
-    bool ok = list_members(&path, start, goal, failure) && search(&path, failure) &&
-              trace(&path, result, failure);
-    verifier_free(&path.verifier);
-    buckets_free(&path.buckets);
-    free(path.members);
+    for (unsigned i = 0; workers && i < threads; i++)
+        workers[i].verifier.rule = matching->rule;
+    bool ok = workers && list_members(&path, matching, start, goal, failure) &&
+              search(&path, failure) && trace(&path, result, failure);
+    for (unsigned i = 0; workers && i < threads; i++) {
+        matching->candidates += workers[i].verifier.candidates;
+        matching->exact_checks += workers[i].verifier.exact_checks;
+        neighbour_scratch_free(&workers[i]);
+    }
+    neighbours_free(&path.members);
+    free(workers);
+    free(path.numbers.items);
+    free(path.nodes);
     free(path.queue);
-    free(path.keys);
+    free(path.is_barren);
     return ok;
 }

@@ -16,10 +16,10 @@ typedef struct {
     size_t count;
 } Path;
 
-/* It takes the corpus, rule, stop signal and memory of the matching, whose groups are the
- * components; `start` and `goal` differ and are in one. Which of several shortest chains it finds
- * depends on input order alone. */
-bool shortest_path_find(const Matching *matching, uint64_t start, uint64_t goal, Path *result,
+/* It takes the corpus, rule, threads and memory of the matching, whose groups are the components,
+ * and adds to its counts. `start` and `goal` differ and are in one component. Which of several
+ * shortest chains it finds depends on input order alone. */
+bool shortest_path_find(Matching *matching, uint64_t start, uint64_t goal, Path *result,
                         Failure *failure);
 
 #endif

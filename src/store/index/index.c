@@ -98,10 +98,11 @@ uint64_t index_bytes(const Index *index) {
 
 /* ---- Look-ups ---- */
 
-bool index_find(const Index *index, size_t band, uint64_t key, Numbers *found, Failure *failure) {
-    for (size_t i = 0; i < index->segment_count; i++)
+bool index_find_first(const Index *index, size_t band, uint64_t key, size_t most, Numbers *found,
+                      Failure *failure) {
+    for (size_t i = 0; i < index->segment_count && found->count < most; i++)
         if (index->segments[i].footer.count &&
-            !segment_find(&index->segments[i], band, key, found, failure))
+            !segment_find(&index->segments[i], band, key, most, found, failure))
             return false;
     return true;
 }

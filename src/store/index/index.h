@@ -39,8 +39,15 @@ void index_pop_segments(Index *index, size_t first);
 /* Returns the size of the index's files. */
 uint64_t index_bytes(const Index *index);
 
-/* Appends the documents that have this key in that band, removed or not, in order. */
-bool index_find(const Index *index, size_t band, uint64_t key, Numbers *found, Failure *failure);
+/* Appends the documents that have this key in that band, removed or not, in order, until `found`
+ * has `most`. */
+bool index_find_first(const Index *index, size_t band, uint64_t key, size_t most, Numbers *found,
+                      Failure *failure);
+
+static inline bool index_find(const Index *index, size_t band, uint64_t key, Numbers *found,
+                              Failure *failure) {
+    return index_find_first(index, band, key, SIZE_MAX, found, failure);
+}
 
 /* Call it some time before index_find, so that the probes of many keys overlap. */
 void index_prefetch(const Index *index, size_t band, uint64_t key);

@@ -72,7 +72,7 @@ static bool add_document(const Segment *segment, uint32_t number, Numbers *found
 
 /* Appends the document or the list that a table's value stands for. */
 static bool expand_value(const Segment *segment, const SegmentTable *table, uint32_t value,
-                         Numbers *found, Failure *failure) {
+                         size_t most, Numbers *found, Failure *failure) {
     if (!(value & SEGMENT_MARK))
         return add_document(segment, value, found, failure);
     uint32_t piece[LIST_PIECE];
@@ -84,7 +84,7 @@ static bool expand_value(const Segment *segment, const SegmentTable *table, uint
         for (size_t i = 0; i < count; i++) {
             if (!add_document(segment, piece[i] & ~SEGMENT_MARK, found, failure))
                 return false;
-            if (piece[i] & SEGMENT_MARK)
+            if (piece[i] & SEGMENT_MARK || found->count >= most)
                 return true;
         }
     }
@@ -97,7 +97,7 @@ static bool read_buckets(const Segment *segment, const SegmentTable *table, uint
                       count * sizeof *buckets, failure);
 }
 
-bool segment_find(const Segment *segment, size_t table, uint64_t key, Numbers *found,
+bool segment_find(const Segment *segment, size_t table, uint64_t key, size_t most, Numbers *found,
                   Failure *failure) {
     const SegmentTable *probed = &segment->tables[table];
     uint64_t homes[2];
@@ -108,7 +108,7 @@ bool segment_find(const Segment *segment, size_t table, uint64_t key, Numbers *f
             return false;
         uint32_t value = cuckoo_bucket_get(&bucket, key);
         if (value != CUCKOO_ABSENT)
-            return expand_value(segment, probed, value, found, failure);
+            return expand_value(segment, probed, value, most, found, failure);
     }
     return true;
 }
@@ -125,7 +125,7 @@ static bool spread_bucket(const Segment *segment, const SegmentTable *table, uin
         if (key == 0 || (homes[0] != number && homes[1] != number))
             return paged_damaged(&segment->file, "a key in the wrong bucket", failure);
         scratch->count = 0;
-        if (!expand_value(segment, table, bucket->values[slot], scratch, failure))
+        if (!expand_value(segment, table, bucket->values[slot], SIZE_MAX, scratch, failure))
             return false;
         for (size_t i = 0; i < scratch->count; i++) {
             uint64_t *place = &keys[scratch->items[i] - segment->first];

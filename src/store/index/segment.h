@@ -58,8 +58,8 @@ static inline uint64_t segment_id_key(Slice id) {
     return hash_bytes(id.data, id.size, 0) | 1;
 }
 
-/* Appends the documents that have this key in that table, in order. */
-bool segment_find(const Segment *segment, size_t table, uint64_t key, Numbers *found,
+/* Appends the documents that have this key in that table, in order, until `found` has `most`. */
+bool segment_find(const Segment *segment, size_t table, uint64_t key, size_t most, Numbers *found,
                   Failure *failure);
 
 /* Writes each document's key in that table, or 0. Refuses a table that look-ups would misread. */
