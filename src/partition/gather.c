@@ -160,9 +160,10 @@ static bool take_set(void *context, unsigned thread, const Document *document, c
     RosterGroup *own = &gather->roster.groups[group];
     uint64_t bytes = parcel_bytes(own, document->block->bands, document->record.size);
     if ((gatherer->arrived += bytes) >= CACHED_PARTITION) {
+        uint64_t arrived =
+            atomic_fetch_add(&gather->arrived, gatherer->arrived) + gatherer->arrived;
         gather->of->progress(gather->of->progress_context,
-                             (double)(gather->arrived += gatherer->arrived) /
-                                 (double)gather->total_bytes);
+                             (double)arrived / (double)gather->total_bytes);
         gatherer->arrived = 0;
     }
     /* The last set of a group does not wait, so it needs no room. */
