@@ -151,6 +151,9 @@ void help_version(void) {
 #ifdef HAVE_XXHASH
                                     " xxhash"
 #endif
+#ifdef HAVE_PCRE2
+                                    " pcre2"
+#endif
         ;
     printf("dedup %s\noptional libraries:%s\n", dedup_version(), *libraries ? libraries : " none");
 }

@@ -77,6 +77,15 @@ static bool make_exact(Config *config, Failure *failure) {
            digest_check_library(failure);
 }
 
+static bool take_text_rules(Plan *plan, const Settings *stored, Failure *failure) {
+    const Strings *sources = &stored->ignore_patterns;
+    plan->folds_accents = stored->fold_accents;
+    patterns_free(plan->patterns);
+    plan->patterns =
+        sources->count ? patterns_compile(sources->items, sources->count, failure) : NULL;
+    return sources->count == 0 || plan->patterns != NULL;
+}
+
 bool config_apply_stored_options(Config *config, Failure *failure) {
     const Settings *stored = config_stored_options(config);
     if (stored->group_by.count > INPUT_MAX_GROUP_FIELDS)
@@ -85,7 +94,8 @@ bool config_apply_stored_options(Config *config, Failure *failure) {
     config->plan.counts_shingles = stored->ignore_common > 0;
     config->input.group_fields = stored->group_by;
     config->plan.min_words = stored->min_words;
-    return !stored->exact || make_exact(config, failure);
+    return take_text_rules(&config->plan, stored, failure) &&
+           (!stored->exact || make_exact(config, failure));
 }
 
 bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
@@ -102,6 +112,8 @@ bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
 void config_free(Config *config) {
     perfect_free(&config->plan.ignored);
     perfect_free(&config->plan.common);
+    patterns_free(config->plan.patterns);
+    config->plan.patterns = NULL;
     if (config->adopted)
         settings_free(config->adopted);
     free(config->adopted);

@@ -8,7 +8,9 @@
 #include <stdio.h>
 
 /* These numbers are stored, so they can never change. */
-_Static_assert(TOKENS_WORDS == 0 && TOKENS_CHARS == 1 && TOKENS_CODE == 2, "stored");
+_Static_assert(TOKENS_WORDS == 0 && TOKENS_CHARS == 1 && TOKENS_CODE == 2 && TOKENS_SYMBOLS == 3 &&
+                   TOKENS_AUTO == 4,
+               "stored");
 _Static_assert(HASH_MULTIPLY_SHIFT == 0 && HASH_MOD_PRIME == 1, "stored");
 _Static_assert((int)VERIFY_EXACT == INDEX_EXACT && (int)VERIFY_ESTIMATE == INDEX_ESTIMATE,
                "stored");
@@ -77,6 +79,14 @@ bool index_plan_record(const Config *config, Manifest *manifest, Failure *failur
 
 /* ---- Agreement ---- */
 
+/* An index of words may stand beside one of auto. A shingle with a symbol is in none of its sets,
+ * so it can only lose matches that it would find alone. */
+static bool is_words_beside_auto(const Config *config, const Index *index) {
+    return config->adopted && config->plan.tokens == TOKENS_AUTO &&
+           index->manifest.plan.tokens == TOKENS_WORDS &&
+           !settings_has(&config->job->settings, "tokens");
+}
+
 /* Unless the plan is settled, only the options that the user gave must agree. */
 static bool check_options(const Config *config, const Index *index, bool is_settled,
                           Failure *failure) {
@@ -97,6 +107,8 @@ static bool check_options(const Config *config, const Index *index, bool is_sett
         ours.bands = theirs->bands;
         ours.rows = theirs->rows;
     }
+    if (is_words_beside_auto(config, index))
+        ours.tokens = theirs->tokens;
     PlanOption built[PLAN_OPTION_COUNT], asked[PLAN_OPTION_COUNT];
     index_plan_options(theirs, built);
     index_plan_options(&ours, asked);
@@ -113,11 +125,15 @@ static bool check_options(const Config *config, const Index *index, bool is_sett
             stored_options_check(index, config_stored_options(config), NULL, failure));
 }
 
-static bool has_members(const PerfectSet *set, const uint64_t *shingles, size_t count) {
-    bool agrees = count == set->count;
+static bool includes(const PerfectSet *set, const uint64_t *shingles, size_t count) {
+    bool agrees = (count > 0) == (set->count > 0);
     for (size_t i = 0; agrees && i < count; i++)
         agrees = perfect_drop_members(set, &(uint64_t){shingles[i]}, 1) == 0;
     return agrees;
+}
+
+static bool has_members(const PerfectSet *set, const uint64_t *shingles, size_t count) {
+    return count == set->count && includes(set, shingles, count);
 }
 
 static bool check_common(const Config *config, const Index *index, Failure *failure) {
@@ -131,7 +147,9 @@ static bool check_common(const Config *config, const Index *index, Failure *fail
 
 static bool check_ignored(const Config *config, const Index *index, Failure *failure) {
     const Manifest *manifest = &index->manifest;
-    return has_members(&config->plan.ignored, manifest->ignored, manifest->ignored_count) ||
+    /* Under auto a template has the shingles of its words, and more. */
+    return (is_words_beside_auto(config, index) ? includes : has_members)(
+               &config->plan.ignored, manifest->ignored, manifest->ignored_count) ||
            fail(failure, FAILURE_USAGE, "%s: the index was built with %s --ignore-text; %s",
                 index->folder, manifest->ignored_count ? "another" : "no",
                 config->job->settings.ignore_text.count
@@ -181,6 +199,15 @@ bool index_plan_confirm(const Config *config, const Index *index, Failure *failu
     warn_of_unicode(config, index);
     return check_options(config, index, true, failure) && check_ignored(config, index, failure) &&
            check_common(config, index, failure);
+}
+
+void index_plan_warn_of_tokens(const Config *config, const Index *index) {
+    if (is_words_beside_auto(config, index))
+        job_warn(config->job,
+                 "%s: the index was built with --tokens words and another with auto, which the run "
+                 "takes; texts of under %d words with symbols may miss their "
+                 "copies in it, unless you build it again or run against it alone",
+                 index->folder, AUTO_WORDS);
 }
 
 /* ---- The threshold ---- */

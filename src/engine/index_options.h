@@ -28,6 +28,9 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure);
 /* Fails unless the index agrees with a plan that another index has settled. */
 bool index_plan_confirm(const Config *config, const Index *index, Failure *failure);
 
+/* Warns if the index has --tokens words, and is used beside one with auto. */
+void index_plan_warn_of_tokens(const Config *config, const Index *index);
+
 /* Fails if the thresholds differ. A threshold changes no sketch, so only an add refuses another
  * one. */
 bool index_plan_confirm_threshold(const Config *config, const Index *index, Failure *failure);

@@ -14,21 +14,48 @@ bool reference_is_index(const InputArgument *reference) {
     return !reference->source && index_exists(reference->name);
 }
 
-bool references_adopt_plan(Config *config, Failure *failure) {
-    const Arguments *references = &config->job->references;
-    bool ok = true;
-    for (size_t i = 0, adopted = 0; ok && i < references->count; i++) {
+/* Sets `leader` to the index that settles the plan: the first, or the first with --tokens auto if
+ * that has words. With no index it is past the last reference. */
+static bool choose_leader(const Arguments *references, size_t *leader, Failure *failure) {
+    *leader = references->count;
+    for (size_t i = 0; i < references->count; i++) {
         if (!reference_is_index(&references->items[i]))
             continue;
         Index index;
-        ok = index_open(&index, references->items[i].name, failure) &&
-             index_guard_outputs(config->job, &index, failure) &&
-             (adopted++ ? index_plan_confirm(config, &index, failure)
-                        : index_plan_adopt(config, &index, failure));
-        if (ok)
-            index_plan_warn_of_misses(config, &index);
+        bool ok = index_open(&index, references->items[i].name, failure);
+        TokenMode tokens = index.manifest.plan.tokens;
         index_close(&index);
+        if (*leader == references->count || tokens == TOKENS_AUTO)
+            *leader = i;
+        if (!ok || tokens != TOKENS_WORDS)
+            return ok;
     }
+    return true;
+}
+
+static bool tie_to_index(Config *config, const char *folder, bool leads, Failure *failure) {
+    Index index;
+    bool ok = index_open(&index, folder, failure) &&
+              index_guard_outputs(config->job, &index, failure) &&
+              (leads ? index_plan_adopt(config, &index, failure)
+                     : index_plan_confirm(config, &index, failure));
+    if (ok) {
+        index_plan_warn_of_misses(config, &index);
+        index_plan_warn_of_tokens(config, &index);
+    }
+    index_close(&index);
+    return ok;
+}
+
+bool references_adopt_plan(Config *config, Failure *failure) {
+    const Arguments *references = &config->job->references;
+    size_t leader = 0;
+    bool ok = choose_leader(references, &leader, failure) &&
+              (leader == references->count ||
+               tie_to_index(config, references->items[leader].name, true, failure));
+    for (size_t i = 0; ok && i < references->count; i++)
+        if (i != leader && reference_is_index(&references->items[i]))
+            ok = tie_to_index(config, references->items[i].name, false, failure);
     return ok;
 }
 

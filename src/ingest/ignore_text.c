@@ -1,31 +1,48 @@
 #include "ingest/ignore_text.h"
 
 #include "ingest/pipeline.h"
+#include "ingest/sketcher.h"
 
+/* Under --tokens auto a template may stand in short texts and in long ones, whatever its own
+ * length, so it is shingled both ways. */
 typedef struct {
-    Shingler *shingler;
+    Plan plans[2];
+    Sketchers *sketchers[2];
+    size_t count;
     HashSet all;
 } IgnoredTexts;
 
 static bool add_batch(void *context, const ParsedBatch *batch, Failure *failure) {
     IgnoredTexts *texts = context;
     for (size_t i = 0; i < batch->parsed.count; i++) {
-        Shingles shingles;
-        if (!shingler_run(texts->shingler, batch->parsed.documents[i].text, &shingles, failure) ||
-            !hash_set_add(&texts->all, shingles.hashes, shingles.count, failure))
-            return false;
+        for (size_t way = 0; way < texts->count; way++) {
+            Shingles shingles;
+            if (!sketch_shingles(texts->sketchers[way], 0, &batch->parsed.documents[i], &shingles,
+                                 failure) ||
+                !hash_set_add(&texts->all, shingles.hashes, shingles.count, failure))
+                return false;
+        }
     }
     return true;
 }
 
 bool ignore_text_load(Plan *plan, InputList *list, const InputOptions *options, Failure *failure) {
-    IgnoredTexts texts = {.shingler =
-                              shingler_new(plan->tokens, plan->ngram, options->kernel, failure)};
+    static const TokenMode both_ways[] = {TOKENS_WORDS, TOKENS_SYMBOLS};
+    IgnoredTexts texts = {.count = plan->tokens == TOKENS_AUTO ? 2 : 1};
+    bool ok = hash_set_reset(&texts.all, 0, failure);
+    for (size_t way = 0; ok && way < texts.count; way++) {
+        /* Only what makes tokens applies: a template is no document, to be too short or grouped. */
+        texts.plans[way] = (Plan){.tokens = texts.count > 1 ? both_ways[way] : plan->tokens,
+                                  .ngram = plan->ngram,
+                                  .folds_accents = plan->folds_accents,
+                                  .patterns = plan->patterns};
+        ok = (texts.sketchers[way] = sketchers_new(&texts.plans[way], options, 1, failure)) != NULL;
+    }
     Pipeline pipeline = {list, 0, list->count, options, 1, .process = add_batch, .context = &texts};
-    bool ok = texts.shingler && hash_set_reset(&texts.all, 0, failure) &&
-              pipeline_run(&pipeline, failure) &&
-              perfect_build(&plan->ignored, texts.all.members, texts.all.count, failure);
-    shingler_free(texts.shingler);
+    ok = ok && pipeline_run(&pipeline, failure) &&
+         perfect_build(&plan->ignored, texts.all.members, texts.all.count, failure);
+    sketchers_free(texts.sketchers[0]);
+    sketchers_free(texts.sketchers[1]);
     hash_set_free(&texts.all);
     return ok;
 }

@@ -7,6 +7,7 @@
 #include "match/verify.h"
 #include "sketch/banding.h"
 #include "sketch/minhash.h"
+#include "text/patterns.h"
 #include "text/preview.h"
 #include "text/shingler.h"
 
@@ -14,6 +15,8 @@ typedef struct {
     bool is_exact; /* a set is the two halves of a text's digest, and the one band is their sum */
     TokenMode tokens;
     unsigned ngram;
+    bool folds_accents;
+    Patterns *patterns;   /* of --ignore-pattern, or NULL */
     PerfectSet ignored;   /* the shingles of --ignore-text */
     PerfectSet common;    /* and those of --ignore-common */
     bool counts_shingles; /* --ignore-common: each must then be in a set only once */

@@ -11,6 +11,7 @@ enum { WHOLE_UP_TO_PERCENT = 3 };
 typedef struct {
     const Plan *plan;
     Shingler *shingler;
+    PatternMatcher *matcher; /* NULL if the plan has no patterns */
     uint32_t *signature;
     uint64_t *keys, *signature_set;
     uint64_t *bitmap;
@@ -52,6 +53,7 @@ void sketchers_free(Sketchers *sketchers) {
         if (!*each)
             continue;
         shingler_free((*each)->shingler);
+        pattern_matcher_free((*each)->matcher);
         tokeniser_free(&(*each)->words);
         free((*each)->bitmap);
         free((*each)->uncommon.items);
@@ -75,6 +77,13 @@ static Sketcher *sketcher_of(Sketchers *sketchers, unsigned thread, Failure *fai
         free(sketcher);
         return NULL;
     }
+    if (plan->patterns && !(sketcher->matcher = pattern_matcher_new(plan->patterns, failure))) {
+        shingler_free(sketcher->shingler);
+        free(sketcher);
+        return NULL;
+    }
+    if (plan->folds_accents)
+        shingler_fold_accents(sketcher->shingler);
     sketcher->plan = plan;
     sketcher->keys = (uint64_t *)(sketcher + 1);
     sketcher->signature_set = sketcher->keys + plan->banding.bands;
@@ -118,24 +127,49 @@ static bool complete(Sketcher *sketcher, const uint64_t *shingles, Sketch *sketc
     return true;
 }
 
+typedef struct {
+    char text[KIB + 24];
+} DocumentPlace;
+
+static DocumentPlace place_of(const InputDocument *document) {
+    Slice name = document->line && document->file.size ? document->file : document->id;
+    DocumentPlace place;
+    (void)snprintf(place.text, sizeof place.text,
+                   document->line && document->file.size ? "%.*s:%" PRIu64 : "%.*s",
+                   (int)least(name.size, KIB), name.data, document->line);
+    return place;
+}
+
 static void warn_of_encoding(const InputOptions *options, const InputDocument *document) {
-    Slice name = document->line ? document->file : document->id;
-    char line[24] = "";
-    if (document->line)
-        (void)snprintf(line, sizeof line, ":%" PRIu64, document->line);
     char message[FAILURE_MESSAGE_SIZE];
-    (void)snprintf(
-        message, sizeof message,
-        "%.*s%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
-        "--encoding names another encoding",
-        (int)least(name.size, KIB), name.data, line);
+    (void)snprintf(message, sizeof message,
+                   "%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
+                   "--encoding names another encoding",
+                   place_of(document).text);
     options->warn(options->warn_context, message);
 }
 
-static bool shingle_text(Sketcher *sketcher, Slice text, Shingles *shingles, Failure *failure) {
-    const PerfectSet *ignored = &sketcher->plan->ignored;
-    if (!shingler_run(sketcher->shingler, text, shingles, failure))
+bool sketch_text(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                 BlankedText *text, Failure *failure) {
+    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
+    *text = (BlankedText){document->text, document->text, false};
+    if (!sketcher)
         return false;
+    if (!sketcher->matcher || patterns_blank(sketcher->matcher, document->text, text, failure))
+        return true;
+    Failure cause = *failure;
+    failure->kind = FAILURE_NONE;
+    return fail(failure, cause.kind, "%s: %s", place_of(document).text, cause.message);
+}
+
+static bool shingle_text(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                         Shingles *shingles, Failure *failure) {
+    const PerfectSet *ignored = &sketchers->plan->ignored;
+    BlankedText text;
+    if (!sketch_text(sketchers, thread, document, &text, failure) ||
+        !shingler_run(sketchers->each[thread]->shingler, text.blanked, shingles, failure))
+        return false;
+    shingles->has_stray_bytes |= text.had_stray_bytes;
     if (ignored->count > 0)
         shingles->count = perfect_drop_members(ignored, shingles->hashes, shingles->count);
     return true;
@@ -170,7 +204,7 @@ bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocum
         digest_bytes(document->text, sketcher->digest);
         *shingles = (Shingles){.hashes = sketcher->digest,
                                .count = slice_is_blank(document->text) ? 0 : DIGEST_WORDS};
-    } else if (!shingle_text(sketcher, document->text, shingles, failure)) {
+    } else if (!shingle_text(sketchers, thread, document, shingles, failure)) {
         return false;
     }
     return true;

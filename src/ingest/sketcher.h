@@ -20,6 +20,10 @@ void sketchers_free(Sketchers *sketchers);
 bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                      Sketch *sketch, Failure *failure);
 
+/* Gives a document's text as the shingler gets it. It lasts until the thread's next call. */
+bool sketch_text(Sketchers *sketchers, unsigned thread, const InputDocument *document,
+                 BlankedText *text, Failure *failure);
+
 /* Makes a document's set as --ignore-common counts it, with its common shingles still in. */
 bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                          Shingles *shingles, Failure *failure);

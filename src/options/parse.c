@@ -299,6 +299,12 @@ bool settings_prepare(Settings *settings, const char *command, Failure *failure)
         return false;
     if (settings->exact && !settings_check_exact(settings, "--exact", failure))
         return false;
+    /* People store signatures, so the tokens that make them by default can never change. */
+    if (!settings_has(settings, "tokens"))
+        (void)parse_value(settings, option_at(option_row("tokens")),
+                          strcmp(command, "signatures") == 0
+                              ? "words"
+                              : option_at(option_row("tokens"))->about.fallback);
     const char *conflict = find_conflict(settings);
     if (conflict)
         return fail(failure, FAILURE_USAGE, "%s", conflict);

@@ -18,11 +18,12 @@ typedef struct {
     uint64_t bands, rows; /* 0: chosen for the threshold */
     uint64_t ngram;       /* 5 */
     uint64_t seed;        /* 1 */
-    unsigned tokens;      /* TokenMode: words, chars, code */
-    unsigned hash;        /* HashFamily: multiply-shift, mod-prime */
-    unsigned verify;      /* Verify */
+    unsigned tokens;      /* TokenMode: words, chars, code, symbols, auto */
+    bool fold_accents;
+    unsigned hash;   /* HashFamily: multiply-shift, mod-prime */
+    unsigned verify; /* Verify */
     bool exhaustive;
-    Strings ignore_text;
+    Strings ignore_text, ignore_patterns;
     uint64_t min_words;
     bool exact;
     Strings group_by;

@@ -35,16 +35,25 @@ static const Option OPTIONS[] = {
     {{"threshold", 't', "T", NULL, "0.7", BANDING, SIMILARITY,
       "The least Jaccard similarity of a duplicate: above 0, and at most 1.", 0},
      FIELD(RATIO, threshold)},
-    {{"tokens", 0, "MODE", "words chars code", "words", SKETCHING, SIMILARITY,
-      "What shingles are made of. chars suits short or scanned text; code keeps case and "
-      "punctuation.",
+    {{"tokens", 0, "MODE", "words chars code symbols auto", "auto", SKETCHING, SIMILARITY,
+      "What shingles are made of. symbols adds signs, operators and emoji to words, and auto does "
+      "so in texts of under 50 words. chars suits scanned text; code keeps case and "
+      "punctuation. The default of signatures is words.",
       0},
      FIELD(CHOICE, tokens)},
+    {{"fold-accents", 0, NULL, NULL, NULL, SKETCHING, SIMILARITY,
+      "Accents, and the vowel marks of Arabic and Hebrew, make no difference.", 0},
+     FIELD(SWITCH, fold_accents),
+     .is_stored = true},
     {{"ngram", 'n', "N", NULL, "5", SKETCHING, SIMILARITY, "Tokens in a shingle.", 0},
      COUNT(ngram, 1, MAX_NGRAM)},
     {{"ignore-text", 0, "FILE", NULL, NULL, SKETCHING, SIMILARITY,
       "A text whose shingles count for nothing, such as a licence header or a template.", 1},
      FIELD(STRING, ignore_text)},
+    {{"ignore-pattern", 0, "REGEX", NULL, NULL, SKETCHING, SIMILARITY,
+      "Text that matches this PCRE2 pattern is a space: links, mentions, timestamps.", 1},
+     FIELD(STRING, ignore_patterns),
+     .is_stored = true},
     {{"ignore-common", 0, "N", NULL, NULL,
       "find pairs filter report explain index-add query stage-plan", SIMILARITY,
       "Shingles that are in more than N documents count for nothing, so that a shared template "

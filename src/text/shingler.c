@@ -5,17 +5,25 @@
 #include "base/utf8.h"
 #include "hash/distinct_kernel.h"
 #include "hash/set.h"
+#include "text/symbols.h"
 #include "text/tokeniser.h"
 
 #include <utf8proc.h>
 
 enum { BYTES_PER_TOKEN = 6, MAX_TOKENS = TEXT_WINDOW / 2 + 1 };
 
+/* Under TOKENS_AUTO, a text of up to this size most likely has few words. It only decides which
+ * tokens are tried first. */
+enum { LIKELY_SHORT_BYTES = 5 * AUTO_WORDS };
+
+_Static_assert((int)SIGN_TEXT_BYTES == TEXT_TOKEN_BYTES, "a symbol is copied whole");
+
 struct Shingler {
     TokenMode mode;
     size_t ngram;
     bool allows_repeats;
     Tokeniser tokeniser;
+    SignTable *signs; /* made for the first text whose symbols count */
     /* The shingles go to `list`, repeats and all, unless they are too many for `distinct`. */
     uint64_t *list;
     size_t count, capacity;
@@ -24,8 +32,9 @@ struct Shingler {
     HashSet set;
     DistinctKernel *distinct; /* NULL if the kernel has none */
     DistinctScratch *scratch;
-    uint64_t tokens; /* in this document so far */
-    size_t held;     /* the hashes at the front that start no shingle yet: fewer than ngram */
+    uint64_t tokens;  /* in this document so far */
+    uint64_t symbols; /* those of the tokens that are not words */
+    size_t held;      /* the hashes at the front that start no shingle yet: fewer than ngram */
 
     uint64_t hashes[];
 };
@@ -52,6 +61,10 @@ void shingler_allow_repeats(Shingler *shingler) {
     shingler->allows_repeats = true;
 }
 
+void shingler_fold_accents(Shingler *shingler) {
+    shingler->tokeniser.normaliser.folds_accents = true;
+}
+
 void shingler_free(Shingler *shingler) {
     if (!shingler)
         return;
@@ -59,6 +72,7 @@ void shingler_free(Shingler *shingler) {
     hash_set_free(&shingler->set);
     free(shingler->list);
     free(shingler->scratch);
+    free(shingler->signs);
     free(shingler);
 }
 
@@ -170,7 +184,7 @@ static bool add_piece(Shingler *shingler, Slice piece, bool is_last, Failure *fa
 }
 
 /* For a text with no token, adds one shingle of its characters other than spaces, if it has any. */
-static bool add_symbols(Shingler *shingler, Slice text, Failure *failure) {
+static bool add_wordless(Shingler *shingler, Slice text, Failure *failure) {
     Normaliser *normaliser = &shingler->tokeniser.normaliser;
     uint64_t hash = 0;
     bool has_any = false;
@@ -203,25 +217,87 @@ static void release_excess(Shingler *shingler) {
         buffer_free(&shingler->tokeniser.folded);
 }
 
+static void start_text(Shingler *shingler) {
+    tokeniser_reset(&shingler->tokeniser);
+    shingler->tokens = shingler->symbols = shingler->held = shingler->count = 0;
+    shingler->uses_set = false;
+}
+
+/* Adds every token of a text that ends where a token does, and any that were folded before it. */
+static bool add_text(Shingler *shingler, Slice text, Failure *failure) {
+    if (text.size == 0)
+        return shingler->tokeniser.folded.size == 0 || add_piece(shingler, text, true, failure);
+    for (Slice piece; text.size > 0;)
+        if (!tokeniser_next_piece(&shingler->tokeniser, &text, &piece, failure) ||
+            !add_piece(shingler, piece, text.size == 0, failure))
+            return false;
+    return true;
+}
+
+static bool take_words(Shingler *shingler, Slice text, Failure *failure) {
+    start_text(shingler);
+    return add_text(shingler, text, failure);
+}
+
+/* What lies between two symbols is folded as words are, so a text with none has the same tokens. */
+static bool take_symbols(Shingler *shingler, Slice text, Failure *failure) {
+    Tokeniser *tokeniser = &shingler->tokeniser;
+    start_text(shingler);
+    if (text.size == 0)
+        return true;
+    if (!shingler->signs && !(shingler->signs = memory_zeroed(1, sizeof(SignTable), failure)))
+        return false;
+    SymbolFinder finder = symbols_in(shingler->signs, text);
+    const char *at = text.data;
+    for (Symbol symbol; symbol_next(&finder, &symbol); at = symbol.span.data + symbol.span.size) {
+        Slice between = {at, (size_t)(symbol.span.data - at)};
+        bool is_full = tokeniser->folded.size + between.size > TEXT_WINDOW / 2;
+        if (!(is_full ? add_text(shingler, between, failure)
+                      : tokeniser_add(tokeniser, between, failure)) ||
+            !tokeniser_add_folded(tokeniser, (Slice){symbol.sign.text, symbol.sign.size}, failure))
+            return false;
+        shingler->symbols += symbol.sign.symbols;
+    }
+    tokeniser->saw_stray_byte |= finder.saw_stray_byte;
+    return add_text(shingler, (Slice){at, (size_t)(finder.end - at)}, failure);
+}
+
+/* Symbols can part a word but never join two, so a text with few words between its symbols has few
+ * without them. Nearly every text thus takes one pass. */
+static bool take_tokens(Shingler *shingler, Slice text, bool *counts_symbols, Failure *failure) {
+    bool is_auto = shingler->mode == TOKENS_AUTO;
+    *counts_symbols =
+        shingler->mode == TOKENS_SYMBOLS || (is_auto && text.size <= LIKELY_SHORT_BYTES);
+    if (*counts_symbols) {
+        if (!take_symbols(shingler, text, failure))
+            return false;
+        if (!is_auto || shingler->tokens - shingler->symbols < AUTO_WORDS)
+            return true;
+        *counts_symbols = false;
+        if (shingler->symbols == 0)
+            return true;
+    }
+    if (!take_words(shingler, text, failure))
+        return false;
+    *counts_symbols = is_auto && shingler->tokens < AUTO_WORDS;
+    return !*counts_symbols || take_symbols(shingler, text, failure);
+}
+
 bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *failure) {
     release_excess(shingler);
-    tokeniser_reset(&shingler->tokeniser);
-    shingler->tokens = shingler->held = shingler->count = 0;
-    shingler->uses_set = false;
     shingler->expected = least(text.size, 4 * MIB) / BYTES_PER_TOKEN;
-    for (Slice rest = text, piece; rest.size > 0;)
-        if (!tokeniser_next_piece(&shingler->tokeniser, &rest, &piece, failure) ||
-            !add_piece(shingler, piece, rest.size == 0, failure))
-            return false;
+    bool counts_symbols = false;
+    if (!take_tokens(shingler, text, &counts_symbols, failure))
+        return false;
     bool ok = true;
     if (shingler->tokens == 0)
-        ok = add_symbols(shingler, text, failure);
+        ok = add_wordless(shingler, text, failure);
     else if (shingler->tokens < shingler->ngram)
         ok = add_runs(shingler, 1, shingler->held, failure);
     if (ok && shingler->distinct && !shingler->allows_repeats)
         shingler->count = shingler->distinct(shingler->scratch, shingler->list, shingler->count);
     *shingles = (Shingles){shingler->uses_set ? shingler->set.members : shingler->list,
                            shingler->uses_set ? shingler->set.count : shingler->count,
-                           shingler->tokeniser.saw_stray_byte};
+                           shingler->tokeniser.saw_stray_byte, counts_symbols};
     return ok;
 }

@@ -255,3 +255,16 @@ bool tokeniser_add(Tokeniser *tokeniser, Slice piece, Failure *failure) {
     }
     return true;
 }
+
+bool tokeniser_add_folded(Tokeniser *tokeniser, Slice tokens, Failure *failure) {
+    Buffer *folded = &tokeniser->folded;
+    if (!buffer_reserve(folded, TEXT_TOKEN_BYTES + 2 + TEXT_PADDING, failure))
+        return false;
+    char *to = folded->data + folded->size;
+    to[0] = ' ';
+    memcpy(to + 1, tokens.data, TEXT_TOKEN_BYTES);
+    to[tokens.size + 1] = ' ';
+    folded->size += tokens.size + 2;
+    tokeniser->state = AFTER_STARTER;
+    return true;
+}

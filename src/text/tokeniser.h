@@ -29,4 +29,9 @@ bool tokeniser_next_piece(Tokeniser *tokeniser, Slice *text, Slice *piece, Failu
  * front; the last one may go on in the next piece. */
 bool tokeniser_add(Tokeniser *tokeniser, Slice piece, Failure *failure);
 
+/* Appends tokens that are folded already, with spaces between them, and ends the last. At least
+ * TEXT_TOKEN_BYTES may be read at `tokens`, and no more are appended. */
+enum { TEXT_TOKEN_BYTES = 16 };
+bool tokeniser_add_folded(Tokeniser *tokeniser, Slice tokens, Failure *failure);
+
 #endif

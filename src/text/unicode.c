@@ -4,7 +4,7 @@
 
 #include <utf8proc.h>
 
-enum { LONGEST_EXPANSION = 32, SHORT_RUN = 16, BMP_SIZE = 0x10000 };
+enum { SHORT_RUN = 16, BMP_SIZE = 0x10000, ARABIC_TATWEEL = 0x640 };
 
 static bool is_unspaced(uint32_t code) {
     static const uint32_t ranges[][2] = {
@@ -46,6 +46,57 @@ static utf8proc_option_t options_of(const Normaliser *normaliser) {
                                UTF8PROC_IGNORE | (normaliser->keeps_case ? 0 : UTF8PROC_CASEFOLD));
 }
 
+bool unicode_is_ignorable(uint32_t code) {
+    return utf8proc_get_property((int32_t)code)->ignorable;
+}
+
+size_t unicode_fold_character(uint32_t code, int32_t codes[LONGEST_EXPANSION]) {
+    int unused = 0;
+    utf8proc_ssize_t count = utf8proc_decompose_char((int32_t)code, codes, LONGEST_EXPANSION,
+                                                     options_of(&(Normaliser){0}), &unused);
+    return count < 0 || count > LONGEST_EXPANSION ? 0 : (size_t)count;
+}
+
+uint32_t unicode_compose_pair(uint32_t first, uint32_t second) {
+    int32_t codes[] = {(int32_t)first, (int32_t)second};
+    return utf8proc_normalize_utf32(codes, 2, options_of(&(Normaliser){0})) == 1
+               ? (uint32_t)codes[0]
+               : first;
+}
+
+/* Whether --fold-accents drops it. Stored indexes depend on this list, and on the next. */
+static bool is_accent(uint32_t code) {
+    static const uint32_t marks[][2] = {
+        {0x0300, 0x0337}, {0x0339, 0x036F}, /* all but the stroke that negates an operator */
+        {0x0483, 0x0489},                   /* Cyrillic */
+        {0x0591, 0x06FF}, {0x0898, 0x08FF}, /* Hebrew and Arabic */
+        {0x1AB0, 0x1AFF}, {0x1DC0, 0x1DFF}, {0xFB1E, 0xFB1E}, {0xFE20, 0xFE2F}};
+    for (size_t i = 0; i < COUNT_OF(marks) && code >= marks[i][0]; i++)
+        if (code <= marks[i][1])
+            return code == ARABIC_TATWEEL || unicode_class(code) == CLASS_MARK;
+    return false;
+}
+
+/* Unicode does not decompose a letter with a stroke, nor the dotless i. */
+static int32_t plain_letter(int32_t code) {
+    static const int32_t letters[][2] = {{0xD8, 'O'},  {0xF8, 'o'},  {0x110, 'D'}, {0x111, 'd'},
+                                         {0x126, 'H'}, {0x127, 'h'}, {0x131, 'i'}, {0x141, 'L'},
+                                         {0x142, 'l'}, {0x166, 'T'}, {0x167, 't'}};
+    for (size_t i = 0; i < COUNT_OF(letters) && code >= letters[i][0]; i++)
+        if (code == letters[i][0])
+            return letters[i][1];
+    return code;
+}
+
+/* Returns how many of the decomposed characters are left. */
+static size_t fold_accents(int32_t *codes, size_t count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!is_accent((uint32_t)codes[i]))
+            codes[kept++] = plain_letter(codes[i]);
+    return kept;
+}
+
 static bool decompose(Normaliser *normaliser, uint32_t code, Failure *failure) {
     if (!RESERVE(normaliser->codes, normaliser->capacity, normaliser->count + LONGEST_EXPANSION,
                  failure))
@@ -56,7 +107,9 @@ static bool decompose(Normaliser *normaliser, uint32_t code, Failure *failure) {
                                 LONGEST_EXPANSION, options_of(normaliser), &unused);
     if (count < 0 || count > LONGEST_EXPANSION)
         return fail(failure, FAILURE_INPUT, "utf8proc cannot normalise U+%04X", code);
-    normaliser->count += (size_t)count;
+    normaliser->count += normaliser->folds_accents
+                             ? fold_accents(normaliser->codes + normaliser->count, (size_t)count)
+                             : (size_t)count;
     return true;
 }
 

@@ -17,9 +17,20 @@ CharacterClass unicode_class(uint32_t code);
 /* Whether canonical ordering leaves it where it is. */
 bool unicode_is_starter(uint32_t code);
 
-/* Zeroed but for `keeps_case`, it is ready. */
+/* Whether normalisation drops it, as it does a soft hyphen. */
+bool unicode_is_ignorable(uint32_t code);
+
+enum { LONGEST_EXPANSION = 32 };
+
+/* Writes the character's NFKC_Casefold, left decomposed, and returns its length. */
+size_t unicode_fold_character(uint32_t code, int32_t codes[LONGEST_EXPANSION]);
+
+/* Returns the character that the two compose to, or else the first. */
+uint32_t unicode_compose_pair(uint32_t first, uint32_t second);
+
+/* Zeroed but for the first two fields, it is ready. */
 typedef struct {
-    bool keeps_case;
+    bool keeps_case, folds_accents;
     int32_t *codes; /* the result */
     size_t count, capacity;
     uint64_t *composing; /* a bit for each mark of the BMP that can join an earlier character */
@@ -27,7 +38,8 @@ typedef struct {
 
 void normaliser_free(Normaliser *normaliser);
 
-/* NFKC_Casefold of the text, in time linear even in a long run of marks. */
+/* NFKC_Casefold of the text, with accents dropped between decomposing and composing if it folds
+ * them, in time linear even in a long run of marks. */
 bool normalise(Normaliser *normaliser, Slice text, Failure *failure);
 
 typedef enum {

@@ -23,7 +23,7 @@ def test_documents_and_tombstones_are_as_documented(tmp_path):
     add(index, named("d", TEXTS), "--seed", 9, "--bands", 4, "--rows", 3, "--threshold", 0.65)
     add(index, {"d7": "", "d3": "new text"})
     manifest, (first, second) = read_segments(index)
-    assert manifest[:9] == (b"dedupidx", 1, 0, 5, 0, 0, 4, 3, 9)
+    assert manifest[:9] == (b"dedupidx", 2, 4, 5, 0, 0, 4, 3, 9)
     assert manifest.numerator * 100 == manifest.denominator * 65
     assert (first.tombstones, second.tombstones) == ((), (3, 7))
     assert [len(document.values) for document in second.documents] == [0, 1]

@@ -99,7 +99,7 @@ def test_spdx_agrees_with_the_outside_pairs():
     with shared("expected/spdx.tsv").open() as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
     scores = [Fraction(int(row["shared"]), int(row["union"])) for row in rows]
-    made = report(shared("spdx"), "--min-threshold", 0.3, "--exhaustive")
+    made = report(shared("spdx"), "--min-threshold", 0.3, "--exhaustive", "--tokens", "words")
     for row in made["sweep"]:
         expected = sum(score >= Fraction(str(row["threshold"])) for score in scores)
         assert row["pairs"] == row["recall"]["pairs"] == expected

@@ -38,13 +38,17 @@ def score(a, b, *options):
 @pytest.mark.parametrize("name", ["spdx", "udhr"])
 @pytest.mark.parametrize("threshold", ["0.3", "0.5", "0.7", "0.9", "1"])
 def test_exhaustive_gives_exactly_the_expected_pairs(name, threshold):
-    assert pairs("--exhaustive", "-t", threshold, shared(name)) == expected(name, threshold)
+    found = pairs("--exhaustive", "-t", threshold, "--tokens", "words", shared(name))
+    assert found == expected(name, threshold)
 
 
 @pytest.mark.parametrize("name", ["spdx", "udhr"])
 @pytest.mark.parametrize("threshold", ["0.3", "0.7", "1"])
 def test_chosen_bands_report_only_true_pairs_and_nearly_all(name, threshold):
-    found, truth = pairs("-t", threshold, shared(name)), expected(name, threshold)
+    found, truth = (
+        pairs("-t", threshold, "--tokens", "words", shared(name)),
+        expected(name, threshold),
+    )
     assert found.items() <= truth.items()
     assert len(found) >= 0.97 * len(truth)
 

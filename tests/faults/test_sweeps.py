@@ -26,6 +26,7 @@ INJECTED = "fault injected\n"
 UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
 
 QUERY = "query index in -f jsonl"
+TEXT_RULES = r"--fold-accents --ignore-pattern @\S+ --ignore-pattern http\S+"
 STAGES = [
     "stage plan work in --shards 2 --parts 1",
     "stage sketch work 0",
@@ -65,7 +66,15 @@ SCENARIOS = {
     "report": Scenario("report in/news.jsonl.gz -o out.html"),
     "explain": Scenario("explain ferry_update in/news.jsonl.gz"),
     "compare": Scenario("compare in/notes/a.txt in/notes/b.txt"),
-    "index create": Scenario("index add index in/news.jsonl.gz", probe=QUERY),
+    "patterns": Scenario(f"compare posts/a.txt posts/b.txt {TEXT_RULES} --ignore-text in/notes"),
+    "stored options": Scenario(
+        "find posts --against old --against index",
+        [
+            f"index add old in/notes --tokens words {TEXT_RULES}",
+            f"index add index in/rows.csv {TEXT_RULES}",
+        ],
+    ),
+    "index create": Scenario(f"index add index in/news.jsonl.gz {TEXT_RULES}", probe=QUERY),
     "index add": Scenario("index add index in", ["index add index in/notes"], QUERY),
     "index remove": Scenario("index remove index ferry", ["index add index in"], QUERY),
     "query in a crowd": Scenario(
@@ -93,6 +102,11 @@ def lay_out(folder):
     call = {"function": {"name": "f", "arguments": {"a": [1]}}}
     turns = [{"role": "system", "content": "a"}, {"role": "user", "tool_calls": [call]}]
     (folder / "chats.jsonl").write_text(f"{json.dumps({'messages': turns, 'tags': ['a']})}\n" * 25)
+    posts = {
+        "a.txt": b"@zo\xeb D\xe9j\xe0 vu, again",
+        "b.txt": "Deja vu again :) http://a 😀".encode(),
+    }
+    write_files(folder / "posts", posts)
     # A template that links all of one bucket, and a kept document at the far end of it.
     bare = "a b c d e f g h i j k l"
     crowd = {"far": f"{bare} x299 y299 z w v u t", "near": f"{bare} x299 y299 z w"}

@@ -24,6 +24,8 @@ static bool take_options(Stage *stage, Failure *failure) {
     if (!settings_prepare(settings, "stage plan", failure) ||
         !settings_each(&stage->own_settings, false, apply_option, settings, failure))
         return false;
+    if (!settings_has(settings, "tokens"))
+        settings->tokens = TOKENS_WORDS;
     settings->format = stage->own_settings.format;
     settings->log_format = stage->own_settings.log_format;
     return true;

@@ -82,6 +82,8 @@ static void put_shards(TableWriter *table, const Stamp *stamps, size_t count, ui
 }
 
 static bool put_option(void *table, const char *name, const char *value, Failure *failure) {
+    if (strcmp(name, "tokens") == 0 && strcmp(value, "words") == 0)
+        return true;
     /* The plan holds what these come to. */
     if (strcmp(name, "shards") != 0 && strcmp(name, "parts") != 0 &&
         strcmp(name, "ignore-text") != 0) {
@@ -102,7 +104,11 @@ static bool put_shingles(TableWriter *table, const PerfectSet *set, Failure *fai
     return true;
 }
 
+/* A plan that names no tokens means words, as in version 1, and never today's default. */
 static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
+    if (!settings_has(&run->config.job->settings, "tokens") && !run->config.plan.is_exact &&
+        !put_option(table, "tokens", "auto", failure))
+        return false;
     if (!settings_each(&run->config.job->settings, true, put_option, table, failure))
         return false;
     put_string(table, NULL);

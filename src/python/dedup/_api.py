@@ -81,6 +81,7 @@ def signatures(source: Source, **options: Unpack[Options]) -> Signatures:
 
     The share of places in which two rows agree estimates their Jaccard. Rows compare only under the
     same bands, rows, seed, hash, tokens and ngram. Those of a blank document are all 2**32 - 1.
+    Unlike elsewhere, tokens are "words" by default, so stored rows stay comparable.
     """
     outcome = Job.of(source, None, options).run("signatures")
     return Signatures(outcome.output, outcome.stats)

@@ -1,6 +1,7 @@
 """Keyword arguments to the library's options, which it checks and whose defaults it holds."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, takewhile
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
@@ -16,11 +17,13 @@ class OptionsButOutput(TypedDict, total=False):
     rows: int | None
     ngram: int | None
     seed: int | None
-    tokens: Literal["words", "chars", "code"] | None
+    tokens: Literal["words", "chars", "code", "symbols", "auto"] | None
+    fold_accents: bool | None
     hash: Literal["multiply-shift", "mod-prime"] | None
     verify: Literal["exact", "estimate", "none"] | None
     exhaustive: bool | None
     ignore_text: AnyPath | Sequence[AnyPath] | None
+    ignore_pattern: str | Sequence[str] | None
     min_words: int | None
     group_by: str | Sequence[str] | None
     exact: bool | None
@@ -117,6 +120,8 @@ def encode(options: Mapping[str, Any]) -> Iterator[tuple[str, bytes]]:
     for key, setting in options.items():
         is_repeatable = key in TABLE and TABLE[key].is_repeatable
         for value in values_of(setting) if is_repeatable else [setting]:
+            if isinstance(value, re.Pattern):
+                raise TypeError(f"{key} takes the text of a PCRE2 pattern, not a compiled one")
             if isinstance(value, bool):
                 value = "true" if value else "false"
             is_text = isinstance(value, bytes | os.PathLike)
