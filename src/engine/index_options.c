@@ -189,6 +189,12 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
         (manifest->common_count > 0 &&
          !perfect_build(&plan->common, manifest->common, manifest->common_count, failure)))
         return false;
+    if (plan->is_exact && (stored->verify != INDEX_EXACT || stored->bands != plan->banding.bands ||
+                           stored->rows != plan->banding.rows))
+        return fail(failure, FAILURE_INPUT,
+                    "%s: damaged (its bands are not those of --exact); restore it from a copy, or "
+                    "make it again",
+                    index->folder);
     if (settings->ignore_text.count == 0)
         return perfect_build(&config->plan.ignored, manifest->ignored, manifest->ignored_count,
                              failure);

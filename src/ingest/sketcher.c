@@ -162,19 +162,6 @@ bool sketch_text(Sketchers *sketchers, unsigned thread, const InputDocument *doc
     return fail(failure, cause.kind, "%s: %s", place_of(document).text, cause.message);
 }
 
-static bool shingle_text(Sketchers *sketchers, unsigned thread, const InputDocument *document,
-                         Shingles *shingles, Failure *failure) {
-    const PerfectSet *ignored = &sketchers->plan->ignored;
-    BlankedText text;
-    if (!sketch_text(sketchers, thread, document, &text, failure) ||
-        !shingler_run(sketchers->each[thread]->shingler, text.blanked, shingles, failure))
-        return false;
-    shingles->has_stray_bytes |= text.had_stray_bytes;
-    if (ignored->count > 0)
-        shingles->count = perfect_drop_members(ignored, shingles->hashes, shingles->count);
-    return true;
-}
-
 static bool check_length(const Sketchers *sketchers, Sketcher *sketcher, Slice text, bool *is_short,
                          Failure *failure) {
     uint64_t needed = sketchers->plan->min_words, words = 0;
@@ -194,19 +181,27 @@ static void salt_with_group(Shingles *shingles, Group group) {
 
 bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                          Shingles *shingles, Failure *failure) {
-    Sketcher *sketcher = sketcher_of(sketchers, thread, failure);
+    const Plan *plan = sketchers->plan;
+    BlankedText text;
+    if (!sketch_text(sketchers, thread, document, &text, failure))
+        return false;
+    Sketcher *sketcher = sketchers->each[thread];
     bool is_short = false;
-    if (!sketcher || !check_length(sketchers, sketcher, document->text, &is_short, failure))
+    *shingles = (Shingles){.hashes = sketcher->digest};
+    if (!check_length(sketchers, sketcher, text.blanked, &is_short, failure))
         return false;
-    if (is_short) {
-        *shingles = (Shingles){.hashes = sketcher->digest};
-    } else if (sketcher->plan->is_exact) {
+    if (is_short)
+        return true;
+    if (plan->is_exact) {
         digest_bytes(document->text, sketcher->digest);
-        *shingles = (Shingles){.hashes = sketcher->digest,
-                               .count = slice_is_blank(document->text) ? 0 : DIGEST_WORDS};
-    } else if (!shingle_text(sketchers, thread, document, shingles, failure)) {
-        return false;
+        shingles->count = slice_is_blank(document->text) ? 0 : DIGEST_WORDS;
+        return true;
     }
+    if (!shingler_run(sketcher->shingler, text.blanked, shingles, failure))
+        return false;
+    shingles->has_stray_bytes |= text.had_stray_bytes;
+    if (plan->ignored.count > 0)
+        shingles->count = perfect_drop_members(&plan->ignored, shingles->hashes, shingles->count);
     return true;
 }
 

@@ -136,7 +136,7 @@ static void write_recall(Sink *sink, const Report *report) {
 }
 
 static void write_preview(Sink *sink, const char *title, const Preview *preview) {
-    sink_printf(sink, "%12s", title);
+    sink_printf(sink, "%10s", title);
     escape_terminal(sink, preview_text(preview));
     sink_puts(sink, "\n");
 }

@@ -70,7 +70,7 @@ def as_openai(role, text, tool):
 
 def as_parts(role, text, tool):
     use = {"type": "tool_use", "id": "toolu_1", "name": tool, "input": {"key": text}}
-    said = {"type": "text", "text": text, "cache_control": {"type": "ephemeral"}, "index": None}
+    said = {"type": "text", "text": text, "annotations": ["a note"], "index": None}
     return turn(role, [use if tool else said])
 
 

@@ -4,13 +4,15 @@ import csv
 import json
 import random
 import re
+import shutil
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 
 import pytest
 import reference
-from support import dedup, need_library, parse_jsonl, write_jsonl
+from index_format import rewrite_manifest
+from support import ROOT, dedup, need_library, parse_jsonl, write_jsonl
 
 # With so many bands of one row, a pair at the threshold is missed once in 10^15.
 SURE = ["-t", "0.6", "-b", 40, "-r", 1]
@@ -275,6 +277,7 @@ def test_exact_takes_bytes_after_unescaping(tmp_path):
     [
         *("--threshold=0.9", "--tokens=chars", "--ngram=2", "--bands=2", "--rows=2", "--seed=2"),
         *("--verify=none", "--exhaustive", "--hash=mod-prime", "--ignore-text=/dev/null"),
+        *("--ignore-pattern=a", "--ignore-common=2", "--fold-accents"),
     ],
 )
 def test_exact_refuses_what_it_would_ignore(tmp_path, option):
@@ -303,6 +306,13 @@ def test_words_are_counted_alike_in_every_mode(tmp_path, tokens, needed):
     short = [n for n, text in enumerate(texts) if sum(map(PIECES.get, text)) < needed]
     assert [each["n"] for each in run.records[len(texts) :]] == short != []
     assert f"{2 * len(short)} blank documents matched with nothing, counting those" in run.stderr
+
+
+def test_ignored_text_has_no_words():
+    need_library("pcre2")
+    lines = "lol https://a.example/x/1\nlol https://a.example/y/2\n"
+    assert count_kept("--ignore-pattern", r"https:\S+", stdin=lines) == 1
+    assert count_kept("--ignore-pattern", r"https:\S+", "--min-words", 2, stdin=lines) == 2
 
 
 def write_posts(tmp_path, counts):
@@ -363,3 +373,25 @@ def test_a_warning_of_losses_gives_only_advice_that_helps(tmp_path):
     assert advice(forms, "--verify", "none") == ["--verify"]
     dedup("index", "add", tmp_path / "index", copies)
     assert advice(forms, "--against", tmp_path / "index") == ["--threshold"]
+
+
+# ---- Stored hashes ----
+
+
+@pytest.mark.parametrize("name", ["groups", "exact"])
+def test_an_index_that_was_stored_earlier_keeps_its_answers(name):
+    """Each holds the records of queries.jsonl, and fixes the hashes of groups and of --exact."""
+    if name == "exact":
+        need_library("xxhash")
+    folder = ROOT / "tests" / "golden" / "restricted-2"
+    matches = dedup("query", folder / name, folder / "queries.jsonl", "-f", "jsonl").records
+    expected = {"groups": ["aa", "ad", "bb", "cc", "da", "dd"], "exact": ["aa", "bb", "cc", "dd"]}
+    assert sorted(each["query"] + each["match"] for each in matches) == expected[name]
+
+
+def test_an_exact_index_with_other_bands_is_damaged(tmp_path):
+    need_library("xxhash")
+    folder = ROOT / "tests" / "golden" / "restricted-2"
+    rewrite_manifest(shutil.copytree(folder / "exact", tmp_path / "index"), rows=3)
+    run = dedup("query", tmp_path / "index", folder / "queries.jsonl", status=1)
+    assert "not those of --exact" in run.stderr

@@ -14,26 +14,13 @@ static const char *const SPOKEN[] = {
     "reasoning_content", "reasoning", "thinking", "content", "value", "text", "refusal", NULL};
 static const char *const CALLS_AND_PARTS[] = {"parts", "tool_calls", "function_call", NULL};
 
-static const char *const PART_TYPES[] = {"text",
-                                         "input_text",
-                                         "output_text",
-                                         "thinking",
-                                         "refusal",
-                                         "image",
-                                         "image_url",
-                                         "input_image",
-                                         "audio",
-                                         "input_audio",
-                                         "video",
-                                         "file",
-                                         "input_file",
-                                         "document",
-                                         "function",
-                                         "tool_use",
-                                         "tool_result",
-                                         "function_call",
-                                         "function_call_output",
-                                         NULL};
+static const char *const TEXT_TYPES[] = {"text", "input_text", "output_text", NULL};
+static const char *const PART_TYPES[] = {
+    "thinking",    "refusal",     "image",         "image_url",
+    "input_image", "audio",       "input_audio",   "video",
+    "file",        "input_file",  "document",      "function",
+    "tool_use",    "tool_result", "function_call", "function_call_output",
+    NULL};
 /* The members of a part that say nothing, and those that hold a tool's own data. */
 static const char *const LABELS[] = {"type",   "id",     "tool_use_id", "call_id",       "index",
                                      "detail", "status", "signature",   "cache_control", NULL};
@@ -46,7 +33,7 @@ typedef enum {
     AS_CONTENT, /* text, or a list of parts, or else data */
     AS_PART,    /* its values, but for labels */
     AS_DATA,    /* its keys and values, like the same data in a string of JSON */
-} Reading;
+} TurnReading;
 
 static bool is_among(Slice word, const char *const *list) {
     for (; *list; list++)
@@ -86,22 +73,33 @@ static bool say_media(Parser *parser, Slice encoded, Failure *failure) {
     return say(parser, slice_of(word), failure);
 }
 
-static bool is_part(const Parser *parser, JsonLevel level) {
+static bool has_type(const Parser *parser, JsonLevel level, const char *const *types) {
     const JsonMember *type = filled(parser, level, "type");
-    return type ? is_among(type->text, PART_TYPES) : filled(parser, level, "text") != NULL;
+    return type && is_among(type->text, types);
+}
+
+/* Returns the text of a part that is text, whatever notes it has besides; else NULL. */
+static const JsonMember *text_of_part(const Parser *parser, JsonLevel level) {
+    bool is_bare = level.end - level.first == 1;
+    return is_bare || has_type(parser, level, TEXT_TYPES) ? filled(parser, level, "text") : NULL;
 }
 
 // NOLINTBEGIN(misc-no-recursion): it stops at CHAT_DEPTH
-static bool say_value(Parser *parser, JsonMember value, Reading reading, size_t depth,
+static bool say_value(Parser *parser, JsonMember value, TurnReading reading, size_t depth,
                       Failure *failure);
 
-static bool say_members(Parser *parser, JsonLevel level, Reading reading, size_t depth,
+static bool say_members(Parser *parser, JsonLevel level, TurnReading reading, size_t depth,
                         Failure *failure) {
+    const JsonMember *text = reading == AS_DATA ? NULL : text_of_part(parser, level);
+    if (text)
+        return say(parser, text->text, failure);
     if (reading == AS_CONTENT && !level.is_array)
-        reading = is_part(parser, level) ? AS_PART : AS_DATA;
+        reading = has_type(parser, level, PART_TYPES) || has_type(parser, level, TEXT_TYPES)
+                      ? AS_PART
+                      : AS_DATA;
     for (size_t i = level.first; i < level.end; i++) {
         JsonMember member = parser->members.items[i];
-        Reading inner = reading;
+        TurnReading inner = reading;
         if (!member.text.data || (reading == AS_PART && is_among(member.key, LABELS)))
             continue;
         if (reading == AS_PART && is_among(member.key, TOOL_DATA))
@@ -116,7 +114,7 @@ static bool say_members(Parser *parser, JsonLevel level, Reading reading, size_t
 }
 
 /* `depth` is the first of the parser's nested buffers that is free. */
-static bool say_value(Parser *parser, JsonMember value, Reading reading, size_t depth,
+static bool say_value(Parser *parser, JsonMember value, TurnReading reading, size_t depth,
                       Failure *failure) {
     if (!json_is_object(&value) && !json_is_array(&value))
         return (is_media(&value) ? say_media : say)(parser, value.text, failure);
@@ -130,7 +128,7 @@ static bool say_value(Parser *parser, JsonMember value, Reading reading, size_t 
 }
 // NOLINTEND(misc-no-recursion)
 
-static bool say_named(Parser *parser, JsonLevel turn, const char *const *names, Reading reading,
+static bool say_named(Parser *parser, JsonLevel turn, const char *const *names, TurnReading reading,
                       Failure *failure) {
     for (; *names; names++) {
         const JsonMember *member = filled(parser, turn, *names);

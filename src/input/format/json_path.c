@@ -20,7 +20,7 @@ typedef struct {
     PathOutcome outcome;
     bool is_literal; /* for json_path_value */
     size_t values;
-} PathSearch;
+} FieldSearch;
 
 bool json_descend(Parser *parser, Slice source, Buffer *room, JsonLevel *level, Failure *failure) {
     size_t first = parser->members.count;
@@ -120,7 +120,7 @@ static const JsonMember *take_step_from_end(const Parser *parser, JsonLevel leve
 
 /* ---- Following it ---- */
 
-static void reach(PathSearch *search, PathOutcome outcome) {
+static void reach(FieldSearch *search, PathOutcome outcome) {
     search->outcome = outcome > search->outcome ? outcome : search->outcome;
 }
 
@@ -168,7 +168,7 @@ static bool append_compact(Buffer *to, Slice source, Failure *failure) {
     return true;
 }
 
-static bool take_value(PathSearch *search, const JsonMember *member, Failure *failure) {
+static bool take_value(FieldSearch *search, const JsonMember *member, Failure *failure) {
     Buffer *joined = &search->parser->joined;
     reach(search, PATH_FOUND);
     if (!member->text.data)
@@ -184,10 +184,10 @@ static bool take_value(PathSearch *search, const JsonMember *member, Failure *fa
 }
 
 // NOLINTBEGIN(misc-no-recursion): every second call of follow() at least shortens the path
-static bool follow(PathSearch *search, JsonMember from, JsonPath path, Failure *failure);
+static bool follow(FieldSearch *search, JsonMember from, JsonPath path, Failure *failure);
 
 /* A path goes through an array by an index, or else through each object in it. */
-static bool follow_items(PathSearch *search, JsonLevel level, JsonPath path, Failure *failure) {
+static bool follow_items(FieldSearch *search, JsonLevel level, JsonPath path, Failure *failure) {
     const JsonMembers *members = &search->parser->members;
     const JsonMember *item = path.rest.data ? take_step(search->parser, level, &path) : NULL;
     if (item)
@@ -204,7 +204,7 @@ static bool follow_items(PathSearch *search, JsonLevel level, JsonPath path, Fai
     return !item || follow(search, *item, path, failure);
 }
 
-static bool follow_array(PathSearch *search, JsonLevel level, JsonPath path, Failure *failure) {
+static bool follow_array(FieldSearch *search, JsonLevel level, JsonPath path, Failure *failure) {
     for (Selector selector; path.selects; path = selector.after) {
         if (!read_selector(path.rest, &selector))
             return true;
@@ -218,7 +218,7 @@ static bool follow_array(PathSearch *search, JsonLevel level, JsonPath path, Fai
     return follow_items(search, level, path, failure);
 }
 
-static bool follow_if_selected(PathSearch *search, JsonMember object, JsonPath path,
+static bool follow_if_selected(FieldSearch *search, JsonMember object, JsonPath path,
                                Failure *failure) {
     Selector selector;
     bool passes = false;
@@ -230,7 +230,7 @@ static bool follow_if_selected(PathSearch *search, JsonMember object, JsonPath p
 }
 
 /* Each level overwrites the text of the last, which by then is needed no more. */
-static bool follow(PathSearch *search, JsonMember from, JsonPath path, Failure *failure) {
+static bool follow(FieldSearch *search, JsonMember from, JsonPath path, Failure *failure) {
     Parser *parser = search->parser;
     if (!path.rest.data || !from.text.data)
         return take_value(search, &from, failure);
@@ -250,21 +250,21 @@ static bool follow(PathSearch *search, JsonMember from, JsonPath path, Failure *
 }
 // NOLINTEND(misc-no-recursion)
 
-static bool search_record(PathSearch *search, Slice path, Failure *failure) {
+static bool search_record(FieldSearch *search, Slice path, Failure *failure) {
     JsonPath rest = {path, false};
     const JsonMember *member = take_step(search->parser, json_record(search->parser), &rest);
     return !member || follow(search, *member, rest, failure);
 }
 
 bool json_path_join(Parser *parser, Slice path, PathOutcome *outcome, Failure *failure) {
-    PathSearch search = {.parser = parser};
+    FieldSearch search = {.parser = parser};
     bool ok = search_record(&search, path, failure);
     *outcome = search.outcome;
     return ok;
 }
 
 bool json_path_value(Parser *parser, Slice path, Slice *value, Failure *failure) {
-    PathSearch search = {.parser = parser, .is_literal = true};
+    FieldSearch search = {.parser = parser, .is_literal = true};
     bool ok = search_record(&search, path, failure);
     *value = search.values ? buffer_slice(&parser->joined) : (Slice){0};
     parser->joined.size = 0;
