@@ -3,7 +3,7 @@
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
-# Optional libraries to leave out: any of isal zstd libarchive libxml2 lzma bzip2 xxhash pcre2, or all.
+# Optional libraries to leave out: any of isal libdeflate zstd libarchive libxml2 lzma bzip2 xxhash pcre2, or all.
 WITHOUT ?=
 
 VERSION := $(shell sed -n 's/^.define DEDUP_VERSION "\(.*\)"/\1/p' include/dedup.h)
@@ -23,7 +23,8 @@ found = $(if $(call pkg_config,--modversion $1),$1)
 optional = $(call wanted,$1,$(call found,$2))
 
 PACKAGES := $(call found,libutf8proc) $(call found,zlib)
-PACKAGES += $(call optional,isal,libisal) $(call optional,zstd,libzstd)
+PACKAGES += $(call optional,isal,libisal) $(call optional,libdeflate,libdeflate)
+PACKAGES += $(call optional,zstd,libzstd)
 PACKAGES += $(call optional,libarchive,libarchive) $(call optional,libxml2,libxml-2.0)
 PACKAGES += $(call optional,lzma,liblzma) $(call optional,xxhash,libxxhash)
 PACKAGES += $(call optional,pcre2,libpcre2-8)
@@ -33,7 +34,7 @@ BZIP2 := $(call wanted,bzip2,$(if $(filter /%,$(shell $(CC) -print-file-name=lib
 have = $(if $(filter $1,$(PACKAGES) $(BZIP2)),-DHAVE_$2)
 FEATURES := $(call have,libisal,ISAL) $(call have,libzstd,ZSTD) $(call have,libarchive,LIBARCHIVE) \
 	$(call have,libxml-2.0,LIBXML2) $(call have,liblzma,LZMA) $(call have,-lbz2,BZIP2) \
-	$(call have,libxxhash,XXHASH) $(call have,libpcre2-8,PCRE2)
+	$(call have,libxxhash,XXHASH) $(call have,libdeflate,LIBDEFLATE) $(call have,libpcre2-8,PCRE2)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla $(if $(WERROR),-Werror)
 FLAGS := $(strip -std=c11 -D_GNU_SOURCE $(WARNINGS) -fopenmp -fPIC -fvisibility=hidden \
@@ -74,7 +75,7 @@ LINT_STEPS :=
 CI_STEPS :=
 # Debian packages for the build, and those that `make test` and .ci/run need besides:
 BUILD_PACKAGES := gcc libc6-dev pkg-config libutf8proc-dev zlib1g-dev libisal-dev libzstd-dev \
-	libarchive-dev libxml2-dev liblzma-dev libbz2-dev libxxhash-dev libpcre2-dev
+	libarchive-dev libxml2-dev liblzma-dev libbz2-dev libxxhash-dev libdeflate-dev libpcre2-dev
 TEST_PACKAGES := libcmocka-dev python3-pytest bzip2 xz-utils zstd
 CI_PACKAGES :=
 

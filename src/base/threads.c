@@ -73,6 +73,10 @@ bool threads_for_batched(Threads threads, size_t count, size_t batch, Task *task
     return loop.failed_index == SIZE_MAX;
 }
 
+bool threads_are_running(void) {
+    return omp_in_parallel();
+}
+
 typedef struct {
     RangeTask *task;
     void *context;

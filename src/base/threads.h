@@ -56,6 +56,9 @@ static inline size_t tasks_of(size_t items, size_t per_task) {
     return (items + per_task - 1) / per_task;
 }
 
+/* Whether the caller is a task of a loop that has other threads too. */
+bool threads_are_running(void);
+
 /* Runs `work` on a new thread that has SIGPIPE blocked, and waits for it. OpenMP's pool ends with
  * that thread, so a child forked later does not hang on workers that it lacks. */
 bool threads_isolate(bool (*work)(void *context, Failure *failure), void *context,

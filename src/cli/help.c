@@ -133,6 +133,9 @@ void help_version(void) {
 #ifdef HAVE_ISAL
                                     " isal"
 #endif
+#ifdef HAVE_LIBDEFLATE
+                                    " libdeflate"
+#endif
 #ifdef HAVE_ZSTD
                                     " zstd"
 #endif

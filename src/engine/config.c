@@ -6,6 +6,8 @@
 #include "input/walk.h"
 #include "options/parse.h"
 
+#include <malloc.h>
+
 static bool refuse(Banding given, double threshold, Failure *failure) {
     if (given.bands && given.rows)
         return fail(
@@ -104,9 +106,19 @@ bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
         !budget_make(&config->budget, &job->settings, config->threads.count, failure))
         return false;
     config->threads.count = config->budget.threads;
+    compressor_pool_limit(job->compressors, config->threads.count, budget_output(&config->budget));
     config->input = input_options(config);
     return plan_choose(&config->plan, &job->settings, threshold, failure) &&
            config_apply_stored_options(config, failure);
+}
+
+void config_limit_output(const Config *config, uint64_t documents) {
+    compressor_pool_lend(config->job->compressors, budget_graph(documents));
+#ifdef __GLIBC__
+    /* What the earlier steps freed lies in pieces too small for a compressor to use. */
+    if (config->job->settings.memory)
+        (void)malloc_trim(0);
+#endif
 }
 
 void config_free(Config *config) {

@@ -33,6 +33,9 @@ bool config_apply_stored_options(Config *config, Failure *failure);
 
 void config_free(Config *config);
 
+/* Leaves the compressors the memory that the clusters of that many documents do not take. */
+void config_limit_output(const Config *config, uint64_t documents);
+
 /* Reads --ignore-text into the plan, unless it ignores shingles already. */
 bool config_load_ignored(Config *config, Failure *failure);
 

@@ -65,6 +65,14 @@ uint64_t budget_work(const Budget *budget, uint64_t documents) {
     return (stage - least(documents * UNION_FIND_BYTES_PER_DOCUMENT, stage / 2)) / 2;
 }
 
+uint64_t budget_output(const Budget *budget) {
+    return share(budget, SIXTEENTHS_STAGE);
+}
+
+uint64_t budget_graph(uint64_t documents) {
+    return documents * GRAPH_BYTES_PER_DOCUMENT;
+}
+
 uint64_t budget_edges(const Budget *budget) {
     return share(budget, SIXTEENTHS_EDGES);
 }

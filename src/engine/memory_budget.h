@@ -23,6 +23,10 @@ bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Fai
  * documents. */
 uint64_t budget_work(const Budget *budget, uint64_t documents);
 
+/* The first returns what the write step may use, and the second what the clusters take of that. */
+uint64_t budget_output(const Budget *budget);
+uint64_t budget_graph(uint64_t documents);
+
 /* Returns what a store of edges may keep in memory. */
 uint64_t budget_edges(const Budget *budget);
 

@@ -1,5 +1,6 @@
 #include "input/batch.h"
 
+#include "input/stream/raw.h"
 #include "input/warnings.h"
 
 enum { MAX_DIGITS = 20 };
@@ -276,7 +277,8 @@ bool input_parse(InputBatch *batch, InputParsed *parsed, Failure *failure) {
         return false;
     for (size_t i = 0; i < batch->piece_count; i++)
         if (!parse_piece(batch, &batch->pieces[i], failure))
-            return false;
+            return failure->kind == FAILURE_INPUT && is_second_pass(batch->options) &&
+                   entry_has_changed(piece_entry(batch, &batch->pieces[i]), failure);
     *parsed = (InputParsed){parser->documents, parser->count, batch->counts};
     return true;
 }

@@ -460,6 +460,9 @@ bool input_read(InputReader *reader, InputBatch *batch, bool *ended, Failure *fa
         reader->should_yield |=
             !reader->opened.stream && batch_is_full_at(batch, batch->bytes.size);
     }
+    /* A second pass reads what once was read, so bad input can only mean a change. */
+    if (deferred->kind == FAILURE_INPUT && is_second_pass(reader->options))
+        (void)entry_has_changed(current_entry(reader), deferred);
     if (ok || (batch->record_count && deferred->kind == FAILURE_INPUT))
         return true;
     *failure = *deferred;

@@ -3,7 +3,7 @@
 #include "options/numbers.h"
 #include "options/table.h"
 #include "options/word_list.h"
-#include "output/compress.h"
+#include "output/codec/output_codec.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -294,6 +294,17 @@ static bool settle_show(Settings *settings, const char *command, Failure *failur
     return true;
 }
 
+bool settings_check_level(const Settings *settings, bool records_are_compressed, Failure *failure) {
+    const char *paths[] = {settings->output, settings->removed, settings->stats};
+    bool is_used = records_are_compressed;
+    for (size_t i = 0; i < COUNT_OF(paths); i++)
+        is_used |= paths[i] && output_codec_for(paths[i]);
+    return is_used || !settings_has(settings, "level") ||
+           fail(failure, FAILURE_USAGE,
+                "--level is for compressed output, and nothing here is compressed; leave it out, "
+                "or give -o a file whose name ends in .gz, .zst, .xz or .bz2");
+}
+
 bool settings_prepare(Settings *settings, const char *command, Failure *failure) {
     if (!check_applicable(settings, command, failure))
         return false;
@@ -308,5 +319,6 @@ bool settings_prepare(Settings *settings, const char *command, Failure *failure)
     const char *conflict = find_conflict(settings);
     if (conflict)
         return fail(failure, FAILURE_USAGE, "%s", conflict);
-    return settle_formats(settings, command, failure) && settle_show(settings, command, failure);
+    return (command_writes_records(command) || settings_check_level(settings, false, failure)) &&
+           settle_formats(settings, command, failure) && settle_show(settings, command, failure);
 }

@@ -28,4 +28,8 @@ bool settings_prepare(Settings *settings, const char *command, Failure *failure)
  * the run exact. */
 bool settings_check_exact(const Settings *settings, const char *subject, Failure *failure);
 
+/* Refuses --level where nothing is compressed. settings_prepare leaves this to a command that
+ * writes records, since their compression may depend on its inputs. */
+bool settings_check_level(const Settings *settings, bool records_are_compressed, Failure *failure);
+
 #endif

@@ -43,7 +43,8 @@ typedef struct {
     /* OutputFormat, of --output and of --removed. Unless given, each goes by its extension. */
     unsigned format, log_format;
     char *output, *removed, *stats;
-    bool show; /* unless given, whether text results go to a terminal */
+    bool show;      /* unless given, whether text results go to a terminal */
+    uint64_t level; /* only if it is given */
 
     uint64_t threads; /* 0: every core */
     uint64_t memory;  /* 0: most of what the machine allows */

@@ -139,6 +139,11 @@ static const Option OPTIONS[] = {
     {{"output", 'o', "PATH", NULL, "standard output", WRITING, OUTPUT,
       "Where results go. A name that ends in .gz, .zst, .xz or .bz2 is compressed.", 0},
      FIELD(STRING, output)},
+    {{"level", 0, "N", NULL, "a fast one for gzip, else the codec's usual", WRITING, OUTPUT,
+      "The level of compressed output: 1 to 9 for gzip, bzip2 and zip, 0 to 9 for xz, and 1 to 19 "
+      "for zstd.",
+      0},
+     COUNT(level, 0, UINT64_MAX)},
     {{"format", 'f', "FORMAT", "text jsonl csv tsv json html", "by the extension, else text",
       WRITING, OUTPUT,
       "Lists take text, jsonl, csv or tsv; the other commands text or json, and report html too. "

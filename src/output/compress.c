@@ -1,209 +1,339 @@
 #include "output/compress.h"
 
-#include "base/little_endian.h"
+#include <limits.h>
 
-#include <strings.h>
+typedef struct PooledBlock {
+    WorkItem item;
+    struct PooledBlock *next; /* in its stream, or among the spares */
+    Compressor *compressor;
+    bool is_packed;
+    CodecBlock block;
+} PooledBlock;
 
-#define ZLIB_CONST
-#include <zlib.h>
-#ifdef HAVE_ZSTD
-#include <zstd.h>
-#endif
-#ifdef HAVE_LZMA
-#include <lzma.h>
-#endif
-#ifdef HAVE_BZIP2
-#include <bzlib.h>
-#endif
+typedef struct PooledWorkspace {
+    struct PooledWorkspace *next;
+    size_t size;
+    char bytes[];
+} PooledWorkspace;
 
-typedef struct CompressedBlock {
-    Buffer bytes;
-    uint32_t checksum;
-} CompressedBlock;
+struct Compressor {
+    CompressorPool *pool;
+    const OutputCodec *codec;
+    CodecSizes sizes;
+    double share;
+    PooledBlock *filling; /* NULL between blocks */
+    CodecStream stream;   /* belongs to the thread that is writing */
 
-/* `to` has room for the worst case, so compression fails only for want of memory. */
-typedef bool BlockCodec(Slice block, CompressedBlock *to);
-
-struct OutputCodec {
-    const char *suffix, *tar_suffix, *library;
-    size_t block_size;
-    BlockCodec *compress; /* NULL if the build lacks the library */
+    /* Under the pool's lock: */
+    PooledBlock *first, *last; /* queued and not yet written, in order */
+    bool is_writing, is_stopped;
+    Failure failure; /* that stopped it */
 };
 
-/* Returns a size past the bound that each of the four libraries states. */
-static size_t worst_compressed_size(size_t size) {
-    return size + size / 64 + KIB;
+/* ---- Levels and memory ---- */
+
+static int level_of(const CompressorPool *pool, const OutputCodec *codec) {
+    return pool->level.is_given ? (int)pool->level.value : codec->default_level;
 }
 
-/* Deflate blocks that end on a byte boundary. Together they make one gzip member, since many
- * readers stop after the first. Always zlib, whose bytes do not depend on the processor. */
-static bool compress_gzip(Slice block, CompressedBlock *to) {
-    z_stream stream = {.next_in = (const Bytef *)block.data,
-                       .avail_in = (uInt)block.size,
-                       .next_out = (Bytef *)to->bytes.data,
-                       .avail_out = (uInt)to->bytes.capacity};
-    if (deflateInit2(&stream, 6, Z_DEFLATED, -MAX_WBITS, 8, Z_DEFAULT_STRATEGY) != Z_OK)
-        return false;
-    bool ok = deflate(&stream, Z_SYNC_FLUSH) == Z_OK && stream.avail_out > 0;
-    to->bytes.size = stream.total_out;
-    to->checksum = (uint32_t)crc32(0, (const Bytef *)block.data, (uInt)block.size);
-    (void)deflateEnd(&stream);
-    return ok;
+/* An encoder has two blocks, each plain and packed, so that it need not wait for a slower one. */
+static uint64_t encoder_cost(CodecSizes sizes) {
+    return sizes.workspace_size + 4 * sizes.block_size;
 }
 
-#ifdef HAVE_ZSTD
-static bool compress_zstd(Slice block, CompressedBlock *to) {
-    ZSTD_CCtx *context = ZSTD_createCCtx();
-    bool ok = context && !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1));
-    if (ok) {
-        to->bytes.size =
-            ZSTD_compress2(context, to->bytes.data, to->bytes.capacity, block.data, block.size);
-        ok = !ZSTD_isError(to->bytes.size);
+/* Returns what a stream holds while it is open. libzstd has a worker and its buffers in that. */
+static uint64_t stream_cost(const OutputCodec *codec, CodecSizes sizes) {
+    return 2 * sizes.block_size + (codec->compress ? 0 : encoder_cost(sizes));
+}
+
+static unsigned count_that_fits(const CompressorPool *pool, uint64_t cost, unsigned most) {
+    uint64_t memory = pool->memory - least(pool->lent, pool->memory);
+    return (unsigned)greatest(1, least(memory / 2 / greatest(cost, 1), most));
+}
+
+static void count_encoders(CompressorPool *pool) {
+    pool->queue.max_running = count_that_fits(pool, pool->encoder_cost, pool->threads.count);
+}
+
+void compressor_pool_init(CompressorPool *pool, Threads threads, CompressionLevel level) {
+    *pool = (CompressorPool){.level = level, .threads = threads, .memory = UINT64_MAX};
+    work_queue_init(&pool->queue);
+}
+
+void compressor_pool_limit(CompressorPool *pool, unsigned threads, uint64_t memory) {
+    pool->threads.count = threads;
+    pool->memory = memory;
+    count_encoders(pool);
+}
+
+void compressor_pool_lend(CompressorPool *pool, uint64_t lent) {
+    pool->lent = lent;
+    count_encoders(pool);
+}
+
+void compressor_pool_free(CompressorPool *pool) {
+    for (PooledBlock *spare; (spare = pool->spare_blocks); free(spare)) {
+        pool->spare_blocks = spare->next;
+        buffer_free(&spare->block.plain);
+        buffer_free(&spare->block.packed);
     }
-    ZSTD_freeCCtx(context);
-    return ok;
-}
-#else
-#define compress_zstd NULL
-#endif
-
-#ifdef HAVE_LZMA
-static bool compress_xz(Slice block, CompressedBlock *to) {
-    lzma_options_lzma options;
-    if (lzma_lzma_preset(&options, LZMA_PRESET_DEFAULT))
-        return false;
-    /* The encoder takes 12 times its dictionary, which has no use for more than the block. */
-    options.dict_size = (uint32_t)greatest(block.size, LZMA_DICT_SIZE_MIN);
-    lzma_filter filters[] = {{LZMA_FILTER_LZMA2, &options}, {LZMA_VLI_UNKNOWN, NULL}};
-    to->bytes.size = 0;
-    return lzma_stream_buffer_encode(filters, LZMA_CHECK_CRC64, NULL, (const uint8_t *)block.data,
-                                     block.size, (uint8_t *)to->bytes.data, &to->bytes.size,
-                                     to->bytes.capacity) == LZMA_OK;
-}
-#else
-#define compress_xz NULL
-#endif
-
-#ifdef HAVE_BZIP2
-static bool compress_bzip2(Slice block, CompressedBlock *to) {
-    unsigned size = (unsigned)to->bytes.capacity;
-    int code = BZ2_bzBuffToBuffCompress(to->bytes.data, &size, (char *)block.data,
-                                        (unsigned)block.size, 9, 0, 0);
-    to->bytes.size = size;
-    return code == BZ_OK;
-}
-#else
-#define compress_bzip2 NULL
-#endif
-
-static const OutputCodec CODECS[] = {
-    {".gz", ".tgz", "zlib", MIB, compress_gzip},
-    {".zst", ".tzst", "libzstd", 2 * MIB, compress_zstd},
-    {".xz", ".txz", "liblzma", 2 * MIB, compress_xz},
-    {".bz2", ".tbz2", "libbz2", 875 * KIB, compress_bzip2}, /* just under one block of its own */
-};
-
-static bool ends_with(const char *path, size_t length, const char *suffix) {
-    size_t size = strlen(suffix);
-    return length >= size && strncasecmp(path + length - size, suffix, size) == 0;
+    for (PooledWorkspace *spare; (spare = pool->spare_workspaces); free(spare))
+        pool->spare_workspaces = spare->next;
+    work_queue_free(&pool->queue);
 }
 
-static const OutputCodec *codec_of(const char *path) {
-    for (size_t i = 0; i < COUNT_OF(CODECS); i++)
-        if (ends_with(path, strlen(path), CODECS[i].suffix) ||
-            ends_with(path, strlen(path), CODECS[i].tar_suffix))
-            return &CODECS[i];
-    return NULL;
+bool compression_level_check(CompressionLevel level, const OutputCodec *codec, const char *name,
+                             Failure *failure) {
+    return !level.is_given ||
+           (level.value >= (uint64_t)codec->min_level &&
+            level.value <= (uint64_t)codec->max_level) ||
+           fail(failure, FAILURE_USAGE,
+                "--level %" PRIu64 ": %s takes a level from %d to %d (for %s)", level.value,
+                codec->name, codec->min_level, codec->max_level, name);
 }
 
-bool path_has_extension(const char *path, const char *extension) {
-    const OutputCodec *codec = codec_of(path);
-    return ends_with(path, strlen(path) - (codec ? strlen(codec->suffix) : 0), extension);
-}
-
-bool compressor_open(Compressor *compressor, const char *path, Threads threads, Failure *failure) {
-    const OutputCodec *codec = codec_of(path);
-    *compressor = (Compressor){.codec = codec, .threads = threads};
-    if (!codec)
-        return true;
-    if (!codec->compress)
+bool compressor_pool_admit(const CompressorPool *pool, const OutputCodec *codec, const char *name,
+                           Failure *failure) {
+    if (!codec->append)
         return fail(failure, FAILURE_USAGE,
                     "%s: writing %s needs %s, which this build lacks; install it and build again, "
                     "or write .gz",
-                    path, codec->suffix, codec->library);
-    compressor->blocks = memory_zeroed(threads.count, sizeof *compressor->blocks, failure);
-    return compressor->blocks != NULL;
-}
-
-size_t compressor_round_size(const Compressor *compressor) {
-    return compressor->codec->block_size * compressor->threads.count;
-}
-
-typedef struct {
-    const Compressor *compressor;
-    Slice bytes;
-    const char *name;
-} Round;
-
-static Slice block_at(const Round *round, size_t index) {
-    size_t size = round->compressor->codec->block_size;
-    if (round->bytes.size == 0)
-        return slice_of("");
-    return (Slice){round->bytes.data + index * size, least(size, round->bytes.size - index * size)};
-}
-
-static bool compress_block(void *context, size_t index, unsigned thread, Failure *failure) {
-    (void)thread;
-    const Round *round = context;
-    CompressedBlock *compressed = &round->compressor->blocks[index];
-    Slice block = block_at(round, index);
-    compressed->bytes.size = 0;
-    if (!buffer_reserve(&compressed->bytes, worst_compressed_size(block.size), failure))
+                    name, codec->suffix, codec->library);
+    if (!compression_level_check(pool->level, codec, name, failure))
         return false;
-    return round->compressor->codec->compress(block, compressed) ||
-           fail(failure, FAILURE_MEMORY, "%s: out of memory while compressing; try fewer --threads",
-                round->name);
+    int level = level_of(pool, codec);
+    CodecSizes sizes = codec->sizes(level);
+    uint64_t needed = stream_cost(codec, sizes) + (codec->compress ? sizes.workspace_size : 0);
+    /* The least --memory has room for a level that is no costlier than the default. Of any more,
+     * further threads may take half, and the pool gets two thirds of the rest. */
+    return needed <= pool->memory ||
+           sizes.workspace_size <= codec->sizes(codec->default_level).workspace_size ||
+           fail(failure, FAILURE_USAGE,
+                "--level %d: %s takes %" PRIu64 "M at that level, and the memory limit leaves it "
+                "%" PRIu64 "M; add %" PRIu64 "M to --memory, or lower the level (for %s)",
+                level, codec->name, needed / MIB + 1, pool->memory / MIB,
+                (needed - pool->memory) * 3 / MIB + 10, name);
 }
 
-/* No name and no time, so that the bytes are the same on every run. */
-static bool write_gzip_header(const File *file, Failure *failure) {
-    static const uint8_t header[] = {0x1F, 0x8B, Z_DEFLATED, 0, 0, 0, 0, 0, 0, 3};
-    return file_write(file, header, sizeof header, failure);
+unsigned compressor_pool_streams(const CompressorPool *pool, const OutputCodec *codec) {
+    return count_that_fits(pool, stream_cost(codec, codec->sizes(level_of(pool, codec))), UINT_MAX);
 }
 
-static bool write_gzip_trailer(const Compressor *compressor, const File *file, Failure *failure) {
-    uint8_t trailer[10] = {3, 0}; /* an empty final block */
-    store32(trailer + 2, compressor->checksum);
-    store32(trailer + 6, (uint32_t)compressor->size);
-    return file_write(file, trailer, sizeof trailer, failure);
+/* ---- One block, on any thread ---- */
+
+static bool append(Compressor *compressor, CodecBlock *block, Failure *failure) {
+    bool ok = compressor->codec->append(&compressor->stream, block, failure);
+    compressor->stream.size += block->plain.size;
+    return ok;
 }
 
-bool compressor_write(Compressor *compressor, Slice bytes, const File *file, Failure *failure) {
-    bool is_gzip = compressor->codec->compress == compress_gzip;
-    bool is_first = compressor->size == 0;
-    bool is_last = bytes.size < compressor_round_size(compressor);
-    size_t block_size = compressor->codec->block_size;
-    /* An empty stream is one empty block, since an empty file is valid in none of the formats. */
-    size_t count = greatest((bytes.size + block_size - 1) / block_size, is_first);
-    Round round = {compressor, bytes, file->name};
-    if (!threads_for(compressor->threads, count, compress_block, &round, failure))
-        return false;
-    if (is_gzip && is_first && !write_gzip_header(file, failure))
-        return false;
-    for (size_t i = 0; i < count; i++) {
-        const CompressedBlock *compressed = &compressor->blocks[i];
-        if (!file_write(file, compressed->bytes.data, compressed->bytes.size, failure))
-            return false;
-        compressor->checksum = (uint32_t)crc32_combine(compressor->checksum, compressed->checksum,
-                                                       (z_off_t)block_at(&round, i).size);
+/* Under the lock. */
+static void stop(Compressor *compressor, const Failure *failure) {
+    if (!compressor->is_stopped)
+        compressor->failure = *failure;
+    compressor->is_stopped = true;
+}
+
+/* Under the lock. */
+static void recycle(CompressorPool *pool, PooledBlock *block) {
+    block->next = pool->spare_blocks;
+    pool->spare_blocks = block;
+}
+
+/* Under the lock. Writes the blocks whose turn has come, unless another thread is at it. */
+static void write_packed(Compressor *compressor, Failure *failure) {
+    CompressorPool *pool = compressor->pool;
+    if (compressor->is_writing)
+        return;
+    compressor->is_writing = true;
+    for (PooledBlock *block; (block = compressor->first) && block->is_packed;) {
+        if (!compressor->is_stopped) {
+            work_queue_unlock(&pool->queue);
+            bool ok = append(compressor, &block->block, failure);
+            work_queue_lock(&pool->queue);
+            if (!ok)
+                stop(compressor, failure);
+        }
+        compressor->first = block->next;
+        recycle(pool, block);
+        pool->unwritten--;
+        while (work_queue_wake(&pool->queue, (WorkEvent){pool, 0}))
+            continue;
     }
-    compressor->size += bytes.size;
-    return !(is_gzip && is_last) || write_gzip_trailer(compressor, file, failure);
+    compressor->is_writing = false;
+}
+
+/* Empties the packed bytes, with room past the bound that each of the libraries states. */
+static bool make_room(CodecBlock *block, Failure *failure) {
+    block->packed.size = block->checksum = 0;
+    return buffer_reserve(&block->packed, block->plain.size + block->plain.size / 64 + KIB,
+                          failure);
+}
+
+/* `*workspace` may be NULL or too small, and is then replaced. */
+static bool compress(const Compressor *compressor, CodecBlock *block, PooledWorkspace **workspace,
+                     Failure *failure) {
+    if (!cancel_check(compressor->pool->threads.cancel, failure) || !make_room(block, failure))
+        return false;
+    if (block->plain.size == 0)
+        return true;
+    size_t size = compressor->sizes.workspace_size;
+    if (!*workspace || (*workspace)->size < size) {
+        free(*workspace);
+        *workspace = memory_new(1, sizeof **workspace + size, failure);
+        if (!*workspace)
+            return false;
+        (*workspace)->size = size;
+    }
+    char *bytes = (*workspace)->bytes;
+    return compressor->codec->compress(block, compressor->stream.level,
+                                       (Workspace){bytes, bytes + size}) ||
+           codec_lacks_memory(&compressor->stream, failure);
+}
+
+static void compress_and_write(WorkItem *item) {
+    PooledBlock *block = (PooledBlock *)item;
+    Compressor *compressor = block->compressor;
+    CompressorPool *pool = compressor->pool;
+    Failure failure;
+    work_queue_lock(&pool->queue);
+    bool is_wanted = !compressor->is_stopped;
+    PooledWorkspace *workspace = pool->spare_workspaces;
+    pool->spare_workspaces = workspace ? workspace->next : NULL;
+    work_queue_unlock(&pool->queue);
+
+    bool ok = !is_wanted || compress(compressor, &block->block, &workspace, &failure);
+
+    work_queue_lock(&pool->queue);
+    if (workspace) {
+        workspace->next = pool->spare_workspaces;
+        pool->spare_workspaces = workspace;
+    }
+    if (!ok)
+        stop(compressor, &failure);
+    block->is_packed = true;
+    write_packed(compressor, &failure);
+    work_queue_unlock(&pool->queue);
+}
+
+/* ---- One stream, on the thread that fills it ---- */
+
+Compressor *compressor_open(CompressorPool *pool, const OutputCodec *codec, FileWriter writer,
+                            double share, Failure *failure) {
+    Compressor *compressor = memory_zeroed(1, sizeof *compressor, failure);
+    if (!compressor)
+        return NULL;
+    int level = level_of(pool, codec);
+    *compressor = (Compressor){pool, codec, codec->sizes(level), share,
+                               .stream = {.writer = writer, .level = level}};
+    if (codec->compress) {
+        work_queue_lock(&pool->queue);
+        pool->encoder_cost = greatest(pool->encoder_cost, encoder_cost(compressor->sizes));
+        count_encoders(pool);
+        work_queue_unlock(&pool->queue);
+    }
+    return compressor;
+}
+
+static bool begin_block(Compressor *compressor, Failure *failure) {
+    CompressorPool *pool = compressor->pool;
+    work_queue_lock(&pool->queue);
+    PooledBlock *block = pool->spare_blocks;
+    pool->spare_blocks = block ? block->next : NULL;
+    work_queue_unlock(&pool->queue);
+    if (!block && !(block = memory_zeroed(1, sizeof *block, failure)))
+        return false;
+    *block = (PooledBlock){
+        .item.run = compress_and_write, .compressor = compressor, .block = block->block};
+    block->block.plain.size = 0;
+    compressor->filling = block;
+    return buffer_reserve(&block->block.plain, compressor->sizes.block_size, failure);
+}
+
+/* Under the lock. Does or awaits some of the queue. In a parallel loop, the other threads join in
+ * by themselves; outside one, they must be started. */
+static void make_progress(CompressorPool *pool) {
+    WorkQueue *queue = &pool->queue;
+    if (threads_are_running() || !queue->first || queue->first == queue->last) {
+        work_queue_wait(queue, (WorkEvent){pool, 0}, WAIT_STALLED);
+        return;
+    }
+    work_queue_unlock(queue);
+    work_queue_drain(queue, pool->threads.count);
+    work_queue_lock(queue);
+}
+
+/* Queues the block. Waits while the pool is full, or for a last block until it is written. */
+static bool queue_block(Compressor *compressor, Failure *failure) {
+    CompressorPool *pool = compressor->pool;
+    PooledBlock *block = compressor->filling;
+    bool is_last = block->block.is_last;
+    compressor->filling = NULL;
+    work_queue_lock(&pool->queue);
+    *(compressor->first ? &compressor->last->next : &compressor->first) = block;
+    compressor->last = block;
+    pool->unwritten++;
+    work_queue_add(&pool->queue, &block->item);
+    while (compressor->first && (is_last || pool->unwritten >= 2 * pool->queue.max_running - 1))
+        make_progress(pool);
+    bool ok = !compressor->is_stopped;
+    if (!ok)
+        *failure = compressor->failure;
+    work_queue_unlock(&pool->queue);
+    return ok;
+}
+
+/* Gives the block to a library that has threads of its own. */
+static bool pass_block(Compressor *compressor, Failure *failure) {
+    const CompressorPool *pool = compressor->pool;
+    CodecBlock *block = &compressor->filling->block;
+    unsigned fit = count_that_fits(pool, encoder_cost(compressor->sizes), pool->threads.count);
+    if (!compressor->stream.workers)
+        compressor->stream.workers =
+            (unsigned)greatest(1, (uint64_t)(fit * compressor->share + 0.5));
+    bool ok = cancel_check(pool->threads.cancel, failure) && make_room(block, failure) &&
+              append(compressor, block, failure);
+    block->plain.size = 0;
+    return ok;
+}
+
+static bool end_block(Compressor *compressor, bool is_last, Failure *failure) {
+    compressor->filling->block.is_last = is_last;
+    return (compressor->codec->compress ? queue_block : pass_block)(compressor, failure);
+}
+
+bool compressor_write(Compressor *compressor, Slice bytes, Failure *failure) {
+    while (bytes.size) {
+        if (!compressor->filling && !begin_block(compressor, failure))
+            return false;
+        Buffer *plain = &compressor->filling->block.plain;
+        size_t taken = least(bytes.size, compressor->sizes.block_size - plain->size);
+        memcpy(plain->data + plain->size, bytes.data, taken);
+        plain->size += taken;
+        bytes = (Slice){bytes.data + taken, bytes.size - taken};
+        if (plain->size == compressor->sizes.block_size && !end_block(compressor, false, failure))
+            return false;
+    }
+    return true;
+}
+
+bool compressor_finish(Compressor *compressor, Failure *failure) {
+    return (compressor->filling || begin_block(compressor, failure)) &&
+           end_block(compressor, true, failure);
 }
 
 void compressor_free(Compressor *compressor) {
-    for (size_t i = 0; compressor->blocks && i < compressor->threads.count; i++)
-        buffer_free(&compressor->blocks[i].bytes);
-    free(compressor->blocks);
-    *compressor = (Compressor){0};
+    if (!compressor)
+        return;
+    CompressorPool *pool = compressor->pool;
+    work_queue_lock(&pool->queue);
+    compressor->is_stopped = true;
+    while (compressor->first)
+        work_queue_wait(&pool->queue, (WorkEvent){pool, 0}, WAIT_STALLED);
+    if (compressor->filling)
+        recycle(pool, compressor->filling);
+    work_queue_unlock(&pool->queue);
+    if (compressor->stream.state)
+        compressor->codec->free_state(compressor->stream.state);
+    free(compressor);
 }

@@ -1,21 +1,22 @@
 #include "output/sink.h"
 
 #include "base/atomic_file.h"
-#include "output/compress.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <unistd.h>
 
 #define BUFFER_SIZE (64 * KIB)
+/* A compressor has a buffer of its own, so only small writes are worth gathering for it. */
+#define COMPRESSED_BUFFER_SIZE (2 * KIB)
 
 /* What a sink needs until it is finished. A run may hold very many finished sinks. */
 typedef struct {
     Buffer pending; /* always shorter than `limit` between calls */
     size_t limit;
-    Compressor compressor;
     /* The bytes go to the first of these that is set, or nowhere. */
-    const File *file;
+    Compressor *compressor;
+    FileWriter writer;
     Buffer *buffer;
     SinkCallback *callback;
     void *context;
@@ -42,36 +43,48 @@ static Sink *sink_new(Failure *failure) {
     return sink;
 }
 
-Sink *sink_open_file(const File *file, const char *name, Threads threads, Failure *failure) {
-    Sink *sink = sink_new(failure);
-    if (!sink || !compressor_open(&sink->stream->compressor, name, threads, failure)) {
-        sink_free(sink);
-        return NULL;
-    }
-    if (sink->stream->compressor.codec)
-        sink->stream->limit = compressor_round_size(&sink->stream->compressor);
-    sink->stream->file = file;
-    return sink;
+static bool attach(SinkStream *stream, FileWriter writer, const OutputCodec *codec,
+                   CompressorPool *pool, double share, Failure *failure) {
+    stream->writer = writer;
+    if (!codec)
+        return true;
+    stream->limit = COMPRESSED_BUFFER_SIZE;
+    return (stream->compressor = compressor_open(pool, codec, writer, share, failure)) != NULL;
 }
 
-Sink *sink_open(const char *path, Threads threads, Failure *failure) {
-    Sink *sink = sink_open_file(NULL, path, threads, failure);
-    if (!sink)
-        return NULL;
-    SinkStream *stream = sink->stream;
-    if (strcmp(path, "-") == 0) {
-        stream->standard_output = (File){STDOUT_FILENO, true, "standard output", threads.cancel};
-        stream->file = &stream->standard_output;
+Sink *sink_open_file(FileWriter writer, const OutputCodec *codec, CompressorPool *pool,
+                     double share, Failure *failure) {
+    Sink *sink = sink_new(failure);
+    if (sink && attach(sink->stream, writer, codec, pool, share, failure))
         return sink;
+    sink_free(sink);
+    return NULL;
+}
+
+static bool open_path(Sink *sink, const char *path, CompressorPool *pool, Failure *failure) {
+    SinkStream *stream = sink->stream;
+    const Cancel *cancel = pool->threads.cancel;
+    if (strcmp(path, "-") == 0) {
+        stream->standard_output = (File){STDOUT_FILENO, true, "standard output", cancel};
+        stream->writer.file = &stream->standard_output;
+        return true;
     }
-    if (!atomic_file_open(&sink->draft, path, failure)) {
-        sink_free(sink);
-        return NULL;
-    }
+    const OutputCodec *codec = output_codec_for(path);
+    if ((codec && !compressor_pool_admit(pool, codec, path, failure)) ||
+        !atomic_file_open(&sink->draft, path, failure))
+        return false;
     if (sink->draft.is_direct)
-        sink->draft.file.cancel = threads.cancel;
-    stream->file = &sink->draft.file;
-    return sink;
+        sink->draft.file.cancel = cancel;
+    FileWriter writer = {&sink->draft.file, .will_sync = !sink->draft.is_direct};
+    return attach(stream, writer, codec, pool, 1, failure);
+}
+
+Sink *sink_open(const char *path, CompressorPool *pool, Failure *failure) {
+    Sink *sink = sink_new(failure);
+    if (sink && open_path(sink, path, pool, failure))
+        return sink;
+    sink_free(sink);
+    return NULL;
 }
 
 Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure) {
@@ -107,10 +120,10 @@ static bool deliver(SinkStream *stream, Slice bytes) {
         stream->announce(stream->announce_context);
         stream->announce = NULL;
     }
-    if (stream->compressor.codec)
-        return compressor_write(&stream->compressor, bytes, stream->file, failure);
-    if (stream->file)
-        return file_write(stream->file, bytes.data, bytes.size, failure);
+    if (stream->compressor)
+        return compressor_write(stream->compressor, bytes, failure);
+    if (stream->writer.file)
+        return file_writer_add(&stream->writer, bytes.data, bytes.size, failure);
     if (stream->buffer)
         return buffer_append(stream->buffer, bytes.data, bytes.size, failure);
     if (stream->callback && bytes.size && stream->callback(stream->context, bytes.data, bytes.size))
@@ -135,7 +148,7 @@ void sink_write(Sink *sink, const void *bytes, size_t size) {
     for (const char *at = bytes; size && !has_failed(stream);) {
         size_t taken = least(size, stream->limit - stream->pending.size);
         if (taken == stream->limit) { /* nothing is pending, so nothing need be copied */
-            taken = stream->compressor.codec ? taken : size;
+            taken = size;
             deliver(stream, (Slice){at, taken});
         } else if (buffer_append(&stream->pending, at, taken, &stream->failure) &&
                    stream->pending.size == stream->limit) {
@@ -174,7 +187,7 @@ void sink_printf(Sink *sink, const char *format, ...) {
 bool sink_has_colour(const Sink *sink) {
     const char *refusal = getenv("NO_COLOR");
     const char *terminal = getenv("TERM");
-    const File *file = sink->stream ? sink->stream->file : NULL;
+    const File *file = sink->stream ? sink->stream->writer.file : NULL;
     return file && isatty(file->descriptor) && !(refusal && *refusal) &&
            !(terminal && strcmp(terminal, "dumb") == 0);
 }
@@ -187,8 +200,9 @@ bool sink_check(const Sink *sink, Failure *failure) {
 }
 
 bool sink_flush(Sink *sink, Failure *failure) {
-    /* To cut a block short would make the compressed bytes depend on timing. */
-    if (sink->stream && !sink->stream->compressor.codec)
+    /* A compressor keeps its block, since to cut that short would make the bytes depend on timing.
+     */
+    if (sink->stream)
         drain(sink->stream);
     return sink_check(sink, failure);
 }
@@ -196,15 +210,17 @@ bool sink_flush(Sink *sink, Failure *failure) {
 static void free_stream(Sink *sink) {
     if (sink->stream) {
         buffer_free(&sink->stream->pending);
-        compressor_free(&sink->stream->compressor);
+        compressor_free(sink->stream->compressor);
     }
     free(sink->stream);
     sink->stream = NULL;
 }
 
 bool sink_finish(Sink *sink, Failure *failure) {
-    if (sink->stream && drain(sink->stream) &&
-        atomic_file_finish(&sink->draft, &sink->stream->failure))
+    SinkStream *stream = sink->stream;
+    if (stream && drain(stream) &&
+        (!stream->compressor || compressor_finish(stream->compressor, &stream->failure)) &&
+        atomic_file_finish(&sink->draft, &stream->failure))
         free_stream(sink);
     return sink_check(sink, failure);
 }

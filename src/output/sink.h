@@ -6,16 +6,18 @@
 #ifndef DEDUP_OUTPUT_SINK_H
 #define DEDUP_OUTPUT_SINK_H
 
-#include "base/file.h"
+#include "output/compress.h"
 
 typedef struct Sink Sink;
 typedef int SinkCallback(void *context, const char *bytes, size_t size);
 
-/* Opens a path, or "-" for standard output. Compressed bytes do not depend on `threads`. */
-Sink *sink_open(const char *path, Threads threads, Failure *failure);
+/* Opens a path, or "-" for standard output. The pool must outlive the sink. */
+Sink *sink_open(const char *path, CompressorPool *pool, Failure *failure);
 
-/* Writes to a file that the caller opens and closes, compressed as the end of `name` says. */
-Sink *sink_open_file(const File *file, const char *name, Threads threads, Failure *failure);
+/* Writes to a file that the caller opens and closes. `codec` may be NULL, and `share` is as
+ * compressor_open takes it. */
+Sink *sink_open_file(FileWriter writer, const OutputCodec *codec, CompressorPool *pool,
+                     double share, Failure *failure);
 
 /* Writes to a callback. NULL discards the bytes, and a non-zero return cancels the run. */
 Sink *sink_open_callback(SinkCallback *callback, void *context, Failure *failure);

@@ -3,6 +3,12 @@
 #include "hash/table.h"
 #include "rewrite/mirror.h"
 
+bool archive_level_check(const FileFormat *format, CompressionLevel level, const char *name,
+                         Failure *failure) {
+    static const OutputCodec zip = {.name = "zip", .min_level = 1, .max_level = 9};
+    return format != &ZIP_FORMAT || compression_level_check(level, &zip, name, failure);
+}
+
 #ifdef HAVE_LIBARCHIVE
 #include <archive.h>
 #include <archive_entry.h>
@@ -34,7 +40,19 @@ static bool report(const ArchiveWriter *writer, const char *name, Failure *failu
                 name, cause ? cause : "no cause is given");
 }
 
-ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure *failure) {
+static bool set_format(struct archive *library, const FileFormat *format, CompressionLevel level) {
+    if (format != &ZIP_FORMAT)
+        return archive_write_set_format_pax_restricted(library) == ARCHIVE_OK;
+    const char digit[] = {(char)('0' + level.value), '\0'};
+    return archive_write_set_format_zip(library) == ARCHIVE_OK &&
+           (!level.is_given || archive_write_set_format_option(library, "zip", "compression-level",
+                                                               digit) == ARCHIVE_OK);
+}
+
+ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, CompressionLevel level,
+                                   Failure *failure) {
+    if (!archive_level_check(format, level, "the output", failure))
+        return NULL;
     ArchiveWriter *writer = memory_zeroed(1, sizeof *writer, failure);
     if (!writer)
         return NULL;
@@ -42,9 +60,7 @@ ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure
     writer->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     writer->entry = archive_entry_new();
     struct archive *library = writer->library = archive_write_new();
-    if (library && writer->entry &&
-        (format == &ZIP_FORMAT ? archive_write_set_format_zip(library)
-                               : archive_write_set_format_pax_restricted(library)) == ARCHIVE_OK &&
+    if (library && writer->entry && set_format(library, format, level) &&
         archive_write_set_bytes_per_block(library, 0) == ARCHIVE_OK &&
         archive_write_open(library, writer, NULL, on_write, NULL) == ARCHIVE_OK)
         return writer;
@@ -110,8 +126,9 @@ static bool refuse(Failure *failure) {
                 "again, or write to a folder with -o FOLDER/");
 }
 
-ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure *failure) {
-    (void)sink, (void)format, (void)refuse(failure);
+ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, CompressionLevel level,
+                                   Failure *failure) {
+    (void)sink, (void)format, (void)level, (void)refuse(failure);
     return NULL;
 }
 

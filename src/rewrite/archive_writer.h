@@ -7,7 +7,13 @@
 
 typedef struct ArchiveWriter ArchiveWriter;
 
-ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Failure *failure);
+/* Fails if the format is zip, and a level is given that it lacks. `name` is for the message. */
+bool archive_level_check(const FileFormat *format, CompressionLevel level, const char *name,
+                         Failure *failure);
+
+/* `level` applies to the members of a zip archive, which libarchive compresses on this thread. */
+ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, CompressionLevel level,
+                                   Failure *failure);
 
 /* Adds all of `contents`, with the permissions and time of `unit`. `is_repeat` says that an earlier
  * member has that name. */

@@ -20,8 +20,8 @@ Rewriter *rewriter_open(const RewriteJob *job, Failure *failure);
 /* Whether anybody would see the records. If not, the inputs need no trace. */
 bool rewriter_is_wanted(const Rewriter *rewriter);
 
-/* Says whether a document goes, by its position from the first entry. Threads call it at once. */
-typedef bool RewriteRemoves(void *context, uint64_t position);
+/* Under --level, whether anything that it writes can be compressed. */
+bool rewriter_compresses(const Rewriter *rewriter);
 
 /* Reads the entries again, and fails if one does not match its trace. */
 bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context, Failure *failure);

@@ -11,7 +11,7 @@ typedef struct {
     const InputOptions *options;  /* of the first pass; also for warnings and temporary files */
     const char *output;           /* --output, or NULL */
     Strings against, ignore_text; /* paths that the output must not replace, besides the list */
-    Threads threads;
+    CompressorPool *compressors;  /* its threads are those of the whole pass */
 
     void *context; /* of the callbacks */
     /* Opens the output if it is not a folder. NULL if nobody would see the records. */
@@ -21,5 +21,8 @@ typedef struct {
     /* Called from any thread, with what has been written so far. */
     void (*progress)(void *context, uint64_t documents, uint64_t bytes, double fraction);
 } RewriteJob;
+
+/* Says whether a document goes, by its position from the first entry. Threads call it at once. */
+typedef bool RewriteRemoves(void *context, uint64_t position);
 
 #endif

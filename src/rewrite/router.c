@@ -7,8 +7,8 @@
 
 bool router_begin_sink(Router *router, const FileFormat *format, Failure *failure) {
     records_begin(&router->records, router->sink);
-    return !format->is_archive ||
-           (router->archive = archive_writer_open(router->sink, format, failure));
+    return !format->is_archive || (router->archive = archive_writer_open(
+                                       router->sink, format, router->compressors->level, failure));
 }
 
 bool router_end_sink(Router *router, Failure *failure) {
@@ -59,19 +59,28 @@ static bool empty_temporary(File *file, const char *folder, Failure *failure) {
            fail_system(failure, errno, "%s: cannot write", file->name);
 }
 
-static bool open_output(Router *router, const FileInfo *info, Failure *failure) {
+static bool open_output(Router *router, const InputBatch *batch, const Piece *piece,
+                        Failure *failure) {
+    const FileInfo *info = &piece->info;
     OutputFile *output = &router->outputs[info->depth];
-    if (!(container_of(router, info->depth)
-              ? empty_temporary(&output->file, router->temp_dir, failure)
-              : mirror_create(router->mirror, info->entry, info->mode, &output->file, &output->path,
-                              failure)))
+    const OutputCodec *codec = output_codec_for(codec_of(info->compression)->suffix);
+    bool is_member = container_of(router, info->depth) != NULL;
+    if ((codec && !compressor_pool_admit(router->compressors, codec, piece_name(batch, piece).data,
+                                         failure)) ||
+        !(is_member ? empty_temporary(&output->file, router->temp_dir, failure)
+                    : mirror_create(router->mirror, info->entry, info->mode, &output->file,
+                                    &output->path, failure)))
         return false;
-    output->sink = sink_open_file(&output->file, codec_of(info->compression)->suffix,
-                                  router->threads, failure);
+    double share = router->shared_size
+                       ? (double)piece_entry(batch, piece)->trace.size / (double)router->shared_size
+                       : 1;
+    output->sink = sink_open_file((FileWriter){&output->file, .will_sync = !is_member}, codec,
+                                  router->compressors, share, failure);
     if (!output->sink)
         return false;
     if (info->format->is_archive)
-        return (output->archive = archive_writer_open(output->sink, info->format, failure)) != NULL;
+        return (output->archive = archive_writer_open(output->sink, info->format,
+                                                      router->compressors->level, failure)) != NULL;
     records_begin(&router->records, output->sink);
     return true;
 }
@@ -120,7 +129,7 @@ static bool write_to_output(Router *router, const InputBatch *batch, const Piece
             return container_of(router, info->depth) ||
                    mirror_drop(router->mirror, info->entry, failure);
     }
-    if (begins && !open_output(router, info, failure))
+    if (begins && !open_output(router, batch, piece, failure))
         return false;
     if (!router->outputs[info->depth].sink)
         return true;

@@ -17,12 +17,13 @@ typedef struct {
     ArchiveWriter *archive; /* if it is one */
 } OutputFile;
 
-/* Each thread has its own Router. Set the first four, with a mirror or a sink; zero the rest. */
+/* Each lane has its own Router. Set the first four, with a mirror or a sink; zero the rest. */
 typedef struct {
-    Threads threads; /* for compression */
+    CompressorPool *compressors;
     const char *temp_dir;
     Mirror *mirror;
     Sink *sink;
+    uint64_t shared_size; /* of all the inputs as stored, if other routers write some; else 0 */
 
     ArchiveWriter *archive; /* on the sink; NULL for a stream of records */
     StreamForm form;

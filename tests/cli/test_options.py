@@ -210,7 +210,17 @@ def test_the_docs_name_every_option_and_no_other():
 def test_version_names_the_optional_libraries():
     first, second = dedup("--version").text.splitlines()
     assert re.fullmatch(r"dedup \d+\.\d+\.\d+", first)
-    for library in ["isal", "zstd", "libarchive", "libxml2", "lzma", "bzip2", "xxhash", "pcre2"]:
+    for library in [
+        "isal",
+        "libdeflate",
+        "zstd",
+        "libarchive",
+        "libxml2",
+        "lzma",
+        "bzip2",
+        "xxhash",
+        "pcre2",
+    ]:
         assert (library in second.split()) == has_library(library)
 
 

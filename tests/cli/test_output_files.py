@@ -1,52 +1,10 @@
-"""An output file appears whole or not at all, compressed as it is named, and never on an input."""
+"""An output file appears whole or not at all, and never on an input."""
 
-import bz2
-import gzip
-import lzma
 import os
 import resource
-import subprocess
-import zlib
 
 import pytest
-from support import CORPUS, dedup, need_library
-
-
-def unzstd(packed):
-    return subprocess.run(["zstd", "-dc"], input=packed, capture_output=True, check=True).stdout
-
-
-def first_gzip_member(packed):
-    return zlib.decompress(packed, wbits=31)
-
-
-CODECS = [
-    ("gz", None, first_gzip_member),
-    ("zst", "zstd", unzstd),
-    ("xz", "lzma", lzma.decompress),
-    ("bz2", "bzip2", bz2.decompress),
-]
-
-
-@pytest.mark.parametrize(("suffix", "library", "unpack"), CODECS)
-def test_compressed_output_is_the_same_at_any_thread_count(tmp_path, suffix, library, unpack):
-    if library:
-        need_library(library)
-    out = tmp_path / f"kept.{suffix}"
-    for count in [0, 1, 24]:  # nothing, part of a block, and several blocks
-        lines = b"".join(b"%d %s\n" % (i, b"a" * 200_000) for i in range(count))
-        packed = set()
-        for threads in [1, 3]:
-            dedup("filter", "-j", threads, "-o", out, stdin=lines)
-            packed.add(out.read_bytes())
-        assert [unpack(each) for each in packed] == [lines]
-
-
-@pytest.mark.parametrize("size", [2**20 - 1, 2**20, 2**20 + 1, 2**21])
-def test_gzip_output_ends_well_at_the_edge_of_a_block(tmp_path, size):
-    line = b"a" * (size - 1) + b"\n"
-    dedup("filter", "-j", 1, "-o", tmp_path / "out.gz", stdin=line)
-    assert gzip.decompress((tmp_path / "out.gz").read_bytes()) == line
+from support import CORPUS, dedup
 
 
 def test_a_failed_run_leaves_earlier_output_alone(tmp_path):

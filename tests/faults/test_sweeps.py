@@ -20,7 +20,7 @@ from corpus_forms import as_tar, as_wet, as_zip, compress, write_files
 from support import CORPUS, dedup
 
 KINDS = ["allocation", "open", "read", "write", "close", "rename"]
-INPUTS = ["in", "mixed", "large"]
+INPUTS = ["in", "mixed", "large", "shards", "many"]
 INJECTED = "fault injected\n"
 # The search for leaks takes much of a short run, and is wanted only where a fault is injected.
 UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
@@ -61,6 +61,9 @@ SCENARIOS = {
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
     "filter archives": Scenario("filter mixed -o clean/"),
+    "filter blocks": Scenario("filter shards -j 3 -o clean/ --removed log.xz --level 1"),
+    "filter to one file": Scenario("filter shards -j 3 -o out.tar.gz --level 2"),
+    "rows on threads": Scenario("pairs many --input-format lines -j 3 -o out.csv.bz2 --level 1"),
     "filter a pipe": Scenario("filter -o out.jsonl --removed log", piped="in/news.jsonl.gz"),
     "filter a stream": Scenario("filter in/news.jsonl.gz --stream --capacity 100 -o out.jsonl"),
     "report": Scenario("report in/news.jsonl.gz -o out.html"),
@@ -127,6 +130,12 @@ def lay_out(folder):
     first = [" ".join(f"{number:x}{line:x}" for number in range(66_000)) for line in range(16)]
     rest = [f"{long} {end}" for end in "abcd"] + ["a b c d e f g h", "a b c d e f g h i"]
     write_files(folder / "twice", {"lines": "\n".join(first + rest).encode()})
+    # Each shard makes several compressed blocks, and the pairs of `many` several runs of rows.
+    rows = [{"text": f"row {number % 5}", "padding": "." * 250_000} for number in range(6)]
+    for shard, suffix in enumerate(["gz", "zst"]):
+        own = "".join(json.dumps(row | {"text": row["text"] + suffix}) + "\n" for row in rows)
+        write_files(folder / "shards", {f"{shard}.jsonl.{suffix}": compress(suffix, own.encode())})
+    write_files(folder / "many", {"lines": "same\n" * 70})
     for name in ["out.jsonl", "out.html", "log"]:
         (folder / name).write_text("earlier output")
 

@@ -1,5 +1,6 @@
 """A real scheduler and two worker processes, on loopback, give the bytes of one process."""
 
+import bz2
 import os
 import shutil
 import signal
@@ -125,3 +126,15 @@ def test_groups_of_parquet_reach_the_workers(client, tmp_path):
     paths = sorted(tmp_path.glob("*.parquet"))
     result = dedup.dask.filter(paths, client=client, work=tmp_path / "w", group_by="g", exact=True)
     assert list(result.mask) == [True, True, False, True]
+
+
+def test_a_level_reaches_the_steps_that_write(client, records):
+    """bzip2 has its level in its header."""
+    support.need_library("bzip2")
+    Path("in/more.jsonl.bz2").write_bytes(bz2.compress(b'{"text": "one more"}\n'))
+    dedup.dask.filter(records, output="clean", level=3, client=client, shards=3)
+    dedup.dask.find(records, output="clusters.bz2", level=4, client=client)
+    dedup.filter(records, output="alone/", level=3)
+    assert contents("clean") == contents("alone")
+    assert Path("clean/more.jsonl.bz2").read_bytes()[:4] == b"BZh3"
+    assert Path("clusters.bz2").read_bytes()[:4] == b"BZh4"

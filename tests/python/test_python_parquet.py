@@ -208,3 +208,19 @@ def test_the_command_is_otherwise_the_program(jsonl):
     assert command(jsonl).stdout == support.dedup(jsonl).stdout
     assert command("--help").stdout == support.dedup("--help").stdout
     assert command("filter", input=b"cat\ndog\ncat\n").text == "cat\ndog\n"
+
+
+def test_a_level_is_for_the_codec_of_the_columns(tmp_path):
+    texts = [" ".join(f"w{row * word % 997}" for word in range(60)) for row in range(1, 400)]
+    source, out = tmp_path / "in.parquet", tmp_path / "out.parquet"
+    pyarrow.parquet.write_table(pyarrow.table({"text": texts}), source, compression="zstd")
+    sizes = []
+    for level in [1, 19]:
+        dedup.filter(source, output=out, level=level, threshold=1)
+        assert pyarrow.parquet.read_table(out)["text"].to_pylist() == texts
+        sizes.append(out.stat().st_size)
+    assert sizes[1] < sizes[0]
+    with pytest.raises(ValueError, match="zstd takes a level from 0 to 22"):
+        dedup.filter(source, output=out, level=23)
+    with pytest.raises(ValueError, match="snappy has no levels"):
+        dedup.filter(write(source, text=texts), output=out, level=1)

@@ -29,6 +29,9 @@ def home(tmp_path_factory):
     links = [{"text": f"{records[-1]['text']} {tail}"} for tail in ("d e f g h i j k l", "d e f g")]
     bare = {"id": "bare", "text": template}
     write_jsonl(folder / "crowd.jsonl", [*links, *records[-3000:], bare])
+    (folder / "packed").mkdir()
+    for path in (folder / "in").iterdir():
+        (folder / "packed" / f"{path.name}.gz").write_bytes(gzip.compress(path.read_bytes() * 2, 1))
     return folder
 
 
@@ -48,6 +51,10 @@ def run(home, line, **options):
         "find filler.jsonl in --ignore-common 3 --memory 34M",
         "pairs filler.jsonl in --memory 34M",
         "filter in -o out.jsonl.gz --removed log",
+        "filter packed -o packed-mirror/ -t 1; filter packed -o out.tar.bz2 -t 1 --level 1",
+        "filter in -o out.jsonl.zst --removed log.gz; filter in -o out.jsonl.xz --level 0",
+        "pairs packed -t 1 -o pairs.jsonl.bz2 --level 1",
+        "filter in --stream --capacity 10000 -o streamed.jsonl.gz",
         "filter in -o mirror/ --verify estimate",
         "filter in --stream --capacity 10000 -o streamed.jsonl",
         "report in/0.jsonl -f json",

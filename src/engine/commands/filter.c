@@ -24,6 +24,7 @@ static bool write_outputs(Filter *filter, Failure *failure) {
     Run *run = &filter->run;
     double start = clock_seconds();
     FilterOutput *output = &filter->output;
+    config_limit_output(&run->config, run->data.corpus.count);
     bool ok = rewriter_replay(output->rewriter, removes, filter, failure) &&
               rewriter_finish(output->rewriter, failure) &&
               list_removals(&run->config, &run->data.corpus, &filter->clusters, &output->removals,

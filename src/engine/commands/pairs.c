@@ -53,6 +53,7 @@ static bool pairs(Job *job, void *unused, Failure *failure) {
         .lister = {.config = &run.config, .corpus = &run.data.corpus, .results = &results}};
     ok = ok && union_find_init(&listing.union_find, run.data.corpus.count, ONE_THREAD, failure) &&
          edges_visit(edges, list_pair, &listing, failure) &&
+         lister_flush(&listing.lister, failure) &&
          count_clusters(&run, &listing.union_find, failure) && results_publish(&results, failure);
     job_count(job, "pairs", listing.pairs);
     lister_free(&listing.lister);

@@ -13,7 +13,7 @@ typedef struct {
     Edges *edges;
     Results results;
     Matches listed; /* of one query */
-    Buffer query_label, stored_label;
+    Lister lister;
     uint64_t matches, duplicates;
 } Query;
 
@@ -30,22 +30,20 @@ static bool search_all(Query *query, Failure *failure) {
     return ok;
 }
 
-static bool list_match(Query *query, const dedup_document *document, const Edge *edge,
-                       Failure *failure) {
-    uint64_t position = edge->b - query->run.data.corpus.count;
+/* Stored documents are numbered after the queries. */
+static bool describe_stored(const void *context, uint64_t number, Buffer *scratch,
+                            dedup_document *document, Failure *failure) {
+    const Query *query = context;
+    uint64_t position = number - query->run.data.corpus.count;
     IndexDocument stored;
     Label label;
     DocumentStatus status;
     if (!index_document(&query->index, position, &stored, failure) ||
-        !stored_label(&stored, &query->stored_label, &label, failure) ||
+        !stored_label(&stored, scratch, &label, failure) ||
         !index_status(&query->index, position, &status, failure))
         return false;
-    dedup_document other = describe_label(&label, status.rank, true);
-    dedup_match match = {.a = document,
-                         .b = &other,
-                         .jaccard = score_value(edge->score),
-                         .is_estimated = query->run.config.plan.verify == VERIFY_ESTIMATE};
-    return results_add(&query->results, &match, failure);
+    *document = describe_label(&label, status.rank, true);
+    return true;
 }
 
 static bool list_query(Query *query, Failure *failure) {
@@ -55,11 +53,9 @@ static bool list_query(Query *query, Failure *failure) {
     query->duplicates++;
     matches_keep_best(listed, query->run.config.job->settings.top);
     query->matches += listed->count;
-    dedup_document document;
-    bool ok = describe_document(&query->run.data.corpus, listed->items[0].a, &query->query_label,
-                                &document, failure);
-    for (size_t i = 0; ok && i < listed->count; i++)
-        ok = list_match(query, &document, &listed->items[i], failure);
+    bool ok = true;
+    for (const Edge *edge = listed->items; ok && edge < listed->items + listed->count; edge++)
+        ok = lister_add(&query->lister, edge->a, edge->b, edge->score, failure);
     listed->count = 0;
     return ok;
 }
@@ -74,8 +70,10 @@ static bool gather_match(void *context, const Edge *edge, Failure *failure) {
 static bool list_all(Query *query, Failure *failure) {
     Job *job = query->run.config.job;
     double start = clock_seconds();
+    query->lister = (Lister){&query->run.config, &query->run.data.corpus, &query->results,
+                             describe_stored, .context = query};
     if (!edges_visit(query->edges, gather_match, query, failure) || !list_query(query, failure) ||
-        !results_publish(&query->results, failure))
+        !lister_flush(&query->lister, failure) || !results_publish(&query->results, failure))
         return false;
     job_time(job, "write", start);
     job_count(job, "references", query->index.stored - query->index.removed);
@@ -95,8 +93,7 @@ static bool query_index(Job *job, void *folder, Failure *failure) {
     ok = ok && step_sketch(&query.run.config, &query.run.data, &query.run.counters, failure) &&
          search_all(&query, failure) && list_all(&query, failure);
     free(query.listed.items);
-    buffer_free(&query.query_label);
-    buffer_free(&query.stored_label);
+    lister_free(&query.lister);
     results_free(&query.results);
     edges_free(query.edges);
     run_close(&query.run);

@@ -138,8 +138,8 @@ static bool run_pass(StreamFilter *stream, InputList *list, InputRole role, Fail
     uint64_t *group_fields = &stream->run.counters.group_fields;
     *group_fields = 0;
     if (!pipeline_run(&(Pipeline){list, 0, list->count, &options, config->threads.count,
-                                  sketch_batch, commit_batch, .is_ordered = true,
-                                  .context = stream},
+                                  sketch_batch, commit_batch, .is_ordered = true, .context = stream,
+                                  .queue = &config->job->compressors->queue},
                       failure))
         return false;
     if (stream->is_reference && stream->references > 0)
@@ -180,6 +180,8 @@ static bool make_filters(StreamFilter *stream, Failure *failure) {
                     "--false-rate, or lower the capacity",
                     settings->capacity, (uint64_t)(needed / MIB + 1),
                     run->config.budget.total / MIB);
+    compressor_pool_limit(run->config.job->compressors, run->config.threads.count,
+                          run->config.budget.total - (uint64_t)needed);
     stream->filter_bytes = bloom_bytes(shape) * bands;
     stream->filters = memory_zeroed(bands, sizeof *stream->filters, failure);
     for (size_t band = 0; stream->filters && band < bands; band++)

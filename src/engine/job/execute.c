@@ -76,12 +76,11 @@ static void point_to_explain(Job *job, const char *command) {
     job_note(job, "to see why a document is a duplicate: dedup explain ID INPUT...");
 }
 
-static bool run_call(void *context, Failure *failure) {
-    const CommandCall *call = context;
+static bool run_command(const CommandCall *call, Failure *failure) {
     Job *job = call->job;
     double start = clock_seconds();
     Sink *stats = NULL; /* opened first, so that a bad path fails before the work */
-    if (job->settings.stats && !(stats = sink_open(job->settings.stats, job_threads(job), failure)))
+    if (job->settings.stats && !(stats = sink_open(job->settings.stats, job->compressors, failure)))
         return false;
     bool ok = call->command(job, call->argument, failure) &&
               (!job->report || sink_publish(job->report, failure));
@@ -94,6 +93,20 @@ static bool run_call(void *context, Failure *failure) {
     job_measure(job, "seconds", round((clock_seconds() - start) * 1e6) / 1e6);
     ok = ok && finish_stats(job, stats, failure);
     sink_free(stats);
+    return ok;
+}
+
+static bool run_call(void *context, Failure *failure) {
+    const CommandCall *call = context;
+    Job *job = call->job;
+    CompressorPool compressors;
+    compressor_pool_init(
+        &compressors, job_threads(job),
+        (CompressionLevel){settings_has(&job->settings, "level"), job->settings.level});
+    job->compressors = &compressors;
+    bool ok = run_command(call, failure);
+    job->compressors = NULL;
+    compressor_pool_free(&compressors);
     return ok;
 }
 

@@ -26,13 +26,15 @@ bool filter_output_open(FilterOutput *output, Run *run, size_t first, size_t cou
                           .output = path,
                           .against = job->settings.against,
                           .ignore_text = job->settings.ignore_text,
-                          .threads = job_threads(job),
+                          .compressors = job->compressors,
                           .context = job,
                           .open_sink = is_seen ? open_sink : NULL,
                           .guard_path = guard_path,
                           .progress = show_progress};
     output->rewriter = rewriter_open(&rewrite, failure);
-    return output->rewriter && results_open(&output->removals, job, RESULTS_REMOVALS, failure);
+    return output->rewriter &&
+           settings_check_level(&job->settings, rewriter_compresses(output->rewriter), failure) &&
+           results_open(&output->removals, job, RESULTS_REMOVALS, failure);
 }
 
 bool filter_output_publish(FilterOutput *output, Failure *failure) {

@@ -37,8 +37,9 @@ typedef struct dedup_job {
     Buffer notes;
     bool lost_note; /* for want of memory */
 
-    Sink *report;               /* from job_open_report, while the command runs */
-    Buffer stats_json, summary; /* terminated, unless empty */
+    CompressorPool *compressors; /* of all its outputs, while a command runs */
+    Sink *report;                /* from job_open_report, while the command runs */
+    Buffer stats_json, summary;  /* terminated, unless empty */
     char error[FAILURE_MESSAGE_SIZE];
 } Job;
 

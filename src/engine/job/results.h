@@ -32,6 +32,19 @@ bool results_are_wanted(const Results *results);
 /* Adds the next match in output order. */
 bool results_add(Results *results, const dedup_match *match, Failure *failure);
 
+/* Sets the match of that index, which lasts until the thread's next call, and how many members of
+ * its cluster come before it. Threads call it at once, and perhaps twice for one match. */
+typedef bool MatchMaker(void *context, size_t index, unsigned thread, dedup_match *match,
+                        uint64_t *member, Failure *failure);
+
+/* Matches that one thread formats at a time. */
+enum { RESULTS_PER_TASK = 1024 };
+
+/* Adds the next `count` matches, and formats them on all the threads. Callbacks and output get them
+ * in order, from one thread at a time. */
+bool results_add_all(Results *results, Threads threads, size_t count, MatchMaker *make,
+                     void *context, Failure *failure);
+
 /* These act on the output as sink_finish, sink_publish and sink_free do. */
 bool results_finish(Results *results, Failure *failure);
 bool results_publish(Results *results, Failure *failure);

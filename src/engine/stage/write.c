@@ -94,6 +94,7 @@ bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
     Writing writing = {.lister = {&run->config, &run->data.corpus, .results = &output.removals}};
     bool ok = filter_output_open(&output, run, first, stage->firsts[shard + 1] - first, failure) &&
               load_removals(stage, shard, &writing, failure) &&
+              lister_flush(&writing.lister, failure) &&
               rewriter_replay(output.rewriter, is_removed, &writing, failure) &&
               filter_output_publish(&output, failure);
     lister_free(&writing.lister);

@@ -25,35 +25,86 @@ bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,
     return true;
 }
 
+enum { TASKS_PER_THREAD = 4 };
+
+typedef struct ListedPair {
+    uint64_t a, b, cluster, cluster_size, member;
+    Score score;
+} ListedPair;
+
+/* The documents of the match that a thread made last. */
+typedef struct ListerThread {
+    uint64_t described; /* the number of `a`, plus one */
+    dedup_document a, b;
+    Buffer scratch[2];
+    char apart[64]; /* from the next thread's, in the cache */
+} ListerThread;
+
+static bool make_match(void *context, size_t index, unsigned thread, dedup_match *match,
+                       uint64_t *member, Failure *failure) {
+    const Lister *lister = context;
+    const Corpus *corpus = lister->corpus;
+    const ListedPair *pair = &lister->pairs[index];
+    ListerThread *own = &lister->threads[thread];
+    bool is_described = own->described == pair->a + 1;
+    own->described = 0;
+    if ((!is_described &&
+         !describe_document(corpus, pair->a, &own->scratch[0], &own->a, failure)) ||
+        !(lister->describe_other && pair->b >= corpus->count
+              ? lister->describe_other(lister->context, pair->b, &own->scratch[1], &own->b, failure)
+              : describe_document(corpus, pair->b, &own->scratch[1], &own->b, failure)))
+        return false;
+    own->described = pair->a + 1;
+    *member = pair->member;
+    *match = (dedup_match){.a = &own->a,
+                           .b = &own->b,
+                           .jaccard = score_value(pair->score),
+                           .is_estimated = lister->config->plan.verify == VERIFY_ESTIMATE,
+                           .cluster = pair->cluster,
+                           .cluster_size = pair->cluster_size};
+    return true;
+}
+
+bool lister_flush(Lister *lister, Failure *failure) {
+    const Config *config = lister->config;
+    size_t count = lister->count;
+    lister->count = 0;
+    if (count == 0)
+        return true;
+    if (!lister->threads) {
+        config_limit_output(config, lister->corpus->count);
+        lister->threads = memory_zeroed(config->threads.count, sizeof(ListerThread), failure);
+    }
+    return lister->threads &&
+           results_add_all(lister->results, config->threads, count, make_match, lister, failure);
+}
+
 bool lister_add(Lister *lister, uint64_t a, uint64_t b, Score score, Failure *failure) {
     if (!results_are_wanted(lister->results))
         return true;
-    dedup_document other;
-    if (!cancel_check(lister->config->threads.cancel, failure) ||
-        (lister->described != a + 1 &&
-         !describe_document(lister->corpus, a, &lister->scratch[0], &lister->a, failure)) ||
-        !describe_document(lister->corpus, b, &lister->scratch[1], &other, failure))
+    if (!RESERVE(lister->pairs, lister->capacity, lister->count + 1, failure))
         return false;
-    lister->described = a + 1;
-    dedup_match match = {.a = &lister->a,
-                         .b = &other,
-                         .jaccard = score_value(score),
-                         .is_estimated = lister->config->plan.verify == VERIFY_ESTIMATE,
-                         .cluster = lister->cluster,
-                         .cluster_size = lister->cluster_size};
-    return results_add(lister->results, &match, failure);
+    uint64_t member = lister->cluster_size ? lister->members++ : 0;
+    lister->pairs[lister->count++] =
+        (ListedPair){a, b, lister->cluster, lister->cluster_size, member, score};
+    size_t round = (size_t)lister->config->threads.count * TASKS_PER_THREAD * RESULTS_PER_TASK;
+    return lister->count < round || lister_flush(lister, failure);
 }
 
 void lister_free(Lister *lister) {
-    buffer_free(&lister->scratch[0]);
-    buffer_free(&lister->scratch[1]);
+    for (unsigned i = 0; lister->threads && i < lister->config->threads.count; i++) {
+        buffer_free(&lister->threads[i].scratch[0]);
+        buffer_free(&lister->threads[i].scratch[1]);
+    }
+    free(lister->threads);
+    free(lister->pairs);
 }
 
 /* `next` leads from a kept document through those removed for it, in order. */
 static bool list_cluster(Lister *lister, const Clusters *clusters, const uint64_t *next,
                          uint64_t kept, Failure *failure) {
     lister->cluster++;
-    lister->cluster_size = 0;
+    lister->cluster_size = lister->members = 0;
     for (uint64_t member = kept; member != GROUP_END; member = next[member])
         lister->cluster_size++;
     uint32_t is_scored = lister->config->plan.verify != VERIFY_NONE;
@@ -76,6 +127,7 @@ bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *c
         if (next[kept] != GROUP_END && number == least(kept, next[kept]))
             ok = list_cluster(&lister, clusters, next, kept, failure);
     }
+    ok = ok && lister_flush(&lister, failure);
     lister_free(&lister);
     free(next);
     return ok;
@@ -83,12 +135,15 @@ bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *c
 
 bool list_removals(const Config *config, const Corpus *corpus, const Clusters *clusters,
                    Results *results, Failure *failure) {
+    if (!results_are_wanted(results))
+        return true;
     Lister lister = {.config = config, .corpus = corpus, .results = results};
     bool ok = true;
     for (uint64_t number = 0; ok && number < corpus->count; number++)
         if (clusters->kept[number] != number)
             ok = lister_add(&lister, clusters->kept[number], number, clusters->scores[number],
                             failure);
+    ok = ok && lister_flush(&lister, failure);
     lister_free(&lister);
     return ok;
 }

@@ -10,18 +10,28 @@
 bool step_write(const Config *config, const Corpus *corpus, const Clusters *clusters,
                 Results *results, Failure *failure);
 
-/* Lists pairs. Zeroed but for its first three fields, it is ready. */
+/* Sets the public view of a document that is not in the corpus. Threads call it at once. */
+typedef bool DescribeOther(const void *context, uint64_t number, Buffer *scratch,
+                           dedup_document *document, Failure *failure);
+
+/* Lists pairs: gathers them, and has all the threads format a round of them at a time. Zeroed but
+ * for its first three fields, it is ready. */
 typedef struct {
     const Config *config;
     const Corpus *corpus;
     Results *results;
+    DescribeOther *describe_other; /* for numbers past the corpus, if there are any */
+    const void *context;
     uint64_t cluster, cluster_size; /* as in dedup_match */
-    uint64_t described;             /* the number of `a`, plus one */
-    dedup_document a;
-    Buffer scratch[2];
+    uint64_t members;               /* of that cluster, so far */
+    struct ListedPair *pairs;
+    size_t count, capacity;
+    struct ListerThread *threads;
 } Lister;
 
+/* The pair reaches the results by lister_flush at the latest. */
 bool lister_add(Lister *lister, uint64_t a, uint64_t b, Score score, Failure *failure);
+bool lister_flush(Lister *lister, Failure *failure);
 void lister_free(Lister *lister);
 
 /* These add to the results, and do not publish them. Removals come in input order. */

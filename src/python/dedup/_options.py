@@ -42,6 +42,7 @@ class OptionsButOutput(TypedDict, total=False):
     delimiter: str | None
     on_error: Literal["stop", "skip"] | None
 
+    level: int | None
     format: str | None
     removed: AnyPath | None
     show: bool | None

@@ -109,16 +109,46 @@ def plan_outputs(shards: Sequence[Shard], output: str) -> dict[str, list[Shard]]
     return {os.path.join(output, os.path.relpath(it.path, common)): [it] for it in shards}
 
 
-def open_writer(sink: BinaryIO, file: Any) -> Any:
+def codec_of(file: Any) -> str:
+    if not file.num_row_groups:
+        return "SNAPPY"
+    return str(file.metadata.row_group(0).column(0).compression)
+
+
+def has_levels(codec: str) -> bool:
+    return codec in ("GZIP", "ZSTD", "BROTLI", "LZ4")
+
+
+def check_level(shards: Iterable[Shard], level: int) -> None:
+    """Each shard gives its codec to an output. One at least must have levels."""
+    codecs = {}
+    for shard in shards:
+        with opened(shard) as file:
+            codecs[codec_of(file)] = shard.path
+    if not any(map(has_levels, codecs)):
+        raise ValueError(
+            f"--level: Parquet keeps its compression, and {' and '.join(codecs).lower()} "
+            "has no levels; leave it out"
+        )
+    for codec in filter(has_levels, codecs):
+        least = max(0, pyarrow.Codec.minimum_compression_level(codec))
+        most = pyarrow.Codec.maximum_compression_level(codec)
+        if not least <= level <= most:
+            raise ValueError(
+                f"--level {level}: {codec.lower()} takes a level from {least} to {most} "
+                f"(for {codecs[codec]})"
+            )
+
+
+def open_writer(sink: BinaryIO, file: Any, level: int | None) -> Any:
     """A writer that stores the file's columns as the file does."""
     columns = [file.schema.column(at) for at in range(len(file.schema))]
-    compression = "SNAPPY"
-    if file.num_row_groups:
-        compression = file.metadata.row_group(0).column(0).compression
+    compression = codec_of(file)
     return pyarrow.parquet.ParquetWriter(
         sink,
         file.schema_arrow,
         compression="NONE" if compression == "UNCOMPRESSED" else compression,
+        compression_level=level if has_levels(compression) else None,
         use_deprecated_int96_timestamps=any(each.physical_type == "INT96" for each in columns),
         use_compliant_nested_type=not any(".list.item" in each.path for each in columns),
     )
@@ -134,14 +164,17 @@ def drop_rows(table: Any, rows: Iterable[int]) -> Any:
 
 
 def write_rows(
-    sink: BinaryIO, shards: Sequence[Shard], removed: Mapping[str, Collection[int]]
+    sink: BinaryIO,
+    shards: Sequence[Shard],
+    removed: Mapping[str, Collection[int]],
+    level: int | None,
 ) -> None:
     with ExitStack() as stack:
         writer = None
         for shard in shards:
             lines = sorted(removed.get(shard.path, ()), reverse=True)
             with opened(shard) as file:
-                writer = writer or stack.enter_context(open_writer(sink, file))
+                writer = writer or stack.enter_context(open_writer(sink, file, level))
                 first = 1
                 for group in map(file.read_row_group, range(file.num_row_groups)):
                     rows = []
@@ -152,21 +185,25 @@ def write_rows(
                     first += len(group)
 
 
-def write(outputs: Mapping[str, Sequence[Shard]], removed: Mapping[str, Collection[int]]) -> None:
+def write(
+    outputs: Mapping[str, Sequence[Shard]],
+    removed: Mapping[str, Collection[int]],
+    level: int | None = None,
+) -> None:
     """Leaves out the `removed` lines, by path. No file appears before all are whole."""
     temporaries = {}
     try:
         for target, shards in outputs.items():
             if is_stream(target):
                 with open(os.dup(STANDARD_OUTPUT) if target == "-" else target, "wb") as sink:
-                    write_rows(sink, shards, removed)
+                    write_rows(sink, shards, removed, level)
                 continue
             folder, name = os.path.split(os.path.realpath(target))
             os.makedirs(folder, exist_ok=True)
             temporary = os.path.join(folder, f".dedup-{secrets.token_hex(8)}")
             with open(temporary, "xb") as sink:
                 temporaries[temporary] = os.path.join(folder, name)
-                write_rows(sink, shards, removed)
+                write_rows(sink, shards, removed, level)
                 sink.flush()
                 os.fsync(sink.fileno())
         for temporary, target in temporaries.items():

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 from ._errors import warn
-from ._filter import take_parquet_outputs, write_parquet
+from ._filter import take_parquet_level, take_parquet_outputs, write_parquet
 from ._job import Job, Outcome
 from ._options import AnyPath, OptionsButOutput, applying_to, given, without
 from ._paths import Shard
@@ -38,6 +38,8 @@ __all__ = ["filter", "find"]
 # Dask pauses a worker at 0.8 of its limit, and the interpreter needs some of that.
 MEMORY_SHARE = 0.6
 RESULT_OPTIONS = ("output", "format", "removed", "stats")
+# These go only to the steps that write results.
+WRITING_OPTIONS = (*RESULT_OPTIONS, "level")
 
 
 class DriverOptions(OptionsButOutput, total=False):
@@ -61,6 +63,7 @@ class Step:
     is_gathered: bool = False
     shard: Shard | None = None  # Parquet, to sketch
     parquet_outputs: dict[str, list[Shard]] = field(default_factory=dict)
+    parquet_level: int | None = None
 
     def resources(self) -> dict[str, Any]:
         """A task's share of its worker. The cluster step runs alone, so it takes the whole."""
@@ -79,7 +82,7 @@ class Step:
             self.command, "matches" if needs_matches else None, self.work, self.number
         )
         if self.parquet_outputs:
-            write_parquet(self.parquet_outputs, outcome)
+            write_parquet(self.parquet_outputs, outcome, self.parquet_level)
             outcome.matches = outcome.strings = b""
         return outcome, warnings
 
@@ -128,13 +131,13 @@ class Driver:
                 if options[key] == "-":
                     raise ValueError(f"{key} must be a path: workers have no standard output")
                 options[key] = os.path.join(os.getcwd(), options[key])
-        job = Job(without(options, *RESULT_OPTIONS), self.job.inputs, Inputs())
+        job = Job(without(options, *WRITING_OPTIONS), self.job.inputs, Inputs())
         stats = job.run("stage plan", subject=self.work).stats
         self.shards, self.parts = int(stats["shards"]), int(stats["parts"])
 
     def step(self, name: str, results: Sequence[str] = (), **details: Any) -> Step:
         chosen = given({key: self.job.options.get(key) for key in results})
-        common = without(self.job.options, *RESULT_OPTIONS)
+        common = without(self.job.options, *WRITING_OPTIONS)
         return Step(f"stage {name}", self.work, common, chosen, **details)
 
     def run(self, steps: Sequence[Step]) -> list[Outcome]:
@@ -197,7 +200,7 @@ def find(
         raise ValueError("removed applies to filter, not to find")
     driver.job.options |= given({"output": output})
     with driver.started():
-        outcome = driver.cluster(RESULT_OPTIONS, is_gathered=output is None)
+        outcome = driver.cluster(WRITING_OPTIONS, is_gathered=output is None)
     return clusters_of(outcome) if output is None else outcome.stats
 
 
@@ -217,21 +220,26 @@ def filter(
 ) -> Filtered | dict[str, Any]:
     """As dedup.filter, with the arguments of find here.
 
-    With `output`, that folder mirrors the inputs and only the run's statistics come back.
+    With `output`, that folder mirrors the inputs and only the run's statistics come back. `level`
+    then applies to that folder alone.
     """
     driver = Driver(paths, options)
     if "format" in driver.job.options:
         raise ValueError("leave format out: here that of removed goes by its extension")
     if output is not None:
         driver.job.options["output"] = os.path.join(os.path.abspath(output), "")
-    targets = take_parquet_outputs(driver.job).items()
+    targets = take_parquet_outputs(driver.job)
+    parquet_level = take_parquet_level(driver.job, targets)
+    logs = ["removed", "stats"] + ["level"] * (output is None)
+    results = [] if output is None else ["output", "level"]
     with driver.started():
-        stats = driver.cluster(("removed", "stats"), is_gathered=False).stats
+        stats = driver.cluster(logs, is_gathered=False).stats
         steps = [
-            driver.step("write", ["output"], number=shard, is_gathered=output is None)
+            driver.step("write", results, number=shard, is_gathered=output is None)
             for shard in range(driver.shards)
         ]
-        for step, (target, shards) in zip(steps, targets, strict=False):
+        for step, (target, shards) in zip(steps, targets.items(), strict=False):
             step.parquet_outputs = {target: shards}
+            step.parquet_level = parquet_level
         outcomes = driver.run(steps)
     return Filtered(outcomes, stats) if output is None else stats

@@ -1,0 +1,80 @@
+/* zstd. A block of a frame depends on the offsets that earlier ones used, so only libzstd can make
+ * one frame on several threads. Each of our blocks is one job for its workers, and its bytes are
+ * the same for any number of them. */
+#include "output/codec/output_codec.h"
+
+#ifdef HAVE_ZSTD
+#include <zstd.h>
+
+/* A job is at least twice the overlap that the library gives it with the one before. The workspace
+ * is what ZSTD_estimateCCtxSize says in 1.5, which is not part of the stable interface. */
+static CodecSizes zstd_sizes(int level) {
+    static const struct {
+        int max_level;
+        unsigned block_mib, workspace_mib;
+    } steps[] = {{3, 1, 2},   {6, 2, 4},   {8, 2, 7},   {9, 4, 13},
+                 {11, 4, 25}, {16, 8, 65}, {19, 16, 82}};
+    size_t step = 0;
+    while (step + 1 < COUNT_OF(steps) && level > steps[step].max_level)
+        step++;
+    return (CodecSizes){steps[step].block_mib * MIB, steps[step].workspace_mib * MIB};
+}
+
+static bool set(ZSTD_CCtx *context, ZSTD_cParameter parameter, int value) {
+    return !ZSTD_isError(ZSTD_CCtx_setParameter(context, parameter, value));
+}
+
+/* A stream of one block needs no worker, and a library that was built without threads has none. */
+static bool begin(CodecStream *stream, const CodecBlock *first) {
+    ZSTD_CCtx *context = stream->state = ZSTD_createCCtx();
+    return context && set(context, ZSTD_c_compressionLevel, stream->level) &&
+           set(context, ZSTD_c_checksumFlag, 1) &&
+           (first->is_last || !set(context, ZSTD_c_nbWorkers, (int)stream->workers) ||
+            set(context, ZSTD_c_jobSize, (int)first->plain.size));
+}
+
+static bool feed(CodecStream *stream, CodecBlock *block, ZSTD_EndDirective directive,
+                 Failure *failure) {
+    ZSTD_inBuffer in = {block->plain.data, block->plain.size, 0};
+    for (size_t unwritten = 1; directive == ZSTD_e_continue ? in.pos < in.size : unwritten > 0;) {
+        ZSTD_outBuffer out = {block->packed.data, block->packed.capacity, 0};
+        unwritten = ZSTD_compressStream2(stream->state, &out, &in, directive);
+        if (ZSTD_isError(unwritten))
+            return codec_lacks_memory(stream, failure);
+        if (!file_writer_add(&stream->writer, out.dst, out.pos, failure))
+            return false;
+    }
+    return true;
+}
+
+static bool zstd_append(CodecStream *stream, CodecBlock *block, Failure *failure) {
+    if (!stream->state && !begin(stream, block))
+        return codec_lacks_memory(stream, failure);
+    /* The caller waits for a single worker, so that the two count as one thread. */
+    if (!block->is_last)
+        return feed(stream, block, stream->workers > 1 ? ZSTD_e_continue : ZSTD_e_flush, failure);
+    /* Without this flush, timing would decide whether a waiting job became the frame's last. */
+    bool follows_full_job = stream->size && !block->plain.size;
+    return (!follows_full_job || feed(stream, block, ZSTD_e_flush, failure)) &&
+           feed(stream, block, ZSTD_e_end, failure);
+}
+
+static void zstd_free_state(void *state) {
+    (void)ZSTD_freeCCtx(state);
+}
+#endif
+
+const OutputCodec ZSTD_CODEC = {
+    .name = "zstd",
+    .suffix = ".zst",
+    .tar_suffix = ".tzst",
+    .library = "libzstd",
+    .min_level = 1,
+    .max_level = 19,
+    .default_level = 3,
+#ifdef HAVE_ZSTD
+    .sizes = zstd_sizes,
+    .append = zstd_append,
+    .free_state = zstd_free_state,
+#endif
+};
