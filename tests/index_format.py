@@ -81,6 +81,21 @@ def read_manifest(index):
     return manifest, paths
 
 
+def read_lists(index):
+    """The ignored shingles, the common shingles, and the named options as (name, value)."""
+    manifest, contents = read_manifest(index)[0], unseal(index / "dedup-index")
+    at = MANIFEST.size + 16 * manifest.segment_count
+    ignored = struct.unpack_from(f"<{manifest.ignored_count}Q", contents, at)
+    rest = contents[at + 8 * len(ignored) :]
+    if manifest.version == 1:
+        assert rest == b""
+        return ignored, (), []
+    count, size = struct.unpack_from("<QQ", rest)
+    *common, options = struct.unpack(f"<{count}Q{size}s", rest[16:])
+    strings = options.decode().split("\0")[:-1]
+    return ignored, tuple(common), list(zip(strings[::2], strings[1::2], strict=True))
+
+
 def rewrite_manifest(index, **changes):
     path = index / "dedup-index"
     fixed = MANIFEST.pack(*read_manifest(index)[0]._replace(**changes))

@@ -20,7 +20,7 @@ from bench_corpora import (
     total_bytes,
     visible_files,
 )
-from bench_prose import NEWS, POSTS
+from bench_prose import EMOJI_POSTS, NEWS, POSTS
 from bench_timing import (
     MEGABYTE,
     Command,
@@ -129,6 +129,19 @@ def prose(bench: Bench) -> Iterator[Target]:
     )
     print(describe_stages(plain))
     yield at_most("Prose against gzip -t", plain.seconds / unpack.seconds, 0.22)
+
+
+def tokens(bench: Bench) -> Iterator[Target]:
+    """--tokens auto against words, for a million short posts with emoji and for the corpus."""
+    inputs = {
+        "a million posts with emoji": (EMOJI_POSTS.plain(bench.corpus), 1.5),
+        "the corpus": (bench.corpus.plain(), 1.05),
+    }
+    for name, (shards, limit) in inputs.items():
+        words, auto = bench.time(
+            {f"{name}, {mode}": bench.find("--tokens", mode, shards) for mode in ("words", "auto")}
+        )
+        yield at_most(f"--tokens auto against words: {name}", auto.seconds / words.seconds, limit)
 
 
 def disk(bench: Bench) -> Iterator[Target]:
@@ -330,6 +343,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         speed,
         filter_,
         prose,
+        tokens,
         disk,
         parallel,
         threads,

@@ -14,6 +14,7 @@ SHARDS = 16
 EXACT_SHARE = 0.3  # of the duplicates; the others are edited
 ENGLISH_WORD = re.compile(r"(?<!\S)[A-Za-z][a-z]{0,19}(?=[.,;:]?(?!\S))")
 LEAST_PAIRS = 100_000
+EMOJI = [*map(chr, range(0x1F600, 0x1F650)), "\u2764\ufe0f", "\U0001f44d\U0001f3fd", ":)", ":("]
 TOPIC_PAIRS, TOPIC_SHARE = 12, 0.2
 
 
@@ -74,6 +75,12 @@ class Writer:
     def post(self) -> str:
         return " ".join(self.random.choices(self.pairs, k=10))
 
+    def emoji_post(self) -> str:
+        """Twenty words with punctuation, a hashtag and one to four emoji."""
+        first, second = (" ".join(self.random.choices(self.pairs, k=k)) for k in (4, 5))
+        faces = self.random.choices(EMOJI, k=self.random.randint(1, 4))
+        return f"{first}! {faces[0]} {second}, {self.word()}. {''.join(faces[1:])} #{self.word()}"
+
     def edited_post(self, text: str) -> str:
         """With another last word: Jaccard 15 / 17."""
         return f"{text.rpartition(' ')[0]} {self.word()}"
@@ -116,3 +123,4 @@ class Prose:
 
 NEWS = Prose("news", 390_000, 0.05, Writer.article, Writer.edited_article)
 POSTS = Prose("posts", 3_000_000, 0.2, Writer.post, Writer.edited_post)
+EMOJI_POSTS = Prose("emoji-posts", 1_000_000, 0.2, Writer.emoji_post, Writer.edited_post)

@@ -31,11 +31,8 @@ bool ignore_text_load(Plan *plan, InputList *list, const InputOptions *options, 
     IgnoredTexts texts = {.count = plan->tokens == TOKENS_AUTO ? 2 : 1};
     bool ok = hash_set_reset(&texts.all, 0, failure);
     for (size_t way = 0; ok && way < texts.count; way++) {
-        /* Only what makes tokens applies: a template is no document, to be too short or grouped. */
-        texts.plans[way] = (Plan){.tokens = texts.count > 1 ? both_ways[way] : plan->tokens,
-                                  .ngram = plan->ngram,
-                                  .folds_accents = plan->folds_accents,
-                                  .patterns = plan->patterns};
+        texts.plans[way] = plan_of_tokens(plan);
+        texts.plans[way].tokens = texts.count > 1 ? both_ways[way] : plan->tokens;
         ok = (texts.sketchers[way] = sketchers_new(&texts.plans[way], options, 1, failure)) != NULL;
     }
     Pipeline pipeline = {list, 0, list->count, options, 1, .process = add_batch, .context = &texts};

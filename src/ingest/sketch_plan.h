@@ -32,6 +32,15 @@ typedef struct {
     bool shows_text; /* every label has a preview */
 } Plan;
 
+/* Returns a plan that makes the same shingles of a text, and then drops and changes none. It
+ * borrows the patterns. */
+static inline Plan plan_of_tokens(const Plan *plan) {
+    return (Plan){.tokens = plan->tokens,
+                  .ngram = plan->ngram,
+                  .folds_accents = plan->folds_accents,
+                  .patterns = plan->patterns};
+}
+
 static inline size_t plan_hashes(const Plan *plan) {
     return plan->banding.bands * plan->banding.rows;
 }

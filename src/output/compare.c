@@ -40,7 +40,9 @@ void pair_write_text(Sink *sink, const Pair *pair, unsigned indent) {
     name_write_text(sink, &pair->a);
     sink_printf(sink, "\n%*s{+b+} ", (int)indent, "");
     name_write_text(sink, &pair->b);
-    sink_printf(sink, "\n%*s%s in both, %s only in a, %s only in b\n", (int)indent, "",
+    sink_puts(sink, "\n");
+    diff_write_ignored(sink, &pair->diff, indent);
+    sink_printf(sink, "%*s%s in both, %s only in a, %s only in b\n", (int)indent, "",
                 cell_noun(words[DIFF_SAME], "word").text, cell_count(words[DIFF_REMOVED]).text,
                 cell_count(words[DIFF_ADDED]).text);
     diff_write_text(sink, &pair->diff, indent + 2);

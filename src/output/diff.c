@@ -5,9 +5,14 @@
 
 #include <utf8proc.h>
 
-static const struct {
+typedef struct {
     const char *name, *open, *close, *colour;
-} STYLES[DIFF_KINDS] = {
+} DiffStyle;
+
+static const DiffStyle IGNORED_A = {"a", "[~", "~]", "\033[33m"};
+static const DiffStyle IGNORED_B = {"b", "{~", "~}", "\033[36m"};
+
+static const DiffStyle STYLES[DIFF_KINDS] = {
     [DIFF_SAME] = {"same", "", "", ""},
     [DIFF_REMOVED] = {"removed", "[-", "-]", "\033[31m"},
     [DIFF_ADDED] = {"added", "{+", "+}", "\033[32m"},
@@ -17,6 +22,8 @@ void diff_free(Diff *diff) {
     free(diff->pieces);
     buffer_free(&diff->sides[0]);
     buffer_free(&diff->sides[1]);
+    free(diff->ignored);
+    buffer_free(&diff->quotes);
     *diff = (Diff){0};
 }
 
@@ -28,6 +35,10 @@ static Slice side_of(const Diff *diff, const DiffPiece *piece, size_t side) {
 
 static Slice text_of(const Diff *diff, const DiffPiece *piece) {
     return side_of(diff, piece, piece->kind == DIFF_ADDED);
+}
+
+static Slice quote_of(const Diff *diff, DiffQuote quote) {
+    return quote.size ? (Slice){diff->quotes.data + quote.at, quote.size} : slice_of("");
 }
 
 /* Fills lines with chunks that may not be split. */
@@ -66,10 +77,10 @@ static Slice next_chunk(Slice text, size_t *width) {
 }
 
 /* Spaces at the ends of a change go outside its brackets. */
-static void write_piece(DiffParagraph *paragraph, DiffKind kind, Slice text, bool opens,
+static void write_piece(DiffParagraph *paragraph, const DiffStyle *style, Slice text, bool opens,
                         bool closes) {
     Sink *sink = paragraph->sink;
-    bool is_coloured = kind != DIFF_SAME && sink_has_colour(sink);
+    bool is_coloured = *style->colour && sink_has_colour(sink);
     for (size_t at = 0; at < text.size;) {
         if (text.data[at] == ' ') {
             paragraph->owes_space = true;
@@ -80,10 +91,10 @@ static void write_piece(DiffParagraph *paragraph, DiffKind kind, Slice text, boo
         Slice chunk = next_chunk((Slice){text.data + at, text.size - at}, &width);
         at += chunk.size;
         bool is_last = at + (text.data[text.size - 1] == ' ') == text.size;
-        const char *before = opens ? STYLES[kind].open : "";
-        const char *after = closes && is_last ? STYLES[kind].close : "";
+        const char *before = opens ? style->open : "";
+        const char *after = closes && is_last ? style->close : "";
         make_room(paragraph, strlen(before) + width + strlen(after));
-        sink_printf(sink, "%s%s", is_coloured ? STYLES[kind].colour : "", before);
+        sink_printf(sink, "%s%s", is_coloured ? style->colour : "", before);
         escape_terminal(sink, chunk);
         sink_printf(sink, "%s%s", after, is_coloured ? "\033[0m" : "");
         opens = false;
@@ -99,6 +110,32 @@ static void write_fold(DiffParagraph *paragraph, const DiffPiece *piece) {
     paragraph->owes_space = true;
 }
 
+static void write_note(Sink *sink, unsigned indent, Cell note) {
+    sink_printf(sink, "%*s", (int)indent, "");
+    layout_styled(sink, STYLE_FAINT, note.text);
+    sink_puts(sink, "\n");
+}
+
+void diff_write_ignored(Sink *sink, const Diff *diff, unsigned indent) {
+    if (diff->ignored_differences == 0)
+        return;
+    write_note(sink, indent,
+               cell_of("%s, which the score does not count:",
+                       cell_noun(diff->ignored_differences, "ignored difference").text));
+    for (size_t i = 0; i < diff->ignored_count; i++) {
+        const IgnoredDifference *each = &diff->ignored[i];
+        DiffParagraph line = {sink, indent + 2, 0, false};
+        write_piece(&line, &STYLES[DIFF_SAME], quote_of(diff, each->before), true, true);
+        write_piece(&line, &IGNORED_A, quote_of(diff, each->a), true, true);
+        write_piece(&line, &IGNORED_B, quote_of(diff, each->b), true, true);
+        write_piece(&line, &STYLES[DIFF_SAME], quote_of(diff, each->after), true, true);
+        sink_puts(sink, "\n");
+    }
+    uint64_t left_out = diff->ignored_differences - diff->ignored_count;
+    if (left_out)
+        write_note(sink, indent + 2, cell_of("(... and %s more ...)", cell_count(left_out).text));
+}
+
 void diff_write_text(Sink *sink, const Diff *diff, unsigned indent) {
     DiffParagraph paragraph = {sink, indent, 0, false};
     for (size_t i = 0; i < diff->count; i++) {
@@ -106,19 +143,31 @@ void diff_write_text(Sink *sink, const Diff *diff, unsigned indent) {
         if (piece->folded)
             write_fold(&paragraph, piece);
         else
-            write_piece(&paragraph, piece->kind, text_of(diff, piece),
+            write_piece(&paragraph, &STYLES[piece->kind], text_of(diff, piece),
                         i == 0 || piece[-1].kind != piece->kind,
                         i + 1 == diff->count || piece[1].kind != piece->kind);
     }
     if (paragraph.column)
         sink_puts(sink, "\n");
-    if (diff->changes_left_out) {
-        Cell note =
-            cell_of("(... and %s ...)", cell_noun(diff->changes_left_out, "more change").text);
-        sink_printf(sink, "%*s", (int)indent, "");
-        layout_styled(sink, STYLE_FAINT, note.text);
-        sink_puts(sink, "\n");
+    if (diff->changes_left_out)
+        write_note(
+            sink, indent,
+            cell_of("(... and %s ...)", cell_noun(diff->changes_left_out, "more change").text));
+}
+
+static void write_ignored_json(JsonWriter *json, const Diff *diff) {
+    json_count(json, "ignored_differences", diff->ignored_differences);
+    json_open(json, "ignored", '[');
+    for (size_t i = 0; i < diff->ignored_count; i++) {
+        const IgnoredDifference *each = &diff->ignored[i];
+        json_open(json, NULL, '{');
+        json_string(json, "before", quote_of(diff, each->before));
+        json_string(json, IGNORED_A.name, quote_of(diff, each->a));
+        json_string(json, IGNORED_B.name, quote_of(diff, each->b));
+        json_string(json, "after", quote_of(diff, each->after));
+        json_close(json, '}');
     }
+    json_close(json, ']');
 }
 
 void diff_write_json(JsonWriter *json, const char *key, const Diff *diff) {
@@ -142,5 +191,6 @@ void diff_write_json(JsonWriter *json, const char *key, const Diff *diff) {
         json_close(json, '}');
     }
     json_close(json, ']');
+    write_ignored_json(json, diff);
     json_close(json, '}');
 }

@@ -1,7 +1,8 @@
 #include "output/diff_builder.h"
 
 #include "base/utf8.h"
-#include "text/align.h"
+#include "output/diff_ignored.h"
+#include "text/symbols.h"
 #include "text/unicode.h"
 
 enum {
@@ -12,7 +13,8 @@ enum {
 typedef struct {
     Diff *diff;
     DiffLimits limits;
-    bool is_strict;
+    DiffTexts texts; /* the counted ones are aligned, and the written ones shown */
+    IgnoredRun ignored;
 } Excerpter;
 
 static bool add_piece(Diff *diff, DiffKind kind, uint64_t folded, Failure *failure) {
@@ -55,10 +57,12 @@ static bool add_run(const Excerpter *excerpter, DiffKind kind, size_t side, Slic
                     uint64_t count, Failure *failure) {
     for (uint64_t i = 0; i < count; i++) {
         const char *from = rest->data;
-        Slice word = word_next(rest, excerpter->is_strict);
+        Slice word = word_next(rest, excerpter->texts.rule);
         Slice gap = {from, i ? (size_t)(word.data - from) : 0};
-        if (!add_gap(excerpter->diff, kind, side, gap, failure) ||
-            !add_text(excerpter->diff, kind, side, word, failure))
+        if (!add_gap(excerpter->diff, kind, side, as_written(&excerpter->texts, side, gap),
+                     failure) ||
+            !add_text(excerpter->diff, kind, side, as_written(&excerpter->texts, side, word),
+                      failure))
             return false;
     }
     return true;
@@ -79,7 +83,7 @@ static bool add_words(const Excerpter *excerpter, DiffKind kind, Passage passage
         return false;
     for (size_t side = first; folded && side <= last; side++) {
         for (uint64_t i = 0; i < folded; i++)
-            word_next(&passages[side].text, excerpter->is_strict);
+            word_next(&passages[side].text, excerpter->texts.rule);
         if (!add_run(excerpter, kind, side, &passages[side].text, shown, failure))
             return false;
     }
@@ -90,10 +94,10 @@ static bool add_words(const Excerpter *excerpter, DiffKind kind, Passage passage
 static bool add_front(const Excerpter *excerpter, DiffKind kind, size_t side, Passage *passage,
                       Failure *failure) {
     Slice rest = passage->text;
-    Slice word = word_next(&rest, excerpter->is_strict);
+    Slice word = word_next(&rest, excerpter->texts.rule);
     Slice gap = {passage->text.data, (size_t)(word.data - passage->text.data)};
     passage->text = (Slice){word.data, passage->text.size - gap.size};
-    return add_gap(excerpter->diff, kind, side, gap, failure);
+    return add_gap(excerpter->diff, kind, side, as_written(&excerpter->texts, side, gap), failure);
 }
 
 /* The gaps around a change are not part of it. Words that only one side has bring one gap more than
@@ -118,12 +122,14 @@ static bool add_change(const Excerpter *excerpter, Passage changed[2], bool is_l
 }
 
 static bool fold_hunk(void *context, const Hunk *hunk, Failure *failure) {
-    const Excerpter *excerpter = context;
+    Excerpter *excerpter = context;
     Diff *diff = excerpter->diff;
     Hunk rest = *hunk;
     diff->words[DIFF_SAME] += hunk->same[0].words;
     diff->words[DIFF_REMOVED] += hunk->changed[0].words;
     diff->words[DIFF_ADDED] += hunk->changed[1].words;
+    if (!ignored_add_hunk(&excerpter->ignored, hunk, failure))
+        return false;
     if (greatest(diff->sides[0].size, diff->sides[1].size) >= excerpter->limits.bytes) {
         diff->changes_left_out += hunk->changed[0].words || hunk->changed[1].words;
         return true;
@@ -132,16 +138,53 @@ static bool fold_hunk(void *context, const Hunk *hunk, Failure *failure) {
            add_words(excerpter, DIFF_SAME, rest.same, excerpter->limits.context, failure);
 }
 
-static bool has_words(Slice text) {
-    return word_next(&text, false).size > 0;
+/* Makes the counted texts copies in which every mark that is left is a token. */
+static bool keep_symbols(const Excerpt *excerpt, DiffTexts *texts, char *copies[2],
+                         Failure *failure) {
+    SignTable *table = memory_zeroed(1, sizeof *table, failure);
+    bool ok = table != NULL;
+    for (size_t side = 0; ok && side < 2; side++) {
+        Slice text = excerpt->blanked[side].size ? excerpt->blanked[side] : slice_of("");
+        ok = (copies[side] = memory_copy(text.data, text.size, failure)) != NULL;
+        if (ok)
+            symbols_blank_others(table, text, excerpt->counts_symbols[side], copies[side]);
+        texts->counted[side] = (Slice){copies[side], text.size};
+    }
+    free(table);
+    texts->rule = WORDS_AND_SYMBOLS;
+    return ok;
+}
+
+static bool has_words(const DiffTexts *texts, size_t side) {
+    Slice text = texts->counted[side];
+    return word_next(&text, texts->rule).size > 0;
 }
 
 bool excerpt_make(const Excerpt *excerpt, Diff *diff, Failure *failure) {
-    const Slice *texts = excerpt->texts;
-    /* Texts without a word are matched by their other characters. */
-    bool is_strict = excerpt->is_strict || (!has_words(texts[0]) && !has_words(texts[1]));
-    Excerpter excerpter = {diff, excerpt->limits, is_strict};
-    return align_words(
-        &(Alignment){{texts[0], texts[1]}, is_strict, excerpt->cancel, fold_hunk, &excerpter},
-        failure);
+    const DiffTexts plain = {{excerpt->texts[0], excerpt->texts[1]},
+                             {excerpt->blanked[0], excerpt->blanked[1]},
+                             WORDS_ALONE};
+    Excerpter excerpter = {diff,
+                           excerpt->limits,
+                           plain,
+                           {diff, &excerpter.texts, excerpt->limits.ignored, .is_open = false}};
+    DiffTexts *texts = &excerpter.texts;
+    char *copies[2] = {NULL, NULL};
+    bool ok = !(excerpt->counts_symbols[0] || excerpt->counts_symbols[1]) ||
+              keep_symbols(excerpt, texts, copies, failure);
+    /* Texts without a token are matched by their other characters. */
+    if (ok && (excerpt->is_code || (!has_words(texts, 0) && !has_words(texts, 1)))) {
+        *texts = plain;
+        texts->rule = WORDS_OF_CODE;
+    }
+    ok = ok && align_words(&(Alignment){{texts->counted[0], texts->counted[1]},
+                                        texts->rule,
+                                        excerpt->folds_accents,
+                                        excerpt->cancel,
+                                        fold_hunk,
+                                        &excerpter},
+                           failure);
+    free(copies[0]);
+    free(copies[1]);
+    return ok;
 }

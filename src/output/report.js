@@ -76,6 +76,23 @@ function diffRows(diff) {
   return rows;
 }
 
+function ignoredRows({ ignored, ignored_differences: total }) {
+  if (!total) return [];
+  const title = `${plural(total, "ignored difference")}, which the score does not count`;
+  const rows = ignored.map(({ before, a, b, after }) =>
+    make(
+      "div",
+      { class: "ignored", dir: "auto" },
+      before,
+      ...(a ? [make("mark", { class: "first", title: "Ignored, in the first" }, a)] : []),
+      ...(b ? [make("mark", { class: "second", title: "Ignored, in the second" }, b)] : []),
+      after,
+    ),
+  );
+  const more = total > ignored.length ? [make("div", { class: "fold" }, `and ${count(total - ignored.length)} more`)] : [];
+  return [make("div", { class: "fold" }, title), ...rows, ...more];
+}
+
 function showExample(examples, index) {
   const { a, b, diff } = examples[index];
   const words = { removed: diff.removed_words, same: diff.same_words, added: diff.added_words };
@@ -97,6 +114,7 @@ function showExample(examples, index) {
       { class: "diff", tabindex: 0, role: "group", "aria-label": "The two documents" },
       make("div", { class: "row names" }, ...names),
       ...diffRows(diff),
+      ...ignoredRows(diff),
     ),
   );
 }

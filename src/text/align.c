@@ -4,6 +4,7 @@
 
 #include "base/utf8.h"
 #include "hash/table.h"
+#include "text/symbol_table.h"
 #include "text/unicode.h"
 
 enum {
@@ -16,22 +17,34 @@ enum {
 
 /* ---- Words ---- */
 
-Slice word_next(Slice *rest, bool is_strict) {
+/* What normalisation drops, such as a soft hyphen, does not part a word. */
+static CharacterClass class_in_word(uint32_t code, CharacterClass first, WordRule rule) {
+    CharacterClass class = unicode_class(code);
+    if (code >= 0x80 && unicode_is_ignorable(code))
+        return first == CLASS_SPACE ? CLASS_SPACE : CLASS_MARK;
+    if (class == CLASS_MARK && first == CLASS_SPACE && rule != WORDS_OF_CODE)
+        return CLASS_SPACE;
+    return class == CLASS_OTHER && rule == WORDS_ALONE ? CLASS_SPACE : class;
+}
+
+Slice word_next(Slice *rest, WordRule rule) {
     if (!rest->size)
         return *rest;
     const char *end = rest->data + rest->size;
     const char *from = rest->data;
     const char *at = from;
     CharacterClass first = CLASS_SPACE;
+    bool was_raised = false;
     while (at < end && at - from < LONGEST_WORD) {
         Character character = utf8_read(at, end);
-        CharacterClass next = unicode_class(character.code);
-        if (!is_strict && (next == CLASS_OTHER || (next == CLASS_MARK && first == CLASS_SPACE)))
-            next = CLASS_SPACE;
+        CharacterClass next = class_in_word(character.code, first, rule);
+        bool starts_exponent = sign_is_superscript(character.code) && !was_raised;
+        was_raised = sign_is_superscript(character.code);
         if (first == CLASS_SPACE) {
             first = next;
             from += next == CLASS_SPACE ? character.size : 0;
-        } else if (next != CLASS_MARK && (next != CLASS_WORD || first != CLASS_WORD)) {
+        } else if ((next != CLASS_MARK && (next != CLASS_WORD || first != CLASS_WORD)) ||
+                   (starts_exponent && rule == WORDS_AND_SYMBOLS)) {
             break;
         }
         at += character.size;
@@ -48,12 +61,15 @@ static bool hash_word(Normaliser *normaliser, Slice word, uint64_t *hash, Failur
         int32_t code = (uint8_t)word.data[count];
         codes[count] = code >= 'A' && code <= 'Z' && !normaliser->keeps_case ? code | 0x20 : code;
     }
-    if (count == word.size)
+    if (count == word.size) {
         *hash = hash_bytes(codes, count * sizeof *codes, 0);
-    else if (normalise(normaliser, word, failure))
-        *hash = hash_bytes(normaliser->codes, normaliser->count * sizeof *codes, 0);
-    else
+        return true;
+    }
+    if (!normalise(normaliser, word, failure))
         return false;
+    if (normaliser->count == 1 && !normaliser->keeps_case)
+        normaliser->codes[0] = (int32_t)sign_spelling((uint32_t)normaliser->codes[0]);
+    *hash = hash_bytes(normaliser->codes, normaliser->count * sizeof *codes, 0);
     return true;
 }
 
@@ -66,7 +82,7 @@ typedef struct {
     Slice rest;
 } Window;
 
-static bool window_slide(Window *window, Normaliser *normaliser, Failure *failure) {
+static bool window_slide(Window *window, WordRule rule, Normaliser *normaliser, Failure *failure) {
     if (window->at) {
         window->first += window->at;
         window->count -= window->at;
@@ -74,8 +90,7 @@ static bool window_slide(Window *window, Normaliser *normaliser, Failure *failur
         memmove(window->hashes, window->hashes + window->at, window->count * sizeof(uint64_t));
         window->at = 0;
     }
-    for (Slice word; window->count < WINDOW &&
-                     (word = word_next(&window->rest, normaliser->keeps_case)).size;) {
+    for (Slice word; window->count < WINDOW && (word = word_next(&window->rest, rule)).size;) {
         if (!RESERVE(window->words, window->word_capacity, window->count + 1, failure) ||
             !RESERVE(window->hashes, window->hash_capacity, window->count + 1, failure) ||
             !hash_word(normaliser, word, &window->hashes[window->count], failure))
@@ -337,8 +352,8 @@ static bool align_all(Aligner *aligner, Failure *failure) {
     Window *b = &aligner->b;
     for (;;) {
         if (!cancel_check(aligner->alignment->cancel, failure) ||
-            !window_slide(a, &aligner->normaliser, failure) ||
-            !window_slide(b, &aligner->normaliser, failure))
+            !window_slide(a, aligner->alignment->rule, &aligner->normaliser, failure) ||
+            !window_slide(b, aligner->alignment->rule, &aligner->normaliser, failure))
             return false;
         if (!a->count && !b->count)
             break;
@@ -358,7 +373,8 @@ bool align_words(const Alignment *alignment, Failure *failure) {
     Slice a = alignment->texts[0];
     Slice b = alignment->texts[1];
     Aligner aligner = {.alignment = alignment,
-                       .normaliser.keeps_case = alignment->is_strict,
+                       .normaliser.keeps_case = alignment->rule == WORDS_OF_CODE,
+                       .normaliser.folds_accents = alignment->folds_accents,
                        .a.rest = a,
                        .b.rest = b};
     aligner.told = aligner.match_from = aligner.match_to = (Place){0, 0, a.data, b.data};

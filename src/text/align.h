@@ -10,10 +10,16 @@
 #include "base/buffer.h"
 #include "base/threads.h"
 
+typedef enum {
+    WORDS_ALONE,
+    WORDS_OF_CODE,     /* any other character that is not space is a word too, and case counts */
+    WORDS_AND_SYMBOLS, /* the same without case, for a text whose other marks were made spaces */
+} WordRule;
+
 /* Takes the next word off the front of `rest`; empty if there is none. A word is a run of letters
- * and numbers, or one character of a script without spaces, with its marks. If `is_strict`, so is
- * any other character that is not space. A run of over 64 bytes is several words. */
-Slice word_next(Slice *rest, bool is_strict);
+ * and numbers, or one character of a script without spaces, with its marks. A run of over 64 bytes
+ * is several words. */
+Slice word_next(Slice *rest, WordRule rule);
 
 /* Some words of one text, and what lies between them. */
 typedef struct {
@@ -32,7 +38,8 @@ typedef bool HunkVisitor(void *context, const Hunk *hunk, Failure *failure);
 
 typedef struct {
     Slice texts[2];
-    bool is_strict; /* as for tokens of code: case and punctuation count */
+    WordRule rule;
+    bool folds_accents;
     const Cancel *cancel;
     HunkVisitor *visit;
     void *context;

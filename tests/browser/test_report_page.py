@@ -119,6 +119,14 @@ def test_the_pointer_moves_it_too(page, corpus):
     assert page.texts(".names .b bdi")[0] == last["b"]["id"]
 
 
+def test_ignored_differences_are_listed_as_text(page, tmp_path):
+    words = " ".join(fresh(random.Random(3), 60))
+    texts = [f"{words} 3 {sign} 7 then {end}" for sign, end in [("<!--", "one"), ("&", "two")]]
+    page.open(write_jsonl(tmp_path / "in.jsonl", [{"text": text} for text in texts]))
+    assert page.texts(".ignored mark") == ["<!--", "&"]
+    assert "1 ignored difference" in page.texts(".fold")[-1]
+
+
 def test_markup_in_ids_texts_and_file_names_stays_text(page, tmp_path):
     words = " ".join(fresh(random.Random(2), 8))
     records = [{"id": f"{MARKUP}{at}", "text": f"{MARKUP} {words} end{at}"} for at in range(2)]

@@ -25,9 +25,9 @@ def run(program, *arguments, statuses=(0,), cwd=None, **variables):
     return result
 
 
-def released(*arguments):
-    """Runs the released command, which must succeed."""
-    return run(RELEASED / "build" / "dedup", *arguments)
+def released(*arguments, statuses=(0,)):
+    """Runs the released command, which by default must succeed."""
+    return run(RELEASED / "build" / "dedup", *arguments, statuses=statuses)
 
 
 def kill_released(call, *arguments):

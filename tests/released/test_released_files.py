@@ -135,10 +135,26 @@ def test_a_work_folder_left_after_any_step_is_finished(options):
 def test_planning_again_keeps_the_steps_that_are_done():
     plan(released)
     _, expected = finish(released)
-    plan(dedup)
+    plan(dedup, "--tokens", "words")
     reused, results = finish(dedup)
     assert all(reused)
     assert_same(results, expected)
+
+
+def test_a_plan_of_other_tokens_keeps_no_step_and_the_release_refuses_it():
+    plan(released)
+    finish(released)
+    plan(dedup)
+    assert not any(finish(dedup)[0])
+    assert "made by a later dedup" in released("stage", "sketch", "work", 0, statuses=(2,)).stderr
+
+
+def test_the_release_reads_an_index_of_words_and_refuses_one_that_it_would_misread():
+    dedup("index", "add", "index", "in/0.jsonl", "in/5.jsonl", "--tokens", "words")
+    assert_same(index_answers(dedup, "index"), index_answers(released, "index"))
+    for name, options in {"auto": [], "folded": ["--tokens", "words", "--fold-accents"]}.items():
+        dedup("index", "add", name, "in/0.jsonl", *options)
+        assert "later release" in released("query", name, "in", statuses=(1,)).stderr
 
 
 @pytest.mark.parametrize("killed", [1, SHARDS + 1, SHARDS + PARTS], ids=lambda at: STEPS[at][0])

@@ -1,5 +1,7 @@
 #include "engine/commands/presentation.h"
 
+#include "ingest/sketcher.h"
+
 #include <float.h>
 
 /* Only at the ends is a probability 0 or 1, however near rounding takes it elsewhere. */
@@ -39,6 +41,22 @@ bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *f
     return ok;
 }
 
+/* Tells the excerpt what counts in one of its texts. Each side uses the scratch space of a thread,
+ * so that both results last. */
+static bool find_what_counts(Sketchers *sketchers, unsigned side, const Name *name,
+                             Excerpt *excerpt, Failure *failure) {
+    InputDocument document = {.id = buffer_slice(&name->id), .text = excerpt->texts[side]};
+    Shingles shingles;
+    BlankedText text;
+    if (!sketch_shingles(sketchers, side, &document, &shingles, failure) ||
+        !sketch_text(sketchers, side, &document, &text, failure))
+        return false;
+    excerpt->texts[side] = text.whole;
+    excerpt->blanked[side] = text.blanked;
+    excerpt->counts_symbols[side] = shingles.counts_symbols;
+    return true;
+}
+
 bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pair *pair,
                    Failure *failure) {
     Document documents[2];
@@ -51,12 +69,18 @@ bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pa
         if (documents[side].record.size && !documents[side].block->sections[SECTION_TEXTS].size)
             return true;
     Buffer scratch[2] = {0};
-    Excerpt excerpt = {.is_strict = run->config.plan.tokens == TOKENS_CODE,
+    const Plan plan = plan_of_tokens(&run->config.plan);
+    Excerpt excerpt = {.is_code = plan.tokens == TOKENS_CODE,
+                       .folds_accents = plan.folds_accents,
                        .limits = limits,
                        .cancel = run->config.threads.cancel};
-    bool ok = document_text(&documents[0], &scratch[0], &excerpt.texts[0], failure) &&
+    Sketchers *sketchers = sketchers_new(&plan, &run->config.input, 2, failure);
+    bool ok = sketchers && document_text(&documents[0], &scratch[0], &excerpt.texts[0], failure) &&
               document_text(&documents[1], &scratch[1], &excerpt.texts[1], failure) &&
+              find_what_counts(sketchers, 0, &pair->a, &excerpt, failure) &&
+              find_what_counts(sketchers, 1, &pair->b, &excerpt, failure) &&
               excerpt_make(&excerpt, &pair->diff, failure);
+    sketchers_free(sketchers);
     buffer_free(&scratch[0]);
     buffer_free(&scratch[1]);
     return ok;

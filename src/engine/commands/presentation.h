@@ -19,7 +19,7 @@ bool document_signature(const MinHasher *hasher, const Document *document, Buffe
 bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *failure);
 
 /* The limits for the one pair that a command is about. */
-#define DIFF_IN_FULL ((DiffLimits){12, 500, MIB})
+#define DIFF_IN_FULL ((DiffLimits){12, 500, MIB, 50})
 
 /* Fills in the names and the diff of a zeroed pair. The run keeps text. A document of a stored
  * index has none, and then the diff stays empty. */

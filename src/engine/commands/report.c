@@ -101,7 +101,8 @@ static void sum_pairs(Report *report) {
 static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     bool is_text = format == FORMAT_TEXT;
     reporter->example_count = is_text ? 1 : MAX_EXAMPLES;
-    reporter->example_limits = is_text ? (DiffLimits){5, 8, 300} : (DiffLimits){12, 30, 3000};
+    reporter->example_limits =
+        is_text ? (DiffLimits){5, 8, 300, 2} : (DiffLimits){12, 30, 3000, 10};
 
     if (!step_sketch(&reporter->run.config, &reporter->run.data, &reporter->run.counters,
                      failure) ||
