@@ -1,6 +1,6 @@
 #include "engine/steps/write.h"
 
-#include "match/component_labels.h"
+#include "cluster/listing_order.h"
 
 dedup_document describe_label(const Label *label, uint64_t position, bool is_reference) {
     return (dedup_document){.position = position,
@@ -100,36 +100,40 @@ void lister_free(Lister *lister) {
     free(lister->pairs);
 }
 
-/* `next` leads from a kept document through those removed for it, in order. */
-static bool list_cluster(Lister *lister, const Clusters *clusters, const uint64_t *next,
-                         uint64_t kept, Failure *failure) {
+/* `members` are the kept document and those that were removed for it. */
+static bool list_cluster(Lister *lister, const Clusters *clusters, const uint64_t *members,
+                         size_t size, Failure *failure) {
     lister->cluster++;
-    lister->cluster_size = lister->members = 0;
-    for (uint64_t member = kept; member != GROUP_END; member = next[member])
-        lister->cluster_size++;
+    lister->cluster_size = size;
+    lister->members = 0;
+    uint64_t kept = members[0] & ~LISTED_AS_KEPT;
     uint32_t is_scored = lister->config->plan.verify != VERIFY_NONE;
     bool ok = lister_add(lister, kept, kept, (Score){is_scored, is_scored}, failure);
-    for (uint64_t member = next[kept]; ok && member != GROUP_END; member = next[member])
-        ok = lister_add(lister, kept, member, clusters->scores[member], failure);
+    for (size_t i = 1; ok && i < size; i++)
+        ok = lister_add(lister, kept, members[i], clusters->scores[members[i]], failure);
     return ok;
 }
 
 bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *clusters,
                    Results *results, Failure *failure) {
+    enum { PREFETCH_DISTANCE = 32 };
     if (!results_are_wanted(results))
         return true;
-    const uint64_t count = corpus->count;
-    uint64_t *next = groups_link(clusters->kept, count, failure);
+    Numbers listed;
     Lister lister = {.config = config, .corpus = corpus, .results = results};
-    bool ok = next != NULL;
-    for (uint64_t number = 0; ok && number < count; number++) {
-        uint64_t kept = clusters->kept[number];
-        if (next[kept] != GROUP_END && number == least(kept, next[kept]))
-            ok = list_cluster(&lister, clusters, next, kept, failure);
+    bool ok = listing_order(clusters->kept, corpus->count, config->threads, &listed, failure);
+    for (size_t first = 0, end = 1; ok && first < listed.count; end++) {
+        if (end + PREFETCH_DISTANCE < listed.count)
+            __builtin_prefetch(
+                &clusters->scores[listed.items[end + PREFETCH_DISTANCE] & ~LISTED_AS_KEPT]);
+        if (end < listed.count && !(listed.items[end] & LISTED_AS_KEPT))
+            continue;
+        ok = list_cluster(&lister, clusters, listed.items + first, end - first, failure);
+        first = end;
     }
     ok = ok && lister_flush(&lister, failure);
     lister_free(&lister);
-    free(next);
+    free(listed.items);
     return ok;
 }
 
