@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from bench_copies import swapped_copies
@@ -16,9 +17,11 @@ from bench_corpora import (
     SHORT,
     TEMPLATE,
     Corpus,
+    cached,
     copy_lines,
     total_bytes,
     visible_files,
+    write_cliques,
 )
 from bench_prose import EMOJI_POSTS, NEWS, POSTS
 from bench_timing import (
@@ -266,6 +269,31 @@ def query(bench: Bench) -> Iterator[Target]:
     yield at_most("10 x the queries on 10 x one template at 0.63", growth, 15)
 
 
+def direct(bench: Bench) -> Iterator[Target]:
+    """--linkage direct on ten times the documents of one template, which its bare text links."""
+    with bench.scratch() as scratch:
+        bare = scratch / "bare.txt"
+        bare.write_text(" ".join(TEMPLATE.shared()))
+        commands = {
+            f"direct, {count:,}": bench.find(
+                "--linkage", "direct", *TEMPLATE.shards(count, bench.cache), bare
+            )
+            for count in (50_000, 500_000)
+        }
+        small, large = bench.time(commands, most_rounds=3)
+    yield at_most("10 x the documents: --linkage direct", large.seconds / small.seconds, 15)
+
+
+def explain(bench: Bench) -> Iterator[Target]:
+    """A chain across two cliques of ten times the documents."""
+    commands = {}
+    for count in (50_000, 500_000):
+        path = cached(bench.cache / f"cliques-{count}.jsonl", partial(write_cliques, count // 2))
+        commands[f"explain, {count:,}"] = bench.command("explain", "far0", path)
+    small, large = bench.time(commands, most_rounds=3)
+    yield at_most("10 x the documents: explain", large.seconds / small.seconds, 15)
+
+
 def short(bench: Bench) -> Iterator[Target]:
     """Memory for each of ten million short documents."""
     count = 10 * MILLION
@@ -351,6 +379,8 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         languages,
         scaling,
         query,
+        direct,
+        explain,
         short,
         report,
         cap,

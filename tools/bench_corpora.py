@@ -118,6 +118,18 @@ def write_repeated(shard: Path, drop_ascii: bool, path: Path) -> None:
     path.write_bytes(records * (LANGUAGE_BYTES // len(records)))
 
 
+def write_cliques(size: int, path: Path) -> None:
+    """Windows on one text, each at Jaccard 0.77 with the next and 0.6 with the one after.
+
+    Two of them are cliques, with a single document between.
+    """
+    counts = {"kept": 1, "step": 1, "exit": 1, "near": size, "bridge": 1, "far": size}
+    with path.open("wb") as output:
+        for place, (name, count) in enumerate(counts.items()):
+            text = " ".join(f"w{word}" for word in range(place * 12, place * 12 + 104))
+            output.writelines(record_line(f"{name}{n}", f"{text} {name}{n}") for n in range(count))
+
+
 class Corpus:
     """A folder of JSONL or text files, in each of the forms that the benchmarks time.
 
@@ -182,15 +194,18 @@ class Shape:
             for number in range(documents // self.shard_documents)
         ]
 
-    def write_shard(self, number: int, path: Path) -> None:
+    def shared(self) -> list[str]:
         letters = random.Random(self.name)
-        words = [
+        return [
             letters.randbytes(WORD_LETTERS).translate(LETTERS).decode()
             for _ in range(self.shared_words)
         ]
-        pattern = record_line("?" * 12, " ".join(words + ["?" * WORD_LETTERS] * self.own_words))
+
+    def write_shard(self, number: int, path: Path) -> None:
+        words = self.shared() + ["?" * WORD_LETTERS] * self.own_words
+        pattern = record_line("?" * 12, " ".join(words))
         holes = [place for place, byte in enumerate(pattern) if byte == ord("?")]
-        letters.seed(f"{self.name} {number}")
+        letters = random.Random(f"{self.name} {number}")
         block = bytearray(pattern * RECORDS_PER_BLOCK)
         with path.open("wb") as output:
             for _ in range(self.shard_documents // RECORDS_PER_BLOCK):
