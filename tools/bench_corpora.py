@@ -121,11 +121,13 @@ def write_repeated(shard: Path, drop_ascii: bool, path: Path) -> None:
 def write_cliques(size: int, path: Path) -> None:
     """Windows on one text, each at Jaccard 0.77 with the next and 0.6 with the one after.
 
-    Two of them are cliques, with a single document between.
+    Two of them are cliques. The single document between them comes last, so that a search from
+    the far one meets it last.
     """
-    counts = {"kept": 1, "step": 1, "exit": 1, "near": size, "bridge": 1, "far": size}
+    windows = {"kept": 0, "step": 1, "exit": 2, "near": 3, "far": 5, "bridge": 4}
     with path.open("wb") as output:
-        for place, (name, count) in enumerate(counts.items()):
+        for name, place in windows.items():
+            count = size if name in ("near", "far") else 1
             text = " ".join(f"w{word}" for word in range(place * 12, place * 12 + 104))
             output.writelines(record_line(f"{name}{n}", f"{text} {name}{n}") for n in range(count))
 

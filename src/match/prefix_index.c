@@ -7,7 +7,7 @@ enum {
     TASK_NODES = 1024,
     SAMPLING = 8, /* what crowds a list is shared by many items, so a sample shows it */
     BYTES_PER_POSTING = 26,
-    WAVE_POSTINGS = 1 << 18,
+    WAVE_POSTINGS = 1 << 20,
     MAX_POSTINGS = 1 << 30,
     MAX_ITEMS = 1 << 30
 };

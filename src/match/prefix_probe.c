@@ -104,6 +104,15 @@ static const uint32_t *slot_of(const PrefixIndex *index, uint64_t key) {
     return &index->postings.starts[postings_slot(&index->postings, key)];
 }
 
+/* Forced inline, since a compiler may drop a call that only prefetches. */
+static inline __attribute__((always_inline)) void
+prefetch_lists(const PrefixIndex *index, const uint64_t *keys, size_t count) {
+    for (size_t at = 0; at < count; at++)
+        __builtin_prefetch(slot_of(index, keys[at]));
+    for (size_t at = 0; at < count; at++)
+        __builtin_prefetch(&index->postings.entries[*slot_of(index, keys[at])]);
+}
+
 /* The part of a list that is left to scan, and the postings gathered from it. */
 typedef struct {
     uint32_t tag, rank;
@@ -122,7 +131,7 @@ static void gather(ProbeScan *scan, ListScan *list) {
     const Posting *entries = index->postings.entries;
     const Demand demand = demand_at(scan, list->rank, list->at);
     const size_t first = list->at;
-    const size_t skipped = ruled_out(scan, first, demand);
+    const size_t skipped = list->end - first >= TREE_FAN ? ruled_out(scan, first, demand) : 0;
     list->at = skipped ? first + skipped : least(list->end, (first / TREE_FAN + 1) * TREE_FAN);
     if (skipped)
         return;
@@ -169,11 +178,7 @@ static bool try_gathered(ProbeScan *scan, const ListScan *list, Failure *failure
 static bool scan_list(ProbeScan *scan, uint64_t key, uint32_t rank, Failure *failure) {
     const PrefixIndex *index = scan->index;
     const uint32_t *slot = slot_of(index, key);
-    ListScan list;
-    list.tag = postings_tag(key);
-    list.rank = rank;
-    list.at = slot[0];
-    list.end = slot[1];
+    ListScan list = {.tag = postings_tag(key), .rank = rank, .at = slot[0], .end = slot[1]};
     if (scan->probe->from > index->from)
         list.at += COUNT_BELOW(index->postings.entries + list.at, list.end - list.at, item,
                                scan->probe->from - index->from);
@@ -195,10 +200,7 @@ static bool scan_tokens(ProbeScan *scan, uint32_t length, Failure *failure) {
     const uint64_t everyone = prefix_group_key(scan->probe->set.group);
     const uint32_t *group = slot_of(index, everyone);
     const uint64_t most_steps = scan->steps + (uint64_t)MAX_STEPS_PER_ITEM * (group[1] - group[0]);
-    for (uint32_t rank = 0; rank < length; rank++)
-        __builtin_prefetch(slot_of(index, tokens[rank]));
-    for (uint32_t rank = 0; rank < length; rank++)
-        __builtin_prefetch(&index->postings.entries[*slot_of(index, tokens[rank])]);
+    prefetch_lists(index, tokens, length);
     for (uint32_t rank = 0; rank < length; rank++) {
         if (scan->steps > most_steps)
             return scan_list(scan, everyone, NO_RANK, failure);
@@ -227,8 +229,7 @@ bool prefix_probe_search(const PrefixIndex *index, unsigned thread, PrefixProbe 
         worker->probes = 1;
     }
     follow_bar(&scan);
-    for (size_t at = 0; at < set->key_count; at++)
-        __builtin_prefetch(slot_of(index, set->keys[at]));
+    prefetch_lists(index, set->keys, set->key_count);
     for (size_t at = 0; at < set->key_count; at++)
         if (!scan_list(&scan, set->keys[at], NO_RANK, failure))
             return false;

@@ -165,13 +165,14 @@ def work_of_chain(path, far, near, *options):
 
 
 def two_cliques(size):
-    """Windows on one text, 12 words apart, so that each has an edge to the next alone."""
+    """Windows on one text, each with an edge to the next alone. The bridge x is reached last."""
     words = [f"w{word}" for word in range(200)]
+    windows = {"k": 0, "l": 1, "m": 2, "b": 3, "a": 5, "x": 4}
     return {
-        f"{name}{number}": " ".join([*words[at * 12 :][:104], f"{name}{number}"])
-        for at, (name, count) in enumerate([("k", 1), ("l", 1), ("m", 1), ("b", size), ("x", 1)])
-        for number in range(count)
-    } | {f"a{number}": " ".join([*words[60:164], f"a{number}"]) for number in range(size)}
+        f"{name}{number}": " ".join([*words[place * 12 :][:104], f"{name}{number}"])
+        for name, place in windows.items()
+        for number in range(size if name in "ab" else 1)
+    }
 
 
 @pytest.mark.parametrize("options", [BANDS, ["--exhaustive"]], ids=["bands", "exhaustive"])

@@ -7,7 +7,7 @@
 
 /* Work is in comparisons of bitmaps. An index costs about INDEX_WORK for each member. */
 enum { MAX_LISTED = 256, FREE_WORK = 1 << 12, INDEX_WORK = 64, EXACT_CHECK_WORK = 8 };
-enum { TASK_MEMBERS = 16, BATCH_PER_THREAD = 256 };
+enum { TASK_MEMBERS = 16, BATCH_GROWTH = 4 };
 
 typedef struct {
     Neighbours *members;
@@ -25,9 +25,10 @@ static bool is_kept(const Choice *choice, size_t member) {
     return choice->kept[choice->members->numbers[member]] == choice->members->numbers[member];
 }
 
-static size_t batch_size(const Choice *choice) {
-    size_t threads = choice->members->threads.count;
-    return threads > 1 ? threads * BATCH_PER_THREAD : 1;
+/* Returns the size of the batch that starts at this member. Batches grow, since threads wait for
+ * one another after each, and stay a small share of what is settled. */
+static size_t batch_size(const Choice *choice, size_t first) {
+    return choice->members->threads.count > 1 ? first / BATCH_GROWTH + 1 : 1;
 }
 
 /* ---- From a list ---- */
@@ -94,7 +95,7 @@ static bool settle_by_list(Choice *choice, Failure *failure) {
             return false;
     while (choice->next < members->count && choice->listed_count < MAX_LISTED &&
            work_done(members) <= most_work) {
-        size_t count = least(batch_size(choice), choice->next + 1);
+        size_t count = batch_size(choice, choice->next);
         if (!settle_batch_by_list(choice, least(count, members->count - choice->next), failure))
             return false;
     }
@@ -167,8 +168,8 @@ static bool settle_tier(Choice *choice, Failure *failure) {
     if (!prefix_index_load(index, index->to, failure))
         return false;
     while (choice->next < index->to)
-        if (!settle_batch_by_index(choice, least(batch_size(choice), index->to - choice->next),
-                                   failure))
+        if (!settle_batch_by_index(
+                choice, least(batch_size(choice, choice->next), index->to - choice->next), failure))
             return false;
     return threads_for_batched(members->threads, members->count - choice->next, TASK_MEMBERS,
                                search_after_tier, choice, failure);
@@ -177,8 +178,9 @@ static bool settle_tier(Choice *choice, Failure *failure) {
 static bool settle_by_index(Choice *choice, Failure *failure) {
     Neighbours *members = choice->members;
     const size_t indexed = choice->keeps_unmatched ? members->count : choice->references;
-    bool ok = (choice->matches = memory_new(batch_size(choice), sizeof(size_t), failure)) &&
-              neighbours_index(members, indexed, failure);
+    bool ok =
+        (choice->matches = memory_new(batch_size(choice, indexed), sizeof(size_t), failure)) &&
+        neighbours_index(members, indexed, failure);
     while (ok && members->index.to < indexed)
         ok = settle_tier(choice, failure);
     free(choice->matches);
