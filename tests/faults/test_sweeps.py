@@ -53,7 +53,7 @@ SCENARIOS = {
     "spill": Scenario("pairs large --input-format lines --memory 22M -b 2 -r 2"),
     "second reading": Scenario("find twice --input-format lines --memory 22M -b 2 -r 1 -j 1"),
     "chats": Scenario("find chats.jsonl --group-by messages[role=system].content --group-by tags"),
-    "exact": Scenario("find in --exact --group-by id --min-words 4 --show"),
+    "exact": Scenario("find in --exact -o out.txt --against in/notes --min-words 4 --show"),
     "common shingles": Scenario("filter --ignore-common 2 -o out.jsonl", piped="in/news.jsonl.gz"),
     "counts on disk": Scenario(
         "find large --input-format lines --memory 22M --ignore-common 1 -b 2 -r 2"
