@@ -1,7 +1,8 @@
 /* The order of clusters, against a plain sort by its definition. */
-#include "check.h"
 #include "cluster/listing_order.h"
 #include "hash/mix.h"
+
+#include "check.h"
 
 typedef struct {
     uint64_t earliest, is_removed, number;
@@ -35,7 +36,6 @@ static void check_order(uint64_t documents, uint64_t choices, unsigned threads) 
     qsort(keys, count, sizeof *keys, compare_keys);
 
     Numbers listed;
-    Failure failure;
     assert_true(listing_order(kept, documents, (Threads){threads, NULL}, &listed, &failure));
     assert_int_equal(listed.count, count);
     for (size_t i = 0; i < count; i++)
