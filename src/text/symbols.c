@@ -18,7 +18,7 @@ typedef struct {
     bool touches;     /* no space lies between it and that place */
     bool counts;      /* it is before the place, and a symbol that may be part of a formula */
     const char *rest; /* its far side */
-} Neighbour;
+} Adjacent;
 
 /* ---- Looking around ---- */
 
@@ -53,7 +53,7 @@ static bool starts_exponent(const SymbolFinder *finder, const char *at) {
 }
 
 /* Takes in the rest of a word, of which the neighbour has the nearest character. */
-static inline void extend_word(const SymbolFinder *finder, Neighbour *word, bool is_raised,
+static inline void extend_word(const SymbolFinder *finder, Adjacent *word, bool is_raised,
                                bool is_forward) {
     size_t letters = word->kind != SIGN_DIGIT;
     const Sign *sign;
@@ -72,11 +72,11 @@ static inline void extend_word(const SymbolFinder *finder, Neighbour *word, bool
         word->kind = SIGN_LETTER;
 }
 
-static inline Neighbour neighbour(const SymbolFinder *finder, const char *at, bool is_forward) {
-    Neighbour next = {.kind = SIGN_EDGE, .touches = true, .rest = at};
+static inline Adjacent neighbour(const SymbolFinder *finder, const char *at, bool is_forward) {
+    Adjacent next = {.kind = SIGN_EDGE, .touches = true, .rest = at};
     for (const Sign *sign; (sign = step(finder, &next.rest, is_forward)); at = next.rest) {
         if (is_forward && sign->is_superscript && starts_exponent(finder, at))
-            return (Neighbour){SIGN_OPERATOR, '^', next.touches, false, at};
+            return (Adjacent){SIGN_OPERATOR, '^', next.touches, false, at};
         next.touches &= sign->kind != SIGN_SPACE;
         if (sign->kind == SIGN_SPACE || sign->kind == SIGN_SILENT)
             continue;
@@ -91,57 +91,57 @@ static inline Neighbour neighbour(const SymbolFinder *finder, const char *at, bo
     return next;
 }
 
-static Neighbour after(const SymbolFinder *finder, const char *at) {
+static Adjacent after(const SymbolFinder *finder, const char *at) {
     return neighbour(finder, at, true);
 }
 
-static Neighbour before(const SymbolFinder *finder, const char *at) {
+static Adjacent before(const SymbolFinder *finder, const char *at) {
     return neighbour(finder, at, false);
 }
 
-static bool is_word(Neighbour item) {
+static bool is_word(Adjacent item) {
     return item.kind >= SIGN_DIGIT && item.kind <= SIGN_SOLO;
 }
 
-static bool is_operand(Neighbour item) {
+static bool is_operand(Adjacent item) {
     return item.kind == SIGN_DIGIT || item.kind == SIGN_VARIABLE || item.kind == SIGN_COMPOUND;
 }
 
-static bool ends_value(Neighbour left) {
+static bool ends_value(Adjacent left) {
     return is_operand(left) || left.counts;
 }
 
-static Neighbour past_prefix(const SymbolFinder *finder, Neighbour item) {
+static Adjacent past_prefix(const SymbolFinder *finder, Adjacent item) {
     for (int i = 0; i < LONGEST_PREFIX &&
                     (item.kind == SIGN_OPEN || item.kind == SIGN_DASH || item.kind == SIGN_UNIT);
          i++)
         item = after(finder, item.rest);
-    Neighbour next = item.kind == SIGN_POINT ? after(finder, item.rest) : item;
+    Adjacent next = item.kind == SIGN_POINT ? after(finder, item.rest) : item;
     return next.touches && next.kind == SIGN_DIGIT ? next : item;
 }
 
 /* As in 3, x, -(2, $5 and cos(. */
-static bool starts_value(const SymbolFinder *finder, Neighbour right) {
-    Neighbour item = past_prefix(finder, right);
+static bool starts_value(const SymbolFinder *finder, Adjacent right) {
+    Adjacent item = past_prefix(finder, right);
     if (item.kind != SIGN_LETTER)
         return is_operand(item) || item.kind == SIGN_OPERATOR;
-    Neighbour next = after(finder, item.rest);
+    Adjacent next = after(finder, item.rest);
     return next.touches && next.first == '(';
 }
 
 /* Whether it would count as an operator, if a value stood before it. */
-static bool continues_formula(const SymbolFinder *finder, Neighbour right) {
+static bool continues_formula(const SymbolFinder *finder, Adjacent right) {
     if (right.kind != SIGN_DASH && right.kind != SIGN_STAR && right.kind != SIGN_SLASH &&
         right.kind != SIGN_MIDDLE_DOT)
         return right.kind == SIGN_OPERATOR;
-    Neighbour next = after(finder, right.rest);
+    Adjacent next = after(finder, right.rest);
     return starts_value(finder, next.kind == SIGN_STAR ? after(finder, next.rest) : next);
 }
 
 /* ---- The marks that are also punctuation ---- */
 
 /* As in 3 - 7, -3 and A-, but not X-ray, COVID-19 or a dash between clauses. */
-static bool dash_counts(const SymbolFinder *finder, Neighbour left, Neighbour right) {
+static bool dash_counts(const SymbolFinder *finder, Adjacent left, Adjacent right) {
     if (left.touches && is_operand(left) &&
         !(right.touches && (is_word(right) || right.kind == SIGN_DASH)))
         return true;
@@ -153,7 +153,7 @@ static bool dash_counts(const SymbolFinder *finder, Neighbour left, Neighbour ri
 
 /* Decides for a whole run of stars, and moves on to its end if it does not count. Stars that wrap
  * words touch them on one side only, and a bullet starts the text. */
-static bool stars_count(SymbolFinder *finder, Neighbour left, Neighbour right) {
+static bool stars_count(SymbolFinder *finder, Adjacent left, Adjacent right) {
     const char *run_end = finder->at;
     for (; right.kind == SIGN_STAR && right.touches; right = after(finder, run_end))
         run_end = right.rest;
@@ -173,14 +173,14 @@ static bool stars_count(SymbolFinder *finder, Neighbour left, Neighbour right) {
 }
 
 /* As in 1.5 and .5, but not No.5 or ...5. */
-static bool point_counts(Neighbour left, Neighbour right) {
+static bool point_counts(Adjacent left, Adjacent right) {
     return right.touches && right.kind == SIGN_DIGIT &&
            (!left.touches || left.kind == SIGN_DIGIT || left.kind == SIGN_OPEN ||
             left.kind == SIGN_DASH || left.counts);
 }
 
 /* As in != and 5! / 3!. At the end of a sentence a factorial cannot be told from a shout. */
-static bool bang_counts(const SymbolFinder *finder, Neighbour left, Neighbour right) {
+static bool bang_counts(const SymbolFinder *finder, Adjacent left, Adjacent right) {
     bool is_negated =
         right.rest < finder->end && character_at(finder, right.rest).code == SIGN_NEGATION;
     return (right.touches && right.first == '=' && !is_negated) ||
@@ -189,7 +189,7 @@ static bool bang_counts(const SymbolFinder *finder, Neighbour left, Neighbour ri
 }
 
 /* As in f'(x) and y'' = 0. */
-static bool prime_counts(Neighbour left, Neighbour right) {
+static bool prime_counts(Adjacent left, Adjacent right) {
     return left.touches &&
            (left.kind == SIGN_VARIABLE || (left.counts && left.kind == SIGN_PRIME)) &&
            (right.kind == SIGN_OPERATOR ||
@@ -197,14 +197,14 @@ static bool prime_counts(Neighbour left, Neighbour right) {
 }
 
 /* As in 2 * (, f(, (9 + and [0, 1. */
-static bool opening_counts(const SymbolFinder *finder, Neighbour left, Neighbour right) {
+static bool opening_counts(const SymbolFinder *finder, Adjacent left, Adjacent right) {
     if ((left.touches && ends_value(left)) ||
         (left.counts && left.kind != SIGN_UNIT && left.kind != SIGN_CLOSE))
         return true;
-    Neighbour first = past_prefix(finder, right);
+    Adjacent first = past_prefix(finder, right);
     if (!is_operand(first))
         return false;
-    Neighbour next = after(finder, first.rest);
+    Adjacent next = after(finder, first.rest);
     if (next.kind == SIGN_POINT && point_counts(first, after(finder, next.rest)))
         next = after(finder, after(finder, next.rest).rest);
     return next.kind == SIGN_COMMA ? starts_value(finder, after(finder, next.rest))
@@ -213,7 +213,7 @@ static bool opening_counts(const SymbolFinder *finder, Neighbour left, Neighbour
 
 /* Closes the innermost bracket. It counts if that did, or holds an operator, or a formula goes on.
  */
-static bool closing_counts(SymbolFinder *finder, Neighbour left, Neighbour right) {
+static bool closing_counts(SymbolFinder *finder, Adjacent left, Adjacent right) {
     if (finder->depth == 0)
         return false;
     bool counts = finder->brackets & 1;
@@ -223,15 +223,14 @@ static bool closing_counts(SymbolFinder *finder, Neighbour left, Neighbour right
 }
 
 /* Whether a bracket or slash between these is the mouth of :) ;-( :'( or :/. */
-static bool is_mouth(const SymbolFinder *finder, Neighbour left, Neighbour right) {
+static bool is_mouth(const SymbolFinder *finder, Adjacent left, Adjacent right) {
     if (left.touches && (left.kind == SIGN_DASH || left.kind == SIGN_PRIME))
         left = before(finder, left.rest);
     return left.touches && (left.first == ':' || left.first == ';') &&
            !(right.touches && (is_word(right) || right.kind == SIGN_SLASH));
 }
 
-static bool counts_in_formula(SymbolFinder *finder, SignKind kind, Neighbour left,
-                              Neighbour right) {
+static bool counts_in_formula(SymbolFinder *finder, SignKind kind, Adjacent left, Adjacent right) {
     bool counts = false;
     switch (kind) {
     case SIGN_DASH:
@@ -271,8 +270,8 @@ static MarkRole role_of(SymbolFinder *finder, SignKind kind, const char *from) {
     /* The commonest case by far is the end of a sentence. */
     if (kind == SIGN_POINT && (finder->at == finder->end || *finder->at == ' '))
         return MARK_IGNORED;
-    Neighbour left = before(finder, from);
-    Neighbour right = after(finder, finder->at);
+    Adjacent left = before(finder, from);
+    Adjacent right = after(finder, finder->at);
     if ((kind == SIGN_OPEN || kind == SIGN_CLOSE || kind == SIGN_SLASH) &&
         is_mouth(finder, left, right))
         return MARK_ALONE;
