@@ -11,6 +11,7 @@ typedef struct {
     Job *job; /* takes warnings, progress and statistics */
     Plan plan;
     Settings *adopted; /* owned: the stored options of the index that settled the plan, or NULL */
+    bool awaits_count; /* the plan lacks its common shingles until step_count has run */
     InputOptions input;
     Kernel kernel;
     Threads threads;

@@ -11,6 +11,11 @@
 #include "text/preview.h"
 #include "text/shingler.h"
 
+enum {
+    USUAL_IGNORE_COMMON = 50, /* what warnings and the report offer */
+    WHOLE_UP_TO_PERCENT = 3,  /* a set with no more uncommon shingles keeps its common ones */
+};
+
 typedef struct {
     bool is_exact; /* a set is the two halves of a text's digest, and the one band is their sum */
     TokenMode tokens;

@@ -6,8 +6,6 @@
 
 #include <stdio.h>
 
-enum { WHOLE_UP_TO_PERCENT = 3 };
-
 typedef struct {
     const Plan *plan;
     Shingler *shingler;

@@ -147,3 +147,47 @@ def test_mass_copies_still_form_one_cluster(tmp_path):
 def test_it_is_refused_with_stream():
     refusal = dedup("filter", "--stream", "--ignore-common", 5, stdin=b"a\n", status=2).stderr
     assert "--ignore-common" in refusal
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["find", "-o", "absent/out"],
+        ["pairs", "-o", "absent/out"],
+        ["filter", "-o", "absent/out.jsonl"],
+        ["filter", "--removed", "absent/log"],
+        ["report", "-o", "absent/out"],
+        ["explain", "d0", "-o", "absent/out"],
+        ["index", "add", "absent/index"],
+        ["stage", "plan", "absent/work"],
+    ],
+    ids=" ".join,
+)
+def test_a_bad_output_is_refused_before_any_reading(tmp_path, command):
+    (tmp_path / "in.jsonl").write_text("{broken\n")
+    told = dedup(*command, "in.jsonl", "--ignore-common", 5, cwd=tmp_path, status=1).stderr
+    assert "absent" in told and "in.jsonl" not in told
+
+
+def forms(count, own=20):
+    """Different articles under one long menu."""
+    menu = " ".join(f"menu{n}" for n in range(150))
+    return [{"text": f"{menu} " + " ".join(f"a{k}w{n}" for n in range(own))} for k in range(count)]
+
+
+def test_the_warning_of_losses_names_a_number_that_cures_it(tmp_path):
+    many = write_jsonl(tmp_path / "many.jsonl", forms(51))
+    assert "documents; if a template is the cause, --ignore-common 50 " in dedup(many).stderr
+    cured = dedup(many, "--ignore-common", 50)
+    assert (cured.text, "warning" in cured.stderr) == ("", False)
+    few = write_jsonl(tmp_path / "few.jsonl", forms(50))
+    assert "--ignore-common N, with N below" in dedup(few).stderr
+    assert "a lower --ignore-common" in dedup(many, "--ignore-common", 51).stderr
+
+
+def test_the_warning_of_chains_names_a_number_that_cures_it(tmp_path):
+    records = [*forms(1, own=45), *forms(60, own=20)[1:], *forms(61, own=8)[60:]]
+    path = write_jsonl(tmp_path / "in.jsonl", records)
+    chains = next(line for line in dedup(path).stderr.splitlines() if "chains put" in line)
+    assert "--linkage direct" in chains and "--ignore-common 50 " in chains
+    assert "chains put" not in dedup(path, "--ignore-common", 50).stderr

@@ -261,6 +261,14 @@ def test_a_group_field_that_no_record_has(tmp_path):
 # ---- --exact ----
 
 
+def test_a_misspelt_group_field_shows_before_the_end_of_a_large_input(tmp_path):
+    path = write_jsonl(tmp_path / "in.jsonl", [{"text": "a", "lang": "en"}] * 50_000)
+    with path.open("a") as file:
+        file.write("{broken\n")
+    told = dedup(path, "--group-by", "lnag", "-j", 1, status=1).stderr
+    assert "no document so far has a value in the field 'lnag'" in told
+
+
 def test_exact_takes_bytes_after_unescaping(tmp_path):
     need_library("xxhash")
     urls = ["http://a/b?x=1", "http://a/B?x=1", "http://a/b/x/1", "\xe9", "e\u0301", "?", "", " "]
@@ -368,7 +376,7 @@ def test_a_warning_of_losses_gives_only_advice_that_helps(tmp_path):
 
     assert advice(copies) == advice(copies, "-t", 1) == ["--group-by"]
     assert advice(copies, "--group-by", "n") is None
-    assert "--threshold" in advice(forms)
+    assert advice(forms) == ["--ignore-text", "--threshold"]  # --ignore-common keeps these whole
     assert advice(forms, "-t", 1) is None
     assert advice(forms, "--verify", "none") == ["--verify"]
     dedup("index", "add", tmp_path / "index", copies)

@@ -3,6 +3,7 @@
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
 #include "engine/steps/cluster.h"
+#include "engine/steps/count.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
@@ -200,8 +201,8 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
 static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
     Run *run = &inquiry->run;
     uint64_t number = 0;
-
-    return step_sketch(&run->config, &run->data, &run->counters, failure) &&
+    return step_count(run, failure) &&
+           step_sketch(&run->config, &run->data, &run->counters, failure) &&
            find_document(run, id, &number, failure) &&
            (inquiry->edges =
                 step_match(&run->config, &run->data, &run->counters, (MatchScope){0}, failure)) &&

@@ -3,6 +3,7 @@
 #include "engine/job/execute.h"
 #include "engine/job/filter_output.h"
 #include "engine/steps/cluster.h"
+#include "engine/steps/count.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
@@ -44,7 +45,8 @@ static bool filter_command(Job *job, void *argument, Failure *failure) {
     bool ok = step_open(run, job, (RunNeeds){.only_matches = true}, failure) &&
               filter_output_open(&filter.output, run, 0, run->data.inputs.count, failure);
     run->config.input.will_rewrite = ok && rewriter_is_wanted(filter.output.rewriter);
-    ok = ok && step_sketch(&run->config, &run->data, &run->counters, failure) &&
+    ok = ok && step_count(run, failure) &&
+         step_sketch(&run->config, &run->data, &run->counters, failure) &&
          (edges = step_match(&run->config, &run->data, &run->counters,
                              (MatchScope){.clusters = &filter.clusters}, failure)) &&
          step_cluster(&run->config, &run->data, edges, &filter.clusters, failure);

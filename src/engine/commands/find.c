@@ -1,6 +1,7 @@
 /* The find command. To follow a document to its cluster, read the five steps of find(). */
 #include "engine/job/execute.h"
 #include "engine/steps/cluster.h"
+#include "engine/steps/count.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
@@ -18,6 +19,8 @@ static bool find(Job *job, void *unused, Failure *failure) {
         /* Fix the plan, list the inputs, and open the output. */
         step_open(&run, job, (RunNeeds){.only_matches = true}, failure) &&
         results_open(&results, job, RESULTS_CLUSTERS, failure) &&
+        /* Under --ignore-common, a first reading finds the shingles that count for nothing. */
+        step_count(&run, failure) &&
         /* Bytes to documents, shingles, MinHash signatures and band keys. */
         step_sketch(config, data, &run.counters, failure) &&
         /* LSH buckets to candidate pairs, and those that pass verification to edges. */

@@ -1,6 +1,7 @@
 /* The commands that change an index: add and remove. */
 #include "engine/index_options.h"
 #include "engine/job/execute.h"
+#include "engine/steps/count.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
 #include "store/index/transaction.h"
@@ -160,6 +161,7 @@ static bool plan_add(Update *update, Failure *failure) {
     Index *index = &update->transaction.index;
     if (update->transaction.is_new)
         return run_fix_plan(&update->run, (RunNeeds){0}, failure) &&
+               step_count(&update->run, failure) &&
                index_plan_record(config, &index->manifest, failure);
     return run_fix_plan(&update->run, (RunNeeds){.index = index}, failure) &&
            index_plan_confirm_threshold(config, index, failure);

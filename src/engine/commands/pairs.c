@@ -1,5 +1,6 @@
 /* The pairs command: every edge, with its score. */
 #include "engine/job/execute.h"
+#include "engine/steps/count.h"
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
@@ -44,7 +45,7 @@ static bool pairs(Job *job, void *unused, Failure *failure) {
     Results results = {0};
     Edges *edges = NULL;
     bool ok = step_open(&run, job, (RunNeeds){.only_matches = true}, failure) &&
-              results_open(&results, job, RESULTS_PAIRS, failure) &&
+              results_open(&results, job, RESULTS_PAIRS, failure) && step_count(&run, failure) &&
               step_sketch(&run.config, &run.data, &run.counters, failure) &&
               (edges = step_match(&run.config, &run.data, &run.counters,
                                   (MatchScope){.every_pair = true}, failure));

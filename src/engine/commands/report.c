@@ -4,6 +4,7 @@
 #include "engine/report/recall.h"
 #include "engine/report/suggest.h"
 #include "engine/report/threshold_sweep.h"
+#include "engine/steps/count.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
 #include "output/report_text.h"
@@ -104,7 +105,8 @@ static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
     reporter->example_limits =
         is_text ? (DiffLimits){5, 8, 300, 2} : (DiffLimits){12, 30, 3000, 10};
 
-    if (!step_sketch(&reporter->run.config, &reporter->run.data, &reporter->run.counters,
+    if (!step_count(&reporter->run, failure) ||
+        !step_sketch(&reporter->run.config, &reporter->run.data, &reporter->run.counters,
                      failure) ||
         !describe_corpus(reporter, failure) || !report_recall(reporter, failure) ||
         !report_sweep(reporter, failure))

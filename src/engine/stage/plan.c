@@ -1,6 +1,7 @@
 #include "engine/stage/plan.h"
 
 #include "engine/job/execute.h"
+#include "engine/steps/count.h"
 #include "engine/steps/open.h"
 #include "engine/stored_options.h"
 #include "store/work_file.h"
@@ -182,13 +183,12 @@ static WorkVersion plan_version(const Config *config) {
                : WORK_VERSION_1;
 }
 
-static bool save_plan(const char *work, WorkVersion version, const TableWriter *table,
-                      Failure *failure) {
+static bool create_plan(const char *work, WorkVersion version, PagedWriter *writer,
+                        Failure *failure) {
     if (mkdir(work, 0777) != 0 && errno != EEXIST)
         return fail_system(failure, errno, "%s: cannot make the work folder", work);
     char *path = memory_printf(failure, "%s/plan", work);
     WorkFile old = {0};
-    PagedWriter writer = {0};
     bool ok = path != NULL;
     /* A user's own file of that name must not be lost, and a damaged plan looks like one. */
     if (ok && access(path, F_OK) != 0) {
@@ -200,9 +200,7 @@ static bool save_plan(const char *work, WorkVersion version, const TableWriter *
                         path);
         ok = false;
     }
-    ok = ok && work_create(&writer, path, WORK_PLAN, version, 0, failure) &&
-         work_publish(&writer, table, failure);
-    paged_writer_free(&writer);
+    ok = ok && work_create(writer, path, WORK_PLAN, version, 0, failure);
     work_close(&old);
     free(path);
     return ok;
@@ -228,16 +226,19 @@ static bool check_outside_inputs(const Run *run, const char *work, Failure *fail
 
 static bool plan(Job *job, void *work, Failure *failure) {
     Run run;
+    PagedWriter writer = {0};
     TableWriter table = {0};
     Stamp *stamps = NULL;
     uint64_t shards = 0;
-    const RunNeeds needs = {.only_plans = true};
+    const RunNeeds needs = {0};
     if (run_list_inputs(&run, job, needs, failure))
         stamps = memory_new(run.data.inputs.count, sizeof *stamps, failure);
     bool ok = stamps && check_outside_inputs(&run, work, failure) &&
               stamp_inputs(&run.data.inputs, stamps, failure) &&
               count_shards(&run, stamps, &shards, failure) && run_fix_plan(&run, needs, failure) &&
-              put_recipe(&table, &run, failure) && put_inputs(&table, &run, stamps, failure);
+              create_plan(work, plan_version(&run.config), &writer, failure) &&
+              step_count_only(&run, failure) && put_recipe(&table, &run, failure) &&
+              put_inputs(&table, &run, stamps, failure);
     if (ok) {
         size_t bands = run.config.plan.banding.bands;
         uint64_t usual_parts = bands ? least(shards, bands) : shards;
@@ -250,7 +251,8 @@ static bool plan(Job *job, void *work, Failure *failure) {
         job_note(job, "planned shards 0 to %" PRIu64 " and parts 0 to %" PRIu64, shards - 1,
                  parts - 1);
     }
-    ok = ok && save_plan(work, plan_version(&run.config), &table, failure);
+    ok = ok && work_publish(&writer, &table, failure);
+    paged_writer_free(&writer);
     buffer_free(&table.bytes);
     free(stamps);
     run_close(&run);

@@ -5,8 +5,16 @@
 #include "engine/steps/match.h"
 #include "match/component_labels.h"
 
+#include <stdio.h>
+
 /* An input this small loses most of its documents by chance. */
-enum { MIN_TO_WARN_OF = 20, MAX_WARNINGS = 3 };
+enum { MIN_TO_WARN_OF = 20, MAX_WARNINGS = 3, ADVICE_BYTES = 200 };
+
+/* How far the documents that an input loses are from their kept ones, as a set of bits. */
+enum {
+    LOSES_UNEQUAL = 1, /* some score is not known to be 1 */
+    LOSES_DISTINCT = 2 /* some is so low that --ignore-common would not take it for a mass copy */
+};
 
 typedef struct {
     uint64_t clusters, duplicates, bytes, below_threshold, largest;
@@ -20,7 +28,7 @@ typedef struct {
     const Clusters *clusters;
     _Atomic uint64_t *removed_for; /* by kept document */
     _Atomic uint64_t *lost;        /* by origin */
-    atomic_bool *loses_unequal;    /* by origin: some score is not known to be 1 */
+    atomic_uint *loss_kinds;       /* by origin: the LOSES_ bits */
     Origins origins;
     pthread_mutex_t lock; /* over the counts */
     RemovalCounts counts;
@@ -51,6 +59,13 @@ static void add_counts(RemovalCounts *total, const RemovalCounts *more) {
     total->largest = greatest(total->largest, more->largest);
 }
 
+static unsigned loss_kinds_of(Score score) {
+    if (score.total == 0)
+        return LOSES_UNEQUAL;
+    bool is_distinct = !score_reaches(score, (Ratio){100 - WHOLE_UP_TO_PERCENT, 100});
+    return (score.shared < score.total ? LOSES_UNEQUAL : 0U) | (is_distinct ? LOSES_DISTINCT : 0U);
+}
+
 static bool count_removals(void *context, size_t first, size_t end, Failure *failure) {
     RemovalTally *tally = context;
     const Corpus *corpus = &tally->data->corpus;
@@ -68,8 +83,8 @@ static bool count_removals(void *context, size_t first, size_t end, Failure *fai
         Score score = tally->clusters->scores[number];
         size_t origin = tally->origins.of_entry[document.record.entry];
         tally->lost[origin]++;
-        if ((score.total == 0 || score.shared < score.total) && !tally->loses_unequal[origin])
-            tally->loses_unequal[origin] = true;
+        if (loss_kinds_of(score) & ~tally->loss_kinds[origin])
+            tally->loss_kinds[origin] |= loss_kinds_of(score);
         add_counts(&counts, &(RemovalCounts){size == 2, 1, document.record.bytes,
                                              !score_reaches(score, tally->config->plan.threshold),
                                              size, 0, score});
@@ -92,13 +107,30 @@ static uint64_t find_largest(const RemovalTally *tally) {
     }
 }
 
+/* Returns the option that discounts a template which so many documents share. The usual number is
+ * named only where it would act. */
+static const char *template_option(const Config *config, uint64_t documents) {
+    if (config->job->settings.ignore_common)
+        return "--ignore-text or a lower --ignore-common";
+    return documents > USUAL_IGNORE_COMMON
+               ? "--ignore-common 50"
+               : "--ignore-common N, with N below the documents that share it,";
+}
+
+_Static_assert(USUAL_IGNORE_COMMON == 50, "template_option spells it out");
+
 static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
     if (tally->counts.below_threshold == 0)
         return true;
     Buffer scratch = {0};
     Label kept;
     bool ok = corpus_label(&tally->data->corpus, find_largest(tally), &scratch, &kept, failure);
-    unsigned hundredths = (unsigned)(score_value(tally->counts.loosest) * 100);
+    Score loosest = tally->counts.loosest;
+    unsigned hundredths = (unsigned)((uint64_t)loosest.shared * 100 / loosest.total);
+    char advice[ADVICE_BYTES] = "";
+    if (!tally->config->adopted)
+        (void)snprintf(advice, sizeof advice, ", and if a template is the cause, %s discounts it",
+                       template_option(tally->config, tally->counts.largest));
     if (ok)
         job_warn(tally->config->job,
                  "chains put %" PRIu64 " of the %" PRIu64
@@ -107,22 +139,28 @@ static bool warn_of_chains(const RemovalTally *tally, Failure *failure) {
                  " documents (%.*s); "
                  "--linkage direct keeps these%s",
                  tally->counts.below_threshold, tally->counts.duplicates, hundredths,
-                 tally->counts.largest, (int)least(kept.id.size, 200), kept.id.data,
-                 tally->config->adopted ? "" : ", and --ignore-text discounts a shared template");
+                 tally->counts.largest, (int)least(kept.id.size, 200), kept.id.data, advice);
     buffer_free(&scratch);
     return ok;
 }
 
 /* Neither a threshold nor an ignored template can part equal sets, and an index fixes every option
  * but the threshold. */
-static const char *advice_on_losses(const Config *config, bool loses_unequal) {
+static const char *advice_on_losses(const Config *config, unsigned kinds, uint64_t lost,
+                                    char scratch[ADVICE_BYTES]) {
     const Plan *plan = &config->plan;
     if (plan->verify == VERIFY_NONE)
         return "these pairs are unchecked, and --verify exact keeps those that are not duplicates";
-    if (loses_unequal)
-        return config->adopted
-                   ? "if a template is the cause, a higher --threshold helps"
-                   : "if a template is the cause, --ignore-text or a higher --threshold helps";
+    if (kinds & LOSES_UNEQUAL) {
+        bool can_rise = ratio_is_below(plan->threshold, (Ratio){1, 1});
+        if (config->adopted)
+            return can_rise ? "if a template is the cause, a higher --threshold helps"
+                            : "dedup explain shows why";
+        (void)snprintf(scratch, ADVICE_BYTES, "if a template is the cause, %s discounts it%s",
+                       kinds & LOSES_DISTINCT ? template_option(config, lost + 1) : "--ignore-text",
+                       can_rise ? ", or a higher --threshold helps" : "");
+        return scratch;
+    }
     if (plan->verify == VERIFY_ESTIMATE && !config->adopted)
         return "these scores are estimates, and --verify exact keeps those that are not duplicates";
     return config->adopted ? "each scores 1 against its kept document"
@@ -132,6 +170,7 @@ static const char *advice_on_losses(const Config *config, bool loses_unequal) {
 
 static void warn_of_losses(const RemovalTally *tally) {
     const Config *config = tally->config;
+    char advice[ADVICE_BYTES];
     size_t count = 0;
     for (size_t i = 0; i < tally->origins.count; i++) {
         const Origin *origin = &tally->origins.items[i];
@@ -139,7 +178,7 @@ static void warn_of_losses(const RemovalTally *tally) {
             ++count <= MAX_WARNINGS)
             job_warn(config->job, "%s loses %" PRIu64 " of its %" PRIu64 " documents; %s",
                      origin->name, (uint64_t)tally->lost[i], origin->documents,
-                     advice_on_losses(config, tally->loses_unequal[i]));
+                     advice_on_losses(config, tally->loss_kinds[i], tally->lost[i], advice));
     }
     bool can_report = !config->plan.is_exact && config->job->references.count == 0;
     if (count > MAX_WARNINGS)
@@ -174,7 +213,7 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
     tally.removed_for =
         tally.lost ? memory_zeroed(data->corpus.count, sizeof *tally.removed_for, failure) : NULL;
     ok = tally.removed_for &&
-         (tally.loses_unequal = memory_zeroed(tally.origins.count, sizeof(atomic_bool), failure)) &&
+         (tally.loss_kinds = memory_zeroed(tally.origins.count, sizeof(atomic_uint), failure)) &&
          threads_for_ranges(data->threads, data->corpus.count, count_removals, &tally, failure) &&
          warn_of_placeholders(&tally, failure) && warn_of_chains(&tally, failure);
     if (ok) {
@@ -194,7 +233,7 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
     origins_free(&tally.origins);
     pthread_mutex_destroy(&tally.lock);
     free((void *)tally.lost);
-    free((void *)tally.loses_unequal);
+    free((void *)tally.loss_kinds);
     free((void *)tally.removed_for);
     return ok;
 }

@@ -1,5 +1,6 @@
 #include "engine/steps/count.h"
 
+#include "engine/group_check.h"
 #include "ingest/pipeline.h"
 #include "ingest/sketcher.h"
 #include "repeats/shingle_counts.h"
@@ -11,7 +12,7 @@ typedef struct {
     const Config *config;
     Sketchers *sketchers;
     ShingleCounts *counts;
-    uint64_t documents, bytes;
+    uint64_t documents, bytes, group_fields;
     Numbers common;
 } Counting;
 
@@ -28,14 +29,14 @@ static bool count_batch(void *context, const ParsedBatch *batch, Failure *failur
     return true;
 }
 
-static bool show_progress(void *context, const ParsedBatch *batch, Failure *failure) {
-    (void)failure;
+static bool tally_batch(void *context, const ParsedBatch *batch, Failure *failure) {
     Counting *counting = context;
+    counting->group_fields |= group_fields_in(counting->config, &batch->parsed);
     counting->documents += batch->parsed.count;
     counting->bytes += batch->parsed.counts.bytes;
     job_progress(counting->config->job, &(dedup_progress){"counting", counting->documents,
                                                           counting->bytes, batch->fraction});
-    return true;
+    return budget_check(&counting->config->budget, counting->documents, 0, failure);
 }
 
 static bool count_list(Counting *counting, InputList *list, InputRole role, bool keeps_copies,
@@ -43,9 +44,10 @@ static bool count_list(Counting *counting, InputList *list, InputRole role, bool
     const Config *config = counting->config;
     InputOptions options = input_options_for(&config->input, role);
     options.is_preview = true;
+    options.will_rewrite = false;
     options.keeps_copies = keeps_copies;
     return pipeline_run(&(Pipeline){list, 0, list->count, &options, config->threads.count,
-                                    count_batch, show_progress, .context = counting},
+                                    count_batch, tally_batch, .context = counting},
                         failure);
 }
 
@@ -62,7 +64,8 @@ static bool add_common(void *context, uint64_t shingle, uint64_t documents, Fail
     return numbers_add(&counting->common, shingle, failure);
 }
 
-bool step_count(Config *config, Dataset *data, bool keeps_copies, Failure *failure) {
+static bool count_common(Config *config, Dataset *data, bool keeps_copies, Failure *failure) {
+    config->awaits_count = false;
     double start = clock_seconds();
     Job *job = config->job;
     uint64_t most = job->settings.ignore_common;
@@ -73,13 +76,14 @@ bool step_count(Config *config, Dataset *data, bool keeps_copies, Failure *failu
         (counting.counts = shingle_counts_new(config->threads, 2 * budget_work(&config->budget, 0),
                                               config->input.temp_dir, failure)) &&
         count_list(&counting, &data->inputs, ROLE_INPUT, keeps_copies, failure) &&
+        (counting.documents == 0 || group_fields_check(config, counting.group_fields, failure)) &&
         count_list(&counting, &data->references, ROLE_REFERENCE, keeps_copies, failure) &&
         shingle_counts_above(counting.counts, most, add_common, &counting, failure);
     data->temp_bytes += ok ? shingle_counts_temp_bytes(counting.counts) : 0;
     shingle_counts_free(counting.counts);
     sketchers_free(counting.sketchers);
-    numbers_sort(
-        &counting.common); /* a plan lists them in the order of their table, which must not vary */
+    /* A plan lists them in the order of their table, which must not vary. */
+    numbers_sort(&counting.common);
     ok = ok &&
          perfect_build(&config->plan.common, counting.common.items, counting.common.count, failure);
     free(counting.common.items);
@@ -90,4 +94,12 @@ bool step_count(Config *config, Dataset *data, bool keeps_copies, Failure *failu
                  most, counting.documents);
     job_time(job, "count", start);
     return ok;
+}
+
+bool step_count(Run *run, Failure *failure) {
+    return !run->config.awaits_count || count_common(&run->config, &run->data, true, failure);
+}
+
+bool step_count_only(Run *run, Failure *failure) {
+    return !run->config.awaits_count || count_common(&run->config, &run->data, false, failure);
 }

@@ -3,7 +3,6 @@
 #include "engine/index_options.h"
 #include "engine/job/output_guard.h"
 #include "engine/references.h"
-#include "engine/steps/count.h"
 #include "input/walk.h"
 
 bool run_list_inputs(Run *run, Job *job, RunNeeds needs, Failure *failure) {
@@ -33,9 +32,8 @@ bool run_fix_plan(Run *run, RunNeeds needs, Failure *failure) {
     if (needs.index)
         return index_plan_adopt(config, needs.index, failure);
     /* An index among the references has settled which shingles are common. */
-    bool must_count = config->job->settings.ignore_common && !config->adopted;
-    return config_load_ignored(config, failure) &&
-           (!must_count || step_count(config, &run->data, !needs.only_plans, failure));
+    config->awaits_count = config->job->settings.ignore_common && !config->adopted;
+    return config_load_ignored(config, failure);
 }
 
 bool step_open(Run *run, Job *job, RunNeeds needs, Failure *failure) {

@@ -11,12 +11,11 @@ typedef struct {
     const Ratio *threshold; /* in place of --threshold */
     const Index *index;     /* whose plan the run must follow */
     bool only_matches;      /* it reads sets through the match and cluster steps alone */
-    bool only_plans;        /* it does not sketch the inputs */
     bool keeps_text;        /* for showing documents */
     bool keeps_signatures;  /* in place of sets, whatever --verify says */
 } RunNeeds;
 
-/* Afterwards the plan never changes. Call run_close whatever it returns. */
+/* Afterwards only step_count changes the plan. Call run_close whatever it returns. */
 bool step_open(Run *run, Job *job, RunNeeds needs, Failure *failure);
 void run_close(Run *run);
 

@@ -10,6 +10,10 @@
 /* The blocks of references are ordered by argument, then by entry. */
 enum { ARGUMENT_SHIFT = 40 };
 
+/* After this many, a --group-by field that none has had is warned of, long before it is an error.
+ */
+enum { MANY_DOCUMENTS = 20000 };
+
 typedef struct {
     const Config *config;
     Corpus *corpus;
@@ -69,6 +73,10 @@ static bool count_batch(void *context, const ParsedBatch *batch, Failure *failur
         counters->ranked += batch->parsed.documents[i].rank.data != NULL;
     counters->group_fields |= group_fields_in(config, &batch->parsed);
     input_counts_add(&counters->inputs, &batch->parsed.counts);
+    if (!sketching->order.is_reference && !sketching->is_shard && !config->adopted &&
+        sketching->documents < MANY_DOCUMENTS &&
+        sketching->documents + batch->parsed.count >= MANY_DOCUMENTS)
+        group_fields_warn(config, counters->group_fields, "no document so far");
     sketching->documents += batch->parsed.count;
     job_progress(config->job, &(dedup_progress){"reading", sketching->documents,
                                                 counters->inputs.bytes, batch->fraction});
@@ -149,6 +157,8 @@ static bool sketch_all(Sketching sketching, Dataset *data, size_t first, size_t 
     Counters *counters = sketching.counters;
     Corpus *corpus = sketching.corpus = &data->corpus;
     unsigned threads = config->threads.count;
+    if (config->awaits_count)
+        return fail(failure, FAILURE_USAGE, "--ignore-common does not apply to this command");
     bool ok =
         corpus_init(corpus, config->plan.banding.bands, config->budget.resident,
                     config->input.temp_dir, failure) &&
