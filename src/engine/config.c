@@ -3,6 +3,7 @@
 #include "engine/job/output_guard.h"
 #include "hash/digest.h"
 #include "ingest/ignore_text.h"
+#include "input/format/format.h"
 #include "input/walk.h"
 #include "options/parse.h"
 
@@ -47,10 +48,24 @@ static void pass_on_warning(void *job, const char *message) {
     job_warn(job, "%s", message);
 }
 
+static ReferenceOptions reference_options(const Settings *settings) {
+    ReferenceOptions options = {settings->input_format, settings->against_text_fields,
+                                settings->against_id_field};
+    const FileFormat *inherited = format_for_option(options.format);
+    /* Inputs of plain lines must not make plain lines of references whose fields are named. */
+    if ((options.text_fields.count || options.id_field) && !inherited->has_fields &&
+        !inherited->is_archive)
+        options.format = INPUT_AUTO;
+    if (settings_has(settings, "against-format"))
+        options.format = settings->against_format;
+    return options;
+}
+
 static InputOptions input_options(const Config *config) {
     const Settings *settings = &config->job->settings;
     const char *temp_dir = settings->temp_dir ? settings->temp_dir : getenv("TMPDIR");
-    return (InputOptions){.format = settings->input_format,
+    return (InputOptions){.against = reference_options(settings),
+                          .format = settings->input_format,
                           .text_fields = settings->text_fields,
                           .include = settings->include,
                           .exclude = settings->exclude,

@@ -41,7 +41,9 @@ void config_limit_output(const Config *config, uint64_t documents);
 bool config_load_ignored(Config *config, Failure *failure);
 
 static inline MatchRule config_rule(const Config *config) {
-    return match_rule(config->plan.verify, config->plan.threshold, config->kernel);
+    MatchRule rule = match_rule(config->plan.verify, config->plan.threshold, config->kernel);
+    rule.only_against = config->job->settings.only_against;
+    return rule;
 }
 
 static inline Clustering config_clustering(const Config *config, const Corpus *corpus,

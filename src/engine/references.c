@@ -2,6 +2,7 @@
 
 #include "engine/index_options.h"
 #include "hash/buckets.h"
+#include "input/advice.h"
 #include "input/walk.h"
 
 #include <errno.h>
@@ -126,6 +127,23 @@ static bool share_out_files(Dataset *data, Failure *failure) {
     return ok;
 }
 
+/* The options of references say nothing without them, and an index is not read from records. */
+static bool check_options(Job *job, size_t indexes, Failure *failure) {
+    static const char *const names[] = {"against-format", "against-text-field", "against-id-field"};
+    size_t count = job->references.count;
+    if (count == 0 && job->settings.only_against)
+        return fail(failure, FAILURE_USAGE,
+                    "--only-against leaves nothing to compare without references; add --against");
+    for (size_t i = 0; count == indexes && i < COUNT_OF(names); i++) {
+        if (!settings_has(&job->settings, names[i]))
+            continue;
+        if (count == 0)
+            return fail(failure, FAILURE_USAGE, "--%s is for references; add --against", names[i]);
+        job_warn(job, "--%s has no effect on an index, whose documents are read already", names[i]);
+    }
+    return true;
+}
+
 /* Each entry keeps its argument's place among all the references. */
 bool references_list(const Config *config, Dataset *data, Failure *failure) {
     const Arguments *all = &config->job->references;
@@ -139,8 +157,10 @@ bool references_list(const Config *config, Dataset *data, Failure *failure) {
             plain[count++] = all->items[i];
         }
     }
-    bool ok = places &&
+    bool ok = places && check_options(config->job, all->count - count, failure) &&
               (count == 0 || input_list_build(&data->references, plain, count, &options, failure));
+    if (!ok && failure->kind == FAILURE_INPUT)
+        advice_for_references(failure->message);
     for (size_t i = 0; ok && i < data->references.count; i++)
         data->references.entries[i].argument = places[data->references.entries[i].argument];
     free(plain);

@@ -1,5 +1,6 @@
 #include "ingest/pipeline.h"
 
+#include "input/advice.h"
 #include "input/reader.h"
 
 #include <math.h>
@@ -252,5 +253,8 @@ bool pipeline_run(const Pipeline *pipeline, Failure *failure) {
         input_reader_free(reading.lanes[i].reader);
     free(reading.lanes);
     work_queue_free(&own_queue);
+    if (reading.has_failed && failure->kind == FAILURE_INPUT &&
+        pipeline->options->role == ROLE_REFERENCE)
+        advice_for_references(failure->message);
     return !reading.has_failed;
 }

@@ -1,10 +1,23 @@
 #include "input/input.h"
 
+#include "input/advice.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
+static void take_reference_options(InputOptions *options) {
+    const ReferenceOptions *own = &options->against;
+    options->format = own->format;
+    if (own->text_fields.count)
+        options->text_fields = own->text_fields;
+    if (own->id_field)
+        options->id_field = own->id_field;
+    options->rank_field = NULL; /* references rank by their order */
+}
+
 InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
     InputOptions options = *inputs;
+    options.role = role;
     if (role == ROLE_INPUT)
         return options;
     options.will_rewrite = options.is_writing = role == ROLE_SECOND_PASS;
@@ -12,6 +25,8 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
      * could stay in a training set unnoticed. */
     if (role == ROLE_REFERENCE || role == ROLE_IGNORED)
         options.include = options.exclude = (Strings){0};
+    if (role == ROLE_REFERENCE)
+        take_reference_options(&options);
     /* What describes the corpus's files says nothing of the ignored texts. */
     if (role == ROLE_IGNORED) {
         options.format = INPUT_AUTO;
@@ -35,6 +50,9 @@ void input_warn(const InputOptions *options, const char *format, ...) {
     va_start(arguments, format);
     int length = vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    if (length >= 0 && options->warn)
-        options->warn(options->warn_context, message);
+    if (length < 0 || !options->warn)
+        return;
+    if (options->role == ROLE_REFERENCE)
+        advice_for_references(message);
+    options->warn(options->warn_context, message);
 }

@@ -33,8 +33,24 @@ typedef struct {
     size_t count, capacity;
 } Strings;
 
+typedef enum {
+    ROLE_INPUT,
+    ROLE_REFERENCE,   /* --against */
+    ROLE_IGNORED,     /* --ignore-text */
+    ROLE_SECOND_PASS, /* the inputs, read again to be written */
+} InputRole;
+
+/* How references are read. Fields that are not named are those of the inputs. */
+typedef struct {
+    InputFormat format;
+    Strings text_fields;
+    const char *id_field;
+} ReferenceOptions;
+
 /* How to read. Everything is borrowed, and NULL or empty where the user said nothing. */
 typedef struct {
+    InputRole role; /* from input_options_for */
+    ReferenceOptions against;
     InputFormat format;
     Strings text_fields, group_fields, include, exclude;
     const char *id_field, *encoding;
@@ -67,13 +83,6 @@ static inline size_t record_limit(const InputOptions *options) {
     return least(options->memory_limit ? options->memory_limit : UINT64_MAX,
                  INPUT_MAX_RECORD_BYTES);
 }
-
-typedef enum {
-    ROLE_INPUT,
-    ROLE_REFERENCE,   /* --against */
-    ROLE_IGNORED,     /* --ignore-text */
-    ROLE_SECOND_PASS, /* the inputs, read again to be written */
-} InputRole;
 
 /* Returns the options for reading files in that role, given the options of the inputs. */
 InputOptions input_options_for(const InputOptions *inputs, InputRole role);

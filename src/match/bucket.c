@@ -214,10 +214,11 @@ static bool compare_members_in_turn(BucketSearch *search, size_t count, bool *is
     size_t references = 0;
     while (members[references].is_reference)
         references++;
+    const bool pairs_inputs = !search->collector->matching->rule.only_against;
     size_t smallest = references;
     for (size_t next = references, held = references; next < count && !*is_crowded; next++) {
         bool is_redundant = false;
-        if (search->union_find &&
+        if (search->union_find && pairs_inputs &&
             !try_shortcuts(search, &members[next], held, &is_redundant, failure))
             return false;
         if (is_redundant)
@@ -228,7 +229,7 @@ static bool compare_members_in_turn(BucketSearch *search, size_t count, bool *is
             bound_least_size(&search->collector->verifier.rule.bound, member->summary.size);
         while (members[smallest].summary.size < least_size)
             smallest++;
-        if (!compare(search, member, smallest, held, failure) ||
+        if ((pairs_inputs && !compare(search, member, smallest, held, failure)) ||
             !compare(search, member, 0, references, failure))
             return false;
         held++;
@@ -242,7 +243,8 @@ bool bucket_search(Collector *collector, BucketScratch *scratch, const uint64_t 
                    Failure *failure) {
     const Matching *matching = collector->matching;
     *is_crowded = false;
-    if (numbers[count - 1] < matching->corpus->references ||
+    if (!rule_may_pair(&matching->rule, matching->corpus->references, numbers[0],
+                       numbers[count - 1]) ||
         (matching->union_find && union_find_connects(matching->union_find, numbers, count)))
         return true;
     if (matching->rule.verify == VERIFY_NONE)

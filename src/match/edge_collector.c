@@ -56,7 +56,8 @@ bool collector_check(Collector *collector, uint64_t a, uint64_t b, Failure *fail
 bool collector_try(Collector *collector, const SetSummary *a, const SetSummary *b,
                    Failure *failure) {
     const Corpus *corpus = collector->matching->corpus;
-    if (greatest(a->number, b->number) < corpus->references || !collector_admits(collector, a, b))
+    if (!rule_may_pair(&collector->matching->rule, corpus->references, a->number, b->number) ||
+        !collector_admits(collector, a, b))
         return true;
     Document first, second;
     bool shares = collector->matching->is_exhaustive;

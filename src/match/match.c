@@ -14,7 +14,9 @@ static bool search_crowds(Matching *matching, Crowds *crowds, Collector *collect
     union_find_free(&crowds->union_find);
     const uint64_t *own_groups = matching->groups;
     matching->groups = groups;
-    bool ok = groups && (!matching->union_find || template_join(matching, groups, failure)) &&
+    /* The template join is quick only where the members of a crowd connect with each other. */
+    bool may_connect = matching->union_find && !matching->rule.only_against;
+    bool ok = groups && (!may_connect || template_join(matching, groups, failure)) &&
               prefix_join(matching, collectors, failure);
     matching->groups = own_groups;
     free(groups);

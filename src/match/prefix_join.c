@@ -223,6 +223,7 @@ static bool scan_prefix(JoinProbe *probe, uint64_t *tokens, size_t length, Failu
     const size_t free_of_limit = least(short_prefix(join, size), length);
     const uint64_t references = join->matching->corpus->references;
     const bool seeks_references = references > 0 && probe->summary.number >= references;
+    const bool seeks_inputs = !seeks_references || !join->matching->rule.only_against;
     const size_t step = (length - free_of_limit) / PREFIX_STEPS + 1;
     for (size_t rarer = 0, end = free_of_limit; rarer < length; end = least(end + step, length)) {
         uint128 most = (uint128)(size - rarer) * (t.numerator + t.denominator) / t.numerator - size;
@@ -231,7 +232,7 @@ static bool scan_prefix(JoinProbe *probe, uint64_t *tokens, size_t length, Failu
         if (probe->from >= probe->to)
             break;
         frequency_select(tokens + rarer, length - rarer, end - rarer);
-        if (!scan_tokens(probe, tokens + rarer, end - rarer, 0, failure) ||
+        if ((seeks_inputs && !scan_tokens(probe, tokens + rarer, end - rarer, 0, failure)) ||
             (seeks_references &&
              !scan_tokens(probe, tokens + rarer, end - rarer, REFERENCE_MARK, failure)))
             return false;

@@ -7,7 +7,7 @@ MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel) {
     Ratio of_sets = threshold;
     if (verify == VERIFY_ESTIMATE)
         of_sets.denominator = 2 * threshold.denominator - threshold.numerator;
-    return (MatchRule){verify, threshold, bound_for(of_sets, kernel)};
+    return (MatchRule){verify, threshold, .bound = bound_for(of_sets, kernel)};
 }
 
 void verifier_free(Verifier *verifier) {

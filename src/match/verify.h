@@ -11,8 +11,15 @@ typedef enum { VERIFY_EXACT, VERIFY_ESTIMATE, VERIFY_NONE } Verify;
 typedef struct {
     Verify verify;
     Ratio threshold;
-    Bound bound; /* the same threshold, as it applies to the stored sets */
+    Bound bound;       /* the same threshold, as it applies to the stored sets */
+    bool only_against; /* two inputs are never a pair */
 } MatchRule;
+
+/* Whether two documents may be a pair, in a corpus that starts with that many references. */
+static inline bool rule_may_pair(const MatchRule *rule, uint64_t references, uint64_t a,
+                                 uint64_t b) {
+    return greatest(a, b) >= references && (!rule->only_against || least(a, b) < references);
+}
 
 MatchRule match_rule(Verify verify, Ratio threshold, Kernel kernel);
 

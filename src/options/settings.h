@@ -32,7 +32,10 @@ typedef struct {
     unsigned keep; /* KeepRule */
     char *keep_field;
     unsigned linkage; /* Linkage */
-    Strings against;
+    Strings against, against_text_fields;
+    char *against_id_field;
+    unsigned against_format; /* InputFormat; only if it is given */
+    bool only_against;
 
     unsigned input_format; /* InputFormat */
     Strings text_fields, include, exclude;

@@ -10,12 +10,15 @@
 #define BANDING SKETCHING " tune"
 #define GROUPING "find pairs filter report explain signatures index-add query stage-plan"
 #define RANKING "find filter report explain stage-plan"
+#define REFERRING "find pairs filter explain"
 #define WRITING                                                                                    \
     "find pairs filter report tune compare explain index-info index-check query stage-cluster "    \
     "stage-write"
 #define EVERY                                                                                      \
     BANDING " index-remove index-info index-check stage-sketch stage-match stage-cluster "         \
             "stage-write"
+
+#define INPUT_FORMATS "auto text lines jsonl csv tsv tar zip html wet"
 
 #define SIMILARITY "Similarity"
 #define KEEPING "What is kept"
@@ -102,15 +105,17 @@ static const Option OPTIONS[] = {
       "stays.",
       0},
      FIELD(CHOICE, linkage)},
-    {{"against", 0, "PATH", NULL, NULL, "find pairs filter explain", KEEPING,
+    {{"against", 0, "PATH", NULL, NULL, REFERRING, KEEPING,
       "Reference documents, or an index of them. They always win, and are never removed or "
       "written.",
       1},
      FIELD(STRING, against)},
+    {{"only-against", 0, NULL, NULL, NULL, REFERRING, KEEPING,
+      "Compare the inputs with the references alone, and not with each other.", 0},
+     FIELD(SWITCH, only_against)},
 
-    {{"input-format", 0, "FORMAT", "auto text lines jsonl csv tsv tar zip html wet", "auto",
-      SKETCHING, INPUT, "How inputs are read. auto goes by extension, and for a pipe by content.",
-      0},
+    {{"input-format", 0, "FORMAT", INPUT_FORMATS, "auto", SKETCHING, INPUT,
+      "How inputs are read. auto goes by extension, and for a pipe by content.", 0},
      FIELD(CHOICE, input_format)},
     {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content, else a chat", SKETCHING,
       INPUT,
@@ -121,6 +126,15 @@ static const Option OPTIONS[] = {
     {{"id-field", 0, "FIELD", NULL, "id", SKETCHING, INPUT,
       "The field or column that names a record.", 0},
      FIELD(STRING, id_field)},
+    {{"against-format", 0, "FORMAT", INPUT_FORMATS, "as --input-format", REFERRING, INPUT,
+      "How references are read.", 0},
+     FIELD(CHOICE, against_format)},
+    {{"against-text-field", 0, "FIELD", NULL, "as --text-field", REFERRING, INPUT,
+      "The field or column that holds a reference's text.", 1},
+     FIELD(STRING, against_text_fields)},
+    {{"against-id-field", 0, "FIELD", NULL, "as --id-field", REFERRING, INPUT,
+      "The field or column that names a reference.", 0},
+     FIELD(STRING, against_id_field)},
     {{"include", 0, "GLOB", NULL, NULL, SKETCHING, INPUT,
       "In folders, read only the files that match.", 1},
      FIELD(STRING, include)},

@@ -59,21 +59,23 @@ static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failu
     return true;
 }
 
-/* A removed document's keys go in too, so that chains form as they do without --stream. */
+/* A removed document's keys go in too, so that chains form as they do without --stream. Under
+ * --only-against the filters hold the references alone. */
 static void filter_batch(StreamFilter *stream, BatchKeys *own, size_t count) {
     size_t bands = stream->run.config.plan.banding.bands;
-
+    bool adds = stream->is_reference || !stream->run.config.job->settings.only_against;
     for (size_t i = 0; i < count; i++) {
         const uint64_t *keys = own->keys + i * bands;
         size_t seen = 0;
         for (size_t band = 0; keys[0] && band < bands; band++) {
             if (i + 1 < count)
                 bloom_prefetch(&stream->filters[band], keys[bands + band]);
-            seen += bloom_add(&stream->filters[band], keys[band]);
+            seen += adds ? bloom_add(&stream->filters[band], keys[band])
+                         : bloom_has(&stream->filters[band], keys[band]);
         }
         own->is_removed[i] = seen > 0;
         stream->blank += keys[0] == 0;
-        stream->held += keys[0] && seen < bands;
+        stream->held += adds && keys[0] && seen < bands;
     }
     uint64_t capacity = stream->run.config.job->settings.capacity;
     if (stream->held > capacity)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import InputError
 from ._groups import group_column
-from ._options import values_of, without
+from ._options import name_in_role, values_of, without
 
 Block: TypeAlias = tuple[object, ...]
 
@@ -84,7 +84,8 @@ class Layout:
                     return field
             raise InputError(
                 f"{title}: no column is named {' or '.join(map(repr, choices))}; "
-                f"there are {', '.join(map(repr, names)) or 'none'}; choose with {option}"
+                f"there are {', '.join(map(repr, names)) or 'none'}; "
+                f"choose with {name_in_role(option, options)}"
             )
 
         self.texts = [require("text_field", name) for name in values_of(options.get("text_field"))]

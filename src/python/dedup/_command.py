@@ -37,6 +37,11 @@ class Request:
     options: dict[str, Any] = field(default_factory=dict)
     switches: set[str] = field(default_factory=set)
 
+    def reads_parquet(self) -> bool:
+        return holds_parquet(self.paths, self.options) or holds_parquet(
+            self.against, for_references(self.options)
+        )
+
 
 def parse_options(arguments: list[str], request: Request) -> list[str]:
     """Returns the arguments that are not options."""
@@ -152,7 +157,7 @@ def main() -> NoReturn:
 
     try:
         request = parse(arguments)
-        if not request or not holds_parquet(request.paths + request.against, request.options):
+        if not request or not request.reads_parquet():
             start_program(arguments)
         # An exception, unlike the default, lets unfinished files be removed.
         for number in (signal.SIGTERM, signal.SIGHUP):

@@ -10,6 +10,14 @@ from . import _native
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
+AGAINST_NAMES = {
+    "input_format": "against_format",
+    "text_field": "against_text_field",
+    "id_field": "against_id_field",
+}
+FORMATS_WITHOUT_FIELDS = ("text", "lines", "html", "wet")
+ARE_REFERENCES = "are references"  # a key that no keyword can be
+
 
 class OptionsButOutput(TypedDict, total=False):
     threshold: float | None
@@ -32,10 +40,14 @@ class OptionsButOutput(TypedDict, total=False):
     keep: str | None
     linkage: Literal["chain", "direct"] | None
     against: Any
+    only_against: bool | None
 
     input_format: str | None
     text_field: str | Sequence[str] | None
     id_field: str | None
+    against_format: str | None
+    against_text_field: str | Sequence[str] | None
+    against_id_field: str | None
     include: str | Sequence[str] | None
     exclude: str | Sequence[str] | None
     encoding: str | None
@@ -106,8 +118,19 @@ def without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def for_references(options: Mapping[str, Any]) -> dict[str, Any]:
-    """References always win, so they need no rank; and globs choose among the inputs alone."""
-    return without(options, "keep", "include", "exclude")
+    """The options that references are read by, as the library derives them.
+
+    References always win, so they need no rank; and globs choose among the inputs alone.
+    """
+    own = {key: options[name] for key, name in AGAINST_NAMES.items() if name in options}
+    if own and options.get("input_format") in FORMATS_WITHOUT_FIELDS:
+        own.setdefault("input_format", "auto")
+    return without(options, "keep", "include", "exclude") | own | {ARE_REFERENCES: True}
+
+
+def name_in_role(key: str, options: Mapping[str, Any]) -> str:
+    """The keyword that sets this option for the documents that are being read."""
+    return AGAINST_NAMES.get(key, key) if options.get(ARE_REFERENCES) else key
 
 
 def values_of(value: Any) -> list[Any]:
