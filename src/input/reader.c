@@ -245,6 +245,7 @@ static bool open_member(InputReader *reader, InputBatch *batch, Failure *failure
         return false;
     opened->info.mode = member.mode;
     opened->info.modified = member.modified;
+    opened->info.has_legacy_name = member.has_legacy_name;
     return begin(reader, batch, member.root, failure);
 }
 

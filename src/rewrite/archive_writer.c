@@ -1,5 +1,6 @@
 #include "rewrite/archive_writer.h"
 
+#include "base/utf8.h"
 #include "hash/table.h"
 #include "rewrite/mirror.h"
 
@@ -19,8 +20,11 @@ struct ArchiveWriter {
     Sink *sink; /* NULL to discard */
     struct archive *library;
     struct archive_entry *entry;
-    locale_t utf8; /* libarchive takes names in the thread's locale */
-    Table names;   /* the hashes of those written */
+    bool is_zip;
+    /* libarchive takes names in the thread's locale. In a UTF-8 one, it flags any zip name as that.
+     */
+    locale_t utf8, bytes;
+    Table names; /* the hashes of those written */
     char block[64 * KIB];
 };
 
@@ -58,6 +62,8 @@ ArchiveWriter *archive_writer_open(Sink *sink, const FileFormat *format, Compres
         return NULL;
     writer->sink = sink;
     writer->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    writer->bytes = newlocale(LC_CTYPE_MASK, "C", (locale_t)0);
+    writer->is_zip = format == &ZIP_FORMAT;
     writer->entry = archive_entry_new();
     struct archive *library = writer->library = archive_write_new();
     if (library && writer->entry && set_format(library, format, level) &&
@@ -82,7 +88,8 @@ bool archive_writer_add(ArchiveWriter *writer, const char *name, const FileInfo 
     if (!file_size(contents, &size, failure))
         return false;
     struct archive_entry *entry = archive_entry_clear(writer->entry);
-    locale_t before = uselocale(writer->utf8);
+    bool is_legacy = info->has_legacy_name || !utf8_is_valid(name, name + strlen(name));
+    locale_t before = uselocale(writer->is_zip && is_legacy ? writer->bytes : writer->utf8);
     archive_entry_copy_pathname(entry, name);
     archive_entry_set_filetype(entry, AE_IFREG);
     archive_entry_set_perm(entry, info->mode);
@@ -116,6 +123,8 @@ void archive_writer_free(ArchiveWriter *writer) {
         archive_entry_free(writer->entry);
     if (writer->utf8)
         freelocale(writer->utf8);
+    if (writer->bytes)
+        freelocale(writer->bytes);
     table_free(&writer->names);
     free(writer);
 }

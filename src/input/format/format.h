@@ -26,6 +26,7 @@ typedef struct FileInfo {
     bool has_bom;
     bool is_lines_by_default; /* a pipe that is read as lines because it fits no other format */
     bool may_lack_quoting;    /* a TSV table, in which a quote may be just a character */
+    bool has_legacy_name;     /* a zip member whose name is not flagged as UTF-8 */
     char delimiter;           /* of a table; a line feed if it has one column */
     uint64_t header_hash;
     unsigned mode; /* its permissions and time, under is_writing */

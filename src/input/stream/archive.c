@@ -1,6 +1,8 @@
 #include "input/stream/archive.h"
 
 #ifdef HAVE_LIBARCHIVE
+#include "input/stream/zip_headers.h"
+
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
@@ -15,12 +17,14 @@ struct ArchiveReader {
     bool is_zip;
     const Cancel *cancel;
     struct archive *library;
-    locale_t utf8; /* libarchive gives names in the thread's locale */
+    /* libarchive converts names to the thread's locale, and composes their accents. Where it
+     * cannot, it gives a tar name as it is stored, so tar is read in the C locale. */
+    locale_t locale;
     const File *file;
     File copy;
     uint64_t offset, size; /* in that file */
-    Buffer block, title, root;
-    bool has_begun;
+    Buffer block, title, root, zip_header;
+    bool has_begun, is_empty, has_legacy_name;
     Failure *failure; /* of the call in progress, for the callbacks */
     bool has_failed;
 };
@@ -75,6 +79,7 @@ static bool make_seekable(ArchiveReader *archive, const File *file, const char *
             !file_write(&archive->copy, bytes.data, bytes.size, failure))
             return false;
     return file_size(archive->file, &archive->size, failure) &&
+           zip_check_empty(archive->file, archive->size, &archive->is_empty, failure) &&
            buffer_reserve(&archive->block, ZIP_READ_BYTES, failure);
 }
 
@@ -100,9 +105,9 @@ ArchiveReader *archive_reader_open(ByteStream *under, const File *file, bool is_
     archive->is_zip = is_zip;
     archive->cancel = options->cancel;
     archive->failure = failure;
-    archive->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    archive->locale = newlocale(LC_CTYPE_MASK, is_zip ? "C.UTF-8" : "C", (locale_t)0);
     if ((!is_zip || make_seekable(archive, file, options->temp_dir, failure)) &&
-        (start_library(archive) || report(archive, under->title, failure)))
+        (archive->is_empty || start_library(archive) || report(archive, under->title, failure)))
         return archive;
     archive_reader_close(archive);
     return NULL;
@@ -121,22 +126,54 @@ static bool pull(ByteStream *stream, char *to, size_t size, size_t *got, Failure
     return true;
 }
 
+static bool is_ascii(const char *name) {
+    while (*name && (unsigned char)*name < 0x80)
+        name++;
+    return !*name;
+}
+
+/* Replaces libarchive's name for a zip member, which may be NULL, by the one that is stored. */
+static bool restore_zip_name(ArchiveReader *archive, const char **name, Failure *failure) {
+    archive->has_legacy_name = false;
+    if (*name && is_ascii(*name))
+        return true;
+    ZipName stored;
+    if (!zip_read_name(archive->file, (uint64_t)archive_filter_bytes(archive->library, 0),
+                       &archive->zip_header, &stored, failure))
+        return false;
+    if (!stored.bytes)
+        return true;
+    if (stored.is_flagged || !*name)
+        *name = stored.bytes;
+    /* A name that differs is the UTF-8 one of an extra field, or has had its backslashes turned. */
+    size_t same = 0;
+    while (stored.bytes[same] && (stored.bytes[same] == (*name)[same] ||
+                                  (stored.bytes[same] == '\\' && (*name)[same] == '/')))
+        same++;
+    archive->has_legacy_name = !stored.is_flagged && !stored.bytes[same];
+    return true;
+}
+
 /* Reads a header, and gives NULL past the last. A name that cannot be converted is a warning. */
 static bool read_header(ArchiveReader *archive, struct archive_entry **entry, const char **name,
                         Failure *failure) {
-    locale_t before = uselocale(archive->utf8);
+    locale_t before = uselocale(archive->locale);
     int code = archive_read_next_header(archive->library, entry);
     bool is_read = code == ARCHIVE_OK || code == ARCHIVE_WARN;
     *name = is_read ? archive_entry_pathname(*entry) : NULL;
     if (is_read && !*name)
         *name = archive_entry_pathname_utf8(*entry);
     (void)uselocale(before);
+    if (is_read && archive->is_zip && !restore_zip_name(archive, name, failure))
+        return false;
     return *name || (code == ARCHIVE_EOF && !archive->has_failed) ||
            report(archive, archive->under->title, failure);
 }
 
 bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure *failure) {
     *member = (ArchiveMember){0};
+    if (archive->is_empty)
+        return true;
     archive->failure = failure;
     struct archive_entry *entry = NULL;
     const char *name = NULL;
@@ -166,6 +203,7 @@ bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure 
                               root && strncmp(name, archive->root.data, root) == 0 ? root : 0,
                               archive_entry_perm(entry),
                               archive_entry_mtime(entry),
+                              archive->has_legacy_name,
                               is_link};
     return true;
 }
@@ -174,13 +212,14 @@ void archive_reader_close(ArchiveReader *archive) {
     if (!archive)
         return;
     (void)archive_read_free(archive->library);
-    if (archive->utf8)
-        freelocale(archive->utf8);
+    if (archive->locale)
+        freelocale(archive->locale);
     file_drop(&archive->copy);
     buffer_free(&archive->stream.ahead);
     buffer_free(&archive->block);
     buffer_free(&archive->title);
     buffer_free(&archive->root);
+    buffer_free(&archive->zip_header);
     free(archive);
 }
 #else

@@ -14,7 +14,8 @@ typedef struct {
     size_t root; /* the bytes of the name that are the folder which was archived */
     unsigned mode;
     int64_t modified;
-    bool is_link; /* symbolic or hard, and so with nothing to read */
+    bool has_legacy_name; /* a zip name that is not flagged as UTF-8 */
+    bool is_link;         /* symbolic or hard, and so with nothing to read */
 } ArchiveMember;
 
 /* A zip file is read from its end. `file` is the archive itself if it is a regular file; where it
