@@ -1,6 +1,7 @@
 #include "engine/stage/write.h"
 
 #include "engine/job/filter_output.h"
+#include "engine/stage/output_owner.h"
 #include "engine/stage/work_folder.h"
 #include "engine/steps/write.h"
 
@@ -86,7 +87,7 @@ static bool load_removals(Stage *stage, uint64_t shard, Writing *writing, Failur
 
 bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
     Run *run = &stage->run;
-    if (!stage_check_inputs(stage, shard, failure))
+    if (!stage_check_inputs(stage, shard, failure) || !output_owner_check(stage, shard, failure))
         return false;
     run->config.input.will_rewrite = true;
     size_t first = stage->firsts[shard];
@@ -96,7 +97,11 @@ bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
               load_removals(stage, shard, &writing, failure) &&
               lister_flush(&writing.lister, failure) &&
               rewriter_replay(output.rewriter, is_removed, &writing, failure) &&
+              rewriter_finish(output.rewriter, failure) &&
+              output_owner_check(stage, shard, failure) && /* another shard may have ended since */
               filter_output_publish(&output, failure);
+    if (ok)
+        output_owner_record(stage, shard);
     lister_free(&writing.lister);
     free(writing.removed);
     filter_output_free(&output);
