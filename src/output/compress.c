@@ -2,6 +2,9 @@
 
 #include <limits.h>
 
+/* A block ends early at this many members, which bounds the room for their headers and trailers. */
+enum { MAX_BREAKS = 1024, ROOM_PER_BREAK = 64 };
+
 typedef struct PooledBlock {
     WorkItem item;
     struct PooledBlock *next; /* in its stream, or among the spares */
@@ -22,6 +25,7 @@ struct Compressor {
     CodecSizes sizes;
     double share;
     PooledBlock *filling; /* NULL between blocks */
+    bool has_bytes;       /* in the member that is being filled */
     CodecStream stream;   /* belongs to the thread that is writing */
 
     /* Under the pool's lock: */
@@ -76,6 +80,7 @@ void compressor_pool_free(CompressorPool *pool) {
         pool->spare_blocks = spare->next;
         buffer_free(&spare->block.plain);
         buffer_free(&spare->block.packed);
+        free(spare->block.breaks.items);
     }
     for (PooledWorkspace *spare; (spare = pool->spare_workspaces); free(spare))
         pool->spare_workspaces = spare->next;
@@ -166,8 +171,8 @@ static void write_packed(Compressor *compressor, Failure *failure) {
 /* Empties the packed bytes, with room past the bound that each of the libraries states. */
 static bool make_room(CodecBlock *block, Failure *failure) {
     block->packed.size = block->checksum = 0;
-    return buffer_reserve(&block->packed, block->plain.size + block->plain.size / 64 + KIB,
-                          failure);
+    size_t overhead = block->plain.size / 64 + KIB + block->breaks.count * ROOM_PER_BREAK;
+    return buffer_reserve(&block->packed, block->plain.size + overhead, failure);
 }
 
 /* `*workspace` may be NULL or too small, and is then replaced. */
@@ -245,7 +250,7 @@ static bool begin_block(Compressor *compressor, Failure *failure) {
         return false;
     *block = (PooledBlock){
         .item.run = compress_and_write, .compressor = compressor, .block = block->block};
-    block->block.plain.size = 0;
+    block->block.plain.size = block->block.breaks.count = 0;
     compressor->filling = block;
     return buffer_reserve(&block->block.plain, compressor->sizes.block_size, failure);
 }
@@ -310,11 +315,25 @@ bool compressor_write(Compressor *compressor, Slice bytes, Failure *failure) {
         size_t taken = least(bytes.size, compressor->sizes.block_size - plain->size);
         memcpy(plain->data + plain->size, bytes.data, taken);
         plain->size += taken;
+        compressor->has_bytes = true;
         bytes = (Slice){bytes.data + taken, bytes.size - taken};
         if (plain->size == compressor->sizes.block_size && !end_block(compressor, false, failure))
             return false;
     }
     return true;
+}
+
+bool compressor_begin_member(Compressor *compressor, Failure *failure) {
+    if (!compressor->codec->has_members || !compressor->has_bytes)
+        return true;
+    compressor->has_bytes = false;
+    if (compressor->filling && compressor->filling->block.breaks.count == MAX_BREAKS &&
+        !end_block(compressor, false, failure))
+        return false;
+    if (!compressor->filling && !begin_block(compressor, failure))
+        return false;
+    CodecBlock *block = &compressor->filling->block;
+    return numbers_add(&block->breaks, block->plain.size, failure);
 }
 
 bool compressor_finish(Compressor *compressor, Failure *failure) {

@@ -62,6 +62,9 @@ Compressor *compressor_open(CompressorPool *pool, const OutputCodec *codec, File
 /* A failure to compress or write a block is reported by a later call. */
 bool compressor_write(Compressor *compressor, Slice bytes, Failure *failure);
 
+/* Makes the bytes that follow, of which there must be some, a new member if the codec has those. */
+bool compressor_begin_member(Compressor *compressor, Failure *failure);
+
 /* Ends the stream, and waits until all of it is written. */
 bool compressor_finish(Compressor *compressor, Failure *failure);
 

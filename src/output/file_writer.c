@@ -1,6 +1,7 @@
 #include "output/file_writer.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #define WRITEBACK_STEP (2 * MIB)
 
@@ -18,4 +19,12 @@ bool file_writer_add(FileWriter *writer, const void *bytes, size_t size, Failure
     }
 #endif
     return true;
+}
+
+bool file_writer_can_revise(const FileWriter *writer) {
+    int descriptor = writer->file->descriptor;
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) &&
+           !(fcntl(descriptor, F_GETFL) & O_APPEND) &&
+           lseek(descriptor, 0, SEEK_CUR) == (off_t)writer->written;
 }

@@ -14,4 +14,7 @@ typedef struct {
 
 bool file_writer_add(FileWriter *writer, const void *bytes, size_t size, Failure *failure);
 
+/* Whether file_write_at can change what has been written, at the offsets that the writer counts. */
+bool file_writer_can_revise(const FileWriter *writer);
+
 #endif

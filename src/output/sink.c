@@ -184,6 +184,12 @@ void sink_printf(Sink *sink, const char *format, ...) {
     free(text);
 }
 
+void sink_begin_member(Sink *sink) {
+    SinkStream *stream = sink->stream;
+    if (stream->compressor && drain(stream))
+        (void)compressor_begin_member(stream->compressor, &stream->failure);
+}
+
 bool sink_has_colour(const Sink *sink) {
     const char *refusal = getenv("NO_COLOR");
     const char *terminal = getenv("TERM");

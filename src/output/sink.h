@@ -32,6 +32,9 @@ void sink_write(Sink *sink, const void *bytes, size_t size);
 void sink_puts(Sink *sink, const char *string);
 void sink_printf(Sink *sink, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* In a gzip file, starts a new member with the next bytes. Some must follow. */
+void sink_begin_member(Sink *sink);
+
 /* Whether the sink is a terminal, and NO_COLOR is unset. */
 bool sink_has_colour(const Sink *sink);
 

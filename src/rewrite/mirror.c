@@ -1,7 +1,9 @@
 #include "rewrite/mirror.h"
 
+#include "input/format/format.h"
 #include "input/stream/raw.h"
 #include "rewrite/protect_inputs.h"
+#include "rewrite/samples.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -223,8 +225,25 @@ static void warn_of_spared(const Mirror *mirror) {
             mirror->folder, name_of(mirror, first), count);
 }
 
+/* Warns if a binary file, such as an image, has lost a document with its stem. */
+static bool check_samples(const Mirror *mirror, Failure *failure) {
+    const RewriteJob *job = mirror->job;
+    Samples samples = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < job->count; i++) {
+        const InputEntry *entry = &job->list->entries[job->first + i];
+        bool stays = mirror->states[i] & IS_WRITTEN;
+        if (!entry->source && (!stays || format_at(entry->trace.format) == &BINARY_FORMAT))
+            ok = samples_note(&samples, job->list, job->options, 0, entry->path, stays, failure);
+    }
+    samples_free(&samples);
+    return ok;
+}
+
 bool mirror_finish(Mirror *mirror, Failure *failure) {
     warn_of_spared(mirror);
+    if (!check_samples(mirror, failure))
+        return false;
     if (mirror->job->count <= MAX_SYNCED_FILES)
         return true;
     File folder;

@@ -1,5 +1,6 @@
 #include "rewrite/record_writer.h"
 
+#include "input/byte_search.h"
 #include "input/stream/utf16_32.h"
 
 void records_begin(RecordWriter *writer, Sink *sink) {
@@ -44,10 +45,17 @@ static bool write_now(RecordWriter *writer, Slice bytes, Failure *failure) {
     return extend_run(writer, bytes, failure) && flush_run(writer, failure);
 }
 
-static bool write_record(RecordWriter *writer, Slice bytes, Failure *failure) {
+static bool write_record(RecordWriter *writer, const FileFormat *format, Slice bytes,
+                         Failure *failure) {
     if (writer->file_has_ended && writer->lacks_newline &&
         !write_now(writer, slice_of("\n"), failure))
         return false;
+    /* Blank lines stay in the member of the record before them. */
+    if (format->has_gzip_members && !slice_is_blank(bytes)) {
+        if (!flush_run(writer, failure))
+            return false;
+        sink_begin_member(writer->sink);
+    }
     char last = bytes.data[bytes.size - 1];
     writer->lacks_newline = last != '\n' && last != '\r';
     writer->file_has_ended = false;
@@ -70,7 +78,7 @@ static bool take_record(RecordWriter *writer, const FileFormat *format, RecordKi
         if (writer->has_opened)
             return true;
         writer->has_opened = true;
-        return write_record(writer, bytes, failure);
+        return write_record(writer, format, bytes, failure);
     case RECORD_COMMA:
         writer->comma.size = 0;
         return buffer_append(&writer->comma, bytes.data, bytes.size, failure);
@@ -78,7 +86,7 @@ static bool take_record(RecordWriter *writer, const FileFormat *format, RecordKi
         return buffer_append(&writer->closing, bytes.data, bytes.size, failure);
     default:
         return format->separator ? write_item(writer, format->separator, bytes, failure)
-                                 : write_record(writer, bytes, failure);
+                                 : write_record(writer, format, bytes, failure);
     }
 }
 

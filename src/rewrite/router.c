@@ -31,6 +31,7 @@ void router_free(Router *router) {
     }
     archive_writer_free(router->archive);
     records_free(&router->records);
+    samples_free(&router->samples);
 }
 
 static bool write_to_stream(Router *router, const InputBatch *batch, const Piece *piece,
@@ -119,16 +120,24 @@ static bool close_output(Router *router, const InputBatch *batch, const Piece *p
 static bool write_to_output(Router *router, const InputBatch *batch, const Piece *piece,
                             const bool *removed, Failure *failure) {
     const FileInfo *info = &piece->info;
+    if (info->depth == 0 && piece->ends)
+        samples_free(&router->samples);
     if (info->format->is_archive && info->depth == 0 && router->archive)
         return true;
     bool begins = piece->begins;
+    bool goes = false;
     if (info->format->is_whole) {
         /* Its one record says whether there is to be a file at all. */
         begins = piece->record_count > 0;
-        if (begins && batch->records[piece->first_record].kind == RECORD_DOCUMENT && *removed)
-            return container_of(router, info->depth) ||
-                   mirror_drop(router->mirror, info->entry, failure);
+        goes = begins && batch->records[piece->first_record].kind == RECORD_DOCUMENT && *removed;
     }
+    if (begins && info->depth &&
+        !samples_note(&router->samples, batch->list, batch->options, info->depth,
+                      piece_name(batch, piece).data, !goes, failure))
+        return false;
+    if (goes)
+        return container_of(router, info->depth) ||
+               mirror_drop(router->mirror, info->entry, failure);
     if (begins && !open_output(router, batch, piece, failure))
         return false;
     if (!router->outputs[info->depth].sink)

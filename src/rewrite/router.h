@@ -7,6 +7,7 @@
 #include "rewrite/archive_writer.h"
 #include "rewrite/mirror.h"
 #include "rewrite/record_writer.h"
+#include "rewrite/samples.h"
 
 /* A file or member that is being written. A member waits in a temporary file, since its size goes
  * before it. */
@@ -28,6 +29,7 @@ typedef struct {
     ArchiveWriter *archive; /* on the sink; NULL for a stream of records */
     StreamForm form;
     RecordWriter records;
+    Samples samples;                                 /* of the input archive in hand */
     OutputFile outputs[INPUT_MAX_ARCHIVE_DEPTH + 1]; /* by depth */
 } Router;
 

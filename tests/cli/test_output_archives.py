@@ -8,7 +8,7 @@ import zlib
 
 import pytest
 from corpus_forms import as_tar, as_zip, write_files
-from support import dedup, need_library
+from support import dedup, need_library, parse_jsonl
 
 COMPOSED, DECOMPOSED = "caf\u00e9.txt", "cafe\u0301.txt"
 UTF8_FLAG = 1 << 11
@@ -125,3 +125,45 @@ def test_an_empty_zip_may_have_a_comment_but_not_be_cut_short():
     empty = b"PK\5\6" + bytes(16) + b"\5\0hello"
     assert "0 documents" in dedup(stdin=empty).stderr
     assert "zip" in dedup(stdin=empty[:20], status=1).stderr
+
+
+def samples(captions):
+    files = {}
+    for number, caption in enumerate(captions):
+        files[f"{number:05}.jpg"] = b"\xff\xd8\xff\xe0\0\0%d" % number
+        files[f"{number:05}.txt"] = caption
+        files[f"{number:05}.cls"] = b"7"
+    return files
+
+
+@pytest.mark.parametrize("output", ["out.tar", "out/"])
+def test_a_split_sample_is_warned_of_with_advice_that_lists_whole_samples(tmp_path, output):
+    write_files(tmp_path, {"in.tar": as_tar(samples([b"a red fox", b"a red fox", b"a heron"]))})
+    run = dedup("filter", "in.tar", "-o", output, cwd=tmp_path)
+    [warning] = [line for line in run.stderr.splitlines() if "sample" in line]
+    assert "00001.*" in warning
+    assert "--include '*.txt'" in warning
+    assert "--removed FILE" in warning
+    advice = ["--include", "*.txt", "--removed", "log.jsonl", "-o", "/dev/null"]
+    assert "sample" not in dedup("filter", "in.tar", *advice, cwd=tmp_path).stderr
+    assert [row["id"] for row in parse_jsonl((tmp_path / "log.jsonl").read_bytes())] == [
+        "00001.txt"
+    ]
+
+
+def test_an_image_in_a_folder_that_loses_its_caption_is_warned_of(tmp_path):
+    write_files(tmp_path / "in", samples([b"a red fox", b"a red fox"]))
+    assert "in/00001.*" in dedup("filter", "in", "-o", "out/", cwd=tmp_path).stderr
+
+
+def test_files_that_make_no_sample_get_no_warning(tmp_path):
+    first = {
+        "a/1.txt": b"same",
+        "b/1.txt": b"same",
+        "2.txt": b"same",
+        "2.md": b"same",
+        "3.md": b"x",
+    }
+    write_files(tmp_path / "in", {"a.tar": as_tar(first), "b.tar": as_tar({"3.txt": b"same"})})
+    for output in ("out.tar", "out/"):
+        assert "sample" not in dedup("filter", "in", "-o", output, cwd=tmp_path).stderr

@@ -20,6 +20,7 @@ from corpus_forms import (
     compress,
     read_archive,
     read_files,
+    wet_record,
     write_files,
     zstd,
 )
@@ -174,6 +175,57 @@ def test_a_level_reaches_every_kind_of_output(tmp_path):
         (tmp_path / "out").mkdir()
         dedup(*line.split(), "--level", 4, cwd=tmp_path)
         assert (tmp_path / "out" / "a.jsonl.bz2").read_bytes()[:4] == b"BZh4", line
+
+
+@pytest.mark.parametrize(
+    ("name", "suffix"), [("gzip", "gz"), ("GZIP", "gz"), ("bgz", "gz"), ("zstd", "zst")]
+)
+def test_every_suffix_that_is_read_as_compressed_is_written_so(tmp_path, name, suffix):
+    codec(suffix)
+    lines = b'{"text":"a"}\n'
+    out, log = tmp_path / f"clean.jsonl.{name}", tmp_path / f"log.csv.{name}"
+    dedup("filter", "-o", out, "--removed", log, stdin=lines * 2)
+    assert unpack(suffix, out.read_bytes()) == lines
+    assert b"," in unpack(suffix, log.read_bytes()).splitlines()[0]
+
+
+def gzip_members(packed):
+    members = []
+    while packed:
+        reader = zlib.decompressobj(wbits=31)
+        members.append(reader.decompress(packed))
+        assert reader.eof
+        packed = reader.unused_data
+    return members
+
+
+def wet_record_of_size(size, seed):
+    overhead = len(wet_record("conversion", "u", bytes(size))) - size
+    return wet_record("conversion", "u", unique_lines(size - overhead, seed))
+
+
+@pytest.mark.parametrize("level", [1, 2])
+def test_wet_has_a_gzip_member_for_each_record(tmp_path, level):
+    """Records that end at, before and after the edge of a block, span several, or crowd one."""
+    sizes = [MIB // 2, MIB // 2, MIB // 2, MIB // 2 - 1, 500, 5 * MIB // 2, 300]
+    members = [wet_record_of_size(size, seed) for seed, size in enumerate(sizes)]
+    members += [wet_record("conversion", "u", b"%d" % number) for number in range(2100)]
+    members += [wet_record("conversion", "u", random.Random(1).randbytes(70_000)) + b"\r\n"]
+    members += [wet_record("metadata", "u", b"")]
+    write_files(tmp_path, {"in.wet": b"".join(members[:9] + members[4:5] + members[9:])})
+    outputs = set()
+    for options in ["-j 1", "-j 5", "--memory 60M"]:
+        dedup(*f"filter in.wet -o out.wet.gz --level {level} {options}".split(), cwd=tmp_path)
+        outputs.add((tmp_path / "out.wet.gz").read_bytes())
+    (packed,) = outputs
+    assert gzip_members(packed) == members
+
+
+def test_a_zstd_file_has_its_size_in_its_header(tmp_path):
+    codec("zst")
+    packed = filtered(unique_lines(3 * MIB), tmp_path / "out.zst")
+    assert packed[4] >> 6 == 3
+    assert int.from_bytes(packed[6:14], "little") == 3 * MIB
 
 
 def test_a_zip_archive_takes_a_level(tmp_path):

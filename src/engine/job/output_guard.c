@@ -125,9 +125,9 @@ bool job_guard_mirrored(const Job *job, const char *path, Failure *failure) {
 
 /* Refuses a file whose folder is missing, or whose name promises what it would not hold. */
 static bool check_name(const Target *target, Failure *failure) {
-    static const char *const unwritten[] = {"parquet", "arrow", "feather", "orc",  "avro",
-                                            "xlsx",    "xls",   "docx",    "pdf",  "7z",
-                                            "rar",     "lz4",   "lz",      "lzma", "snappy"};
+    static const char *const unwritten[] = {"parquet", "arrow", "feather", "orc", "avro", "xlsx",
+                                            "xls",     "docx",  "pdf",     "7z",  "rar",  "lz4",
+                                            "lz",      "lzma",  "snappy",  "br"};
     if (!target->path || target->is_standard || (!target->is_known && !target->new_name))
         return true;
     if (target->folder_error == ENOENT && *target->new_name) {

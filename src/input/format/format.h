@@ -80,6 +80,7 @@ struct FileFormat {
 
     /* Write back. Records are copied, with this between them if they do not end themselves. */
     const char *separator;
+    bool has_gzip_members; /* other programs read it only with a gzip member for each record */
 };
 
 extern const FileFormat NO_FORMAT, TEXT_FORMAT, HTML_FORMAT, LINES_FORMAT, JSON_LINES_FORMAT,

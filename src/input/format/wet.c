@@ -139,4 +139,5 @@ const FileFormat WET_FORMAT = {.noun = "WET records",
                                .sniff = sniff_wet,
                                .open = open_wet,
                                .cut = cut_wet,
-                               .parse = parse_wet};
+                               .parse = parse_wet,
+                               .has_gzip_members = true};

@@ -97,7 +97,7 @@ static bool bzip2_append(CodecStream *stream, CodecBlock *block, Failure *failur
 const OutputCodec BZIP2_CODEC = {
     .name = "bzip2",
     .suffix = ".bz2",
-    .tar_suffix = ".tbz2",
+    .other_suffixes = {".tbz2"},
     .library = "libbz2",
     .min_level = 1,
     .max_level = 9,

@@ -21,19 +21,29 @@ static bool ends_with(const char *path, size_t length, const char *suffix) {
     return length >= size && strncasecmp(path + length - size, suffix, size) == 0;
 }
 
+/* Returns the codec's suffix that ends the path, or NULL. */
+static const char *suffix_of(const OutputCodec *codec, const char *path) {
+    if (ends_with(path, strlen(path), codec->suffix))
+        return codec->suffix;
+    for (size_t i = 0; i < COUNT_OF(codec->other_suffixes) && codec->other_suffixes[i]; i++)
+        if (ends_with(path, strlen(path), codec->other_suffixes[i]))
+            return codec->other_suffixes[i];
+    return NULL;
+}
+
 const OutputCodec *output_codec_for(const char *path) {
     static const OutputCodec *const codecs[] = {&GZIP_CODEC, &ZSTD_CODEC, &XZ_CODEC, &BZIP2_CODEC,
                                                 NULL};
     const OutputCodec *const *codec = codecs;
-    while (*codec && !ends_with(path, strlen(path), (*codec)->suffix) &&
-           !ends_with(path, strlen(path), (*codec)->tar_suffix))
+    while (*codec && !suffix_of(*codec, path))
         codec++;
     return *codec;
 }
 
 bool path_has_extension(const char *path, const char *extension) {
     const OutputCodec *codec = output_codec_for(path);
-    return ends_with(path, strlen(path) - (codec ? strlen(codec->suffix) : 0), extension);
+    const char *suffix = codec ? suffix_of(codec, path) : NULL;
+    return ends_with(path, strlen(path) - (suffix ? strlen(suffix) : 0), extension);
 }
 
 bool codec_lacks_memory(const CodecStream *stream, Failure *failure) {

@@ -2,7 +2,8 @@
  *
  * A stream is cut into blocks whose size depends on the level alone. Any thread compresses a block,
  * without regard to the others, and the blocks are then joined in order into one gzip member, zstd
- * frame, or xz or bzip2 stream, since many readers stop after the first. */
+ * frame, or xz or bzip2 stream, since many readers stop after the first. Only WARC, whose readers
+ * want a gzip member for each record, asks for more. */
 #ifndef DEDUP_OUTPUT_CODEC_OUTPUT_CODEC_H
 #define DEDUP_OUTPUT_CODEC_OUTPUT_CODEC_H
 
@@ -10,20 +11,24 @@
 
 typedef struct {
     Buffer plain;
-    Buffer packed; /* has room for the worst case */
-    bool is_last;  /* only the last is short, and it may be empty */
+    Buffer packed;  /* has room for the worst case */
+    Numbers breaks; /* the offsets in `plain` at which a new gzip member starts */
+    bool is_last;   /* it may be empty */
     /* From `compress` to `append`: */
-    uint32_t checksum;
-    uint64_t extent; /* the format's own measure of the packed size */
+    uint32_t checksum;      /* of the bytes up to any break */
+    uint32_t tail_checksum; /* of those after the last break */
+    uint64_t extent;        /* the format's own measure of the packed size */
 } CodecBlock;
 
 /* Set the first three, and zero the rest. */
 typedef struct {
     FileWriter writer;
     int level;
-    unsigned workers; /* for a library that has threads of its own */
-    uint64_t size;    /* of the plain bytes before the block in hand */
+    unsigned workers;      /* for a library that has threads of its own */
+    uint64_t size;         /* of the plain bytes before the block in hand */
+    uint64_t member_start; /* in the plain bytes */
     uint32_t checksum;
+    bool awaits_size;          /* the header has room for the size of all the plain bytes */
     uint8_t carry, carry_bits; /* the start of a byte that is not written yet */
     void *state;
 } CodecStream;
@@ -42,7 +47,9 @@ typedef struct {
 } CodecSizes;
 
 typedef struct {
-    const char *name, *suffix, *tar_suffix, *library;
+    const char *name, *suffix, *library;
+    const char *other_suffixes[3];
+    bool has_members; /* it heeds a block's `breaks` */
     int min_level, max_level, default_level;
 
     /* These are all NULL if the build lacks the library. */

@@ -87,7 +87,7 @@ static void xz_free_state(void *state) {
 const OutputCodec XZ_CODEC = {
     .name = "xz",
     .suffix = ".xz",
-    .tar_suffix = ".txz",
+    .other_suffixes = {".txz"},
     .library = "liblzma",
     .min_level = 0,
     .max_level = 9,

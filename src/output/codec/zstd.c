@@ -1,10 +1,18 @@
 /* zstd. A block of a frame depends on the offsets that earlier ones used, so only libzstd can make
  * one frame on several threads. Each of our blocks is one job for its workers, and its bytes are
- * the same for any number of them. */
+ * the same for any number of them.
+ *
+ * Readers that unpack in one call need the frame's size in its header. The library puts it there
+ * only for a stream of one block, so for a longer one room is left, and filled in at the end. */
 #include "output/codec/output_codec.h"
 
 #ifdef HAVE_ZSTD
+#include "base/little_endian.h"
+
 #include <zstd.h>
+
+/* Without a size, a header is the magic number, a byte of flags and the window's size. */
+enum { FLAGS_AT = 4, BARE_HEADER_SIZE = 6, HAS_8_BYTE_SIZE = 0xC0 };
 
 /* A job is at least twice the overlap that the library gives it with the one before. The workspace
  * is what ZSTD_estimateCCtxSize says in 1.5, which is not part of the stable interface. */
@@ -27,10 +35,29 @@ static bool set(ZSTD_CCtx *context, ZSTD_cParameter parameter, int value) {
 /* A stream of one block needs no worker, and a library that was built without threads has none. */
 static bool begin(CodecStream *stream, const CodecBlock *first) {
     ZSTD_CCtx *context = stream->state = ZSTD_createCCtx();
+    stream->awaits_size = !first->is_last && file_writer_can_revise(&stream->writer);
     return context && set(context, ZSTD_c_compressionLevel, stream->level) &&
            set(context, ZSTD_c_checksumFlag, 1) &&
            (first->is_last || !set(context, ZSTD_c_nbWorkers, (int)stream->workers) ||
             set(context, ZSTD_c_jobSize, (int)first->plain.size));
+}
+
+static bool write_packed(CodecStream *stream, const char *bytes, size_t size, Failure *failure) {
+    FileWriter *writer = &stream->writer;
+    if (!stream->awaits_size || writer->written || size == 0)
+        return file_writer_add(writer, bytes, size, failure);
+    char header[BARE_HEADER_SIZE + sizeof(uint64_t)] = {0};
+    memcpy(header, bytes, BARE_HEADER_SIZE);
+    header[FLAGS_AT] = (char)(header[FLAGS_AT] | HAS_8_BYTE_SIZE);
+    return file_writer_add(writer, header, sizeof header, failure) &&
+           file_writer_add(writer, bytes + BARE_HEADER_SIZE, size - BARE_HEADER_SIZE, failure);
+}
+
+static bool write_size(const CodecStream *stream, uint64_t size, Failure *failure) {
+    char bytes[sizeof size];
+    store64(bytes, size);
+    return !stream->awaits_size ||
+           file_write_at(stream->writer.file, BARE_HEADER_SIZE, bytes, sizeof bytes, failure);
 }
 
 static bool feed(CodecStream *stream, CodecBlock *block, ZSTD_EndDirective directive,
@@ -41,7 +68,7 @@ static bool feed(CodecStream *stream, CodecBlock *block, ZSTD_EndDirective direc
         unwritten = ZSTD_compressStream2(stream->state, &out, &in, directive);
         if (ZSTD_isError(unwritten))
             return codec_lacks_memory(stream, failure);
-        if (!file_writer_add(&stream->writer, out.dst, out.pos, failure))
+        if (!write_packed(stream, out.dst, out.pos, failure))
             return false;
     }
     return true;
@@ -56,7 +83,8 @@ static bool zstd_append(CodecStream *stream, CodecBlock *block, Failure *failure
     /* Without this flush, timing would decide whether a waiting job became the frame's last. */
     bool follows_full_job = stream->size && !block->plain.size;
     return (!follows_full_job || feed(stream, block, ZSTD_e_flush, failure)) &&
-           feed(stream, block, ZSTD_e_end, failure);
+           feed(stream, block, ZSTD_e_end, failure) &&
+           write_size(stream, stream->size + block->plain.size, failure);
 }
 
 static void zstd_free_state(void *state) {
@@ -67,7 +95,7 @@ static void zstd_free_state(void *state) {
 const OutputCodec ZSTD_CODEC = {
     .name = "zstd",
     .suffix = ".zst",
-    .tar_suffix = ".tzst",
+    .other_suffixes = {".tzst", ".zstd"},
     .library = "libzstd",
     .min_level = 1,
     .max_level = 19,
