@@ -40,6 +40,13 @@ bool utf8_is_valid(const char *at, const char *end) {
     return true;
 }
 
+size_t utf8_next_start(const char *text, size_t size, size_t offset) {
+    /* After three continuation bytes, a fourth can only be a stray. */
+    for (int i = 0; i < 3 && offset < size && (uint8_t)text[offset] >> 6 == 2; i++)
+        offset++;
+    return offset < size ? offset : size;
+}
+
 size_t utf8_write(char *to, uint32_t code) {
     static const uint8_t leads[5] = {0, 0, 0xC0, 0xE0, 0xF0};
     size_t size = (size_t)1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);

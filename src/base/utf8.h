@@ -19,6 +19,10 @@ Character utf8_read(const char *at, const char *end);
 /* Whether no byte from `at` up to `end` is stray. */
 bool utf8_is_valid(const char *at, const char *end);
 
+/* Returns the first offset from `offset` on at which the text can be cut between two characters, or
+ * else its size. */
+size_t utf8_next_start(const char *text, size_t size, size_t offset);
+
 /* Writes 1 to 4 bytes and returns how many. */
 size_t utf8_write(char *to, uint32_t code);
 

@@ -298,6 +298,6 @@ bool shingler_run(Shingler *shingler, Slice text, Shingles *shingles, Failure *f
         shingler->count = shingler->distinct(shingler->scratch, shingler->list, shingler->count);
     *shingles = (Shingles){shingler->uses_set ? shingler->set.members : shingler->list,
                            shingler->uses_set ? shingler->set.count : shingler->count,
-                           shingler->tokeniser.saw_stray_byte, counts_symbols};
+                           shingler->tokeniser.saw_stray_byte, counts_symbols, shingler->tokens};
     return ok;
 }

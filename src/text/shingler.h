@@ -17,6 +17,7 @@ typedef struct {
     size_t count;
     bool has_stray_bytes; /* some of the text was not UTF-8 */
     bool counts_symbols;  /* its tokens are those of TOKENS_SYMBOLS */
+    uint64_t tokens;
 } Shingles;
 
 /* One thread's scratch space. */
@@ -26,7 +27,7 @@ Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *f
 void shingler_free(Shingler *shingler);
 
 /* Before the first run: shingles need not be distinct, which saves time when only MinHash sees
- * them. */
+ * them. A text of at least `ngram` tokens then has the shingle of each position, in order. */
 void shingler_allow_repeats(Shingler *shingler);
 
 /* Before the first run: accents make no difference. */

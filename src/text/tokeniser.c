@@ -122,17 +122,20 @@ static inline bool is_continuation(char byte) {
     return (uint8_t)byte >> 6 == 2;
 }
 
-bool tokeniser_next_piece(Tokeniser *tokeniser, Slice *text, Slice *piece, Failure *failure) {
+bool tokeniser_take(Tokeniser *tokeniser, Slice *text, size_t size, Slice *piece,
+                    Failure *failure) {
     const char *end = text->data + text->size;
-    const char *cut = text->data + least(text->size, TEXT_WINDOW / 2);
-    /* After three continuation bytes, a fourth can only be a stray. */
-    for (int i = 1; i < LONGEST_CHARACTER && cut < end && is_continuation(*cut); i++)
-        cut++;
+    const char *cut = text->data + size;
     if (!seek_boundary(tokeniser, &cut, end, failure))
         return false;
     *piece = (Slice){text->data, (size_t)(cut - text->data)};
     *text = (Slice){cut, (size_t)(end - cut)};
     return true;
+}
+
+bool tokeniser_next_piece(Tokeniser *tokeniser, Slice *text, Slice *piece, Failure *failure) {
+    size_t size = utf8_next_start(text->data, text->size, TEXT_WINDOW / 2);
+    return tokeniser_take(tokeniser, text, size, piece, failure);
 }
 
 /* Takes back the output of the characters from the last boundary to `at`, and moves `at` there.

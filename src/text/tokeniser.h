@@ -25,6 +25,9 @@ void tokeniser_reset(Tokeniser *tokeniser);
 /* Takes the first piece off a text: about a window of it, cut where normalisation allows. */
 bool tokeniser_next_piece(Tokeniser *tokeniser, Slice *text, Slice *piece, Failure *failure);
 
+/* Takes a piece of at least `size` bytes, which end with a character, and as few more as it can. */
+bool tokeniser_take(Tokeniser *tokeniser, Slice *text, size_t size, Slice *piece, Failure *failure);
+
 /* Appends a piece to the folded text. Between pieces the caller may take whole tokens off its
  * front; the last one may go on in the next piece. */
 bool tokeniser_add(Tokeniser *tokeniser, Slice piece, Failure *failure);
