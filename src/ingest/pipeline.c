@@ -155,16 +155,32 @@ static WorkEvent turn_of(const PipelineRun *reading, const Lane *lane, uint64_t 
                                                : (WorkEvent){&reading->is_committing, 0};
 }
 
-static void commit_batch(PipelineRun *reading, Lane *lane, const ParsedBatch *batch,
-                         Failure *failure) {
+/* Under the lock, while some lane has a batch. */
+static uint64_t earliest_run(const PipelineRun *reading) {
+    uint64_t earliest = UINT64_MAX;
+    for (const Lane *lane = reading->lanes; lane < reading->lanes + reading->lane_count; lane++)
+        if (lane->is_open || lane->holders)
+            earliest = least(earliest, lane->first);
+    return earliest;
+}
+
+/* The earliest run always has a thread, since the last to leave it takes it again. */
+static bool is_held_back(const PipelineRun *reading, const Lane *lane) {
+    const atomic_bool *is_backlogged = reading->pipeline->is_backlogged;
+    return is_backlogged && atomic_load(is_backlogged) && lane->first != earliest_run(reading);
+}
+
+static void commit_batch(PipelineRun *reading, Lane *lane, ParsedBatch *batch, Failure *failure) {
     const Pipeline *pipeline = reading->pipeline;
     bool in_order = commits_in_order(pipeline);
     work_queue_lock(reading->queue);
     bool is_wanted = true;
     while ((is_wanted = !is_past_failure(reading, batch->run, batch->number)) &&
-           (in_order ? lane->commits != batch->number : reading->is_committing))
+           (in_order ? lane->commits != batch->number || is_held_back(reading, lane)
+                     : reading->is_committing))
         work_queue_wait(reading->queue, turn_of(reading, lane, batch->number), WAIT_IN_LINE);
     reading->is_committing |= is_wanted;
+    batch->earliest_run = earliest_run(reading);
     work_queue_unlock(reading->queue);
     if (!is_wanted)
         return;
@@ -179,7 +195,10 @@ static void commit_batch(PipelineRun *reading, Lane *lane, const ParsedBatch *ba
 
 static void release_lane(PipelineRun *reading, Lane *lane) {
     work_queue_lock(reading->queue);
-    if (--lane->holders == 0 && !lane->is_open)
+    bool has_ended = --lane->holders == 0 && !lane->is_open;
+    if (has_ended && reading->pipeline->is_backlogged)
+        work_queue_wake_all(reading->queue); /* a run that was held back may now be the earliest */
+    else if (has_ended)
         (void)work_queue_wake(reading->queue, lane_freed(reading));
     work_queue_unlock(reading->queue);
 }

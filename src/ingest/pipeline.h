@@ -27,6 +27,7 @@ typedef struct {
     unsigned lane; /* below pipeline_lanes; no other run has it until this one is committed */
     double
         fraction; /* of the entries that were read before it, or NaN if they are too few to tell */
+    uint64_t earliest_run; /* in a commit: every run before this one is wholly committed */
 } ParsedBatch;
 
 typedef bool BatchTask(void *context, const ParsedBatch *batch, Failure *failure);
@@ -46,6 +47,9 @@ typedef struct {
     unsigned max_lanes;
     unsigned files_per_lane; /* that the tasks keep open */
     WorkQueue *queue;        /* where the tasks leave work, which threads do between batches */
+    /* Under commits_by_lane, for a caller that holds what is committed early. While this is set,
+     * only the earliest run commits. */
+    const atomic_bool *is_backlogged;
 } Pipeline;
 
 /* Returns how many lanes may be open: one for each thread, if the limit on open files allows. */
