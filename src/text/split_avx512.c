@@ -130,9 +130,8 @@ static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
     for (size_t i = 0; i < waiting_count; i++) {
         for (uint32_t which = waiting[i].which; which; which &= which - 1) {
             size_t start = waiting[i].at + _tzcnt_u64(_pdep_u64(which, waiting[i].starts));
-            const char *end = memchr(folded + start, ' ', size + 1 - start);
             hashes[waiting[i].first + _tzcnt_u32(which)] =
-                hash_token(folded + start, (size_t)(end - folded) - start);
+                hash_long_token(folded + start, folded + size);
         }
     }
     return count;

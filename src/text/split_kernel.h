@@ -71,6 +71,12 @@ static inline uint64_t hash_token(const char *token, size_t size) {
     return hash_words(load64(token) & load64(mask), load64(token + 8) & load64(mask + 8));
 }
 
+/* Hashes a token of LONG_TOKEN bytes or more, in a text that has a space at `end`. */
+static inline uint64_t hash_long_token(const char *token, const char *end) {
+    const char *space = memchr(token, ' ', (size_t)(end + 1 - token));
+    return hash_bytes(token, (size_t)(space - token), 0);
+}
+
 /* A shingle is the polynomial in SHINGLE_RADIX of its tokens' hashes, scrambled. Without that, sums
  * of shingles would not depend on the order of the words. */
 static inline uint64_t scramble(uint64_t sum) {

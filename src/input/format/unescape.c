@@ -37,6 +37,8 @@ Unescape *unescape_for(Kernel kernel) {
 #ifdef __x86_64__
     if (kernel == KERNEL_AVX512)
         return unescape_avx512;
+    if (kernel == KERNEL_AVX2)
+        return unescape_avx2;
 #endif
     (void)kernel;
     return unescape_portable;

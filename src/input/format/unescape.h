@@ -11,7 +11,17 @@ extern const char JSON_ESCAPES[256];
  * backslash of any other or an unfinished escape, or at `end`. Input and output are padded. */
 typedef const char *Unescape(const char *at, const char *end, char **to);
 
-Unescape unescape_avx512;
+#define EVEN_BITS 0x5555555555555555U
+
+/* In a run of backslashes the first, third and so on start an escape. Adding a run's first bit to
+ * it clears it, which picks out the runs that start at an even place. */
+static inline uint64_t escape_starts(uint64_t backslashes) {
+    uint64_t firsts = backslashes & ~(backslashes << 1);
+    uint64_t even_runs = backslashes & ~(backslashes + (firsts & EVEN_BITS));
+    return (even_runs & EVEN_BITS) | (backslashes & ~even_runs & ~EVEN_BITS);
+}
+
+Unescape unescape_avx2, unescape_avx512;
 Unescape *unescape_for(Kernel kernel);
 
 #endif

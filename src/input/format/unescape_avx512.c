@@ -3,16 +3,6 @@
 
 #include <immintrin.h>
 
-#define EVEN_BITS 0x5555555555555555U
-
-/* In a run of backslashes the first, third and so on start an escape. Adding a run's first bit to
- * it clears it, which picks out the runs that start at an even place. */
-static inline uint64_t escape_starts(uint64_t backslashes) {
-    uint64_t firsts = backslashes & ~(backslashes << 1);
-    uint64_t even_runs = backslashes & ~(backslashes + (firsts & EVEN_BITS));
-    return (even_runs & EVEN_BITS) | (backslashes & ~even_runs & ~EVEN_BITS);
-}
-
 const char *unescape_avx512(const char *at, const char *end, char **to) {
     const __m512i low_meanings = _mm512_loadu_si512(JSON_ESCAPES);
     const __m512i high_meanings = _mm512_loadu_si512(JSON_ESCAPES + 64);
