@@ -8,9 +8,9 @@
 #ifndef DEDUP_HASH_DISTINCT_KERNEL_H
 #define DEDUP_HASH_DISTINCT_KERNEL_H
 
-#include <stdbool.h>
+#include "base/machine.h"
+
 #include <stddef.h>
-#include <stdint.h>
 
 enum { DISTINCT_MAX = 1 << 16, DISTINCT_PADDING = 32 };
 
@@ -26,6 +26,16 @@ typedef struct {
 /* Keeps the first of each of at most DISTINCT_MAX hashes, in order, and returns how many they are.
  * The array has room for DISTINCT_PADDING more. */
 typedef size_t DistinctKernel(DistinctScratch *scratch, uint64_t *hashes, size_t count);
-DistinctKernel distinct_avx512;
+DistinctKernel distinct_avx2, distinct_avx512;
+
+/* Returns NULL where a hash set is faster. */
+static inline DistinctKernel *distinct_for(Kernel kernel) {
+#if defined(__x86_64__)
+    if (kernel == KERNEL_AVX2 || kernel == KERNEL_AVX512)
+        return kernel == KERNEL_AVX2 ? distinct_avx2 : distinct_avx512;
+#endif
+    (void)kernel;
+    return NULL;
+}
 
 #endif

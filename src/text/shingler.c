@@ -46,9 +46,7 @@ Shingler *shingler_new(TokenMode mode, unsigned ngram, Kernel kernel, Failure *f
         return NULL;
     shingler->mode = mode;
     shingler->ngram = ngram;
-#if defined(__x86_64__)
-    shingler->distinct = kernel == KERNEL_AVX512 ? distinct_avx512 : NULL;
-#endif
+    shingler->distinct = distinct_for(kernel);
     if ((!shingler->distinct ||
          (shingler->scratch = memory_new(1, sizeof(DistinctScratch), failure))) &&
         tokeniser_init(&shingler->tokeniser, mode == TOKENS_CODE, kernel, failure))
