@@ -8,6 +8,10 @@
 
 enum { PIECE_ENTRIES = 4096, MAX_PIECES_PER_BAND = 4096, MAX_SLICES = 64 };
 
+/* The pieces are more streams of writes than a processor follows, so each is fetched this far
+ * ahead. */
+enum { WRITE_AHEAD = 8 };
+
 enum { SLOTS_PER_ENTRY = 8, MAX_SLOTS = 1 << 17 };
 #define SLOT_WANTED ((uint32_t)1 << 31)
 
@@ -68,9 +72,11 @@ static void scan_keys(const Bands *bands, uint64_t *places, const Block *block, 
         size_t piece = band * per_band + hash_reduce(key, per_band) - from;
         if (piece >= span)
             continue;
-        if (entries)
-            entries[places[piece]] = (KeyEntry){key, number};
-        places[piece]++;
+        uint64_t place = places[piece]++;
+        if (!entries)
+            continue;
+        entries[place] = (KeyEntry){key, number};
+        __builtin_prefetch(&entries[place + WRITE_AHEAD], 1);
     }
 }
 
@@ -243,7 +249,8 @@ static bool run_passes(Bands *bands, Failure *failure) {
         if (!bands->entries || count > bands->entry_capacity) {
             free(bands->entries);
             bands->entry_capacity = count + count / 16;
-            bands->entries = memory_new(bands->entry_capacity, sizeof(KeyEntry), failure);
+            bands->entries =
+                memory_new(bands->entry_capacity + WRITE_AHEAD, sizeof(KeyEntry), failure);
         }
         if (!bands->entries ||
             !threads_for(matching->threads, bands->slices, scan_slice, bands, failure) ||

@@ -18,6 +18,7 @@ typedef struct {
     const Block *block; /* whose band keys these are */
     const uint64_t *block_keys;
     Buffer keys, bitmap, parcel, bin;
+    char apart[64]; /* from the next thread's cache line */
 } Gatherer;
 
 typedef struct {

@@ -97,6 +97,7 @@ typedef struct {
     Buffer sections[SECTION_COUNT];
     Buffer key_rows;
     size_t file_at, file_size; /* the last file name in the labels, which records share */
+    char apart[64];            /* from the next thread's cache line */
 } BlockBuilder;
 
 bool block_add(BlockBuilder *builder, const Sketch *sketch, Failure *failure);
