@@ -135,6 +135,14 @@ typedef struct dedup_document {
     size_t preview_size;
 } dedup_document;
 
+/* How much of a test item is in a document, and where. */
+typedef struct dedup_leak {
+    double coverage;      /* the share of the item's words */
+    uint64_t longest_run; /* of words that both have in a row */
+    uint64_t start, end;  /* of the passage, in the bytes of the document's text */
+    uint64_t test_set;    /* the item's, from 0, among the "test_sets" of dedup_job_stats */
+} dedup_leak;
+
 /* Every result is two documents and their score:
  *
  *     command   a              b
@@ -142,15 +150,18 @@ typedef struct dedup_document {
  *     pairs     the earlier    the later
  *     filter    the kept one   the removed one
  *     query     the query      the stored match
+ *     leaks     the test item  the document that has it
  *
- * Under "stream" the kept one is not known: its id is NULL and its position UINT64_MAX.
+ * Under "stream" the kept one is not known: its id is NULL and its position UINT64_MAX. Under
+ * "leaks", filter gives each removed document with the item that it covers most.
  */
 typedef struct dedup_match {
     const dedup_document *a, *b;
-    double jaccard;        /* NaN under verify=none */
-    int is_estimated;      /* under verify=estimate */
-    uint64_t cluster;      /* from 1 in find; else 0 */
-    uint64_t cluster_size; /* in find; else 0 */
+    double jaccard;         /* NaN under verify=none */
+    int is_estimated;       /* under verify=estimate */
+    uint64_t cluster;       /* from 1 in find; else 0 */
+    uint64_t cluster_size;  /* in find; else 0 */
+    const dedup_leak *leak; /* in leaks and under "leaks", where jaccard is NaN; else NULL */
 } dedup_match;
 
 typedef struct dedup_progress {
@@ -178,6 +189,9 @@ DEDUP_API dedup_status dedup_pairs(dedup_job *job);
 
 /* Writes the kept records of paths. Of a source it writes nothing: use the match callback. */
 DEDUP_API dedup_status dedup_filter(dedup_job *job);
+
+/* The job's references are the test items. */
+DEDUP_API dedup_status dedup_leaks(dedup_job *job);
 
 DEDUP_API dedup_status dedup_report(dedup_job *job);
 DEDUP_API dedup_status dedup_tune(dedup_job *job);

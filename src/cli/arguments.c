@@ -166,6 +166,13 @@ static int refuse_typo(const char *word) {
     return EXIT_DONE;
 }
 
+/* `dedup NAME` read a folder of that name before there was such a command, and still does. */
+static bool is_input(const ArgumentParser *parser, const CliCommand *command) {
+    struct stat status;
+    return command->yields_to_input && parser->word_count == 1 &&
+           !parser->invocation->own[OWN_HELP] && lstat(command->name, &status) == 0;
+}
+
 static int read_command(ArgumentParser *parser) {
     if (parser->name_limit && strcmp(parser->words[0], "help") == 0) {
         parser->invocation->own[OWN_HELP] = true;
@@ -176,7 +183,8 @@ static int read_command(ArgumentParser *parser) {
     for (size_t i = 0; command_at(i); i++) {
         if (command_within(command_at(i), parser->words[0]))
             return read_second_word(parser, take_word(parser));
-        if (strcmp(command_at(i)->name, parser->words[0]) == 0) {
+        if (strcmp(command_at(i)->name, parser->words[0]) == 0 &&
+            !is_input(parser, command_at(i))) {
             parser->invocation->command = command_at(i);
             take_word(parser);
             return EXIT_DONE;

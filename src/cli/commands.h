@@ -29,7 +29,8 @@ typedef struct {
     const char *summary, *description;
     Example examples[MAX_EXAMPLES];
     Rest rest;
-    bool omits_summary; /* its output says it all */
+    bool omits_summary;   /* its output says it all */
+    bool yields_to_input; /* its name alone is an input, if a file or folder has that name */
     /* One of these is set. The command has a subject unless it is the first. */
     dedup_status (*run)(dedup_job *job);
     dedup_status (*run_on)(dedup_job *job, const char *subject);

@@ -34,7 +34,7 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
                    .threshold = threshold,
                    .keep = settings->keep,
                    .shows_text = settings->show};
-    if (settings->exhaustive)
+    if (settings->exhaustive || settings->finds_leaks)
         return true;
     const Banding given = {settings->bands, settings->rows};
     plan->banding = given;

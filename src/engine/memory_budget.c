@@ -4,6 +4,9 @@
  * current stage's: the union-find and its tables when matching, the graph when clustering. */
 enum { SIXTEENTHS_RESIDENT = 4, SIXTEENTHS_EDGES = 1, SIXTEENTHS_STAGE = 11 };
 
+/* Test items take the corpus's share, and then most of the stage's. */
+enum { SIXTEENTHS_ITEMS = 13 };
+
 /* The graph at its worst, with every document in a cluster, and a block's place in the list. */
 enum { GRAPH_BYTES_PER_DOCUMENT = 32, UNION_FIND_BYTES_PER_DOCUMENT = 8, BYTES_PER_BLOCK = 320 };
 
@@ -71,6 +74,18 @@ uint64_t budget_output(const Budget *budget) {
 
 uint64_t budget_graph(uint64_t documents) {
     return documents * GRAPH_BYTES_PER_DOCUMENT;
+}
+
+uint64_t budget_items(const Budget *budget) {
+    return share(budget, SIXTEENTHS_ITEMS);
+}
+
+uint64_t budget_items_from_output(const Budget *budget, uint64_t bytes) {
+    return bytes - least(bytes, share(budget, SIXTEENTHS_RESIDENT));
+}
+
+uint64_t budget_megabytes_for_items(unsigned threads, uint64_t bytes) {
+    return megabytes(fixed_bytes(threads, LARGE_BATCH) + (bytes / SIXTEENTHS_ITEMS + 1) * 16);
 }
 
 uint64_t budget_edges(const Budget *budget) {

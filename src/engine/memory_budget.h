@@ -27,7 +27,13 @@ uint64_t budget_work(const Budget *budget, uint64_t documents);
 uint64_t budget_output(const Budget *budget);
 uint64_t budget_graph(uint64_t documents);
 
-/* Returns what a store of edges may keep in memory. */
+/* A search for leaks has no corpus and no graph. These return what its test items may take, the
+ * part of `bytes` of them that the write step must do without, and the --memory that they need. */
+uint64_t budget_items(const Budget *budget);
+uint64_t budget_items_from_output(const Budget *budget, uint64_t bytes);
+uint64_t budget_megabytes_for_items(unsigned threads, uint64_t bytes);
+
+/* Returns what a store of edges may keep in memory, or a search of the leaks that it holds back. */
 uint64_t budget_edges(const Budget *budget);
 
 #endif

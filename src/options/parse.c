@@ -4,6 +4,7 @@
 #include "options/table.h"
 #include "options/word_list.h"
 #include "output/codec/output_codec.h"
+#include "text/shingler.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -223,13 +224,19 @@ static const char *find_conflict(const Settings *settings) {
     return NULL;
 }
 
+/* Whether the option of that row was given, and is not a switch that was turned off. */
+static bool is_in_force(const Settings *settings, size_t row) {
+    const Option *option = option_at(row);
+    return settings->given[row].count > 0 &&
+           (option->kind != VALUE_SWITCH || *((const char *)settings + option->offset));
+}
+
 bool settings_check_exact(const Settings *settings, const char *subject, Failure *failure) {
     const char *names = "threshold tokens ngram ignore-text ignore-pattern ignore-common "
                         "fold-accents bands rows verify exhaustive hash seed";
     for (size_t row = 0; option_at(row); row++) {
         const Option *option = option_at(row);
-        bool is_off = option->kind == VALUE_SWITCH && !*((const char *)settings + option->offset);
-        if (settings->given[row].count > 0 && !is_off &&
+        if (is_in_force(settings, row) &&
             words_find(names, slice_of(option->about.name)) != WORD_ABSENT)
             return fail(
                 failure, FAILURE_USAGE,
@@ -305,17 +312,49 @@ bool settings_check_level(const Settings *settings, bool records_are_compressed,
                 "or give -o a file whose name ends in .gz, .zst, .xz or .bz2");
 }
 
+/* A job may run several commands in turn, so each default is set for every one. NULL stands for
+ * that of the table. */
+static void set_default(Settings *settings, const char *name, const char *value) {
+    const Option *option = option_at(option_row(name));
+    if (!settings_has(settings, name))
+        (void)parse_value(settings, option, value ? value : option->about.fallback);
+}
+
+static void settle_defaults(Settings *settings, const char *command) {
+    bool finds_leaks = settings->finds_leaks;
+    /* People store signatures, so the tokens that make them by default can never change. */
+    set_default(settings, "tokens",
+                finds_leaks || strcmp(command, "signatures") == 0 ? "words" : NULL);
+    set_default(settings, "threshold", finds_leaks ? "0.8" : NULL);
+    set_default(settings, "min-words", finds_leaks ? "8" : "0");
+}
+
+/* Under --leaks, filter takes the options of the leaks command, and its own log. */
+static bool check_leaks(const Settings *settings, Failure *failure) {
+    for (size_t row = 0; option_at(row); row++) {
+        const Option *option = option_at(row);
+        if (is_in_force(settings, row) && !option_applies(option, "leaks") &&
+            words_find("leaks removed", slice_of(option->about.name)) == WORD_ABSENT)
+            return fail(failure, FAILURE_USAGE,
+                        "--%s does not apply to filter --leaks, which removes only the documents "
+                        "that have a test item in them",
+                        option->about.name);
+    }
+    return settings->tokens != TOKENS_AUTO ||
+           fail(failure, FAILURE_USAGE,
+                "--tokens auto would give a short item other tokens than a long document, and so "
+                "miss its leaks; use words or symbols");
+}
+
 bool settings_prepare(Settings *settings, const char *command, Failure *failure) {
     if (!check_applicable(settings, command, failure))
         return false;
     if (settings->exact && !settings_check_exact(settings, "--exact", failure))
         return false;
-    /* People store signatures, so the tokens that make them by default can never change. */
-    if (!settings_has(settings, "tokens"))
-        (void)parse_value(settings, option_at(option_row("tokens")),
-                          strcmp(command, "signatures") == 0
-                              ? "words"
-                              : option_at(option_row("tokens"))->about.fallback);
+    settings->finds_leaks = settings->leaks || strcmp(command, "leaks") == 0;
+    settle_defaults(settings, command);
+    if (settings->finds_leaks && !check_leaks(settings, failure))
+        return false;
     const char *conflict = find_conflict(settings);
     if (conflict)
         return fail(failure, FAILURE_USAGE, "%s", conflict);

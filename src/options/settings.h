@@ -36,6 +36,8 @@ typedef struct {
     char *against_id_field;
     unsigned against_format; /* InputFormat; only if it is given */
     bool only_against;
+    bool leaks;       /* filter */
+    bool finds_leaks; /* that, or the leaks command; settings_prepare sets it */
 
     unsigned input_format; /* InputFormat */
     Strings text_fields, include, exclude;

@@ -7,15 +7,17 @@
 
 /* Commands that read documents and make signatures of them. */
 #define SKETCHING "find pairs filter report compare explain signatures index-add query stage-plan"
+/* The leaks command reads documents and makes shingles of them, but no signatures. */
+#define READING SKETCHING " leaks"
 #define BANDING SKETCHING " tune"
 #define GROUPING "find pairs filter report explain signatures index-add query stage-plan"
 #define RANKING "find filter report explain stage-plan"
-#define REFERRING "find pairs filter explain"
+#define REFERRING "find pairs filter leaks explain"
 #define WRITING                                                                                    \
-    "find pairs filter report tune compare explain index-info index-check query stage-cluster "    \
-    "stage-write"
+    "find pairs filter leaks report tune compare explain index-info index-check query "            \
+    "stage-cluster stage-write"
 #define EVERY                                                                                      \
-    BANDING " index-remove index-info index-check stage-sketch stage-match stage-cluster "         \
+    BANDING " leaks index-remove index-info index-check stage-sketch stage-match stage-cluster "   \
             "stage-write"
 
 #define INPUT_FORMATS "auto text lines jsonl csv tsv tar zip html wet"
@@ -35,25 +37,27 @@
  * the field. Choices are in the order of the field's enum. A fallback that reads as a value is the
  * field's default; any other leaves it zero. */
 static const Option OPTIONS[] = {
-    {{"threshold", 't', "T", NULL, "0.7", BANDING, SIMILARITY,
-      "The least Jaccard similarity of a duplicate: above 0, and at most 1.", 0},
+    {{"threshold", 't', "T", NULL, "0.7", BANDING " leaks", SIMILARITY,
+      "The least Jaccard similarity of a duplicate: above 0, and at most 1. For leaks it is the "
+      "least coverage of an item, and 0.8 by default.",
+      0},
      FIELD(RATIO, threshold)},
-    {{"tokens", 0, "MODE", "words chars code symbols auto", "auto", SKETCHING, SIMILARITY,
+    {{"tokens", 0, "MODE", "words chars code symbols auto", "auto", READING, SIMILARITY,
       "What shingles are made of. symbols adds signs, operators and emoji to words, and auto does "
       "so in texts of under 50 words. chars suits scanned text; code keeps case and "
-      "punctuation. The default of signatures is words.",
+      "punctuation. The default of signatures and of leaks is words.",
       0},
      FIELD(CHOICE, tokens)},
-    {{"fold-accents", 0, NULL, NULL, NULL, SKETCHING, SIMILARITY,
+    {{"fold-accents", 0, NULL, NULL, NULL, READING, SIMILARITY,
       "Accents, and the vowel marks of Arabic and Hebrew, make no difference.", 0},
      FIELD(SWITCH, fold_accents),
      .is_stored = true},
-    {{"ngram", 'n', "N", NULL, "5", SKETCHING, SIMILARITY, "Tokens in a shingle.", 0},
+    {{"ngram", 'n', "N", NULL, "5", READING, SIMILARITY, "Tokens in a shingle.", 0},
      COUNT(ngram, 1, MAX_NGRAM)},
     {{"ignore-text", 0, "FILE", NULL, NULL, SKETCHING, SIMILARITY,
       "A text whose shingles count for nothing, such as a licence header or a template.", 1},
      FIELD(STRING, ignore_text)},
-    {{"ignore-pattern", 0, "REGEX", NULL, NULL, SKETCHING, SIMILARITY,
+    {{"ignore-pattern", 0, "REGEX", NULL, NULL, READING, SIMILARITY,
       "Text that matches this PCRE2 pattern is a space: links, mentions, timestamps.", 1},
      FIELD(STRING, ignore_patterns),
      .is_stored = true},
@@ -64,8 +68,10 @@ static const Option OPTIONS[] = {
       0},
      COUNT(ignore_common, 1, UINT64_MAX - 1),
      .is_stored = true},
-    {{"min-words", 0, "N", NULL, NULL, SKETCHING, SIMILARITY,
-      "A document of fewer words is blank: it matches nothing and is kept.", 0},
+    {{"min-words", 0, "N", NULL, NULL, READING, SIMILARITY,
+      "A document of fewer words is blank: it matches nothing and is kept. For leaks it applies to "
+      "the test items alone, and is 8 by default.",
+      0},
      COUNT(min_words, 0, UINT32_MAX),
      .is_stored = true},
     {{"group-by", 0, "FIELD", NULL, NULL, GROUPING, SIMILARITY,
@@ -113,17 +119,22 @@ static const Option OPTIONS[] = {
     {{"only-against", 0, NULL, NULL, NULL, REFERRING, KEEPING,
       "Compare the inputs with the references alone, and not with each other.", 0},
      FIELD(SWITCH, only_against)},
+    {{"leaks", 0, NULL, NULL, NULL, "filter", KEEPING,
+      "Remove the documents that have a test item of --against inside them, as the leaks command "
+      "finds them, and no others.",
+      0},
+     FIELD(SWITCH, leaks)},
 
-    {{"input-format", 0, "FORMAT", INPUT_FORMATS, "auto", SKETCHING, INPUT,
+    {{"input-format", 0, "FORMAT", INPUT_FORMATS, "auto", READING, INPUT,
       "How inputs are read. auto goes by extension, and for a pipe by content.", 0},
      FIELD(CHOICE, input_format)},
-    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content, else a chat", SKETCHING,
+    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content, else a chat", READING,
       INPUT,
       "The field or column that holds the text. Dots reach into nested objects, and a path may "
       "select, as in messages[role=user].content.",
       1},
      FIELD(STRING, text_fields)},
-    {{"id-field", 0, "FIELD", NULL, "id", SKETCHING, INPUT,
+    {{"id-field", 0, "FIELD", NULL, "id", READING, INPUT,
       "The field or column that names a record.", 0},
      FIELD(STRING, id_field)},
     {{"against-format", 0, "FORMAT", INPUT_FORMATS, "as --input-format", REFERRING, INPUT,
@@ -135,18 +146,18 @@ static const Option OPTIONS[] = {
     {{"against-id-field", 0, "FIELD", NULL, "as --id-field", REFERRING, INPUT,
       "The field or column that names a reference.", 0},
      FIELD(STRING, against_id_field)},
-    {{"include", 0, "GLOB", NULL, NULL, SKETCHING, INPUT,
+    {{"include", 0, "GLOB", NULL, NULL, READING, INPUT,
       "In folders, read only the files that match.", 1},
      FIELD(STRING, include)},
-    {{"exclude", 0, "GLOB", NULL, NULL, SKETCHING, INPUT, "In folders, pass over what matches.", 1},
+    {{"exclude", 0, "GLOB", NULL, NULL, READING, INPUT, "In folders, pass over what matches.", 1},
      FIELD(STRING, exclude)},
-    {{"encoding", 0, "NAME", NULL, "UTF-8, or UTF-16 or UTF-32 by its look", SKETCHING, INPUT,
+    {{"encoding", 0, "NAME", NULL, "UTF-8, or UTF-16 or UTF-32 by its look", READING, INPUT,
       "The character encoding of the inputs, as iconv names it.", 0},
      FIELD(STRING, encoding)},
-    {{"delimiter", 0, "CHAR", NULL, "told from the header", SKETCHING, INPUT,
+    {{"delimiter", 0, "CHAR", NULL, "told from the header", READING, INPUT,
       "What separates the columns of a CSV input: one character, or tab.", 0},
      FIELD(DELIMITER, delimiter)},
-    {{"on-error", 0, "ACTION", "stop skip", "stop", SKETCHING, INPUT,
+    {{"on-error", 0, "ACTION", "stop skip", "stop", READING, INPUT,
       "What a damaged record does: stop the run, or get skipped and counted.", 0},
      FIELD(CHOICE, on_error)},
 
@@ -160,7 +171,8 @@ static const Option OPTIONS[] = {
      COUNT(level, 0, UINT64_MAX)},
     {{"format", 'f', "FORMAT", "text jsonl csv tsv json html", "by the extension, else text",
       WRITING, OUTPUT,
-      "Lists take text, jsonl, csv or tsv; the other commands text or json, and report html too. "
+      "Lists take text, jsonl, csv or tsv; the other commands text or json, and report and leaks "
+      "html too. "
       "In filter it is the format of --removed.",
       0},
      FIELD(CHOICE, format)},
@@ -259,6 +271,8 @@ bool command_writes_records(const char *command) {
 const char *command_formats(const char *command) {
     if (is_among(command, "find pairs query stage-cluster"))
         return "text jsonl csv tsv";
+    if (is_among(command, "leaks"))
+        return "text jsonl csv tsv html";
     if (command_writes_records(command))
         return "jsonl text csv tsv";
     return is_among(command, "report") ? "text json html" : "text json";

@@ -36,6 +36,8 @@ static void write_value(const Stat *item, Sink *sink) {
         write_number(sink, item->value);
     else if (item->kind == STAT_WORD)
         escape_json(sink, slice_of(item->word));
+    else if (item->kind == STAT_LIST)
+        sink_puts(sink, item->word);
     else
         write_decimal(sink, item->value, SECONDS_DECIMALS);
 }

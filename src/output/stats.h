@@ -8,14 +8,14 @@
  */
 enum { MAX_STATS = 96 };
 
-typedef enum { STAT_COUNT, STAT_MEASURE, STAT_WORD, STAT_STAGE } StatKind;
+typedef enum { STAT_COUNT, STAT_MEASURE, STAT_WORD, STAT_LIST, STAT_STAGE } StatKind;
 
 typedef struct {
     const char *key;
     StatKind kind;
     uint64_t count;
-    double value; /* of a count too; NaN for a word; for a stage, its seconds */
-    const char *word;
+    double value;     /* of a count too; NaN for a word or a list; for a stage, its seconds */
+    const char *word; /* of a list, its JSON */
 } Stat;
 
 /* A zeroed Stats is empty. */

@@ -13,6 +13,10 @@ static bool word_is(const Stats *stats, const char *key, const char *word) {
     return item && item->word && strcmp(item->word, word) == 0;
 }
 
+static bool is_of_leaks(const Stats *stats) {
+    return stats_find(stats, "leaks") != NULL;
+}
+
 static void write_counted(Sink *sink, uint64_t count, const char *noun) {
     write_count(sink, count);
     sink_printf(sink, " %s%s", noun, count == 1 ? "" : "s");
@@ -36,7 +40,8 @@ static void write_reading(const Stats *stats, Sink *sink) {
     write_counted(sink, count_of(stats, "documents"), "document");
     if (count_of(stats, "references")) {
         sink_puts(sink, " against ");
-        write_counted(sink, count_of(stats, "references"), "reference");
+        write_counted(sink, count_of(stats, "references"),
+                      is_of_leaks(stats) ? "test item" : "reference");
     }
     if (stats_find(stats, "bytes")) {
         sink_puts(sink, ", ");
@@ -54,7 +59,11 @@ static void write_reading(const Stats *stats, Sink *sink) {
 static void write_duplicates(const Stats *stats, Sink *sink) {
     uint64_t duplicates = count_of(stats, "duplicates");
     uint64_t documents = count_of(stats, "documents");
-    write_counted(sink, duplicates, "duplicate");
+    if (is_of_leaks(stats)) {
+        write_counted(sink, count_of(stats, "leaks"), "leak");
+        sink_puts(sink, " in ");
+    }
+    write_counted(sink, duplicates, is_of_leaks(stats) ? "document" : "duplicate");
     if (duplicates && documents) {
         sink_puts(sink, " (");
         write_percent(sink, (double)duplicates / (double)documents);
@@ -100,7 +109,9 @@ static void write_method(const Stats *stats, Sink *sink) {
     }
     sink_puts(sink, "threshold ");
     write_number(sink, threshold->value);
-    if (count_of(stats, "bands")) {
+    if (is_of_leaks(stats)) {
+        sink_puts(sink, " of an item's words, exact search: no leak is missed");
+    } else if (count_of(stats, "bands")) {
         sink_puts(sink, ", ");
         write_counted(sink, count_of(stats, "bands"), "band");
         sink_puts(sink, " x ");
@@ -137,7 +148,8 @@ static void write_remarks(const Stats *stats, Sink *sink) {
         if (count_of(stats, remarks[i].key)) {
             write_counted(sink, count_of(stats, remarks[i].key), remarks[i].noun);
             sink_puts(sink, remarks[i].rest);
-            if (strcmp(remarks[i].key, "blank") == 0 && count_of(stats, "min_words"))
+            if (strcmp(remarks[i].key, "blank") == 0 && count_of(stats, "min_words") &&
+                !is_of_leaks(stats))
                 sink_puts(sink, ", counting those under --min-words");
             sink_puts(sink, "\n");
         }

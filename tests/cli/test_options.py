@@ -11,7 +11,7 @@ import pytest
 from support import BINARY, CORPUS, ROOT, command, dedup, has_library, write_jsonl
 
 COMMANDS = [
-    *["find", "pairs", "filter", "report", "tune", "compare", "explain"],
+    *["find", "pairs", "filter", "leaks", "report", "tune", "compare", "explain"],
     *[f"index {word}" for word in ["add", "remove", "info", "check"]],
     "query",
     *[f"stage {word}" for word in ["plan", "sketch", "match", "cluster", "write"]],

@@ -1,4 +1,5 @@
 /* The filter command: one pass to find the duplicates, and a second to write all the rest. */
+#include "engine/commands/leaks.h"
 #include "engine/commands/stream.h"
 #include "engine/job/execute.h"
 #include "engine/job/filter_output.h"
@@ -37,6 +38,8 @@ static bool write_outputs(Filter *filter, Failure *failure) {
 
 static bool filter_command(Job *job, void *argument, Failure *failure) {
     (void)argument;
+    if (job->settings.leaks)
+        return leaks_filter(job, failure);
     if (job->settings.stream)
         return stream_filter(job, failure);
     Filter filter = {0};

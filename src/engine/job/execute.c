@@ -68,7 +68,7 @@ static void hint_at_lines(Job *job, const char *command) {
 /* The command cannot be given a source with no name, which is in a caller's memory. */
 static void point_to_explain(Job *job, const char *command) {
     if (words_find("find filter", slice_of(command)) == WORD_ABSENT || job->settings.stream ||
-        !(dedup_job_stat(job, "duplicates") > 0))
+        job->settings.leaks || !(dedup_job_stat(job, "duplicates") > 0))
         return;
     for (size_t i = 0; i < job->inputs.count; i++)
         if (!job->inputs.items[i].name)

@@ -30,6 +30,7 @@ void dedup_job_free(dedup_job *job) {
     pthread_mutex_destroy(&job->callback_lock);
     pthread_mutex_destroy(&job->stats_lock);
     table_free(&job->warnings);
+    buffer_free(&job->stat_list);
     buffer_free(&job->notes);
     buffer_free(&job->stats_json);
     buffer_free(&job->summary);

@@ -32,8 +32,9 @@ typedef struct dedup_job {
     _Atomic double next_progress;  /* by clock_seconds */
     dedup_progress phase;          /* the one that job_advance reports on */
 
-    pthread_mutex_t stats_lock; /* over the three below */
+    pthread_mutex_t stats_lock; /* over the four below */
     Stats stats;
+    Buffer stat_list; /* the JSON of the one statistic that is a list */
     Buffer notes;
     bool lost_note; /* for want of memory */
 

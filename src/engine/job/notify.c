@@ -113,6 +113,14 @@ void job_word(Job *job, const char *key, const char *word) {
     record(job, (Stat){key, STAT_WORD, .value = (double)NAN, .word = word});
 }
 
+void job_list(Job *job, const char *key, Buffer json) {
+    pthread_mutex_lock(&job->stats_lock);
+    buffer_free(&job->stat_list);
+    job->stat_list = json;
+    stats_set(&job->stats, (Stat){key, STAT_LIST, .value = (double)NAN, .word = json.data});
+    pthread_mutex_unlock(&job->stats_lock);
+}
+
 void job_time(Job *job, const char *stage, double start) {
     record(job, (Stat){stage, STAT_STAGE, .value = clock_seconds() - start});
 }

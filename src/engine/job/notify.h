@@ -26,6 +26,9 @@ void job_count(Job *job, const char *key, uint64_t value);
 void job_measure(Job *job, const char *key, double value);
 void job_word(Job *job, const char *key, const char *word);
 
+/* Sets the one statistic that is a list. It takes the buffer, which holds terminated JSON. */
+void job_list(Job *job, const char *key, Buffer json);
+
 /* Adds to "candidates" and "exact_checks", if the command has reported them. */
 void job_count_checks(Job *job, uint64_t candidates, uint64_t exact_checks);
 

@@ -37,7 +37,7 @@ static RowDocument row_document(const dedup_document *document) {
                          {document->preview, document->preview_size}};
 }
 
-static bool call_back(const Results *results, const dedup_match *match, Failure *failure) {
+bool results_call_back(const Results *results, const dedup_match *match, Failure *failure) {
     return cancel_check(&results->job->cancel, failure) &&
            (!results->on_match || results->on_match(results->job->match_context, match) == 0 ||
             fail(failure, FAILURE_CANCELLED, "stopped by the match callback"));
@@ -53,7 +53,8 @@ static bool write_row(RowWriter *writer, const dedup_match *match, Failure *fail
 }
 
 bool results_add(Results *results, const dedup_match *match, Failure *failure) {
-    return call_back(results, match, failure) && write_row(&results->writer, match, failure);
+    return results_call_back(results, match, failure) &&
+           write_row(&results->writer, match, failure);
 }
 
 /* ---- Many at once: a task formats its rows in memory, and passes them on when its turn comes ----
@@ -93,7 +94,7 @@ static bool pass_rows(const Formatting *formatting, RowWriter writer, size_t fir
     bool ok = cancel_check(&results->job->cancel, failure);
     for (size_t i = first; ok && results->on_match && i < drafted; i++)
         ok = formatting->make(formatting->context, i, thread, &match, &writer.members, failure) &&
-             call_back(results, &match, failure);
+             results_call_back(results, &match, failure);
     if (ok && drafted > first) {
         sink_write(writer.sink, draft.data, draft.size);
         writer.has_begun = true;
@@ -101,7 +102,7 @@ static bool pass_rows(const Formatting *formatting, RowWriter writer, size_t fir
     }
     for (size_t i = drafted; ok && i < end; i++)
         ok = formatting->make(formatting->context, i, thread, &match, &writer.members, failure) &&
-             call_back(results, &match, failure) && write_row(&writer, &match, failure);
+             results_call_back(results, &match, failure) && write_row(&writer, &match, failure);
     return ok;
 }
 
