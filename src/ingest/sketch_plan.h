@@ -32,9 +32,10 @@ typedef struct {
     Verify verify;
     Ratio threshold;
     KeepRule keep;
-    bool drops_sets; /* that do not fit in memory, if their documents are quick to read again */
-    bool keeps_text; /* for document_text */
-    bool shows_text; /* every label has a preview */
+    bool drops_sets;   /* that do not fit in memory, if their documents are quick to read again */
+    bool rereads_sets; /* many times, so they are worth their memory */
+    bool keeps_text;   /* for document_text */
+    bool shows_text;   /* every label has a preview */
 } Plan;
 
 /* Returns a plan that makes the same shingles of a text, and then drops and changes none. It
@@ -44,6 +45,11 @@ static inline Plan plan_of_tokens(const Plan *plan) {
                   .ngram = plan->ngram,
                   .folds_accents = plan->folds_accents,
                   .patterns = plan->patterns};
+}
+
+/* A document that has next to nothing of its own is one of a mass of copies, and stays whole. */
+static inline bool keeps_common_shingles(size_t uncommon, size_t all) {
+    return uncommon * 100 <= all * WHOLE_UP_TO_PERCENT;
 }
 
 static inline size_t plan_hashes(const Plan *plan) {

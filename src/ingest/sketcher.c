@@ -203,7 +203,6 @@ bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocum
     return true;
 }
 
-/* A document that has next to nothing of its own is one of a mass of copies, and stays whole. */
 static bool drop_common(Sketcher *sketcher, Shingles *shingles, Failure *failure) {
     Numbers *own = &sketcher->uncommon;
     if (sketcher->plan->common.count == 0 || shingles->count == 0)
@@ -212,7 +211,7 @@ static bool drop_common(Sketcher *sketcher, Shingles *shingles, Failure *failure
         return false;
     memcpy(own->items, shingles->hashes, shingles->count * sizeof *own->items);
     own->count = perfect_drop_members(&sketcher->plan->common, own->items, shingles->count);
-    if (own->count * 100 > shingles->count * WHOLE_UP_TO_PERCENT) {
+    if (!keeps_common_shingles(own->count, shingles->count)) {
         shingles->hashes = own->items;
         shingles->count = own->count;
     }

@@ -28,6 +28,8 @@ void report_free(Report *report) {
         for (size_t i = 0; i < MAX_EXAMPLES; i++)
             pair_free(&level->examples[i]);
     }
+    for (size_t i = 0; i < MAX_PASSAGES; i++)
+        name_free(&report->shared.passages[i].source);
     free(report->inputs);
     buffer_free(&report->reason);
 }
@@ -74,8 +76,7 @@ static void write_level(JsonWriter *json, const Report *report, const Level *lev
     json_count(json, "clusters", level->clusters);
     json_count(json, "duplicates", level->duplicates);
     json_count(json, "duplicate_bytes", level->duplicate_bytes);
-    json_decimal(json, "duplicate_share",
-                 (double)level->duplicate_bytes / (double)greatest(report->bytes, 1));
+    json_decimal(json, "duplicate_share", report_share_of(report, level->duplicate_bytes));
     json_count(json, "largest_cluster", level->largest.count ? level->largest.items[0].size : 0);
     json_number(json, "bands", level->bands ? (double)level->bands : (double)NAN);
     json_number(json, "rows", level->bands ? (double)level->rows : (double)NAN);
@@ -128,6 +129,58 @@ static void write_recall(JsonWriter *json, const Report *report) {
     json_close(json, '}');
 }
 
+static void write_passages(JsonWriter *json, const SharedText *shared) {
+    json_open(json, "passages", '[');
+    for (size_t i = 0; i < shared->passage_count; i++) {
+        const SharedPassage *passage = &shared->passages[i];
+        json_open(json, NULL, '{');
+        json_count(json, "documents", passage->documents);
+        json_count(json, "tokens", passage->tokens);
+        json_name(json, "text", passage_quote(passage), false);
+        name_write_json(json, "source", &passage->source);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
+static void write_discounted(JsonWriter *json, const Report *report) {
+    json_open(json, "sweep", '[');
+    for (size_t i = 0; i < report->level_count; i++) {
+        const DiscountedLevel *level = &report->shared.levels[i];
+        json_open(json, NULL, '{');
+        json_number(json, "threshold", ratio_value(report->levels[i].threshold));
+        json_count(json, "clusters", level->clusters);
+        json_count(json, "duplicates", level->duplicates);
+        json_count(json, "duplicate_bytes", level->duplicate_bytes);
+        json_decimal(json, "duplicate_share", report_share_of(report, level->duplicate_bytes));
+        json_count(json, "largest_cluster", level->largest_cluster);
+        json_count(json, "spared", level->spared);
+        json_count(json, "newly_removed", level->newly_removed);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
+static void write_shared_text(JsonWriter *json, const Report *report) {
+    const SharedText *shared = &report->shared;
+    if (shared->is_left_out) {
+        json_null(json, "shared_text");
+        return;
+    }
+    json_open(json, "shared_text", '{');
+    json_count(json, "ignore_common", shared->most);
+    json_flag(json, "applied", shared->is_applied);
+    json_count(json, "common_shingles", shared->common_shingles);
+    json_decimal(json, "common_share", shared->share);
+    json_count(json, "documents", shared->documents);
+    write_passages(json, shared);
+    if (shared_text_has_levels(shared))
+        write_discounted(json, report);
+    else
+        json_null(json, "sweep");
+    json_close(json, '}');
+}
+
 static void write_report(JsonWriter *json, const Report *report) {
     json_open(json, NULL, '{');
     json_count(json, "documents", report->documents);
@@ -152,6 +205,7 @@ static void write_report(JsonWriter *json, const Report *report) {
     write_inputs(json, report);
     write_recall(json, report);
     curve_write_json(json, &report->curve);
+    write_shared_text(json, report);
     json_close(json, '}');
 }
 

@@ -11,6 +11,8 @@ enum {
     MAX_BINS = 102,  /* the same in hundredths */
     MAX_EXAMPLES = 3,
     MAX_CLUSTERS = 5,
+    MAX_PASSAGES = 8,
+    QUOTE_COLUMNS = 200,
 };
 
 /* A bin reaches up to the next, and the last holds the pairs at exactly 1. */
@@ -56,6 +58,40 @@ typedef struct {
     uint64_t duplicates[MAX_LEVELS];
 } InputLoss;
 
+typedef struct {
+    uint64_t documents; /* that have the rarest of its shingles; copies count once */
+    uint64_t tokens;
+    Name source; /* the document that it is quoted from */
+    char quote[4 * QUOTE_COLUMNS];
+    size_t quote_size;
+} SharedPassage;
+
+static inline Slice passage_quote(const SharedPassage *passage) {
+    return (Slice){passage->quote, passage->quote_size};
+}
+
+/* What a level would be under --ignore-common. */
+typedef struct {
+    uint64_t clusters, duplicates, duplicate_bytes, largest_cluster;
+    uint64_t spared, newly_removed; /* documents whose fate it changes */
+} DiscountedLevel;
+
+typedef struct {
+    uint64_t most;    /* a shingle in more documents is common */
+    bool is_applied;  /* the run has --ignore-common itself */
+    bool is_left_out; /* for want of memory */
+    uint64_t common_shingles;
+    uint64_t documents; /* that have one */
+    double share;       /* of all the documents' shingles */
+    SharedPassage passages[MAX_PASSAGES];
+    size_t passage_count;
+    DiscountedLevel levels[MAX_LEVELS];
+} SharedText;
+
+static inline bool shared_text_has_levels(const SharedText *shared) {
+    return !shared->is_applied && shared->common_shingles > 0;
+}
+
 /* A zeroed Report may be freed. */
 typedef struct {
     uint64_t documents, blank, bytes;
@@ -68,6 +104,7 @@ typedef struct {
     Level levels[MAX_LEVELS];
     size_t level_count;
     size_t chosen; /* the level of --threshold */
+    SharedText shared;
     InputLoss *inputs;
     size_t input_count;
     uint64_t sample; /* documents searched exhaustively */
@@ -76,6 +113,10 @@ typedef struct {
     size_t suggested; /* a level */
     Buffer reason;    /* terminated; also for the lack of a suggestion */
 } Report;
+
+static inline double report_share_of(const Report *report, uint64_t bytes) {
+    return (double)bytes / (double)greatest(report->bytes, 1);
+}
 
 void report_free(Report *report);
 

@@ -166,6 +166,26 @@ function showClusters(level) {
   fill("loosest-note", ...(isChained ? advice : ["Every duplicate matches its kept document itself."]));
 }
 
+function showDiscounted(index) {
+  const [now, then] = [report.sweep[index], report.shared_text?.sweep?.[index]];
+  if (!then) return;
+  const figures = {
+    Duplicates: (level) => count(level.duplicates),
+    "Text removed": (level) => percent(level.duplicate_share),
+    Clusters: (level) => count(level.clusters),
+    Largest: (level) => count(level.largest_cluster),
+  };
+  const rows = Object.entries(figures).map(([name, figure]) => [name, figure(now), figure(then)]);
+  fill("discounted", table("named", [`At ${jaccard(now.threshold)}`, "As it is", "Discounted"], rows));
+  fill(
+    "discounted-note",
+    make("strong", {}, plural(then.spared, "document")),
+    ` that ${then.spared === 1 ? "goes" : "go"} now would stay, and `,
+    make("strong", {}, plural(then.newly_removed, "other")),
+    " would go.",
+  );
+}
+
 function showInputs(index) {
   const loss = (input) => input.duplicates[index] / Math.max(input.documents, 1);
   const worst = [...report.inputs].sort((a, b) => loss(b) - loss(a)).slice(0, MAX_INPUTS);
@@ -191,6 +211,7 @@ function update() {
   showFigures(report.sweep[index]);
   showExamples(index);
   showClusters(report.sweep[index]);
+  showDiscounted(index);
   showInputs(index);
   byId("sweep").querySelectorAll("tbody tr").forEach((row, at) => row.setAttribute("aria-current", at === index));
   drawCharts();
@@ -243,6 +264,30 @@ function showNotes() {
   );
 }
 
+function showSharedText() {
+  const shared = report.shared_text;
+  byId("shared").hidden = !shared;
+  if (!shared) return;
+  const option = `--ignore-common ${shared.ignore_common}`;
+  const most = `more than ${plural(shared.ignore_common, "document")}`;
+  const extent = `make up ${percent(shared.common_share)} of the text, and occur in ${plural(shared.documents, "document")}`;
+  const [before, after] = shared.common_shingles
+    ? [`Shingles that are in ${most} ${extent}. `, shared.applied ? " has discounted them in this report." : " would discount them."]
+    : [`No shingle is in ${most}, so `, " changes nothing."];
+  fill("shared-summary", before, make("code", {}, option), after);
+  fill("discount-option", option);
+  byId("discount").hidden = !shared.sweep;
+  byId("passages").hidden = !shared.passages.length;
+  if (!shared.passages.length) return;
+  const rows = shared.passages.map(({ text, source, documents, tokens }) => [
+    [make("div", { dir: "auto" }, make("q", {}, text)), make("div", { class: "start" }, ...nameOf(source))],
+    count(documents),
+    count(tokens),
+  ]);
+  fill("passages", table("named", ["Passage", "Documents", "Tokens"], rows));
+  fill("shared-note", "These passages repeat the most text. Documents are those with a passage's rarest shingle, and copies count once.");
+}
+
 function showSweep() {
   const headings = ["Threshold", "Pairs", "Clusters", "Duplicates", "Text removed", "Largest", "Bands × rows", "Recall"];
   const rows = report.sweep.map((row) => [
@@ -266,6 +311,7 @@ function start() {
   fill("ticks", ...report.sweep.map((row) => make("span", {}, jaccard(row.threshold))));
   showOverview();
   showNotes();
+  showSharedText();
   showSweep();
   choose(report.threshold);
   slider.addEventListener("input", update);

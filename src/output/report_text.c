@@ -87,7 +87,7 @@ static void write_sweep(Sink *sink, const Report *report) {
                 "bands x rows");
     for (size_t i = 0; i < report->level_count; i++) {
         const Level *level = &report->levels[i];
-        double share = (double)level->duplicate_bytes / (double)greatest(report->bytes, 1);
+        double share = report_share_of(report, level->duplicate_bytes);
         sink_printf(sink, row, i == report->chosen ? ">" : " ", threshold_of(level).text,
                     pairs_cell(report, level->pairs).text, cell_count(level->clusters).text,
                     cell_count(level->duplicates).text, cell_percent(share).text,
@@ -158,6 +158,68 @@ static void write_clusters(Sink *sink, const char *title, const Level *level,
     }
 }
 
+static void write_passages(Sink *sink, const SharedText *shared) {
+    sink_printf(sink, "\n  %9s  %8s  %s\n", "documents", "tokens", "passage, as it is in");
+    for (size_t i = 0; i < shared->passage_count; i++) {
+        const SharedPassage *passage = &shared->passages[i];
+        sink_printf(sink, "  %9s  %8s  ", cell_count(passage->documents).text,
+                    cell_count(passage->tokens).text);
+        name_write_text(sink, &passage->source);
+        Preview start;
+        sink_puts(sink, "\n      \"");
+        escape_terminal(sink, preview_make(&start, passage_quote(passage)));
+        sink_puts(sink, "\"\n");
+    }
+}
+
+static void write_outcome(Sink *sink, const Report *report, const char *title,
+                          const DiscountedLevel *level) {
+    sink_printf(sink, "  %-24s %10s %10s %7s %9s\n", title, cell_count(level->clusters).text,
+                cell_count(level->duplicates).text,
+                cell_percent(report_share_of(report, level->duplicate_bytes)).text,
+                cell_count(level->largest_cluster).text);
+}
+
+static void write_change(Sink *sink, const Report *report, const char *option) {
+    const Level *now = &report->levels[report->chosen];
+    const DiscountedLevel *then = &report->shared.levels[report->chosen];
+    sink_printf(sink, "\n  %-24s %10s %10s %7s %9s\n",
+                cell_of("at %s", cell_threshold(ratio_value(now->threshold)).text).text, "clusters",
+                "duplicates", "bytes", "largest");
+    write_outcome(
+        sink, report, "as it is",
+        &(DiscountedLevel){.clusters = now->clusters,
+                           .duplicates = now->duplicates,
+                           .duplicate_bytes = now->duplicate_bytes,
+                           .largest_cluster = now->largest.count ? now->largest.items[0].size : 0});
+    write_outcome(sink, report, option, then);
+    layout_prose(sink, "With that option, %s that %s now would stay, and %s would go.",
+                 cell_noun(then->spared, "document").text, then->spared == 1 ? "goes" : "go",
+                 cell_noun(then->newly_removed, "other").text);
+}
+
+static void write_shared_text(Sink *sink, const Report *report) {
+    const SharedText *shared = &report->shared;
+    if (shared->is_left_out)
+        return;
+    Cell option = cell_of("--ignore-common %" PRIu64, shared->most);
+    Cell most = cell_noun(shared->most, "document");
+    layout_heading(sink, "Shared text");
+    if (shared->common_shingles == 0) {
+        layout_prose(sink, "No shingle is in more than %s, so %s changes nothing.", most.text,
+                     option.text);
+        return;
+    }
+    layout_prose(
+        sink, "Shingles that are in more than %s make up %s of the text, and occur in %s. %s %s",
+        most.text, cell_percent(shared->share).text, cell_noun(shared->documents, "document").text,
+        option.text,
+        shared->is_applied ? "has discounted them in this report." : "would discount them.");
+    write_passages(sink, shared);
+    if (shared_text_has_levels(shared))
+        write_change(sink, report, option.text);
+}
+
 static double loss_of(const Report *report, const InputLoss *input) {
     return (double)input->duplicates[report->chosen] / (double)greatest(input->documents, 1);
 }
@@ -211,6 +273,7 @@ void report_write_text(Sink *sink, const Report *report) {
     write_recall(sink, report);
     write_clusters(sink, "Largest", chosen, &chosen->largest);
     write_clusters(sink, "Loosest", chosen, &chosen->loosest);
+    write_shared_text(sink, report);
     write_inputs(sink, report);
     write_examples(sink, report);
 }

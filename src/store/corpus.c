@@ -22,6 +22,7 @@ typedef struct Slab {
 
 typedef struct CorpusStorage {
     uint64_t allowance;
+    bool favours_sets;
     pthread_mutex_t lock; /* over the three below and the list of blocks */
     uint64_t resident, resident_bulk, set_bytes;
     Slab *slab;
@@ -50,6 +51,10 @@ bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *t
     for (size_t i = 0; i < SPILL_FILES; i++)
         spill_init(&corpus->storage->spills[i], temp_dir);
     return true;
+}
+
+void corpus_favour_sets(Corpus *corpus) {
+    corpus->storage->favours_sets = true;
 }
 
 void corpus_free(Corpus *corpus) {
@@ -91,7 +96,8 @@ static bool claim_memory(CorpusStorage *storage, Section section, uint64_t size,
     static const uint8_t eighths[SECTION_COUNT] = {
         [SECTION_RECORDS] = 8, [SECTION_BITMAPS] = 6, [SECTION_KEYS] = 4,
         [SECTION_LABELS] = 4,  [SECTION_SETS] = 2,    [SECTION_TEXTS] = 2};
-    uint64_t bulk = section == SECTION_SETS || section == SECTION_TEXTS ? size : 0;
+    bool is_bulk = section == SECTION_TEXTS || (section == SECTION_SETS && !storage->favours_sets);
+    uint64_t bulk = is_bulk ? size : 0;
     pthread_mutex_lock(&storage->lock);
     bool fits = storage->resident + size <= storage->allowance / 8 * eighths[section] &&
                 storage->resident_bulk + bulk <= MAX_RESIDENT_BULK;

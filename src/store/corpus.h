@@ -24,6 +24,10 @@ bool corpus_init(Corpus *corpus, size_t bands, uint64_t allowance, const char *t
                  Failure *failure);
 void corpus_free(Corpus *corpus);
 
+/* For a run that reads its sets many times: they may stay in memory as far as the allowance goes.
+ * Call it before adding any. */
+void corpus_favour_sets(Corpus *corpus);
+
 /* Closes the corpus's temporary files on several threads, since the system is slow to discard large
  * ones. Call it just before corpus_free. */
 void corpus_close_files(Corpus *corpus, unsigned threads);

@@ -15,7 +15,7 @@ static bool is_gap(uint32_t code) {
            code == 0x2028 || code == 0x2029 || code == 0x3000;
 }
 
-Slice preview_make(Preview *preview, Slice text) {
+size_t preview_write(char *line, size_t width, Slice text) {
     size_t size = 0, columns = 0;
     bool owes_space = false;
     for (const char *at = text.data, *end = at + text.size; at < end;) {
@@ -28,16 +28,20 @@ Slice preview_make(Preview *preview, Slice text) {
         }
         columns += owes_space;
         columns += character.code < 0x80 ? 1 : (size_t)utf8proc_charwidth((int32_t)character.code);
-        if (columns >= PREVIEW_COLUMNS || size + STEP_BYTES > PREVIEW_BYTES) {
-            size += utf8_write(preview->text + size, ELLIPSIS);
+        if (columns >= width || size + STEP_BYTES > 4 * width) {
+            size += utf8_write(line + size, ELLIPSIS);
             break;
         }
         if (owes_space)
-            preview->text[size++] = ' ';
-        size += utf8_write(preview->text + size, character.code);
+            line[size++] = ' ';
+        size += utf8_write(line + size, character.code);
         owes_space = false;
     }
-    preview->size = size;
+    return size;
+}
+
+Slice preview_make(Preview *preview, Slice text) {
+    preview->size = preview_write(preview->text, PREVIEW_COLUMNS, text);
     return preview_text(preview);
 }
 

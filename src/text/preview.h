@@ -19,6 +19,9 @@ typedef struct {
  * Returns the preview's text. */
 Slice preview_make(Preview *preview, Slice text);
 
+/* The same for a line of any width, which has room for 4 bytes a column. Returns its size. */
+size_t preview_write(char *line, size_t width, Slice text);
+
 static inline Slice preview_text(const Preview *preview) {
     return (Slice){preview->text, preview->size};
 }

@@ -131,7 +131,7 @@ def test_markup_in_ids_texts_and_file_names_stays_text(page, tmp_path):
     words = " ".join(fresh(random.Random(2), 8))
     records = [{"id": f"{MARKUP}{at}", "text": f"{MARKUP} {words} end{at}"} for at in range(2)]
     corpus = write_jsonl(tmp_path / "<img src=x>.jsonl", records)
-    page.open(corpus)
+    page.open(corpus, "--tokens", "words")  # with its symbols, the markup would be folded
     assert page.texts(".names bdi:first-child") == [f"{MARKUP}0", f"{MARKUP}1"]
     assert page.texts(".row:not(.names) .b") == [records[1]["text"]]
     assert page.texts("#largest td bdi, #inputs td bdi") == [f"{MARKUP}0", str(corpus)]
@@ -144,6 +144,28 @@ def test_a_cluster_shows_how_its_kept_and_farthest_documents_start(page, tmp_pat
     texts = [f"{first} b c d e f g h i j k l m n o p" for first in ("Kept", "Other")]
     page.open(write_jsonl(tmp_path / "corpus.jsonl", [{"text": text} for text in texts]))
     assert page.texts("#largest .start") == page.texts("#loosest .start") == texts
+
+
+def test_shared_text_is_quoted_and_its_figures_follow_the_slider(page, tmp_path):
+    rng = random.Random(4)
+    menu = f"Menu {MARKUP} {' '.join(fresh(rng, 60))}"
+    texts = [f"{menu} {' '.join(fresh(rng, 4 + n // 2))}" for n in range(60)]
+    path = write_texts(tmp_path / "corpus.jsonl", texts)
+    made = page.open(path, width=360)
+    assert page.texts("#passages q") == [menu[:199].rstrip() + "…"]
+    assert page.all("img, b, #planted") == []
+    assert page.texts("#discount-option") == ["--ignore-common 50"]
+    assert page.value("document.documentElement.scrollWidth") <= 360
+    page.one("#slider").send_keys(Keys.HOME)
+    for now, then in zip(made["sweep"], made["shared_text"]["sweep"], strict=True):
+        figures = ["Duplicates", str(now["duplicates"]), str(then["duplicates"])]
+        assert page.texts("#discounted td")[:3] == figures
+        assert page.texts("#discounted-note")[0].startswith(f"{then['spared']} document")
+        page.press(Keys.ARROW_RIGHT)
+    assert made["shared_text"]["sweep"][0]["spared"] == 59
+    page.open(path, "--ignore-common", 5)
+    assert "--ignore-common 5 has discounted" in page.one("#shared-summary").text
+    assert page.one("#passages").is_displayed() and not page.one("#discount").is_displayed()
 
 
 def test_a_narrow_window_has_one_column_and_does_not_scroll_sideways(page, tmp_path):
@@ -178,4 +200,5 @@ def test_the_suggestion_can_be_taken(page, tmp_path):
 def test_a_corpus_with_nothing_to_show(page, tmp_path, options):
     page.open(write_texts(tmp_path / "corpus.jsonl", []), *options)
     assert page.texts("#duplicates, #example") == ["0", "No pair reaches this threshold."]
+    assert page.one("#shared-summary").text.startswith("No shingle is in more than 50")
     assert "NaN" not in page.value("document.querySelector('main').innerHTML")

@@ -69,6 +69,26 @@ def test_those_beside_a_change_are_listed_too(diff):
     assert ignored(made) == [(",", ":"), (";", "!")]
 
 
+def test_words_that_only_a_template_has_are_ignored(tmp_path):
+    """The last four words of a menu lie in shingles with the article too, and so count."""
+    menus = [[f"{site}{n}" for n in range(12)] for site in "ab"]
+    bodies = [f"{LONG} one", f"{LONG} two", *(f"page{n}" for n in range(6))]
+    texts = [f"{' '.join(menus[n % 2])} {body}" for n, body in enumerate(bodies)]
+    path = write_texts(tmp_path / "in.jsonl", texts)
+    templates = write_texts(tmp_path / "menus.jsonl", map(" ".join, menus))
+    ends = [("removed", " ".join(menus[0][8:])), ("added", " ".join(menus[1][8:]))]
+    for options in (["--ignore-common", 3], ["--ignore-text", templates]):
+        made = dedup("explain", "1", path, "-f", "json", *options).json["diff"]
+        assert ignored(made) == [tuple(" ".join(menu[:8]) for menu in menus)]
+        assert changes(made) == [*ends, ("removed", "one"), ("added", "two")]
+
+
+def test_mass_copies_are_shown_whole(tmp_path):
+    path = write_texts(tmp_path / "in.jsonl", [f"{LONG} end{n}" for n in range(5)])
+    made = dedup("explain", "1", path, "-f", "json", "--ignore-common", 3).json["diff"]
+    assert (made["same_words"], ignored(made)) == (60, [])
+
+
 def test_an_exponent_is_a_change(diff):
     assert changes(diff("Double 10² now", "Double 102 now")) == [
         ("removed", "10²"),

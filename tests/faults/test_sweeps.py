@@ -67,6 +67,8 @@ SCENARIOS = {
     "filter a pipe": Scenario("filter -o out.jsonl --removed log", piped="in/news.jsonl.gz"),
     "filter a stream": Scenario("filter in/news.jsonl.gz --stream --capacity 100 -o out.jsonl"),
     "report": Scenario("report in/news.jsonl.gz -o out.html"),
+    "shared text": Scenario("report menus.jsonl --min-threshold 0.95 --sample 1 --group-by site"),
+    "shared text in a diff": Scenario("explain 1 menus.jsonl --ignore-common 50"),
     "explain": Scenario("explain ferry_update in/news.jsonl.gz"),
     "compare": Scenario("compare in/notes/a.txt in/notes/b.txt"),
     "patterns": Scenario(f"compare posts/a.txt posts/b.txt {TEXT_RULES} --ignore-text in/notes"),
@@ -105,6 +107,11 @@ def lay_out(folder):
     call = {"function": {"name": "f", "arguments": {"a": [1]}}}
     turns = [{"role": "system", "content": "a"}, {"role": "user", "tool_calls": [call]}]
     (folder / "chats.jsonl").write_text(f"{json.dumps({'messages': turns, 'tags': ['a']})}\n" * 25)
+    menus = (
+        {"id": n, "site": n // 26, "text": f"a b c d e f {n // 2} x y z w" + " end" * (n % 2)}
+        for n in range(52)
+    )
+    (folder / "menus.jsonl").write_text("\n".join(map(json.dumps, menus)))
     posts = {
         "a.txt": b"@zo\xeb D\xe9j\xe0 vu, again",
         "b.txt": "Deja vu again :) http://a 😀".encode(),

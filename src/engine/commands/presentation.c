@@ -1,5 +1,6 @@
 #include "engine/commands/presentation.h"
 
+#include "ingest/shingle_places.h"
 #include "ingest/sketcher.h"
 
 #include <float.h>
@@ -41,10 +42,30 @@ bool describe_name(const Corpus *corpus, uint64_t number, Name *name, Failure *f
     return ok;
 }
 
+/* Blanks, in a copy, the words that only shingles of --ignore-text or --ignore-common hold. */
+static bool blank_templates(const Config *config, Shingles shingles, Slice *text, char **copy,
+                            Failure *failure) {
+    static const PerfectSet none;
+    const Plan *plan = &config->plan;
+    size_t all = perfect_drop_members(&plan->ignored, shingles.hashes, shingles.count);
+    size_t uncommon = perfect_drop_members(&plan->common, shingles.hashes, all);
+    bool is_whole = keeps_common_shingles(uncommon, all);
+    if ((is_whole ? all : uncommon) == shingles.count)
+        return true;
+    const PerfectSet *dropped[2] = {&plan->ignored, is_whole ? &none : &plan->common};
+    ShinglePlaces places;
+    bool ok = shingle_places_make(&places, plan, config->kernel, *text, failure) &&
+              (*copy = memory_copy(text->data, text->size, failure)) &&
+              shingle_places_blank(&places, dropped, *copy, failure);
+    shingle_places_free(&places);
+    text->data = *copy;
+    return ok;
+}
+
 /* Tells the excerpt what counts in one of its texts. Each side uses the scratch space of a thread,
- * so that both results last. */
-static bool find_what_counts(Sketchers *sketchers, unsigned side, const Name *name,
-                             Excerpt *excerpt, Failure *failure) {
+ * so that both results last. The caller frees `copy`. */
+static bool find_what_counts(const Config *config, Sketchers *sketchers, unsigned side,
+                             const Name *name, Excerpt *excerpt, char **copy, Failure *failure) {
     InputDocument document = {.id = buffer_slice(&name->id), .text = excerpt->texts[side]};
     Shingles shingles;
     BlankedText text;
@@ -54,7 +75,7 @@ static bool find_what_counts(Sketchers *sketchers, unsigned side, const Name *na
     excerpt->texts[side] = text.whole;
     excerpt->blanked[side] = text.blanked;
     excerpt->counts_symbols[side] = shingles.counts_symbols;
-    return true;
+    return blank_templates(config, shingles, &excerpt->blanked[side], copy, failure);
 }
 
 bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pair *pair,
@@ -69,18 +90,22 @@ bool describe_pair(const Run *run, uint64_t a, uint64_t b, DiffLimits limits, Pa
         if (documents[side].record.size && !documents[side].block->sections[SECTION_TEXTS].size)
             return true;
     Buffer scratch[2] = {0};
+    char *copies[2] = {NULL, NULL};
     const Plan plan = plan_of_tokens(&run->config.plan);
     Excerpt excerpt = {.is_code = plan.tokens == TOKENS_CODE,
                        .folds_accents = plan.folds_accents,
                        .limits = limits,
                        .cancel = run->config.threads.cancel};
     Sketchers *sketchers = sketchers_new(&plan, &run->config.input, 2, failure);
-    bool ok = sketchers && document_text(&documents[0], &scratch[0], &excerpt.texts[0], failure) &&
-              document_text(&documents[1], &scratch[1], &excerpt.texts[1], failure) &&
-              find_what_counts(sketchers, 0, &pair->a, &excerpt, failure) &&
-              find_what_counts(sketchers, 1, &pair->b, &excerpt, failure) &&
-              excerpt_make(&excerpt, &pair->diff, failure);
+    bool ok =
+        sketchers && document_text(&documents[0], &scratch[0], &excerpt.texts[0], failure) &&
+        document_text(&documents[1], &scratch[1], &excerpt.texts[1], failure) &&
+        find_what_counts(&run->config, sketchers, 0, &pair->a, &excerpt, &copies[0], failure) &&
+        find_what_counts(&run->config, sketchers, 1, &pair->b, &excerpt, &copies[1], failure) &&
+        excerpt_make(&excerpt, &pair->diff, failure);
     sketchers_free(sketchers);
+    free(copies[0]);
+    free(copies[1]);
     buffer_free(&scratch[0]);
     buffer_free(&scratch[1]);
     return ok;

@@ -2,6 +2,7 @@
 #include "engine/job/execute.h"
 #include "engine/job/results.h"
 #include "engine/report/recall.h"
+#include "engine/report/shared_text.h"
 #include "engine/report/suggest.h"
 #include "engine/report/threshold_sweep.h"
 #include "engine/steps/count.h"
@@ -112,7 +113,7 @@ static bool compile(Reporter *reporter, OutputFormat format, Failure *failure) {
         !report_sweep(reporter, failure))
         return false;
     sum_pairs(&reporter->report);
-    return report_suggest(&reporter->report, failure);
+    return report_suggest(&reporter->report, failure) && report_shared_text(reporter, failure);
 }
 
 static bool make_report(Job *job, void *argument, Failure *failure) {
@@ -129,12 +130,14 @@ static bool make_report(Job *job, void *argument, Failure *failure) {
         return false;
     lay_out(&reporter->report, lowest, chosen);
     OutputFormat format = job->settings.format;
-    bool ok = step_open(&reporter->run, job, (RunNeeds){.threshold = &lowest, .keeps_text = true},
+    bool ok = step_open(&reporter->run, job,
+                        (RunNeeds){.threshold = &lowest, .rereads_sets = true, .keeps_text = true},
                         failure) &&
               job_open_report(job, failure) && compile(reporter, format, failure);
     if (ok)
         writers[format](job->report, &reporter->report);
     report_free(&reporter->report);
+    free(reporter->levels_removed_at);
     run_close(&reporter->run);
     free(reporter);
     return ok;

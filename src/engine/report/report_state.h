@@ -13,9 +13,12 @@ typedef struct {
     Run run;
     Report report;
     uint64_t read_work; /* what reading the corpus cost, in shingles: other work is held to it */
+    uint32_t *levels_removed_at; /* by document: a bit for each level */
     size_t example_count;
     DiffLimits example_limits;
 } Reporter;
+
+_Static_assert(MAX_LEVELS <= 32, "levels_removed_at has a bit for each");
 
 /* Returns the highest level that a score reaches. It reaches the lowest. */
 static inline size_t report_level_of(const Report *report, Score score) {

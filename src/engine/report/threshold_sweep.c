@@ -17,23 +17,22 @@ typedef struct {
 
 /* ---- Matching one level ---- */
 
-static bool match_level(Sweep *sweep, Failure *failure) {
-    const Run *run = &sweep->reporter->run;
+bool report_match_level(const Run *run, const Config *config, Edges **edges, Failure *failure) {
     uint64_t *groups = NULL;
-    if (sweep->edges && !(groups = groups_of_edges(sweep->edges, run->data.corpus.count, failure)))
+    if (*edges && !(groups = groups_of_edges(*edges, run->data.corpus.count, failure)))
         return false;
-    SpanningEdges span = {.threshold = sweep->config.plan.threshold,
+    SpanningEdges span = {.threshold = config->plan.threshold,
                           .edges = edges_for(&run->config, failure)};
-    Matching matching = matching_for(&sweep->config, &run->data, &run->counters);
+    Matching matching = matching_for(config, &run->data, &run->counters);
     matching.union_find = &span.union_find;
     matching.groups = groups;
     matching.edges = span.edges;
     bool ok =
         span.edges &&
         union_find_init(&span.union_find, run->data.corpus.count, run->data.threads, failure) &&
-        (!sweep->edges || edges_visit(sweep->edges, spanning_edges_offer, &span, failure));
-    edges_free(sweep->edges);
-    sweep->edges = span.edges;
+        (!*edges || edges_visit(*edges, spanning_edges_offer, &span, failure));
+    edges_free(*edges);
+    *edges = span.edges;
     ok = ok && (!groups || template_join(&matching, groups, failure)) &&
          match_run(&matching, failure);
     union_find_free(&span.union_find);
@@ -122,6 +121,7 @@ static bool tally_removals(const Sweep *sweep, size_t index, const Clusters *clu
         Document document;
         if (!corpus_document(corpus, number, &document, failure))
             return false;
+        sweep->reporter->levels_removed_at[number] |= (uint32_t)1 << index;
         level->duplicates++;
         level->duplicate_bytes += document.record.bytes;
         report->inputs[sweep->origins.of_entry[document.record.entry]].duplicates[index]++;
@@ -161,7 +161,7 @@ static bool sweep_level(Sweep *sweep, size_t index, Failure *failure) {
     const Report *report = &sweep->reporter->report;
     sweep->config.plan.threshold = report->levels[index].threshold;
     double start = clock_seconds();
-    if (!match_level(sweep, failure))
+    if (!report_match_level(run, &sweep->config, &sweep->edges, failure))
         return false;
     job_time(run->config.job, "match", start);
     if (index == 0 && !report_histogram(sweep->reporter, sweep->edges, failure))
@@ -202,7 +202,9 @@ static bool list_inputs(Sweep *sweep, Failure *failure) {
 
 bool report_sweep(Reporter *reporter, Failure *failure) {
     Sweep sweep = {.reporter = reporter, .config = reporter->run.config};
-    bool ok = list_inputs(&sweep, failure);
+    reporter->levels_removed_at =
+        memory_zeroed(reporter->run.data.corpus.count, sizeof(uint32_t), failure);
+    bool ok = reporter->levels_removed_at && list_inputs(&sweep, failure);
     for (size_t index = 0; ok && index < reporter->report.level_count; index++)
         ok = sweep_level(&sweep, index, failure);
     origins_free(&sweep.origins);

@@ -11,4 +11,8 @@
  * the chosen one. It calls report_histogram on its way. */
 bool report_sweep(Reporter *reporter, Failure *failure);
 
+/* Matches the run's corpus at the threshold of `config`. It replaces `edges`, which span the
+ * components of the level below, or are NULL at the first. The caller frees them in any case. */
+bool report_match_level(const Run *run, const Config *config, Edges **edges, Failure *failure);
+
 #endif

@@ -14,6 +14,7 @@ bool run_list_inputs(Run *run, Job *job, RunNeeds needs, Failure *failure) {
                      failure))
         return false;
     config->plan.drops_sets = needs.only_matches;
+    config->plan.rereads_sets = needs.rereads_sets;
     config->plan.keeps_text = needs.keeps_text;
     if (needs.keeps_signatures)
         config->plan.verify = VERIFY_ESTIMATE;

@@ -11,6 +11,7 @@ typedef struct {
     const Ratio *threshold; /* in place of --threshold */
     const Index *index;     /* whose plan the run must follow */
     bool only_matches;      /* it reads sets through the match and cluster steps alone */
+    bool rereads_sets;      /* many times, at random */
     bool keeps_text;        /* for showing documents */
     bool keeps_signatures;  /* in place of sets, whatever --verify says */
 } RunNeeds;

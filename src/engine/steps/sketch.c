@@ -159,9 +159,12 @@ static bool sketch_all(Sketching sketching, Dataset *data, size_t first, size_t 
     unsigned threads = config->threads.count;
     if (config->awaits_count)
         return fail(failure, FAILURE_USAGE, "--ignore-common does not apply to this command");
+    if (!corpus_init(corpus, config->plan.banding.bands, config->budget.resident,
+                     config->input.temp_dir, failure))
+        return false;
+    if (config->plan.rereads_sets)
+        corpus_favour_sets(corpus);
     bool ok =
-        corpus_init(corpus, config->plan.banding.bands, config->budget.resident,
-                    config->input.temp_dir, failure) &&
         (sketching.builders = memory_zeroed(threads, sizeof(BlockBuilder), failure)) &&
         (sketching.sketchers = sketchers_new(&config->plan, &config->input, threads, failure)) &&
         sketch_entries(&sketching, &data->inputs, first, count, failure) &&
