@@ -27,12 +27,12 @@ static bool add_batch(void *context, const ParsedBatch *batch, Failure *failure)
 }
 
 bool ignore_text_load(Plan *plan, InputList *list, const InputOptions *options, Failure *failure) {
-    static const TokenMode both_ways[] = {TOKENS_WORDS, TOKENS_SYMBOLS};
     IgnoredTexts texts = {.count = plan->tokens == TOKENS_AUTO ? 2 : 1};
     bool ok = hash_set_reset(&texts.all, 0, failure);
     for (size_t way = 0; ok && way < texts.count; way++) {
         texts.plans[way] = plan_of_tokens(plan);
-        texts.plans[way].tokens = texts.count > 1 ? both_ways[way] : plan->tokens;
+        if (texts.count > 1)
+            texts.plans[way].tokens = way ? TOKENS_SYMBOLS : TOKENS_WORDS;
         ok = (texts.sketchers[way] = sketchers_new(&texts.plans[way], options, 1, failure)) != NULL;
     }
     Pipeline pipeline = {list, 0, list->count, options, 1, .process = add_batch, .context = &texts};

@@ -98,7 +98,7 @@ static void check_tier(const World *world, Neighbours *members, uint64_t *seed) 
                                  is_sought && are_linked(world, members->numbers[member],
                                                          members->numbers[other]));
         }
-        for (size_t i = 0; i < 3; i++)
+        for (size_t i = 0; i < 3 && index->to > index->from; i++)
             index->is_removed[index->from + random_next(seed) % (index->to - index->from)] = true;
     }
 }

@@ -80,6 +80,8 @@ static bool read_selector(Slice path, Selector *selector) {
 /* Returns the member that the path starts with, and moves the path past it. */
 static const JsonMember *take_step(const Parser *parser, JsonLevel level, JsonPath *path) {
     const Slice whole = path->rest;
+    if (!whole.data)
+        return NULL;
     /* Longer names go first, and those that end at a dot before those that end at a bracket. */
     for (const char *stop = ".["; *stop; stop++) {
         const char *end = *stop == '.' ? slice_end(whole) : memrchr(whole.data, '[', whole.size);
@@ -189,7 +191,7 @@ static bool follow(FieldSearch *search, JsonMember from, JsonPath path, Failure 
 /* A path goes through an array by an index, or else through each object in it. */
 static bool follow_items(FieldSearch *search, JsonLevel level, JsonPath path, Failure *failure) {
     const JsonMembers *members = &search->parser->members;
-    const JsonMember *item = path.rest.data ? take_step(search->parser, level, &path) : NULL;
+    const JsonMember *item = take_step(search->parser, level, &path);
     if (item)
         return follow(search, *item, path, failure);
     PathOutcome before = search->outcome;

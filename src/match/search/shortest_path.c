@@ -30,6 +30,8 @@ typedef struct {
 
 static bool list_members(ChainSearch *path, const Matching *matching, uint64_t start, uint64_t goal,
                          Failure *failure) {
+    if (!RESERVE(path->numbers.items, path->numbers.capacity, 2, failure))
+        return false;
     for (uint64_t number = 0; number < matching->corpus->count; number++) {
         if (matching->groups[number] != matching->groups[start])
             continue;
