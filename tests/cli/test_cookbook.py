@@ -22,6 +22,27 @@ LONGER, OTHER = FIRST + " more", "something else altogether"
 TEXTS = [FIRST, OTHER, LONGER]
 PAGES = [("a", "/x", "en"), ("b", "/x", "de"), ("c", "/X", "en")]
 CHATS = [("Why?", "Because."), ("How?", "So."), ("Why?", "Who knows."), ("How?", "So.")]
+PROBLEMS = [f"{FIRST} {FIRST} {end}" for end in ["(9 + 8) * 2?", "(9 - 8) * 2?", "(9+8)*2"]]
+OFFER = "Win a free bike at the harbour fair"
+POSTS = ["[deleted]", f"@ann {OFFER} https://a.example/1", "[deleted]", f"RT @bo: {OFFER}"]
+PLACES = ["İzmir için yağış uyarısı", "IZMIR ICIN YAGIS UYARISI", "ذَهَبَ الوَلَدُ", "ذهب الولد"]
+QUIZ = [("ferries", "When?"), ("ferries", "Where?"), ("bread", "When?"), ("bread", "when")]
+
+
+def website():
+    """60 articles under one long menu, and the first again without it."""
+    menu = " ".join(f"menu{number}" for number in range(150))
+    articles = [" ".join(f"page{page}word{number}" for number in range(20)) for page in range(60)]
+    texts = [*(f"{menu} {article}" for article in articles), articles[0]]
+    return {f"{page:02}.html": as_page(text) for page, text in enumerate(texts)}
+
+
+def subtitles(words, delay):
+    cues = (
+        f"{at + 1}\r\n00:00:{at:02},{delay} --> 00:00:{at + 1:02},{delay}\r\n{word} and so on\r\n"
+        for at, word in enumerate(words.split())
+    )
+    return "\r\n".join(cues)
 
 
 def chat(question, answer):
@@ -39,6 +60,7 @@ def make_inputs(folder):
     write_files(folder / "corpus", as_files(TEXTS))
     pages = dict.fromkeys(["a.html", "b.html", "c.txt", "drafts/d.html"], as_page(FIRST))
     write_files(folder / "site", pages)
+    write_files(folder / "website", website())
     files = {
         "news.jsonl": news,
         "news.jsonl.gz": compress("gz", news.encode()),
@@ -50,7 +72,13 @@ def make_inputs(folder):
         "pages.jsonl": lines_of(
             {"id": id_, "url": url, "lang": lang, "text": FIRST} for id_, url, lang in PAGES
         ),
-        "forum.jsonl": as_jsonl(["[deleted]", FIRST] * 2),
+        "forum.jsonl": as_jsonl(POSTS),
+        "problems.jsonl": as_jsonl(PROBLEMS),
+        "places.jsonl": as_jsonl(PLACES),
+        "quiz.jsonl": lines_of({"context": context, "question": text} for context, text in QUIZ),
+        "subtitles/a.srt": subtitles(FIRST, 100),
+        "subtitles/b.srt": subtitles(FIRST, 750),
+        "subtitles/c.srt": subtitles(FIRST.replace("word", "other"), 100),
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
@@ -60,7 +88,7 @@ def make_inputs(folder):
 
 
 def test_the_cookbook(tmp_path):
-    for library in ("zstd", "libarchive", "libxml2", "xxhash"):
+    for library in ("zstd", "libarchive", "libxml2", "xxhash", "pcre2"):
         need_library(library)
     make_inputs(tmp_path)
     script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.S))
@@ -86,7 +114,12 @@ def test_the_cookbook(tmp_path):
         assert texts_of(tmp_path / name) == [OTHER, LONGER]
     assert texts_of(tmp_path / "train.jsonl") == [OTHER]
     assert texts_of("text=Message", tmp_path / "clean.csv") == kept
-    assert texts_of(tmp_path / "clean-forum.jsonl") == ["[deleted]", FIRST, "[deleted]"]
+    assert texts_of(tmp_path / "clean-forum.jsonl") == POSTS[:3]
+    assert texts_of(tmp_path / "clean-problems.jsonl") == PROBLEMS[:2]
+    assert texts_of(tmp_path / "clean-places.jsonl") == PLACES[::2]
+    assert texts_of("text=question", tmp_path / "clean-quiz.jsonl") == ["When?", "Where?", "When?"]
+    assert sorted(os.listdir(tmp_path / "clean-website")) == list(website())[:60]
+    assert sorted(os.listdir(tmp_path / "clean-subtitles")) == ["a.srt", "c.srt"]
     assert "word0 word1" in (tmp_path / "clusters.txt").read_text()
     for name, ids in (("one-per-url.jsonl", "ac"), ("by-language.jsonl", "ab")):
         assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == list(ids)
