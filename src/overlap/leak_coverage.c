@@ -1,5 +1,6 @@
 /* A window slides over the hits: the positions of the document whose shingle the item has. Counts
- * for each shingle and word of the item follow what enters and leaves it. */
+ * for each shingle and word of the item follow what enters and leaves it. A shingle leaves only
+ * after a whole stretch without it, so the time is linear however often the item repeats it. */
 #include "overlap/leak_coverage.h"
 
 #include "overlap/item_common.h"
@@ -79,13 +80,16 @@ static bool covers(const HitWindow *window, size_t words) {
     return window->covered >= words && window->own_covered >= window->own_needed;
 }
 
-/* Returns the most words that a stretch covers while it covers enough of the own part. It leaves
- * the window empty, at the start. */
-static size_t find_most_covered(HitWindow *window) {
+/* Returns the most words that a stretch covers while it covers enough of the own part, and sets
+ * `end` to that of the first window that does. It leaves the window empty, at the start. */
+static size_t find_most_covered(HitWindow *window, size_t *end) {
     size_t most = 0;
     while (window->end < window->hit_count) {
         take_next_hit(window);
-        most = covers(window, most) ? window->covered : most;
+        if (covers(window, most + 1)) {
+            most = window->covered;
+            *end = window->end;
+        }
     }
     while (window->first < window->end)
         drop_first_hit(window);
@@ -93,21 +97,13 @@ static size_t find_most_covered(HitWindow *window) {
     return most;
 }
 
-/* Sets the positions of the first and last shingle of the shortest stretch that covers so many. */
-static void find_shortest(HitWindow *window, size_t words, size_t *first, size_t *last) {
-    *first = 0;
-    *last = SIZE_MAX;
-    while (window->end < window->hit_count) {
+/* Returns the position of the last hit from which the window that ends there covers so many. */
+static size_t find_latest_start(HitWindow *window, size_t end, size_t words) {
+    while (window->end < end)
         take_next_hit(window);
-        for (size_t to = window->hits[window->end - 1].at; covers(window, words);
-             drop_first_hit(window)) {
-            size_t from = window->hits[window->first].at;
-            if (to - from < *last - *first) {
-                *first = from;
-                *last = to;
-            }
-        }
-    }
+    while (covers(window, words))
+        drop_first_hit(window);
+    return window->hits[window->first - 1].at;
 }
 
 /* ---- The longest run ---- */
@@ -213,11 +209,11 @@ bool coverage_measure(CoverageMeter *meter, const ItemIndex *index, const Shingl
                         ngram,
                         .reach = stretch_reach(words, ngram),
                         .own_needed = words_needed(own_words, index->threshold)};
-    size_t covered = find_most_covered(&window);
+    size_t end = 0, covered = find_most_covered(&window, &end);
     if (covered < words_needed(words, index->threshold))
         return true;
-    RunSearch search = {.item = item, .document = document};
-    find_shortest(&window, covered, &search.first, &search.last);
+    RunSearch search = {item, document, find_latest_start(&window, end, covered),
+                        meter->hits[end - 1].at};
     size_t start = 0, length = 0;
     if (!find_longest_run(meter, &search, &start, &length, failure))
         return false;

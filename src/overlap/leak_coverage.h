@@ -21,7 +21,7 @@ typedef struct {
     uint32_t item;
 } ItemRegion;
 
-/* Of the stretches that leak, the best covers the most, then is the shortest, then the first. */
+/* Of the stretches that leak, the best covers the most, then ends first, then starts last. */
 typedef struct {
     Score words;          /* that the best covers, of the item's; 0 of them if nothing leaks */
     uint32_t longest_run; /* of words that both have in a row, and that reach into the best */
