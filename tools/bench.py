@@ -23,6 +23,7 @@ from bench_corpora import (
     visible_files,
     write_cliques,
 )
+from bench_pages import judge_clusters
 from bench_prose import EMOJI_POSTS, NEWS, POSTS
 from bench_timing import (
     MEGABYTE,
@@ -145,6 +146,31 @@ def tokens(bench: Bench) -> Iterator[Target]:
             {f"{name}, {mode}": bench.find("--tokens", mode, shards) for mode in ("words", "auto")}
         )
         yield at_most(f"--tokens auto against words: {name}", auto.seconds / words.seconds, limit)
+
+
+def common(bench: Bench) -> Iterator[Target]:
+    """--ignore-common 50 against find, with default bands: the time, and what goes of Debian's."""
+    plain = [
+        bench.program,
+        "find",
+        "--quiet",
+        "--threads",
+        "2",
+        "--format",
+        "jsonl",
+        bench.corpus.plain(),
+    ]
+    runs = {"find": plain, "--ignore-common 50": [*plain, "--ignore-common", "50"]}
+    found, discounted = bench.time({name: Command(run) for name, run in runs.items()})
+    print(describe_stages(discounted))
+    yield at_most("--ignore-common 50 against find", discounted.seconds / found.seconds, 3)
+    if not any(bench.corpus.plain().glob("debian-handbook.*")):
+        return
+    for name, run in runs.items():
+        removals = judge_clusters(subprocess.check_output(run).splitlines())
+        print(f"  {name}: {removals.repeats:,} repeats removed, {removals.pages_lost:,} pages lost")
+    yield at_least("--ignore-common 50: thousand repeats removed", removals.repeats / 1000, 37, "")
+    yield at_most("--ignore-common 50: thousand pages lost", removals.pages_lost / 1000, 1.2, "")
 
 
 def disk(bench: Bench) -> Iterator[Target]:
@@ -372,6 +398,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         filter_,
         prose,
         tokens,
+        common,
         disk,
         parallel,
         threads,

@@ -128,6 +128,25 @@ def test_groups_of_parquet_reach_the_workers(client, tmp_path):
     assert list(result.mask) == [True, True, False, True]
 
 
+@pytest.mark.parametrize("suffix", ["jsonl", "parquet"])
+def test_common_shingles_are_counted_across_the_shards(client, tmp_path, suffix):
+    """No shard alone has the menu in more than five documents."""
+    menu = " ".join(f"menu{n}" for n in range(150))
+    paths = [tmp_path / f"{shard}.{suffix}" for shard in range(3)]
+    for shard, path in enumerate(paths):
+        articles = (
+            " ".join(f"a{k}w{n}" for n in range(20)) for k in range(3 * shard, 3 * shard + 4)
+        )
+        records = [{"text": f"{menu} {article}"} for article in articles]
+        if suffix == "jsonl":
+            support.write_jsonl(path, records)
+        else:
+            pyarrow.parquet.write_table(pyarrow.Table.from_pylist(records), path)
+    options = {"ignore_common": 5} | ({"shards": 3} if suffix == "jsonl" else {})
+    result = dedup.dask.filter(paths, client=client, work=tmp_path / "w", **options)
+    assert list(result.mask) == [True] * 4 + [False, True, True, True] * 2
+
+
 def test_a_level_reaches_the_steps_that_write(client, records):
     """bzip2 has its level in its header."""
     support.need_library("bzip2")
