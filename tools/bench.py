@@ -150,16 +150,8 @@ def tokens(bench: Bench) -> Iterator[Target]:
 
 def common(bench: Bench) -> Iterator[Target]:
     """--ignore-common 50 against find, with default bands: the time, and what goes of Debian's."""
-    plain = [
-        bench.program,
-        "find",
-        "--quiet",
-        "--threads",
-        "2",
-        "--format",
-        "jsonl",
-        bench.corpus.plain(),
-    ]
+    options = ["--quiet", "--threads", "2", "--format", "jsonl"]
+    plain = [str(bench.program), "find", *options, str(bench.corpus.plain())]
     runs = {"find": plain, "--ignore-common 50": [*plain, "--ignore-common", "50"]}
     found, discounted = bench.time({name: Command(run) for name, run in runs.items()})
     print(describe_stages(discounted))
