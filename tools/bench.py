@@ -91,13 +91,14 @@ def speed(bench: Bench) -> Iterator[Target]:
     shards, packed_shards = bench.corpus.plain(), bench.corpus.packed()
     if not bench.corpus.is_sharded:
         bench.time({"the folder as given": bench.find(bench.corpus.folder)})
+    by_bytes = ["--exact", "--quiet", "--format", "jsonl", "--threads", "2"]  # it takes no bands
     unpack, plain, packed, unchecked, exact = bench.time(
         {
             "gzip -t": unpacking(packed_shards),
             "plain JSONL": bench.find(shards),
             "gzip'd shards": bench.find(packed_shards),
             "plain JSONL, --verify none": bench.find("--verify", "none", shards),
-            "plain JSONL, --exact": bench.find("--exact", shards),
+            "plain JSONL, --exact": Command([bench.program, *by_bytes, shards]),
         }
     )
     print(f"  stages of plain JSONL:\n{describe_stages(plain)}")
