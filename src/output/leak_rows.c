@@ -86,17 +86,26 @@ static void quote_passage(Sink *sink, Slice passage) {
     }
 }
 
-static void text_leak(Sink *sink, const LeakRow *row) {
-    layout_styled(sink, STYLE_BOLD, cell_score(row->coverage).text);
+/* layout_styled asks the system whether it has a terminal, which is too slow for every row. */
+static void write_styled(const RowWriter *writer, Style style, const char *text) {
+    if (writer->has_colour)
+        layout_styled(writer->sink, style, text);
+    else
+        sink_puts(writer->sink, text);
+}
+
+static void text_leak(const RowWriter *writer, const LeakRow *row) {
+    Sink *sink = writer->sink;
+    write_styled(writer, STYLE_BOLD, cell_score(row->coverage).text);
     sink_puts(sink, "  ");
     document_write_id(sink, &row->document, FORMAT_TEXT);
     document_write_place(sink, &row->document);
-    layout_styled(sink, STYLE_FAINT, "  has  ");
+    write_styled(writer, STYLE_FAINT, "  has  ");
     document_write_id(sink, &row->item, FORMAT_TEXT);
     document_write_place(sink, &row->item);
     sink_puts(sink, "\n       ");
-    layout_styled(sink, STYLE_FAINT,
-                  cell_of("bytes %" PRIu64 "-%" PRIu64 ": ", row->start, row->end).text);
+    write_styled(writer, STYLE_FAINT,
+                 cell_of("bytes %" PRIu64 "-%" PRIu64 ": ", row->start, row->end).text);
     quote_passage(sink, row->passage);
     sink_puts(sink, row->is_cut ? "\xE2\x80\xA6\n" : "\n");
 }
@@ -109,7 +118,7 @@ void leak_rows_write(RowWriter *writer, const LeakRow *row) {
     if (gap)
         table_leak(writer, row, gap);
     else if (writer->format == FORMAT_TEXT)
-        text_leak(writer->sink, row);
+        text_leak(writer, row);
     else
         json_leak(writer->sink, row);
 }

@@ -8,8 +8,9 @@
 /* A shingle that more items have is common. */
 enum { MOST_ITEMS_SHARING = 50 };
 
-/* Finds the common shingles exactly. `room` is the memory that it may use meanwhile. */
-bool item_common_find(const ItemSet *set, uint64_t room, const Cancel *cancel, PerfectSet *common,
+/* Finds the common shingles exactly, and sets each item's may_have_common. `room` is the memory
+ * that its table may take meanwhile. */
+bool item_common_find(const ItemSet *set, uint64_t room, Threads threads, PerfectSet *common,
                       Failure *failure);
 
 /* Sets `own` to the positions of the item's own shingles, rising. */

@@ -6,8 +6,9 @@
 /* An anchor's key while the index is built, its posting, and its share of a slot. */
 enum { BYTES_PER_ANCHOR = sizeof(uint64_t) + sizeof(Posting) + sizeof(uint32_t) / 2 };
 
-/* An item's place in the list, and where its anchors start and how many they are. */
-enum { BYTES_PER_ITEM = sizeof(void *) + 2 * sizeof(uint32_t) };
+/* An item's places in the lists of its block and of all, and where its anchors start and how many
+ * they are. */
+enum { BYTES_PER_ITEM = 2 * sizeof(void *) + 2 * sizeof(uint32_t) };
 
 /* The counters, and the set of common shingles if as many as possible are. */
 enum { BYTES_PER_SHINGLE = 2 };
@@ -43,7 +44,7 @@ static size_t count_anchors(const Numbers *own, size_t ngram, Ratio threshold) {
 static bool choose_anchors(const AnchorLists *lists, size_t number, Numbers *own, HashSet *distinct,
                            Failure *failure) {
     const ItemIndex *index = lists->index;
-    TestItem *item = index->set->items[number];
+    TestItem *item = item_set_fetch(index->set, number);
     lists->counts[number] = 0;
     if (item->state != ITEM_SEARCHED)
         return true;
@@ -81,7 +82,7 @@ static void share_out_room(const AnchorLists *lists) {
     size_t at = 0;
     for (size_t i = 0; i < index->set->count; i++) {
         lists->firsts[i] = (uint32_t)at;
-        at += item_most_anchors(index->set->items[i], index->ngram, index->threshold);
+        at += item_most_anchors(item_set_fetch(index->set, i), index->ngram, index->threshold);
     }
 }
 
@@ -119,8 +120,7 @@ bool item_index_build(ItemIndex *index, Threads threads, Failure *failure) {
     if (set->count < RANGE_ITEMS)
         threads.count = 1;
     AnchorLists lists = {.index = index};
-    bool ok = item_common_find(set, anchor_bytes(&set->totals), threads.cancel, &index->common,
-                               failure) &&
+    bool ok = item_common_find(set, anchor_bytes(&set->totals), threads, &index->common, failure) &&
               (lists.keys = memory_new(set->totals.anchors, sizeof *lists.keys, failure)) &&
               (lists.firsts = memory_new(set->count + 1, sizeof *lists.firsts, failure)) &&
               (lists.counts = memory_new(set->count, sizeof *lists.counts, failure));

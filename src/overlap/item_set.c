@@ -25,13 +25,20 @@ void item_totals_add(ItemTotals *total, const ItemTotals *more) {
     total->record_bytes += more->record_bytes;
 }
 
-/* A text under min_words is never tokenised, so it has no tokens. */
-static ItemState state_of(Slice text, const Shingles *shingles, const Plan *plan) {
-    if (shingles->count > 0)
+/* Where tokens are not words, the sketcher counts the words, and gives a short text no tokens. */
+Plan item_plan(const Plan *plan) {
+    Plan own = leak_text_plan(plan);
+    own.min_words = plan->tokens == TOKENS_WORDS ? 0 : plan->min_words;
+    return own;
+}
+
+static ItemState state_of(Slice text, const Shingles *shingles, const Plan *plan,
+                          uint64_t min_words) {
+    bool has_few_words = plan->tokens == TOKENS_WORDS ? shingles->tokens < min_words
+                                                      : shingles->tokens == 0 && min_words > 0;
+    if (shingles->count > 0 && !has_few_words)
         return ITEM_SEARCHED;
-    if (slice_is_blank(text))
-        return ITEM_BLANK;
-    return shingles->tokens == 0 && plan->min_words > 0 ? ITEM_FEW_WORDS : ITEM_FEW_TOKENS;
+    return slice_is_blank(text) ? ITEM_BLANK : has_few_words ? ITEM_FEW_WORDS : ITEM_FEW_TOKENS;
 }
 
 static char *put(char *to, const void *bytes, size_t size) {
@@ -46,13 +53,15 @@ static bool draft_item(ItemDraft *draft, LeakText *text, ItemRules rules,
     if (greatest(shingles.tokens, greatest(document->text.size, document->id.size)) > INT32_MAX)
         return fail(failure, FAILURE_INPUT, "%.*s: a test item of 2 GiB or more is too long",
                     (int)least(document->id.size, 200), document->id.data);
+    ItemState state = state_of(document->text, &shingles, text->plan, rules.min_words);
+    shingles.count = state == ITEM_SEARCHED ? shingles.count : 0;
     TestItem item = {.line = document->line,
                      .entry = (uint32_t)document->entry,
                      .id_size = (uint32_t)document->id.size,
                      .file_size = (uint32_t)document->file.size,
                      .text_size = rules.keeps_text ? (uint32_t)document->text.size : 0,
                      .shingle_count = (uint32_t)shingles.count,
-                     .state = (uint8_t)state_of(document->text, &shingles, text->plan),
+                     .state = (uint8_t)state,
                      .has_file = document->file.data != NULL};
     size_t size = record_size(&item);
     if (!buffer_reserve(&draft->records, size, failure))
@@ -80,8 +89,15 @@ bool item_draft_fill(ItemDraft *draft, LeakText *text, ItemRules rules, const In
 
 bool item_block_make(ItemBlock *block, const ItemDraft *draft, Failure *failure) {
     block->count = draft->totals.items;
-    block->records = memory_copy(draft->records.data, draft->records.size, failure);
-    return block->records != NULL;
+    block->items =
+        (TestItem **)memory_new(1, block->count * sizeof(void *) + draft->records.size, failure);
+    if (!block->items)
+        return false;
+    char *record = (char *)(block->items + block->count);
+    put(record, draft->records.data, draft->records.size);
+    for (size_t i = 0; i < block->count; record += record_size(block->items[i++]))
+        block->items[i] = (TestItem *)record;
+    return true;
 }
 
 bool item_set_add(ItemSet *set, ItemBlock *block, const ItemTotals *totals, Failure *failure) {
@@ -90,9 +106,9 @@ bool item_set_add(ItemSet *set, ItemBlock *block, const ItemTotals *totals, Fail
         set->blocks[set->block_count++] = *block;
         item_totals_add(&set->totals, totals);
     } else {
-        free(block->records);
+        free((void *)block->items);
     }
-    block->records = NULL;
+    block->items = NULL;
     return ok;
 }
 
@@ -113,19 +129,16 @@ bool item_set_number(ItemSet *set, Failure *failure) {
     if (set->block_count > 1)
         qsort(set->blocks, set->block_count, sizeof *set->blocks, compare_blocks);
     for (size_t i = 0; i < set->block_count; i++) {
-        char *record = set->blocks[i].records;
-        for (size_t j = 0; j < set->blocks[i].count; j++) {
-            __builtin_prefetch(record + 4 * KIB);
-            TestItem *item = set->items[set->count++] = (TestItem *)record;
-            record += record_size(item);
-        }
+        memcpy((void *)(set->items + set->count), (const void *)set->blocks[i].items,
+               set->blocks[i].count * sizeof(void *));
+        set->count += set->blocks[i].count;
     }
     return true;
 }
 
 void item_set_free(ItemSet *set) {
     for (size_t i = 0; i < set->block_count; i++)
-        free(set->blocks[i].records);
+        free((void *)set->blocks[i].items);
     free(set->blocks);
     free((void *)set->items);
     *set = (ItemSet){0};

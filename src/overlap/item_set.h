@@ -9,8 +9,8 @@
 typedef enum {
     ITEM_SEARCHED,
     ITEM_BLANK,
-    ITEM_FEW_WORDS,  /* under the plan's min_words */
-    ITEM_FEW_TOKENS, /* under its ngram */
+    ITEM_FEW_WORDS,  /* under min_words */
+    ITEM_FEW_TOKENS, /* under the plan's ngram */
     ITEM_COMMON,     /* it has no part of its own; see item_common.h */
     ITEM_STATE_COUNT,
 } ItemState;
@@ -23,6 +23,7 @@ typedef struct {
     uint32_t shingle_count;
     uint8_t state; /* an ItemState */
     bool has_file;
+    bool may_have_common; /* shingles; see item_common.h */
     uint64_t shingles[];
 } TestItem;
 
@@ -49,7 +50,7 @@ InputDocument item_document(const TestItem *item);
 typedef struct {
     uint64_t run, number; /* as in a ParsedBatch */
     size_t count;
-    char *records;
+    TestItem **items; /* the items themselves follow this list, in one allocation */
 } ItemBlock;
 
 /* Sizes of some items, from which the memory that a search for them takes is known. */
@@ -69,8 +70,12 @@ typedef struct {
 
 typedef struct {
     Ratio threshold;
+    uint64_t min_words;
     bool keeps_text;
 } ItemRules;
+
+/* Returns the plan under which items are read. */
+Plan item_plan(const Plan *plan);
 
 /* Makes the draft hold the items of these documents. */
 bool item_draft_fill(ItemDraft *draft, LeakText *text, ItemRules rules, const InputParsed *parsed,
@@ -94,5 +99,13 @@ bool item_set_add(ItemSet *set, ItemBlock *block, const ItemTotals *totals, Fail
 /* Lists the items of all the blocks in input order. */
 bool item_set_number(ItemSet *set, Failure *failure);
 void item_set_free(ItemSet *set);
+
+/* Returns an item to a loop over them all, and starts to load one that the loop will soon need. */
+static inline TestItem *item_set_fetch(const ItemSet *set, size_t number) {
+    enum { AHEAD = 16 };
+    if (number + AHEAD < set->count)
+        __builtin_prefetch(set->items[number + AHEAD]);
+    return set->items[number];
+}
 
 #endif

@@ -29,7 +29,6 @@ static bool find_set(LeakTally *tally, Table *by_name, Slice name, uint32_t *num
 
 bool leak_tally_init(LeakTally *tally, const Job *job, const InputList *references,
                      const ItemSet *items, Failure *failure) {
-    enum { AHEAD = 16 };
     if (!(tally->set_of = memory_new(items->count, sizeof(uint32_t), failure)) ||
         !(tally->documents_of = memory_zeroed(items->count, sizeof(uint32_t), failure)))
         return false;
@@ -37,9 +36,7 @@ bool leak_tally_init(LeakTally *tally, const Job *job, const InputList *referenc
     uint32_t number = 0;
     bool ok = true;
     for (size_t i = 0; i < items->count; i++) {
-        if (i + AHEAD < items->count)
-            __builtin_prefetch(items->items[i + AHEAD]);
-        const TestItem *item = items->items[i];
+        const TestItem *item = item_set_fetch(items, i);
         Slice name = set_name(job, references, item);
         if ((i == 0 || slice_compare(name, tally->sets[number].name) != 0) &&
             !(ok = find_set(tally, &by_name, name, &number, failure)))

@@ -53,7 +53,7 @@ static uint64_t bytes_needed(const ItemLoading *loading) {
 static bool read_items(void *context, const ParsedBatch *batch, Failure *failure) {
     ItemLoading *loading = context;
     ItemReader *reader = &loading->readers[batch->thread];
-    free(reader->block.records); /* of a batch that was never committed */
+    free((void *)reader->block.items); /* of a batch that was never committed */
     reader->block = (ItemBlock){.run = batch->run, .number = batch->number};
     return item_draft_fill(&reader->draft, &reader->text, loading->rules, &batch->parsed,
                            failure) &&
@@ -83,8 +83,7 @@ static bool read_all(ItemLoading *loading, InputList *list, Failure *failure) {
     const Config *config = loading->config;
     unsigned threads = config->threads.count;
     InputOptions options = input_options_for(&config->input, ROLE_REFERENCE);
-    Plan plan = leak_text_plan(&config->plan);
-    plan.min_words = config->plan.min_words;
+    Plan plan = item_plan(&config->plan);
     Sketchers *sketchers = sketchers_new(&plan, &options, threads, failure);
     ItemReader *readers = sketchers ? memory_zeroed(threads, sizeof *readers, failure) : NULL;
     for (unsigned i = 0; readers && i < threads; i++)
@@ -96,7 +95,7 @@ static bool read_all(ItemLoading *loading, InputList *list, Failure *failure) {
     for (unsigned i = 0; readers && i < threads; i++) {
         leak_text_free(&readers[i].text);
         buffer_free(&readers[i].draft.records);
-        free(readers[i].block.records);
+        free((void *)readers[i].block.items);
     }
     free(readers);
     sketchers_free(sketchers);
@@ -157,10 +156,10 @@ static void warn_of_state(const Config *config, const TestItems *items, ItemStat
 
 static bool count_states(TestItems *items, const Config *config, Failure *failure) {
     const TestItem *examples[ITEM_STATE_COUNT] = {0};
-    for (size_t i = items->set.count; i-- > 0;) {
-        const TestItem *item = items->set.items[i];
-        items->counts[item->state]++;
-        examples[item->state] = item;
+    for (size_t i = 0; i < items->set.count; i++) {
+        const TestItem *item = item_set_fetch(&items->set, i);
+        if (items->counts[item->state]++ == 0)
+            examples[item->state] = item;
     }
     if (items->counts[ITEM_BLANK] == items->set.count)
         return fail(failure, FAILURE_INPUT,
@@ -180,8 +179,10 @@ bool test_items_load(TestItems *items, const Config *config, InputList *referenc
     double start = clock_seconds();
     Job *job = config->job;
     const Plan *plan = &config->plan;
-    ItemLoading loading = {
-        config, {plan->threshold, keeps_text}, .set = &items->set, .list = references};
+    ItemLoading loading = {config,
+                           {plan->threshold, plan->min_words, keeps_text},
+                           .set = &items->set,
+                           .list = references};
     items->index = (ItemIndex){&items->set, plan->ngram, .threshold = plan->threshold};
     bool ok = (loading.has_items = memory_zeroed(job->references.count, sizeof(bool), failure)) &&
               read_all(&loading, references, failure) && check_reading(&loading, failure) &&
