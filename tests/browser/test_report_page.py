@@ -1,41 +1,16 @@
 """The report's page in headless Chromium. `make test-browser` runs these."""
 
-import os
 import random
-import shutil
 
 import pytest
+from chromium import chromium_browser  # noqa: F401
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from support import dedup, write_jsonl
 from tuning_support import families, fresh, report, side, write_texts
 
-FLAGS = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 MARKUP = "</script><img src=x onerror=\"document.title='hit'\"><b id=planted>&amp;<!--"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    assert chromium and driver, "these tests need chromium and chromedriver on the PATH"
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    # Chromium does not start as root with its sandbox.
-    for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(service=Service(driver), options=options) as chrome:
-        yield chrome
 
 
 class Page:

@@ -88,7 +88,7 @@ def make_inputs(folder):
 
 
 def test_the_cookbook(tmp_path):
-    for library in ("zstd", "libarchive", "libxml2", "xxhash", "pcre2"):
+    for library in ("zstd", "libarchive", "xxhash", "pcre2"):
         need_library(library)
     make_inputs(tmp_path)
     script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.S))

@@ -23,7 +23,7 @@ from corpus_forms import (
     trickle,
     write_files,
 )
-from support import command, dedup, need_library, parse_jsonl
+from support import command, dedup, parse_jsonl
 
 TEXTS = make_texts(2, count=8, length=30)
 PAIRS = ["pairs", "--format", "jsonl", "--threshold", "0.5", "--bands", "64", "--rows", "1"]
@@ -89,7 +89,6 @@ def test_decomposed_accents_in_half_the_documents():
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_pages(tmp_path, encoding):
-    need_library("libxml2")
     pages = {f"d{i}.HTML": as_page(text).encode(encoding) for i, text in enumerate(TEXTS)}
     assert numbered(dedup(*PAIRS, write_files(tmp_path, pages)).stdout) == expected()
 

@@ -6,7 +6,7 @@ import resource
 
 import pytest
 from corpus_forms import as_tar, read_files, texts_of
-from support import SANITIZED, dedup, need_library
+from support import SANITIZED, dedup
 
 
 def test_a_document_of_200_megabytes(tmp_path):
@@ -41,7 +41,6 @@ def test_json_nesting():
 
 
 def test_html_nesting():
-    need_library("libxml2")
     page = "<html>" + "<div>" * 1_000_000 + "</span>" * 1_000_000
     assert "limit of 10,000 deep" in dedup(stdin=page, status=1).stderr
 

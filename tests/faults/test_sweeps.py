@@ -60,6 +60,8 @@ SCENARIOS = {
     ),
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
+    "pages": Scenario("pairs pages -n 1"),
+    "filter wet": Scenario("filter mixed/e.wet -o out.wet.gz"),
     "filter archives": Scenario("filter mixed -o clean/"),
     "filter blocks": Scenario("filter shards -j 3 -o clean/ --removed log.xz --level 1"),
     "filter to one file": Scenario("filter shards -j 3 -o out.tar.gz --level 2"),
@@ -123,13 +125,21 @@ def lay_out(folder):
     crowd |= {str(n): f"{bare} x{n} y{n}" for n in range(300)} | {"bare": bare}
     crowd_lines = (json.dumps({"id": name, "text": text}) for name, text in crowd.items())
     (folder / "crowd.jsonl").write_text("\n".join(crowd_lines))
-    inner = as_zip({"a.html": b"<meta charset=koi8-r><p>\xc4\xc1", "b.txt": b"one"})
+    inner = as_zip({"a.html": b"<meta charset=koi8-r><p>\xc4\xc1", "é.txt": b"one"})
     mixed = {
         "d.txz": compress("xz", as_tar({"in.zip": inner, "c.json": b'[{"text":"one"}]'})),
         "e.wet": as_wet(["one"]),
         "f.csv": "id,text\n1,one".encode("utf-16"),
     }
     write_files(folder / "mixed", mixed)
+    tangle = "<table>" + "<b>a&amp;<i><p style='&lt;'>b</b><td>c</td>" * 40 + "<div>" * 70 + "<svg>"
+    pages = {
+        "a.html": f"{tangle}日本".encode(),
+        "b.html": f"<meta charset=iso-2022-jp>{tangle}日本".encode("iso2022_jp"),
+        "c.html": b"<meta charset=latin1>caf\xe9",
+        "d.html": b"<meta charset=cp850>caf\x82",
+    }
+    write_files(folder / "pages", pages)
     # Under the least cap, the sets of the long lines and the edges of the short ones go to disk.
     long = " ".join(f"{number:x}" for number in range(40_000))
     write_files(folder / "large", {"lines": (f"{long}\n" * 2 + "same\n" * 160).encode()})

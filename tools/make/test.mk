@@ -1,8 +1,9 @@
 # Tests. TESTS picks them: make test TESTS='tests/cli -k gzip'
 
 TESTS ?= tests/unit tests/cli
-# The python3 on the path may not be the one that Debian's pytest is installed for.
-PYTHON ?= $(shell python3 -c 'import pytest' 2>/dev/null && echo python3 || echo /usr/bin/python3)
+# The python3 on the path may not be the one that Debian's packages are installed for.
+PYTHON ?= $(shell python3 -c 'import pytest, html5lib' 2>/dev/null && echo python3 || \
+	echo /usr/bin/python3)
 pytest_under = DEDUP_BUILD=$(abspath $(BUILD)) PYTHONDONTWRITEBYTECODE=1 $1 -m pytest
 PYTEST = $(call pytest_under,$(PYTHON))
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer

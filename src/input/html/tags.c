@@ -1,0 +1,171 @@
+#include "input/html/tags.h"
+
+#include "base/little_endian.h"
+#include "input/byte_search.h"
+
+enum { NAME_ROOM = 16 };
+
+static const struct {
+    char name[NAME_ROOM];
+    unsigned classes;
+} TAGS[TAG_COUNT] = {
+    [TAG_A] = {"a", IS_FORMATTING | IS_INLINE},
+    [TAG_ABBR] = {"abbr", IS_INLINE},
+    [TAG_ACRONYM] = {"acronym", IS_INLINE},
+    [TAG_ADDRESS] = {"address", IS_SPECIAL | IS_BLOCK},
+    [TAG_ANNOTATION_XML] = {"annotation-xml", 0},
+    [TAG_APPLET] = {"applet", IS_SPECIAL | IS_SCOPE},
+    [TAG_AREA] = {"area", IS_SPECIAL},
+    [TAG_ARTICLE] = {"article", IS_SPECIAL | IS_BLOCK},
+    [TAG_ASIDE] = {"aside", IS_SPECIAL | IS_BLOCK},
+    [TAG_B] = {"b", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_BASE] = {"base", IS_SPECIAL},
+    [TAG_BASEFONT] = {"basefont", IS_SPECIAL},
+    [TAG_BDI] = {"bdi", IS_INLINE},
+    [TAG_BDO] = {"bdo", IS_INLINE},
+    [TAG_BGSOUND] = {"bgsound", IS_SPECIAL},
+    [TAG_BIG] = {"big", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_BLOCKQUOTE] = {"blockquote", IS_SPECIAL | IS_BLOCK | IS_BREAKOUT},
+    [TAG_BODY] = {"body", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_BR] = {"br", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_BUTTON] = {"button", IS_SPECIAL | IS_BUTTON_SCOPE},
+    [TAG_CAPTION] = {"caption", IS_SPECIAL | IS_SCOPE | IS_TABLE_PART},
+    [TAG_CENTER] = {"center", IS_SPECIAL | IS_BLOCK | IS_BREAKOUT},
+    [TAG_CITE] = {"cite", IS_INLINE},
+    [TAG_CODE] = {"code", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_COL] = {"col", IS_SPECIAL | IS_TABLE_PART},
+    [TAG_COLGROUP] = {"colgroup", IS_SPECIAL | IS_TABLE_PART},
+    [TAG_DATA] = {"data", IS_INLINE},
+    [TAG_DATALIST] = {"datalist", IS_UNSEEN},
+    [TAG_DD] = {"dd", IS_SPECIAL | IS_IMPLIED_END | IS_BREAKOUT},
+    [TAG_DEL] = {"del", IS_INLINE},
+    [TAG_DESC] = {"desc", 0},
+    [TAG_DETAILS] = {"details", IS_SPECIAL | IS_BLOCK},
+    [TAG_DFN] = {"dfn", IS_INLINE},
+    [TAG_DIALOG] = {"dialog", IS_BLOCK},
+    [TAG_DIR] = {"dir", IS_SPECIAL | IS_BLOCK},
+    [TAG_DIV] = {"div", IS_SPECIAL | IS_BLOCK | IS_BREAKOUT},
+    [TAG_DL] = {"dl", IS_SPECIAL | IS_BLOCK | IS_BREAKOUT},
+    [TAG_DT] = {"dt", IS_SPECIAL | IS_IMPLIED_END | IS_BREAKOUT},
+    [TAG_EM] = {"em", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_EMBED] = {"embed", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_FIELDSET] = {"fieldset", IS_SPECIAL | IS_BLOCK},
+    [TAG_FIGCAPTION] = {"figcaption", IS_SPECIAL | IS_BLOCK},
+    [TAG_FIGURE] = {"figure", IS_SPECIAL | IS_BLOCK},
+    [TAG_FONT] = {"font", IS_FORMATTING | IS_INLINE},
+    [TAG_FOOTER] = {"footer", IS_SPECIAL | IS_BLOCK},
+    [TAG_FOREIGNOBJECT] = {"foreignobject", 0},
+    [TAG_FORM] = {"form", IS_SPECIAL},
+    [TAG_FRAME] = {"frame", IS_SPECIAL},
+    [TAG_FRAMESET] = {"frameset", IS_SPECIAL},
+    [TAG_H1] = {"h1", IS_SPECIAL | IS_HEADING | IS_BREAKOUT},
+    [TAG_H2] = {"h2", IS_SPECIAL | IS_HEADING | IS_BREAKOUT},
+    [TAG_H3] = {"h3", IS_SPECIAL | IS_HEADING | IS_BREAKOUT},
+    [TAG_H4] = {"h4", IS_SPECIAL | IS_HEADING | IS_BREAKOUT},
+    [TAG_H5] = {"h5", IS_SPECIAL | IS_HEADING | IS_BREAKOUT},
+    [TAG_H6] = {"h6", IS_SPECIAL | IS_HEADING | IS_BREAKOUT},
+    [TAG_HEAD] = {"head", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_HEADER] = {"header", IS_SPECIAL | IS_BLOCK},
+    [TAG_HGROUP] = {"hgroup", IS_SPECIAL | IS_BLOCK},
+    [TAG_HR] = {"hr", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_HTML] = {"html", IS_SPECIAL | IS_SCOPE | IS_TABLE_SCOPE},
+    [TAG_I] = {"i", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_IFRAME] = {"iframe", IS_SPECIAL | IS_UNSEEN},
+    [TAG_IMAGE] = {"image", 0},
+    [TAG_IMG] = {"img", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_INPUT] = {"input", IS_SPECIAL},
+    [TAG_INS] = {"ins", IS_INLINE},
+    [TAG_KBD] = {"kbd", IS_INLINE},
+    [TAG_KEYGEN] = {"keygen", IS_SPECIAL},
+    [TAG_LABEL] = {"label", IS_INLINE},
+    [TAG_LI] = {"li", IS_SPECIAL | IS_IMPLIED_END | IS_BREAKOUT},
+    [TAG_LINK] = {"link", IS_SPECIAL},
+    [TAG_LISTING] = {"listing", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_MAIN] = {"main", IS_SPECIAL | IS_BLOCK},
+    [TAG_MALIGNMARK] = {"malignmark", 0},
+    [TAG_MARK] = {"mark", IS_INLINE},
+    [TAG_MARQUEE] = {"marquee", IS_SPECIAL | IS_SCOPE},
+    [TAG_MATH] = {"math", 0},
+    [TAG_MENU] = {"menu", IS_SPECIAL | IS_BLOCK | IS_BREAKOUT},
+    [TAG_META] = {"meta", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_MGLYPH] = {"mglyph", 0},
+    [TAG_MI] = {"mi", 0},
+    [TAG_MN] = {"mn", 0},
+    [TAG_MO] = {"mo", 0},
+    [TAG_MS] = {"ms", 0},
+    [TAG_MTEXT] = {"mtext", 0},
+    [TAG_NAV] = {"nav", IS_SPECIAL | IS_BLOCK},
+    [TAG_NOBR] = {"nobr", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_NOEMBED] = {"noembed", IS_SPECIAL | IS_UNSEEN},
+    [TAG_NOFRAMES] = {"noframes", IS_SPECIAL | IS_UNSEEN},
+    [TAG_NOSCRIPT] = {"noscript", IS_SPECIAL | IS_UNSEEN},
+    [TAG_OBJECT] = {"object", IS_SPECIAL | IS_SCOPE},
+    [TAG_OL] = {"ol", IS_SPECIAL | IS_LIST_SCOPE | IS_BLOCK | IS_BREAKOUT},
+    [TAG_OPTGROUP] = {"optgroup", IS_IMPLIED_END},
+    [TAG_OPTION] = {"option", IS_IMPLIED_END},
+    [TAG_P] = {"p", IS_SPECIAL | IS_IMPLIED_END | IS_BREAKOUT},
+    [TAG_PARAM] = {"param", IS_SPECIAL},
+    [TAG_PLAINTEXT] = {"plaintext", IS_SPECIAL},
+    [TAG_PRE] = {"pre", IS_SPECIAL | IS_BREAKOUT},
+    [TAG_Q] = {"q", IS_INLINE},
+    [TAG_RB] = {"rb", IS_IMPLIED_END | IS_INLINE},
+    [TAG_RP] = {"rp", IS_IMPLIED_END | IS_UNSEEN},
+    [TAG_RT] = {"rt", IS_IMPLIED_END},
+    [TAG_RTC] = {"rtc", IS_IMPLIED_END},
+    [TAG_RUBY] = {"ruby", IS_BREAKOUT | IS_INLINE},
+    [TAG_S] = {"s", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_SAMP] = {"samp", IS_INLINE},
+    [TAG_SCRIPT] = {"script", IS_SPECIAL | IS_UNSEEN},
+    [TAG_SEARCH] = {"search", IS_SPECIAL | IS_BLOCK},
+    [TAG_SECTION] = {"section", IS_SPECIAL | IS_BLOCK},
+    [TAG_SELECT] = {"select", IS_SPECIAL},
+    [TAG_SMALL] = {"small", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_SOURCE] = {"source", IS_SPECIAL},
+    [TAG_SPAN] = {"span", IS_BREAKOUT | IS_INLINE},
+    [TAG_STRIKE] = {"strike", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_STRONG] = {"strong", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_STYLE] = {"style", IS_SPECIAL | IS_UNSEEN},
+    [TAG_SUB] = {"sub", IS_BREAKOUT | IS_INLINE},
+    [TAG_SUMMARY] = {"summary", IS_SPECIAL | IS_BLOCK},
+    [TAG_SUP] = {"sup", IS_BREAKOUT | IS_INLINE},
+    [TAG_SVG] = {"svg", 0},
+    [TAG_TABLE] = {"table", IS_SPECIAL | IS_SCOPE | IS_TABLE_SCOPE | IS_BREAKOUT},
+    [TAG_TBODY] = {"tbody", IS_SPECIAL | IS_TABLE_PART | IS_SECTION},
+    [TAG_TD] = {"td", IS_SPECIAL | IS_SCOPE | IS_TABLE_PART | IS_CELL},
+    [TAG_TEMPLATE] = {"template", IS_SPECIAL | IS_SCOPE | IS_TABLE_SCOPE | IS_UNSEEN},
+    [TAG_TEXTAREA] = {"textarea", IS_SPECIAL},
+    [TAG_TFOOT] = {"tfoot", IS_SPECIAL | IS_TABLE_PART | IS_SECTION},
+    [TAG_TH] = {"th", IS_SPECIAL | IS_SCOPE | IS_TABLE_PART | IS_CELL},
+    [TAG_THEAD] = {"thead", IS_SPECIAL | IS_TABLE_PART | IS_SECTION},
+    [TAG_TIME] = {"time", IS_INLINE},
+    [TAG_TITLE] = {"title", IS_SPECIAL | IS_UNSEEN},
+    [TAG_TR] = {"tr", IS_SPECIAL | IS_TABLE_PART | IS_ROW},
+    [TAG_TRACK] = {"track", IS_SPECIAL},
+    [TAG_TT] = {"tt", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_U] = {"u", IS_FORMATTING | IS_BREAKOUT | IS_INLINE},
+    [TAG_UL] = {"ul", IS_SPECIAL | IS_LIST_SCOPE | IS_BLOCK | IS_BREAKOUT},
+    [TAG_VAR] = {"var", IS_BREAKOUT | IS_INLINE},
+    [TAG_WBR] = {"wbr", IS_SPECIAL | IS_INLINE},
+    [TAG_XMP] = {"xmp", IS_SPECIAL},
+};
+
+/* Returns a number that orders names, which are padded with zeros, as their bytes do. */
+static uint128 key_of(const char name[NAME_ROOM]) {
+    return (uint128)__builtin_bswap64(load64(name)) << 64 | __builtin_bswap64(load64(name + 8));
+}
+
+Tag tag_named(Slice name) {
+    if (name.size >= NAME_ROOM)
+        return TAG_OTHER;
+    uint128 key = 0;
+    for (size_t i = 0; i < name.size; i++)
+        key |= (uint128)(uint8_t)ascii_lower(name.data[i]) << 8 * (NAME_ROOM - 1 - i);
+    size_t found = 0;
+    for (size_t count = TAG_OTHER; count > 1; count -= count / 2)
+        found += key_of(TAGS[found + count / 2].name) <= key ? count / 2 : 0;
+    return key_of(TAGS[found].name) == key ? (Tag)found : TAG_OTHER;
+}
+
+unsigned tag_classes(Tag tag) {
+    return TAGS[tag].classes;
+}
