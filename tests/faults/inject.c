@@ -1,19 +1,22 @@
 /* Linked into the command with --wrap, this makes one call fail. DEDUP_FAULT="write 3" picks the
- * third call that writes. Whether that call was reached is told on standard error at exit. */
+ * third call that writes. Whether that call was reached is told on standard error at exit.
+ * DEDUP_FAULT=list fails none, and tells each call's kind and a hash of its call stack. */
 #include <dirent.h>
 #include <errno.h>
+#include <execinfo.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { DESCRIPTORS_SEEN = 256 };
+enum { DESCRIPTORS_SEEN = 256, FRAMES_SEEN = 64 };
 
 static char chosen_kind[16];
 static long chosen_call;
@@ -44,7 +47,23 @@ __attribute__((destructor)) static void report(void) {
         (void)fputs("fault injected\n", stderr);
 }
 
+/* The linker sets these around the program's code. */
+extern const char __executable_start[], etext[]; // NOLINT(bugprone-reserved-identifier)
+
+/* Only the program's own frames count, by their offsets, which are the same in every run. */
+static void list_call(const char *kind) {
+    void *frames[FRAMES_SEEN];
+    const uintptr_t start = (uintptr_t)__executable_start;
+    unsigned long long hash = 0;
+    for (int i = 0, count = backtrace(frames, FRAMES_SEEN); i < count; i++)
+        if ((uintptr_t)frames[i] - start < (uintptr_t)etext - start)
+            hash = (hash + (uintptr_t)frames[i] - start) * 0x9E3779B97F4A7C15U;
+    (void)fprintf(stderr, "%s %llx\n", kind, hash);
+}
+
 static bool strikes(const char *kind, int code) {
+    if (strcmp(chosen_kind, "list") == 0)
+        list_call(kind);
     if (strcmp(kind, chosen_kind) != 0 || ++calls != chosen_call)
         return false;
     errno = code;

@@ -2,11 +2,13 @@
 
 Every run must give the right answer or one clear error. It must leak nothing, and each file must
 be as it was before or as a good run leaves it. The sanitizers find the leaks of memory.
+
+Unless SWEEP_ALL is set, a call stack is failed only at its first and its last call, and a stack of
+an allocation only in the first scenario of each command that has it.
 """
 
 import collections
 import gzip
-import itertools
 import json
 import os
 import re
@@ -221,15 +223,39 @@ class Sweep:
                 assert files_in(self.folder) == self.new_files
         return run.stderr.endswith(INJECTED)
 
-    def count_faults(self, kind):
-        for call in itertools.count(1):
+    def stacks(self):
+        """For each kind, the call stack of each call in turn."""
+        self.restore()
+        listed = self.run(env={"DEDUP_FAULT": "list"} | UNWATCHED).stderr.splitlines()
+        calls = [line.split() for line in listed]
+        return {kind: [stack for own, stack in calls if own == kind] for kind in KINDS}
+
+    def count_faults(self, faults):
+        reached = collections.Counter()
+        for kind, call in faults:
             try:
-                if not self.check(f"{kind} {call}"):
-                    return call - 1
+                reached[kind] += self.check(f"{kind} {call}")
             except AssertionError as error:
                 where = f"DEDUP_FAULT='{kind} {call}' dedup {self.scenario.command}"
                 raise AssertionError(f"{where}\n{error}") from error
-        return None
+        return reached
+
+
+def choose_calls(stacks, swept):
+    """The numbers of the calls to fail. `swept` has the stacks to pass over, and gets these."""
+    calls = list(enumerate(stacks, 1))
+    if os.environ.get("SWEEP_ALL"):
+        return [call for call, _ in calls]
+    lasts = {stack: call for call, stack in calls if stack not in swept}
+    firsts = {stack: call for call, stack in reversed(calls) if stack not in swept}
+    swept.update(stacks)
+    return sorted({*firsts.values(), *lasts.values()})
+
+
+@pytest.fixture(scope="module")
+def swept():
+    """By command, the stacks of the allocations that have been failed."""
+    return collections.defaultdict(set)
 
 
 @pytest.fixture(scope="module")
@@ -240,13 +266,20 @@ def totals():
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_sweep(name, tmp_path, totals):
-    def sweep(kind):
-        return Sweep(SCENARIOS[name], tmp_path / kind).count_faults(kind)
-
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        counts = dict(zip(KINDS, pool.map(sweep, KINDS), strict=True))
-    print(f"\n{name}: {counts}", end=" ")
+def test_sweep(name, tmp_path, totals, swept):
+    scenario = SCENARIOS[name]
+    command = re.match(r"(index |stage )?\S+", scenario.command)[0]
+    share = min(os.cpu_count(), 4)
+    sweeps = [Sweep(scenario, tmp_path / str(number)) for number in range(share)]
+    faults = [
+        (kind, call)
+        for kind, stacks in sweeps[0].stacks().items()
+        for call in choose_calls(stacks, swept[command] if kind == "allocation" else set())
+    ]
+    with ThreadPoolExecutor(share) as pool:
+        parts = pool.map(Sweep.count_faults, sweeps, [faults[at::share] for at in range(share)])
+        counts = sum(parts, collections.Counter())
+    print(f"\n{name}: {dict(counts)}", end=" ")
     totals.update(counts)
     assert counts["allocation"] > 0
     assert counts["write"] > 0

@@ -1,5 +1,6 @@
 # Fault sweeps: the command with one call after another made to fail, under the sanitizers.
 # SWEEP picks some by name: make check-faults SWEEP=index
+# SWEEP_ALL=1 fails every call, and not only the first and last of each call stack.
 
 WRAPPED = open close $(shell grep '^WRAP' tests/faults/inject.c | cut -c6- | cut -d, -f1)
 
