@@ -1,6 +1,7 @@
 #include "ingest/pipeline.h"
 
 #include "input/advice.h"
+#include "input/field_tally.h"
 #include "input/reader.h"
 
 #include <math.h>
@@ -272,6 +273,9 @@ bool pipeline_run(const Pipeline *pipeline, Failure *failure) {
         input_reader_free(reading.lanes[i].reader);
     free(reading.lanes);
     work_queue_free(&own_queue);
+    if (!reading.has_failed)
+        field_tally_report(pipeline->list, pipeline->options,
+                           pipeline->count == pipeline->list->count);
     if (reading.has_failed && failure->kind == FAILURE_INPUT &&
         pipeline->options->role == ROLE_REFERENCE)
         advice_for_references(failure->message);

@@ -1,5 +1,6 @@
 #include "input/batch.h"
 
+#include "input/field_tally.h"
 #include "input/stream/raw.h"
 #include "input/warnings.h"
 
@@ -241,6 +242,11 @@ static bool parse_piece(InputBatch *batch, const Piece *piece, Failure *failure)
     const FileInfo *info = &piece->info;
     Slice header = {slice_end(piece_name(batch, piece)) + 1, piece->header_size};
     parser->file = info;
+    /* The first record to lack a field is in the earliest piece that has one. */
+    if (!parser->fields.missed && piece->record_count) {
+        parser->fields.entry = info->entry;
+        parser->fields.line = batch->records[piece->first_record].line;
+    }
     if (piece->record_count && info->format->begin && !info->format->begin(parser, header, failure))
         return false;
     size_t before = parser->count;
@@ -252,8 +258,9 @@ static bool parse_piece(InputBatch *batch, const Piece *piece, Failure *failure)
         if (parse_record(batch, piece, record, &parser->documents[parser->count], failure)) {
             parser->count++;
             if (parser->doubt && !is_second_pass(options) &&
-                warning_is_due(batch->list, WARNING_DOUBTFUL_RECORD))
-                input_warn(options, "%s", at_record(batch, piece, record, parser->doubt).message);
+                warning_is_due(batch->list, parser->doubt->warning))
+                input_warn(options, "%s",
+                           at_record(batch, piece, record, parser->doubt->text).message);
         } else if (failure->kind == FAILURE_INPUT && options->skip_damaged) {
             *failure = (Failure){0};
             record->kind = RECORD_DAMAGED;
@@ -279,6 +286,8 @@ bool input_parse(InputBatch *batch, InputParsed *parsed, Failure *failure) {
         if (!parse_piece(batch, &batch->pieces[i], failure))
             return failure->kind == FAILURE_INPUT && is_second_pass(batch->options) &&
                    entry_has_changed(piece_entry(batch, &batch->pieces[i]), failure);
+    parser->fields.records = parser->count;
+    field_tally_add(batch->list, batch->options, &parser->fields);
     *parsed = (InputParsed){parser->documents, parser->count, batch->counts};
     return true;
 }

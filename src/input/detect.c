@@ -52,6 +52,32 @@ static bool skip_unread(const Parser *parser, const UnreadFormat *unread, OpenFi
     return true;
 }
 
+/* A pointer that stands for many documents stops the run, even in a folder. */
+static bool skip_pointer(const Parser *parser, const UnreadFormat *pointer, NameMeaning name,
+                         OpenFile *opened, Failure *failure) {
+    const FileFormat *given = format_for_option(parser->options->format);
+    bool is_missed =
+        format_promises_records(name.format) || opened->provenance == FROM_PIPE ||
+        (given->cut && !opened->info.depth && opened->provenance == FROM_ARGUMENT) ||
+        (opened->provenance == FROM_ARGUMENT && slice_is_loosely(name.extension, "parquet"));
+    if (is_missed && !parser->options->skip_damaged)
+        return fail(failure, FAILURE_INPUT,
+                    "%s: this is %s; %s, or go on without it with --on-error skip",
+                    opened->stream->title, pointer->name, pointer->advice);
+    opened->unread = pointer;
+    opened->info.format = &BINARY_FORMAT;
+    return true;
+}
+
+/* A download that went wrong often leaves a web page under the name of the data. */
+static bool is_page_for_data(const Parser *parser, const OpenFile *opened, NameMeaning name,
+                             Slice head) {
+    return format_promises_records(name.format) && parser->options->format == INPUT_AUTO &&
+           !parser->options->skip_damaged && !parser->options->lacks_header &&
+           !(name.may_be_plain && opened->provenance == FROM_FOLDER) &&
+           HTML_FORMAT.sniff(slice_trim(slice_past_bom(head)));
+}
+
 /* Returns the kind of archive that the file is, or NULL. --input-format names the records inside an
  * archive, unless it names the archive. */
 static const FileFormat *choose_archive(const FileFormat *given, const FileFormat *named,
@@ -96,6 +122,11 @@ static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, 
     NameMeaning name = name_meaning(opened->name);
     const FileFormat *given = format_for_option(parser->options->format);
     FileInfo *info = &opened->info;
+    const UnreadFormat *pointer = NULL;
+    if (!magic_pointer(opened->stream, &pointer, failure))
+        return false;
+    if (pointer)
+        return skip_pointer(parser, pointer, name, opened, failure);
     Slice head;
     if (!decompress(parser, stack, name.compression, opened, failure) ||
         !peek_head(opened, &head, failure))
@@ -106,6 +137,11 @@ static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, 
         magic_unread_format(head, given == &WET_FORMAT ? (Slice){0} : name.extension);
     if (unread)
         return skip_unread(parser, unread, opened, failure);
+    if (is_page_for_data(parser, opened, name, head))
+        return fail(failure, FAILURE_INPUT,
+                    "%s: this is a web page, whatever its name; if it was downloaded, fetch the "
+                    "raw file that the page is about",
+                    opened->stream->title);
     const FileFormat *archive = choose_archive(given, name.format, opened->provenance, head);
     if (archive) {
         info->format = head.size ? archive : &LINES_FORMAT; /* an empty file has no documents */
@@ -130,6 +166,7 @@ static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, 
 
 bool detect_file(Parser *parser, StreamStack *stack, OpenFile *opened, Failure *failure) {
     parser->header.size = 0;
+    parser->file = &opened->info;
     bool ok = open_contents(parser, stack, opened, failure);
     parser_clear(parser);
     if (opened->is_plain)
@@ -143,7 +180,15 @@ void warn_of_file(InputList *list, const InputOptions *options, const OpenFile *
     if (unread && warning_is_due(list, unread->warning))
         input_warn(options, "%s is skipped, as is any other file that is %s; %s", title,
                    unread->name, unread->advice);
-    if (opened->is_plain && options->text_fields.count && warning_is_due(list, WARNING_PLAIN))
+    if (opened->doubt.text && warning_is_due(list, opened->doubt.warning))
+        input_warn(options, "%s: %s", title, opened->doubt.text);
+    if (opened->lacks_records && warning_is_due(list, WARNING_NO_RECORDS))
+        input_warn(options,
+                   "%s has no array at --records %s, so it and any other such file is read as if "
+                   "that were not given",
+                   title, options->records);
+    if (opened->is_plain && options->text_fields.count && !opened->doubt.text &&
+        warning_is_due(list, WARNING_PLAIN))
         input_warn(options,
                    "%s lacks the --text-field, so it and any other such file is one plain "
                    "document, which may be removed whole; --exclude leaves it out",

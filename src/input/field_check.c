@@ -12,11 +12,12 @@ typedef struct {
     bool has_records;
 } FieldCheck;
 
-/* A table has a header only if that names a text column. */
+/* A table has a header only if that names a text column, and JSON is wrapped only around records.
+ */
 static bool has_records(const InputBatch *batch) {
     for (const Piece *piece = batch->pieces; piece < batch->pieces + batch->piece_count; piece++)
         for (size_t i = 0; piece->info.format->has_fields && i < piece->record_count; i++)
-            if (piece->header_size ||
+            if (piece->header_size || piece->info.format == &JSON_WRAPPED_FORMAT ||
                 batch->records[piece->first_record + i].kind == RECORD_DOCUMENT)
                 return true;
     return false;
@@ -49,13 +50,14 @@ static bool refuse(FieldCheck *check, Failure *failure) {
                              input_parse(check->batch, &parsed, &cause);)
         continue;
     if (cause.kind == FAILURE_INPUT)
-        return fail(failure, FAILURE_INPUT, "no file has the --text-field: %s", cause.message);
+        return fail(failure, FAILURE_INPUT, "no file has the %s: %s",
+                    check->options.records ? "--records" : "--text-field", cause.message);
     *failure = cause;
     return false;
 }
 
 bool check_text_fields(const InputList *list, const InputOptions *options, Failure *failure) {
-    if (!options->text_fields.count ||
+    if ((!options->text_fields.count && !options->records) ||
         (options->format != INPUT_AUTO && !format_for_option(options->format)->is_archive))
         return true;
     for (size_t i = 0; i < list->count; i++)

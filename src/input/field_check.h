@@ -1,6 +1,6 @@
-/* Catches a mistyped --text-field before the work. A file that is found without the field is one
- * plain document, so a typing error would otherwise make each shard a document, to be removed
- * whole. */
+/* Catches a mistyped --text-field or --records before the work. A file that is found without the
+ * field is one plain document, so a typing error would otherwise make each shard a document, to be
+ * removed whole. */
 #ifndef DEDUP_INPUT_FIELD_CHECK_H
 #define DEDUP_INPUT_FIELD_CHECK_H
 

@@ -13,6 +13,11 @@ typedef struct {
 
 NameMeaning name_meaning(const char *path);
 
+/* Whether a file of this format stands for many documents, which must not go missing. */
+static inline bool format_promises_records(const FileFormat *format) {
+    return format->is_archive || format->is_structured;
+}
+
 /* A glob with no slash is matched against the last name of the path; one with a slash against the
  * path from byte `root` on, and against all of it. */
 bool name_matches_any(const Strings *globs, const char *path, size_t root);

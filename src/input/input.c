@@ -8,8 +8,12 @@
 static void take_reference_options(InputOptions *options) {
     const ReferenceOptions *own = &options->against;
     options->format = own->format;
-    if (own->text_fields.count)
+    if (own->text_fields.count) {
         options->text_fields = own->text_fields;
+        /* A column that has a name is in a table that has a header. */
+        const char *first = own->text_fields.items[0];
+        options->lacks_header &= first[strspn(first, "0123456789")] == '\0';
+    }
     if (own->id_field)
         options->id_field = own->id_field;
     options->rank_field = NULL; /* references rank by their order */
@@ -32,7 +36,8 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
         options.format = INPUT_AUTO;
         options.id_field = options.rank_field = NULL;
         options.group_fields = (Strings){0};
-        options.skip_damaged = false;
+        options.skip_damaged = options.lacks_header = false;
+        options.records = NULL;
     }
     return options;
 }

@@ -10,6 +10,8 @@
 #include "base/machine.h"
 #include "hash/mix.h"
 
+#include <pthread.h>
+
 /* An input that exceeds one of these limits is refused. */
 #define INPUT_MAX_RECORD_BYTES GIB
 enum { INPUT_MAX_JSON_DEPTH = 1000, INPUT_MAX_HTML_DEPTH = 10000, INPUT_MAX_ARCHIVE_DEPTH = 4 };
@@ -55,6 +57,9 @@ typedef struct {
     Strings text_fields, group_fields, include, exclude;
     const char *id_field, *encoding;
     const char *rank_field; /* of --keep max:FIELD or min:FIELD */
+    const char *records;    /* the path to the records within a JSON file */
+    bool lacks_header;      /* tables start with their first row */
+    bool follows_links;     /* in folders */
     char delimiter;         /* of CSV; 0 to tell it from the header */
     bool skip_damaged;      /* --on-error skip */
     bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
@@ -101,6 +106,8 @@ static inline size_t input_place_entry(uint64_t place) {
 
 void input_warn(const InputOptions *options, const char *format, ...) PRINTF_LIKE(2, 3);
 
+typedef struct InputReader InputReader; /* see reader.h */
+
 /* The public dedup_batch. */
 typedef struct dedup_batch InputBatch;
 typedef int InputSource(void *context, InputBatch *batch);
@@ -128,6 +135,16 @@ typedef struct {
     InputForm other; /* of the first record that cannot share a stream with that */
 } InputTrace;
 
+/* What the lines of a text amount to: see format/text_shape.h. */
+typedef enum {
+    SHAPE_UNKNOWN,
+    SHAPE_LIST,
+    SHAPE_JSON,
+    SHAPE_MAILBOX,
+    SHAPE_RECORDS, /* of several lines each */
+    SHAPE_BLOCKS,  /* paragraphs or indented lines, of any kind */
+} TextShape;
+
 typedef struct {
     char *path;      /* as reached from its argument; for a source, its name or NULL */
     char *location;  /* where to open it, if `path` is relative to another directory; else NULL */
@@ -138,8 +155,9 @@ typedef struct {
     InputSource *source;
     void *context;
     InputTrace trace;
-    File copy;     /* of a pipe or a source, under will_rewrite or keeps_copies */
-    bool has_copy; /* that is whole, and is read in its place */
+    TextShape shape; /* once it is read, if it is a text that was named or is the only entry */
+    File copy;       /* of a pipe or a source, under will_rewrite or keeps_copies */
+    bool has_copy;   /* that is whole, and is read in its place */
 } InputEntry;
 
 static inline const char *input_entry_location(const InputEntry *entry) {
@@ -153,13 +171,34 @@ static inline const char *entry_title(const InputEntry *entry) {
     return !entry->source && strcmp(entry->path, "-") == 0 ? "standard input" : entry->path;
 }
 
+enum { MAX_SAMPLED_NAMES = 96 };
+
+/* The names in one record, each terminated. Paths into its objects follow its own fields. */
+typedef struct {
+    char text[2 * KIB];
+    size_t size, count, outer_count;
+} FieldNames;
+
+/* Which of the fields that the user named were in the records of a batch, or of a reading. */
+typedef struct {
+    uint64_t found, missed; /* by some record; the bits are those of format/fields.h */
+    uint64_t records;
+    FieldNames names; /* of the first record that missed one */
+    size_t entry;     /* where that is */
+    uint64_t line;
+} FieldTally;
+
 /* A zeroed InputList is empty. It owns its entries' strings and files. */
 typedef struct {
     InputEntry *entries;
     size_t count, capacity;
-    uint64_t hidden, links; /* passed over in folders, and in the archives read so far */
-    char *first_link;       /* of those in folders, in byte order; or NULL */
-    unsigned warned;        /* a bit for each InputWarning that was given */
+    uint64_t hidden, links;  /* passed over in folders, and in the archives read so far */
+    uint64_t repeated_links; /* followed to what is read under another name */
+    uint64_t unread_records; /* of WET types that hold no page's text */
+    char *first_link; /* of those in folders that no entry stands for, in byte order; or NULL */
+    uint64_t warned;  /* a bit for each InputWarning that was given */
+    pthread_mutex_t fields_lock;
+    FieldTally fields;
 } InputList;
 
 /* A document's values in the fields of --group-by. It is zero if all are missing. */

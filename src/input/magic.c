@@ -13,6 +13,36 @@ static const UnreadFormat WARC = {
     "raw WARC", "use the crawl's WET files, or extract the text to JSONL", WARNING_WARC};
 static const UnreadFormat PACKED = {"7z, RAR or LZ4", "unpack it first", WARNING_PACKED};
 
+static const UnreadFormat LFS_POINTER = {"a Git LFS pointer",
+                                         "fetch the real file with git lfs pull", WARNING_POINTER};
+static const UnreadFormat ANNEX_POINTER = {
+    "a git-annex pointer", "fetch the real file with git annex get", WARNING_POINTER};
+
+bool magic_pointer(ByteStream *stream, const UnreadFormat **pointer, Failure *failure) {
+    enum { MAX_POINTER_BYTES = 1024 };
+    Slice head;
+    *pointer = NULL;
+    if (!stream_peek(stream, 1, &head, failure))
+        return false;
+    if (!slice_starts(head, "v") && !slice_starts(head, "/"))
+        return true;
+    if (!stream_peek_line(stream, MAX_POINTER_BYTES, &head, failure))
+        return false;
+    size_t line = head.size;
+    bool is_lfs = slice_starts(head, "version https://git-lfs.github.com/spec/");
+    if (!is_lfs && !slice_starts(head, "/annex/objects/"))
+        return true;
+    if (!stream_peek(stream, MAX_POINTER_BYTES, &head, failure))
+        return false;
+    if (head.size == MAX_POINTER_BYTES)
+        return true;
+    if (is_lfs && memmem(head.data, head.size, "\noid ", strlen("\noid ")))
+        *pointer = &LFS_POINTER;
+    else if (!is_lfs && slice_trim(slice_after(head, line)).size == 0)
+        *pointer = &ANNEX_POINTER;
+    return true;
+}
+
 static bool is_office_zip(Slice head, Slice extension) {
     enum { FIRST_NAME = 30 };
     static const char *const extensions[] = {"docx", "xlsx", "pptx", "odt", "ods", "odp"};

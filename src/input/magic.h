@@ -14,6 +14,10 @@ typedef struct UnreadFormat {
 /* Returns the unread format that a file has, or NULL. */
 const UnreadFormat *magic_unread_format(Slice head, Slice extension);
 
+/* Sets `pointer` to the kind of placeholder that a stream is, which version control leaves for a
+ * large file that was not fetched, or else to NULL. */
+bool magic_pointer(ByteStream *stream, const UnreadFormat **pointer, Failure *failure);
+
 /* Returns TAR_FORMAT, ZIP_FORMAT or NULL. */
 const FileFormat *magic_archive(Slice head);
 

@@ -4,8 +4,6 @@
 
 #include "input/batch.h"
 
-typedef struct InputReader InputReader;
-
 /* Returns a reader of `count` entries from `first`, which has one file open at a time. */
 InputReader *input_reader_new(InputList *list, size_t first, size_t count,
                               const InputOptions *options, Failure *failure);

@@ -1,11 +1,16 @@
 /* A folder is listed and closed before those in it are opened, and its files
- * are not looked at one by one. */
+ * are not looked at one by one.
+ *
+ * Links are followed after all else in their argument, so that a file with two names is read by its
+ * own, and the entries are then put back in the order of a walk. Each file and folder is taken
+ * once, which ends every loop. */
 #include "input/walk.h"
 
 #include "hash/table.h"
 #include "input/field_check.h"
 #include "input/file_names.h"
 #include "input/stream/raw.h"
+#include "input/walk_warnings.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -13,10 +18,10 @@
 #include <limits.h>
 #include <sys/stat.h>
 
-/* A file or folder that is still to be taken. */
+/* A file, folder or link that is still to be taken. */
 typedef struct {
     char *path;
-    bool is_folder;
+    bool is_folder, is_link;
     uint64_t parent; /* the identity of its folder */
 } Pending;
 
@@ -26,8 +31,11 @@ typedef struct {
     size_t argument, root;
     Pending *pending; /* a stack, with the next in order on top */
     size_t pending_count, pending_capacity;
-    bool may_repeat; /* there are several arguments */
+    bool may_repeat; /* there are several arguments, or links are followed */
     Table seen;
+    uint64_t last_key; /* in `seen`, of the file that was checked last */
+    Strings links;     /* of this argument, to be followed in order */
+    Table entries;     /* where links are followed: each entry's number, by its key in `seen` */
 } FolderWalk;
 
 /* A file is known by its folder and name, so that two hard links stay two documents. The value is a
@@ -37,7 +45,8 @@ static bool check_new(FolderWalk *walk, uint64_t parent, const char *name, bool 
     *is_new = true;
     if (!walk->may_repeat)
         return true;
-    uint64_t *value = table_claim(&walk->seen, hash_bytes(name, strlen(name), parent), failure);
+    walk->last_key = hash_bytes(name, strlen(name), parent);
+    uint64_t *value = table_claim(&walk->seen, walk->last_key, failure);
     if (!value)
         return false;
     uint64_t second = hash_bytes(name, strlen(name), ~parent) >> 1;
@@ -55,7 +64,12 @@ static bool add_entry(FolderWalk *walk, InputEntry entry, Failure *failure) {
     }
     entry.argument = walk->argument;
     list->entries[list->count++] = entry;
-    return true;
+    if (!entry.in_folder || !walk->options->follows_links)
+        return true;
+    uint64_t *number = table_claim(&walk->entries, walk->last_key, failure);
+    if (number)
+        *number = list->count - 1;
+    return number != NULL;
 }
 
 /* Pushes an item on the stack, which owns its path. A NULL path is a failed allocation. */
@@ -67,19 +81,6 @@ static bool push(FolderWalk *walk, Pending item, Failure *failure) {
     }
     walk->pending[walk->pending_count++] = item;
     return true;
-}
-
-/* Counts a symbolic link that is not followed, and keeps or frees its path. */
-static void pass_link(FolderWalk *walk, char *path) {
-    InputList *list = walk->list;
-    bool is_wanted = !name_is_excluded(&walk->options->exclude, path, walk->root, true);
-    list->links += is_wanted;
-    if (is_wanted && (!list->first_link || strcmp(path, list->first_link) < 0)) {
-        free(list->first_link);
-        list->first_link = path;
-    } else {
-        free(path);
-    }
 }
 
 static bool push_child(FolderWalk *walk, DIR *folder, const Pending *parent,
@@ -99,20 +100,17 @@ static bool push_child(FolderWalk *walk, DIR *folder, const Pending *parent,
     if (type != DT_DIR && type != DT_REG && type != DT_LNK)
         return true;
     size_t room = strlen(parent->path) + strlen(child->d_name) + 2;
-    Pending item = {memory_new(room, 1, failure), type == DT_DIR, parent->parent};
+    Pending item = {memory_new(room, 1, failure), type == DT_DIR, type == DT_LNK, parent->parent};
     if (item.path)
         (void)stpcpy(stpcpy(stpcpy(item.path, parent->path), joint), child->d_name);
-    if (!item.path || type != DT_LNK)
-        return push(walk, item, failure);
-    pass_link(walk, item.path);
-    return true;
+    return push(walk, item, failure);
 }
 
 static int compare_backwards(const void *a, const void *b) {
     return strcmp(((const Pending *)b)->path, ((const Pending *)a)->path);
 }
 
-static bool push_children(FolderWalk *walk, Pending item, Failure *failure) {
+static bool push_children(FolderWalk *walk, Pending item, bool *is_new, Failure *failure) {
     DIR *folder = opendir(item.path);
     if (!folder)
         return fail_system(failure, errno, "%s", item.path);
@@ -120,7 +118,10 @@ static bool push_children(FolderWalk *walk, Pending item, Failure *failure) {
     bool ok = fstat(dirfd(folder), &status) == 0 || fail_system(failure, errno, "%s", item.path);
     item.parent = file_identity(&status);
     size_t first = walk->pending_count;
-    while (ok) {
+    *is_new = true;
+    if (ok && walk->options->follows_links)
+        ok = check_new(walk, item.parent + walk->argument, "/", is_new, failure);
+    while (ok && *is_new) {
         errno = 0;
         const struct dirent *child = readdir(folder); // NOLINT(concurrency-mt-unsafe): own stream
         if (!child) {
@@ -132,35 +133,6 @@ static bool push_children(FolderWalk *walk, Pending item, Failure *failure) {
     (void)closedir(folder);
     if (walk->pending_count > first)
         qsort(walk->pending + first, walk->pending_count - first, sizeof item, compare_backwards);
-    return ok;
-}
-
-static bool take_pending(FolderWalk *walk, Failure *failure) {
-    const Strings *include = &walk->options->include;
-    Pending item = walk->pending[--walk->pending_count];
-    bool is_wanted =
-        !name_is_excluded(&walk->options->exclude, item.path, walk->root, item.is_folder);
-    bool ok = cancel_check(walk->options->cancel, failure);
-    if (ok && is_wanted && item.is_folder) {
-        ok = push_children(walk, item, failure);
-    } else if (ok && is_wanted &&
-               (!include->count || name_matches_any(include, item.path, walk->root))) {
-        ok = check_new(walk, item.parent, strrchr(item.path, '/') + 1, &is_wanted, failure);
-        if (ok && is_wanted)
-            return add_entry(walk,
-                             (InputEntry){.path = item.path, .root = walk->root, .in_folder = true},
-                             failure);
-    }
-    free(item.path);
-    return ok;
-}
-
-static bool add_folder(FolderWalk *walk, char *path, Failure *failure) {
-    size_t size = strlen(path);
-    walk->root = size + (path[size - 1] != '/');
-    bool ok = push_children(walk, (Pending){path, true, 0}, failure);
-    while (ok && walk->pending_count)
-        ok = take_pending(walk, failure);
     return ok;
 }
 
@@ -181,6 +153,133 @@ static bool check_new_file(FolderWalk *walk, const char *path, const struct stat
     if (stat(slash == real ? "/" : real, &folder) != 0)
         return fail_system(failure, errno, "%s", path);
     return check_new(walk, file_identity(&folder), slash + 1, is_new, failure);
+}
+
+static bool is_included(const FolderWalk *walk, const char *path) {
+    const Strings *include = &walk->options->include;
+    return !include->count || name_matches_any(include, path, walk->root);
+}
+
+/* Adds a file of a folder to the list, which takes its path. */
+static bool add_found(FolderWalk *walk, char **path, Failure *failure) {
+    InputEntry entry = {.path = *path, .root = walk->root, .in_folder = true};
+    *path = NULL;
+    return add_entry(walk, entry, failure);
+}
+
+/* ---- Symbolic links ---- */
+
+/* Notes a link that no entry stands for, and may swap its path for one that is to be freed. */
+static void pass_link(InputList *list, char **path) {
+    if (list->first_link && strcmp(*path, list->first_link) >= 0)
+        return;
+    char *later = list->first_link;
+    list->first_link = *path;
+    *path = later;
+}
+
+static bool take_link(FolderWalk *walk, char **path, Failure *failure) {
+    Strings *links = &walk->links;
+    if (!walk->options->follows_links) {
+        walk->list->links++;
+        if (is_included(walk, *path))
+            warn_of_unfollowed_link(walk->list, walk->options, *path);
+        pass_link(walk->list, path);
+        return true;
+    }
+    if (!RESERVE(links->items, links->capacity, links->count + 1, failure))
+        return false;
+    links->items[links->count++] = *path;
+    *path = NULL;
+    return true;
+}
+
+static bool has_extension(const char *path) {
+    return strchr(strrchr(path, '/'), '.') != NULL;
+}
+
+/* A cache stores a file under its hash, and only the link to it says what format it has. */
+static void pass_second_name(FolderWalk *walk, char **path) {
+    uint64_t number = table_get(&walk->entries, walk->last_key);
+    InputEntry *entry = number == TABLE_ABSENT ? NULL : &walk->list->entries[number];
+    if (entry && entry->argument == walk->argument && !has_extension(entry->path) &&
+        has_extension(*path)) {
+        char *hashed = entry->path;
+        entry->path = *path;
+        *path = hashed;
+    } else {
+        pass_link(walk->list, path);
+    }
+    walk->list->repeated_links++;
+}
+
+static bool follow_link(FolderWalk *walk, char **path, Failure *failure) {
+    struct stat status;
+    bool is_new = true;
+    if (stat(*path, &status) != 0) {
+        if (errno != ENOENT && errno != ENOTDIR && errno != ELOOP)
+            return fail_system(failure, errno, "%s", *path);
+        return !is_included(walk, *path) ||
+               report_broken_link(walk->list, walk->options, *path, failure);
+    }
+    if (S_ISDIR(status.st_mode)) {
+        if (!push_children(walk, (Pending){.path = *path}, &is_new, failure))
+            return false;
+        walk->list->repeated_links += !is_new;
+        if (!is_new)
+            pass_link(walk->list, path);
+        return true;
+    }
+    if (!S_ISREG(status.st_mode) || !is_included(walk, *path))
+        return true;
+    if (!check_new_file(walk, *path, &status, &is_new, failure))
+        return false;
+    if (!is_new)
+        pass_second_name(walk, path);
+    return !is_new || add_found(walk, path, failure);
+}
+
+/* Compares paths name by name, so that what is in a folder comes before the folder's neighbours. */
+static int compare_as_walked(const void *left, const void *right) {
+    const uint8_t *a = (const uint8_t *)((const InputEntry *)left)->path;
+    const uint8_t *b = (const uint8_t *)((const InputEntry *)right)->path;
+    for (; *a && *a == *b; a++)
+        b++;
+    return (*a == '/' ? 1 : 2 * *a) - (*b == '/' ? 1 : 2 * *b);
+}
+
+/* ---- Arguments ---- */
+
+static bool take_pending(FolderWalk *walk, Failure *failure) {
+    Pending item = walk->pending[--walk->pending_count];
+    bool is_wanted = !name_is_excluded(&walk->options->exclude, item.path, walk->root,
+                                       item.is_folder || item.is_link);
+    bool ok = cancel_check(walk->options->cancel, failure);
+    if (ok && is_wanted && item.is_folder)
+        ok = push_children(walk, item, &is_wanted, failure);
+    else if (ok && is_wanted && item.is_link)
+        ok = take_link(walk, &item.path, failure);
+    else if (ok && is_wanted && is_included(walk, item.path))
+        ok = check_new(walk, item.parent, strrchr(item.path, '/') + 1, &is_wanted, failure) &&
+             (!is_wanted || add_found(walk, &item.path, failure));
+    free(item.path);
+    return ok;
+}
+
+static bool add_folder(FolderWalk *walk, char *path, Failure *failure) {
+    InputList *list = walk->list;
+    size_t size = strlen(path);
+    size_t first_entry = list->count, first_link = walk->links.count;
+    walk->root = size + (path[size - 1] != '/');
+    bool is_new = true;
+    bool ok = push_children(walk, (Pending){.path = path}, &is_new, failure);
+    for (size_t link = first_link; ok && (walk->pending_count || link < walk->links.count);)
+        ok = walk->pending_count ? take_pending(walk, failure)
+                                 : follow_link(walk, &walk->links.items[link++], failure);
+    if (ok && walk->links.count > first_link && list->count > first_entry)
+        qsort(list->entries + first_entry, list->count - first_entry, sizeof *list->entries,
+              compare_as_walked);
+    return ok;
 }
 
 static bool add_argument(FolderWalk *walk, const InputArgument *argument, Failure *failure) {
@@ -205,51 +304,23 @@ static bool add_argument(FolderWalk *walk, const InputArgument *argument, Failur
     return (entry.path || !name) && add_entry(walk, entry, failure);
 }
 
-/* A glob may still match a member of an archive that was named. */
-static bool may_match(const InputList *list, char *glob) {
-    for (const InputEntry *entry = list->entries; entry < list->entries + list->count; entry++) {
-        if (entry->source)
-            continue;
-        if (entry->is_pipe || (!entry->in_folder && name_meaning(entry->path).format->is_archive) ||
-            name_matches_any(&(Strings){&glob, 1, 1}, entry->path, entry->root))
-            return true;
-    }
-    return false;
-}
-
-/* Warns of arguments and globs that led to no file. */
-static void warn_of_arguments(const InputList *list, const InputArgument *arguments, size_t count,
-                              const InputOptions *options) {
-    bool has_folder = list->count == 0;
-    for (size_t i = 0; i < list->count && !has_folder; i++)
-        has_folder = list->entries[i].in_folder || list->count < count;
-    for (size_t i = 0; count && has_folder && i < options->include.count; i++)
-        if (!may_match(list, options->include.items[i]))
-            input_warn(options, "--include '%s' matches no file", options->include.items[i]);
-    if (list->count || count == 0)
-        return;
-    const char *others = count > 1 ? " or in the other folders" : "";
-    if (list->first_link)
-        input_warn(options,
-                   "no file to read in %s%s; a symbolic link such as %s is followed only if it is "
-                   "named, as by FOLDER/*",
-                   arguments->name, others, list->first_link);
-    else
-        input_warn(options, "no file to read in %s%s", arguments->name, others);
-}
-
 bool input_list_build(InputList *list, const InputArgument *arguments, size_t count,
                       const InputOptions *options, Failure *failure) {
     Charset charset; /* a mistyped encoding is bad usage even with nothing to read */
     bool ok = charset_open(&charset, options->encoding, failure);
     charset_close(&charset);
-    FolderWalk walk = {.list = list, .options = options, .may_repeat = count > 1};
+    FolderWalk walk = {
+        .list = list, .options = options, .may_repeat = count > 1 || options->follows_links};
     for (; ok && walk.argument < count; walk.argument++)
         ok = add_argument(&walk, &arguments[walk.argument], failure);
     while (walk.pending_count)
         free(walk.pending[--walk.pending_count].path);
     free(walk.pending);
+    for (size_t i = 0; i < walk.links.count; i++)
+        free(walk.links.items[i]);
+    free(walk.links.items);
     table_free(&walk.seen);
+    table_free(&walk.entries);
     if (ok)
         warn_of_arguments(list, arguments, count, options);
     return ok && check_text_fields(list, options, failure);

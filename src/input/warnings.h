@@ -11,7 +11,19 @@ typedef enum {
     WARNING_LONE_CHAT,
     WARNING_UNNAMED_RECORDS,
     WARNING_STRAY_NAME,
-    WARNING_DOUBTFUL_RECORD,
+    WARNING_SWALLOWED_ROWS,
+    WARNING_SHORT_ROW,
+    WARNING_LONG_ROW,
+    WARNING_DELIMITER,
+    WARNING_TABLE_LAYOUT,
+    WARNING_WRAPPED_RECORDS,
+    WARNING_NO_RECORDS,
+    WARNING_DOUBLE_BYTE,
+    WARNING_WET_TYPE,
+    WARNING_WET_LINE_ENDS,
+    WARNING_UNFOLLOWED_LINK,
+    WARNING_BROKEN_LINK,
+    WARNING_POINTER,
     WARNING_LOST_MEMBER,
     WARNING_REPEATED_MEMBER,
     WARNING_SPLIT_SAMPLE,
@@ -22,10 +34,17 @@ typedef enum {
     WARNING_PACKED,
 } InputWarning;
 
+/* A format's warning that it may have misread a file or a record. The place goes before it. */
+typedef struct {
+    InputWarning warning;
+    const char *text;
+} Doubt;
+
 /* Returns true the first time that any thread asks about this warning. */
 static inline bool warning_is_due(InputList *list, InputWarning warning) {
-    unsigned bit = 1U << warning;
-    return !(__atomic_fetch_or(&list->warned, bit, __ATOMIC_RELAXED) & bit);
+    uint64_t bit = (uint64_t)1 << warning;
+    return !(__atomic_load_n(&list->warned, __ATOMIC_RELAXED) & bit) &&
+           !(__atomic_fetch_or(&list->warned, bit, __ATOMIC_RELAXED) & bit);
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "options/parse.h"
 
+#include "base/guess.h"
 #include "options/numbers.h"
 #include "options/table.h"
 #include "options/word_list.h"

@@ -41,7 +41,8 @@ typedef struct {
 
     unsigned input_format; /* InputFormat */
     Strings text_fields, include, exclude;
-    char *id_field, *encoding;
+    char *id_field, *encoding, *records;
+    bool no_header, follow_links;
     char delimiter;
     unsigned on_error; /* 0: stop, 1: skip */
 

@@ -146,6 +146,18 @@ static const Option OPTIONS[] = {
     {{"against-id-field", 0, "FIELD", NULL, "as --id-field", REFERRING, INPUT,
       "The field or column that names a reference.", 0},
      FIELD(STRING, against_id_field)},
+    {{"records", 0, "PATH", NULL, "the one array of records, in a JSON file that is named",
+      SKETCHING, INPUT,
+      "The array within a JSON file that holds the records, as data or response.docs.", 0},
+     FIELD(STRING, records)},
+    {{"no-header", 0, NULL, NULL, NULL, SKETCHING, INPUT,
+      "CSV and TSV inputs have no header. Columns go by number from 1, and by default the text is "
+      "the whole row.",
+      0},
+     FIELD(SWITCH, no_header)},
+    {{"follow-links", 0, NULL, NULL, NULL, SKETCHING, INPUT,
+      "In folders, follow symbolic links. A file with several names is read once.", 0},
+     FIELD(SWITCH, follow_links)},
     {{"include", 0, "GLOB", NULL, NULL, READING, INPUT,
       "In folders, read only the files that match.", 1},
      FIELD(STRING, include)},
@@ -250,8 +262,7 @@ size_t option_row(const char *name) {
     return row;
 }
 
-/* In a list, a command of two words has a hyphen between them. */
-static bool is_among(const char *command, const char *list) {
+bool command_is_among(const char *command, const char *list) {
     char word[32];
     (void)snprintf(word, sizeof word, "%s", command);
     char *space = strchr(word, ' ');
@@ -261,19 +272,19 @@ static bool is_among(const char *command, const char *list) {
 }
 
 bool option_applies(const Option *option, const char *command) {
-    return is_among(command, option->about.commands);
+    return command_is_among(command, option->about.commands);
 }
 
 bool command_writes_records(const char *command) {
-    return is_among(command, "filter stage-write");
+    return command_is_among(command, "filter stage-write");
 }
 
 const char *command_formats(const char *command) {
-    if (is_among(command, "find pairs query stage-cluster"))
+    if (command_is_among(command, "find pairs query stage-cluster"))
         return "text jsonl csv tsv";
-    if (is_among(command, "leaks"))
+    if (command_is_among(command, "leaks"))
         return "text jsonl csv tsv html";
     if (command_writes_records(command))
         return "jsonl text csv tsv";
-    return is_among(command, "report") ? "text json html" : "text json";
+    return command_is_among(command, "report") ? "text json html" : "text json";
 }

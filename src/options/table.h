@@ -32,7 +32,8 @@ const Option *option_at(size_t row);
 /* Returns the row of that name; one past the last if there is none. */
 size_t option_row(const char *name);
 
-/* `command` is as the user types it: "index add". */
+/* `command` is as the user types it: "index add". In a list, it has a hyphen between its words. */
+bool command_is_among(const char *command, const char *list);
 bool option_applies(const Option *option, const char *command);
 
 /* Whether its output is the kept records, which leaves --format to the log of removals. */

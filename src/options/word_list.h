@@ -1,4 +1,4 @@
-/* Lists of words between spaces, as the option table holds them, and the word that a user meant. */
+/* Lists of words between spaces, as the option table holds them. */
 #ifndef DEDUP_OPTIONS_WORD_LIST_H
 #define DEDUP_OPTIONS_WORD_LIST_H
 
@@ -14,14 +14,5 @@ size_t words_find(const char *list, Slice word);
 
 /* Appends "a, b or c" to the message. */
 void words_append(Failure *failure, const char *list);
-
-/* Set `typed`, zero the rest, and offer every word that it might be. */
-typedef struct {
-    const char *typed;
-    Slice best; /* data is NULL while nothing has come close */
-    size_t distance;
-} Guess;
-
-void guess_offer(Guess *guess, Slice word);
 
 #endif

@@ -137,12 +137,14 @@ static void write_remarks(const Stats *stats, Sink *sink) {
         {"piped_lines", "line",
          " of piped plain text read as one document each; see --input-format"},
         {"plain_files", ".json or .csv file",
-         " without a text field read as plain text; see --text-field"},
+         " without a text field read as plain text; see --text-field and --records"},
         {"blank", "blank document", " matched with nothing"},
         {"damaged", "damaged record", " skipped"},
         {"binary", "binary file", " skipped"},
         {"hidden", "hidden name", " skipped"},
-        {"links", "link", " skipped; only those named as inputs are followed"},
+        {"links", "link", " skipped; --follow-links follows those in folders"},
+        {"repeated_links", "link", " led to what is read under another name"},
+        {"unread_records", "WET record", " skipped for a type other than conversion"},
     };
     for (size_t i = 0; i < COUNT_OF(remarks); i++) {
         if (count_of(stats, remarks[i].key)) {

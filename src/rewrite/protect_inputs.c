@@ -23,7 +23,9 @@ static bool guard_list(const InputList *list, const Table *targets, Failure *fai
 /* Globs are not applied, so that all of a folder is safe. A stage may run where the path is not. */
 static bool guard_paths(const RewriteJob *job, const Strings *paths, const Table *targets,
                         Failure *failure) {
-    const InputOptions options = {.cancel = job->options->cancel};
+    const InputOptions options = {.follows_links = job->options->follows_links,
+                                  .skip_damaged = true,
+                                  .cancel = job->options->cancel};
     bool ok = true;
     for (size_t i = 0; ok && i < paths->count; i++) {
         InputList list = {0};

@@ -84,6 +84,9 @@ static bool take_record(RecordWriter *writer, const FileFormat *format, RecordKi
         return buffer_append(&writer->comma, bytes.data, bytes.size, failure);
     case RECORD_CLOSING:
         return buffer_append(&writer->closing, bytes.data, bytes.size, failure);
+    case RECORD_WRAPPING:
+        writer->has_item = false;
+        return extend_run(writer, bytes, failure);
     default:
         return format->separator ? write_item(writer, format->separator, bytes, failure)
                                  : write_record(writer, format, bytes, failure);
@@ -132,7 +135,9 @@ bool stream_form_admit(StreamForm *stream, InputForm form, const char *title, Fa
                        format_at(held.format)->noun, stream->title);
     else
         failure_append(failure, "this file as well as %s, which has a different %s", stream->title,
-                       form.encoding != held.encoding ? "encoding" : "header");
+                       form.encoding != held.encoding                   ? "encoding"
+                       : format_at(form.format) == &JSON_WRAPPED_FORMAT ? "wrapping"
+                                                                        : "header");
     failure_append(failure,
                    "; write to a folder with -o FOLDER/ or to an archive with -o FILE.tar");
     if (!is_whole)

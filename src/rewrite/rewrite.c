@@ -73,8 +73,11 @@ Rewriter *rewriter_open(const RewriteJob *job, Failure *failure) {
         ok = (rewriter->sink = job->open_sink(job->context, failure)) != NULL;
     if (ok && job->list->first_link && rewriter_is_wanted(rewriter))
         input_warn(job->options,
-                   "%s and any other symbolic link in a folder is left out of the output; a link "
-                   "is followed if it is named as an input",
+                   job->options->follows_links
+                       ? "%s is left out of the output, as is any other link to what is read under "
+                         "another name"
+                       : "%s and any other symbolic link in a folder is left out of the output; "
+                         "--follow-links reads and writes what they lead to",
                    job->list->first_link);
     rewriter->router = (Router){.compressors = job->compressors,
                                 .temp_dir = job->options->temp_dir,

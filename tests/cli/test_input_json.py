@@ -183,4 +183,4 @@ def test_an_object_broken_over_lines_by_hand(tmp_path):
 
 def test_a_mistyped_second_field_is_pointed_out():
     run = dedup("--text-field", "title", "--text-field", "bdy", stdin='{"title":"a","body":"b"}')
-    assert 'no field "bdy"' in run.stderr
+    assert 'no record has the field "bdy"' in run.stderr

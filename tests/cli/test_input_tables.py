@@ -87,7 +87,7 @@ def test_another_delimiter_can_be_named(tmp_path):
     [
         ("2,b, c", "3 cells and the header has 2"),
         ("2", "before its text"),
-        ('2,"b \\"c\\" d"', "not doubled"),
+        ('2,"b "c" d"', "not doubled"),
         ('2,"b', "never closed"),
     ],
 )

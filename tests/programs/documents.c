@@ -46,6 +46,8 @@ static bool set_option(InputOptions *options, char *argument, bool *is_quiet) {
         options->rank_field = value;
     else if ((value = value_of(argument, "encoding")))
         options->encoding = value;
+    else if ((value = value_of(argument, "header")))
+        options->lacks_header = strcmp(value, "no") == 0;
     else if ((value = value_of(argument, "skip")))
         options->skip_damaged = true;
     else if ((value = value_of(argument, "quiet")))

@@ -1,16 +1,13 @@
 #include "engine/job/execute.h"
 
+#include "engine/job/few_documents.h"
 #include "engine/job/notify.h"
 #include "engine/job/output_guard.h"
-#include "input/file_names.h"
-#include "options/word_list.h"
+#include "options/table.h"
 #include "output/summary.h"
-
-#include <sys/stat.h>
 
 typedef struct {
     Job *job;
-    const char *name;
     Command *command;
     void *argument;
 } CommandCall;
@@ -19,6 +16,7 @@ static void forget_run(Job *job) {
     job->stats.count = 0;
     job->notes.size = job->stats_json.size = job->summary.size = 0;
     job->lost_note = false;
+    job->files_read.count = 0;
     table_free(&job->warnings);
     atomic_store(&job->next_progress, 0);
 }
@@ -50,24 +48,9 @@ static bool finish_stats(Job *job, Sink *stats, Failure *failure) {
     return sink_publish(stats, failure);
 }
 
-/* Nobody looks for duplicates among one document, so its lines were probably meant. */
-static void hint_at_lines(Job *job, const char *command) {
-    const InputArgument *input = job->inputs.items;
-    struct stat status;
-    if (words_find("find pairs filter report", slice_of(command)) == WORD_ABSENT ||
-        job->inputs.count != 1 || job->references.count || input->source ||
-        job->settings.input_format != INPUT_AUTO || dedup_job_stat(job, "documents") != 1 ||
-        stat(input->name, &status) != 0 || !S_ISREG(status.st_mode))
-        return;
-    const FileFormat *named = name_meaning(input->name).format;
-    if (named == &NO_FORMAT || named == &TEXT_FORMAT)
-        job_note(job, "%s is one document; to compare its lines, add --input-format lines",
-                 input->name);
-}
-
 /* The command cannot be given a source with no name, which is in a caller's memory. */
-static void point_to_explain(Job *job, const char *command) {
-    if (words_find("find filter", slice_of(command)) == WORD_ABSENT || job->settings.stream ||
+static void point_to_explain(Job *job) {
+    if (!command_is_among(job->command, "find filter") || job->settings.stream ||
         job->settings.leaks || !(dedup_job_stat(job, "duplicates") > 0))
         return;
     for (size_t i = 0; i < job->inputs.count; i++)
@@ -87,8 +70,8 @@ static bool run_command(const CommandCall *call, Failure *failure) {
     sink_free(job->report);
     job->report = NULL;
     if (ok) {
-        hint_at_lines(job, call->name);
-        point_to_explain(job, call->name);
+        few_documents_warn(job);
+        point_to_explain(job);
     }
     job_measure(job, "seconds", round((clock_seconds() - start) * 1e6) / 1e6);
     ok = ok && finish_stats(job, stats, failure);
@@ -111,9 +94,10 @@ static bool run_call(void *context, Failure *failure) {
 }
 
 dedup_status job_run(Job *job, const char *name, Command *command, void *argument) {
-    CommandCall call = {job, name, command, argument};
+    CommandCall call = {job, command, argument};
     Failure *failure = &job->failure;
     *failure = (Failure){0};
+    job->command = name;
     forget_run(job);
     bool ok = cancel_check(&job->cancel, failure) &&
               settings_prepare(&job->settings, name, failure) && job_guard_outputs(job, failure) &&

@@ -14,6 +14,13 @@ typedef struct {
     size_t count, capacity;
 } Arguments;
 
+/* The input files that a command read, as few_documents.h needs them after their list is gone. */
+typedef struct {
+    size_t count;
+    char title[KIB];           /* of the only one */
+    const char *noun, *advice; /* if that is a text: see text_shape.h */
+} FilesRead;
+
 typedef struct dedup_job {
     Settings settings;
     Arguments inputs;
@@ -37,6 +44,9 @@ typedef struct dedup_job {
     Buffer stat_list; /* the JSON of the one statistic that is a list */
     Buffer notes;
     bool lost_note; /* for want of memory */
+
+    const char *command; /* that is running, or ran last */
+    FilesRead files_read;
 
     CompressorPool *compressors; /* of all its outputs, while a command runs */
     Sink *report;                /* from job_open_report, while the command runs */

@@ -2,6 +2,7 @@
 
 #include "engine/group_check.h"
 #include "engine/index_options.h"
+#include "engine/job/few_documents.h"
 #include "engine/references.h"
 #include "ingest/index_import.h"
 #include "ingest/pipeline.h"
@@ -221,10 +222,15 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
     job_count(job, "skipped", counters->inputs.damaged + counters->inputs.binary);
     job_count(job, "damaged", counters->inputs.damaged);
     job_count(job, "binary", counters->inputs.binary);
-    if (data->inputs.hidden) /* a stage that lists no folder cannot know these two */
+    if (data->inputs.hidden) /* a stage that lists no folder cannot know these */
         job_count(job, "hidden", data->inputs.hidden);
     if (data->inputs.links)
         job_count(job, "links", data->inputs.links);
+    if (data->inputs.repeated_links)
+        job_count(job, "repeated_links", data->inputs.repeated_links);
+    if (data->inputs.unread_records)
+        job_count(job, "unread_records", data->inputs.unread_records);
+    few_documents_note(job, &data->inputs, &config->input);
     job_count(job, "plain_files", counters->inputs.plain);
     job_count(job, "piped_lines", counters->inputs.by_lines);
     job_count(job, "bytes", counters->inputs.bytes);

@@ -1,11 +1,11 @@
-/* CSV and TSV. A table's header and delimiter are found by looking for the row that names a text
- * column, which may follow a title. */
+#include "input/format/csv.h"
+
 #include "hash/mix.h"
-#include "input/format/csv_cells.h"
+#include "input/format/csv_columns.h"
 
 #define MAX_OPENING_BYTES MIB
 
-enum { DELIMITERS = 4, MAX_HEADER_LINES = 8, MAX_TITLE_ROWS = 20 };
+enum { DELIMITERS = 4, MAX_HEADER_LINES = 8, MAX_TITLE_ROWS = 20, MAX_SAMPLED_LINES = 40 };
 
 typedef struct {
     bool is_found;
@@ -138,15 +138,18 @@ static bool refuse_table(Parser *parser, const OpenFile *opened, const CsvHeader
     failure_set(failure, FAILURE_INPUT, "%s:%llu: ", opened->stream->title,
                 (unsigned long long)count_lines((Slice){head.data, header->start}) + 1);
     fields_explain(parser->options, "column", &parser->cells, failure);
-    failure_append(failure, parser->cells.count > 1
-                                ? ", or read a file with no header with --input-format lines"
-                                : ", or name the delimiter with --delimiter");
+    if (parser->cells.count == 1)
+        failure_append(failure, ", or name the delimiter with --delimiter");
+    /* --no-header would apply to the inputs as well. */
+    failure_append(failure,
+                   parser->options->role == ROLE_INPUT
+                       ? "; if this row is no header, give --no-header, and columns by number"
+                       : "; if this row is no header, put one above it");
     return false;
 }
 
-/* Makes the file a table with this header, whose names are in the parser's cells. */
-static bool adopt_header(Parser *parser, const CsvHeader *header, OpenFile *opened,
-                         Failure *failure) {
+/* Makes the file a table with the parser's header, whose names are in its cells. */
+static void make_table(const Parser *parser, const CsvHeader *header, OpenFile *opened) {
     const Slices *names = &parser->cells;
     FileInfo *info = &opened->info;
     info->may_lack_quoting = header->delimiter == '\t' ||
@@ -157,17 +160,129 @@ static bool adopt_header(Parser *parser, const CsvHeader *header, OpenFile *open
     for (size_t i = 0; i < names->count; i++)
         info->header_hash =
             hash_bytes(names->items[i].data, names->items[i].size, info->header_hash);
+    opened->cutter = (Cutter){.newline = header->newline,
+                              .delimiter = header->delimiter,
+                              .columns = names->count,
+                              .header = buffer_slice(&parser->header),
+                              .is_header_made_up = parser->options->lacks_header,
+                              .opening = header->opening};
+}
+
+static bool adopt_header(Parser *parser, const CsvHeader *header, OpenFile *opened,
+                         Failure *failure) {
     if (!buffer_append(&parser->header, stream_ahead(opened->stream).data + header->start,
                        header->size, failure))
         return false;
-    opened->cutter = (Cutter){.newline = header->newline,
-                              .delimiter = header->delimiter,
-                              .header = buffer_slice(&parser->header),
-                              .opening = header->opening};
+    make_table(parser, header, opened);
     return true;
 }
 
+/* ---- Tables with no header ---- */
+
+/* Samples the rows in `head`, or if the first is longer in as much as that takes. */
+static bool sample_rows(const Parser *parser, ByteStream *stream, size_t size,
+                        const CsvHeader *header, TableSample *sample, Failure *failure) {
+    Slice head = {stream_ahead(stream).data, size};
+    for (bool is_last = false;; is_last = head.size < size) {
+        *sample = csv_sample(head, header->delimiter, header->newline, is_last);
+        if (sample->rows || is_last || head.size > record_limit(parser->options))
+            return true;
+        size = greatest(2 * size, HEAD_BYTES);
+        if (!stream_peek(stream, size, &head, failure))
+            return false;
+    }
+}
+
+/* The delimiter is the one under which the first rows agree best in their number of cells. */
+static bool choose_by_rows(Parser *parser, OpenFile *opened, size_t size, CsvHeader *header,
+                           TableSample *best, Failure *failure) {
+    static const Doubt several = {
+        WARNING_DELIMITER, "its first rows fit several delimiters, of which the first of , ; "
+                           "and | is taken; name the right one with --delimiter"};
+    CsvHeader trial = *header;
+    header->delimiter = NO_DELIMITER;
+    *best = (TableSample){.columns = 1, .odd_rows = SIZE_MAX};
+    const char *candidates = opened->info.format == &TSV_FORMAT ? "\t" : "\t,;|";
+    for (; *candidates && header->delimiter != '\t'; candidates++) {
+        TableSample sample;
+        trial.delimiter = *candidates;
+        if (!sample_rows(parser, opened->stream, size, &trial, &sample, failure))
+            return false;
+        if (sample.columns < 2 || sample.odd_rows > best->odd_rows ||
+            (*candidates != '\t' && sample.odd_rows * 2 >= sample.rows))
+            continue;
+        opened->doubt = sample.odd_rows == best->odd_rows ? several : (Doubt){0};
+        if (sample.odd_rows < best->odd_rows) {
+            *best = sample;
+            header->delimiter = *candidates;
+        }
+    }
+    return true;
+}
+
+/* A tab in the first line settles the delimiter, so a slow pipe need send no more. */
+static bool measure_table(Parser *parser, OpenFile *opened, CsvHeader *header, size_t *columns,
+                          Failure *failure) {
+    ByteStream *stream = opened->stream;
+    Slice head = slice_of("");
+    if (!stream_peek_line(stream, MAX_OPENING_BYTES, &head, failure))
+        return false;
+    bool is_settled = parser->options->delimiter || memchr(head.data, '\t', head.size);
+    if (!read_line_end(stream, head, header, failure))
+        return false;
+    head.size = header->opening;
+    header->opening = 0;
+    for (size_t lines = 1; !is_settled && lines < MAX_SAMPLED_LINES; lines++)
+        if (!stream_peek_line(stream, MAX_OPENING_BYTES, &head, failure))
+            return false;
+    TableSample sample;
+    header->delimiter = parser->options->delimiter;
+    if (header->delimiter ? !sample_rows(parser, stream, head.size, header, &sample, failure)
+                          : !choose_by_rows(parser, opened, head.size, header, &sample, failure))
+        return false;
+    *columns = greatest(sample.columns, 1);
+    return true;
+}
+
+static bool open_without_header(Parser *parser, OpenFile *opened, Failure *failure) {
+    CsvHeader header = {0};
+    size_t columns = 0;
+    Slice words;
+    if (!peek_words(opened->stream, &words, failure))
+        return false;
+    if (words.size == 0 && opened->stream->is_drained &&
+        slice_trim(stream_ahead(opened->stream)).size == 0) {
+        opened->info.format = &JSON_LINES_FORMAT; /* in which blank lines are no documents either */
+        return true;
+    }
+    if (!measure_table(parser, opened, &header, &columns, failure))
+        return false;
+    for (size_t column = 1; column <= columns; column++)
+        if (!buffer_printf(&parser->header, failure, "%.*s\"%zu\"", column > 1, &header.delimiter,
+                           column))
+            return false;
+    if (!buffer_pad(&parser->header, failure) ||
+        !csv_choose_columns(parser, buffer_slice(&parser->header), header.delimiter, failure))
+        return false;
+    if (parser->columns.text_count) {
+        make_table(parser, &header, opened);
+        return true;
+    }
+    opened->is_plain = opened->may_be_plain;
+    if (opened->is_plain)
+        return true;
+    return fail(failure, FAILURE_INPUT,
+                "%s: its first row has %zu column%s, and under --no-header --text-field takes a "
+                "number from 1 to that%s",
+                opened->stream->title, columns, columns > 1 ? "s" : "",
+                parser->options->delimiter ? "" : "; if it has more, name the --delimiter");
+}
+
+/* ---- The formats ---- */
+
 static bool open_table(Parser *parser, OpenFile *opened, Failure *failure) {
+    if (parser->options->lacks_header)
+        return open_without_header(parser, opened, failure);
     CsvHeader header;
     if (!find_header(parser, opened, MAX_TITLE_ROWS, &header, failure))
         return false;
@@ -182,51 +297,31 @@ static bool open_table(Parser *parser, OpenFile *opened, Failure *failure) {
     return opened->is_plain || refuse_table(parser, opened, &header, failure);
 }
 
-/* Warns of records under a title or a comment, which could as well be lines that mention them. */
-static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failure *failure) {
+bool csv_open_if_headed(Parser *parser, OpenFile *opened, Failure *failure) {
+    CsvHeader header;
+    return find_header(parser, opened, 1, &header, failure) &&
+           (!header.is_found || header.delimiter == NO_DELIMITER ||
+            adopt_header(parser, &header, opened, failure));
+}
+
+bool csv_find_later_header(Parser *parser, const OpenFile *opened, bool *is_found,
+                           Failure *failure) {
     CsvHeader header;
     if (!find_header(parser, opened, MAX_TRIED_RECORDS, &header, failure))
         return false;
-    const char *format = header.is_found && header.delimiter != NO_DELIMITER ? "csv" : NULL;
-    Slice head = {0};
-    for (size_t tried = 0, start = 0; !format && tried < MAX_TRIED_RECORDS; tried++) {
-        if (!stream_peek_line(opened->stream, MAX_PEEKED_LINE, &head, failure))
-            return false;
-        Slice line = slice_trim(slice_after(head, start));
-        if (JSON_LINES_FORMAT.sniff(line) || slice_is_loosely(line, "{"))
-            format = "jsonl";
-        start = head.size;
-    }
-    if (format)
-        input_warn(parser->options,
-                   "%s is read as plain lines, though records seem to follow its first line; "
-                   "say which with --input-format %s or --input-format lines",
-                   opened->stream->title, format);
+    *is_found = header.is_found && header.delimiter != NO_DELIMITER;
     return true;
 }
 
-/* A pipe is a table if its first line names a text column, or is Excel's note of the delimiter. */
-static bool open_table_or_lines(Parser *parser, OpenFile *opened, Failure *failure) {
-    Slice words;
-    if (!peek_words(opened->stream, &words, failure))
-        return false;
-    const InputOptions *options = parser->options;
-    if (options->text_fields.count || options->delimiter ||
-        (slice_starts(words, "sep=") && words.size <= strlen("sep=;")))
-        return open_table(parser, opened, failure);
-    CsvHeader header;
-    if (!find_header(parser, opened, 1, &header, failure))
-        return false;
-    if (header.is_found && header.delimiter != NO_DELIMITER)
-        return adopt_header(parser, &header, opened, failure);
-    opened->info.format = &LINES_FORMAT;
-    opened->info.is_lines_by_default = true;
-    return options->is_eager || warn_of_later_records(parser, opened, failure);
-}
-
 static bool begin_table(Parser *parser, Slice header, Failure *failure) {
-    return parser_decode(parser, parser->file->encoding, &header, failure) &&
-           csv_choose_columns(parser, header, parser->file->delimiter, failure);
+    if (!parser_decode(parser, parser->file->encoding, &header, failure) ||
+        !csv_choose_columns(parser, header, parser->file->delimiter, failure))
+        return false;
+    if (parser_tally(parser, parser->columns.found, parser->columns.missed))
+        for (size_t i = 0; i < parser->cells.count; i++)
+            field_names_add(&parser->fields.names, slice_of(""),
+                            slice_trim(parser->cells.items[i]));
+    return true;
 }
 
 const FileFormat CSV_FORMAT = {.noun = "a table",
@@ -245,4 +340,3 @@ const FileFormat TSV_FORMAT = {.option = INPUT_TSV,
                                .has_fields = true,
                                .open = open_table,
                                .parse = csv_parse};
-const FileFormat TABLE_OR_LINES_FORMAT = {.open = open_table_or_lines};

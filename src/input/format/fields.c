@@ -1,5 +1,6 @@
 #include "input/format/fields.h"
 
+#include "base/guess.h"
 #include "base/utf8.h"
 
 #include <utf8proc.h>
@@ -61,18 +62,57 @@ static void append_name(const char *joint, Slice name, Failure *failure) {
     failure_append(failure, "%s\"%.*s%s\"", joint, (int)size, shown, name.size ? "..." : "");
 }
 
+void field_names_add(FieldNames *names, Slice parent, Slice name) {
+    size_t size = parent.size + (parent.size > 0) + name.size;
+    if (names->count == MAX_SAMPLED_NAMES || size >= sizeof names->text - names->size ||
+        memchr(name.data, 0, name.size) || memchr(parent.data, 0, parent.size))
+        return;
+    char *to = mempcpy(names->text + names->size, parent.data, parent.size);
+    if (parent.size)
+        *to++ = '.';
+    *(char *)mempcpy(to, name.data, name.size) = '\0';
+    names->size += size + 1;
+    names->count++;
+    names->outer_count += parent.size == 0;
+}
+
+bool fields_suggest(const char *wanted, const Slices *names, Failure *message) {
+    Guess guess = {.typed = wanted};
+    for (size_t i = 0; i < names->count; i++)
+        guess_offer(&guess, names->items[i]);
+    /* The start of a path is the field that the user knows of already. */
+    if (!guess.best.data || (strlen(wanted) > guess.best.size &&
+                             memcmp(wanted, guess.best.data, guess.best.size) == 0 &&
+                             strchr(".[", wanted[guess.best.size])))
+        return false;
+    append_name("; did you mean ", guess.best, message);
+    failure_append(message, "?");
+    return true;
+}
+
+void fields_list(const Slices *names, Failure *message) {
+    for (size_t i = 0; i < least(names->count, MAX_NAMES_SHOWN); i++)
+        append_name(i ? ", " : "; there are ", names->items[i], message);
+    if (names->count > MAX_NAMES_SHOWN)
+        failure_append(message, " and %zu more", names->count - MAX_NAMES_SHOWN);
+    if (names->count == 0)
+        failure_append(message, "; there are none");
+}
+
 void fields_explain(const InputOptions *options, const char *noun, const Slices *names,
                     Failure *failure) {
-    size_t count = names->count;
     const Strings *sought = text_fields(options);
     failure_append(failure, "no %s is named ", noun);
     for (size_t i = 0; i < sought->count; i++) {
         const char *joint = i + 1 == sought->count ? " or " : ", ";
         failure_append(failure, "%s\"%s\"", i ? joint : "", sought->items[i]);
     }
-    for (size_t i = 0; i < least(count, MAX_NAMES_SHOWN); i++)
-        append_name(i ? ", " : "; there are ", names->items[i], failure);
-    if (count > MAX_NAMES_SHOWN)
-        failure_append(failure, " and %zu more", count - MAX_NAMES_SHOWN);
-    failure_append(failure, count ? "; choose with --text-field" : "; there are none");
+    fields_list(names, failure);
+    bool are_utf8 = true;
+    for (size_t i = 0; i < names->count; i++)
+        are_utf8 &= utf8_is_valid(names->items[i].data, slice_end(names->items[i]));
+    if (!are_utf8)
+        failure_append(failure, "; these are not UTF-8, so name their encoding with --encoding");
+    if (names->count)
+        failure_append(failure, "; choose with --text-field");
 }

@@ -37,6 +37,20 @@ static inline Slice id_field(const InputOptions *options) {
     return slice_of(options->id_field ? options->id_field : "id");
 }
 
+/* The bits of a FieldTally. Text fields past the 63rd have none. */
+#define ID_FIELD_BIT ((uint64_t)1 << 63)
+
+static inline uint64_t text_field_bit(size_t field) {
+    return field < 63 ? (uint64_t)1 << field : 0;
+}
+
+/* Adds a record's field, or with a `parent` that is not empty one within it, if there is room. */
+void field_names_add(FieldNames *names, Slice parent, Slice name);
+
+/* These end a message: with the name nearest to `wanted` if one is near, and with all the names. */
+bool fields_suggest(const char *wanted, const Slices *names, Failure *message);
+void fields_list(const Slices *names, Failure *message);
+
 /* Ends a message with the text fields that were sought, the `names` that are there, and advice. */
 void fields_explain(const InputOptions *options, const char *noun, const Slices *names,
                     Failure *failure);

@@ -11,7 +11,7 @@ static const FileFormat *const FORMATS[] = {
     [3] = &LINES_FORMAT,      [4] = &JSON_LINES_FORMAT, [5] = &JSON_OBJECTS_FORMAT,
     [6] = &JSON_ARRAY_FORMAT, [7] = &CSV_FORMAT,        [8] = &WET_FORMAT,
     [9] = &BINARY_FORMAT,     [10] = &TAR_FORMAT,       [11] = &ZIP_FORMAT,
-    [12] = &SOURCE_FORMAT,    [13] = &TSV_FORMAT,
+    [12] = &SOURCE_FORMAT,    [13] = &TSV_FORMAT,       [14] = &JSON_WRAPPED_FORMAT,
 };
 
 const FileFormat *format_at(uint64_t number) {

@@ -26,6 +26,7 @@ typedef struct FileInfo {
     bool has_bom;
     bool is_lines_by_default; /* a pipe that is read as lines because it fits no other format */
     bool may_lack_quoting;    /* a TSV table, in which a quote may be just a character */
+    bool has_strings;         /* a string among the items of its JSON array is a document */
     bool has_legacy_name;     /* a zip member whose name is not flagged as UTF-8 */
     char delimiter;           /* of a table; a line feed if it has one column */
     uint64_t header_hash;
@@ -49,6 +50,8 @@ typedef struct {
     bool may_be_plain, is_plain;       /* without a text field it would be, or is, one document */
     bool is_lone_chat;                 /* it is plain, though its one object has a chat */
     bool seems_records;                /* it is one document only for want of an extension */
+    bool lacks_records;                /* it is JSON in which --records leads to no array */
+    Doubt doubt;                       /* about all of it, if this has a text */
     const struct UnreadFormat *unread; /* what it is, if it is skipped for that */
 } OpenFile;
 
@@ -84,8 +87,8 @@ struct FileFormat {
 };
 
 extern const FileFormat NO_FORMAT, TEXT_FORMAT, HTML_FORMAT, LINES_FORMAT, JSON_LINES_FORMAT,
-    JSON_OBJECTS_FORMAT, JSON_ARRAY_FORMAT, CSV_FORMAT, TSV_FORMAT, WET_FORMAT, BINARY_FORMAT,
-    TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT, TABLE_OR_LINES_FORMAT;
+    JSON_OBJECTS_FORMAT, JSON_ARRAY_FORMAT, JSON_WRAPPED_FORMAT, CSV_FORMAT, TSV_FORMAT, WET_FORMAT,
+    BINARY_FORMAT, TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT, TABLE_OR_LINES_FORMAT;
 
 /* These three return NO_FORMAT if the table has no such format. */
 const FileFormat *format_at(uint64_t number);

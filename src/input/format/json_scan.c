@@ -1,7 +1,6 @@
 #include "input/format/json_scan.h"
 
 #include "base/utf8.h"
-#include "input/byte_search.h"
 #include "input/input.h"
 
 enum { UNIT_ESCAPE = 6 };
@@ -191,7 +190,7 @@ static bool read_nested(JsonCursor *cursor) {
     return true;
 }
 
-static bool read_value(JsonCursor *cursor, JsonMember *member) {
+static inline bool read_value(JsonCursor *cursor, JsonMember *member) {
     char next = look(cursor);
     const char *source = cursor->at;
     const char *text = cursor->out;
@@ -218,4 +217,16 @@ bool json_read_members(JsonCursor *cursor, JsonMembers *members, Failure *failur
     } while (accept(cursor, ','));
     (void)expect_closer(cursor, closer);
     return true;
+}
+
+bool json_read_value(JsonCursor *cursor, JsonMember *member) {
+    return read_value(cursor, member);
+}
+
+Slice json_key(Slice quoted, JsonKey *room) {
+    JsonCursor cursor = {quoted.data, slice_end(quoted), room->text, unescape_for(KERNEL_PORTABLE),
+                         NULL};
+    bool is_read = quoted.size + SCAN_PADDING <= sizeof room->text && slice_starts(quoted, "\"") &&
+                   read_string(&cursor);
+    return is_read ? slice_between(room->text, cursor.out) : (Slice){0};
 }

@@ -4,7 +4,7 @@
 #ifndef DEDUP_INPUT_FORMAT_JSON_SCAN_H
 #define DEDUP_INPUT_FORMAT_JSON_SCAN_H
 
-#include "base/buffer.h"
+#include "input/byte_search.h"
 #include "input/format/unescape.h"
 
 /* The input is padded. Text is never longer than its source, so `out` needs room for the input and
@@ -33,5 +33,16 @@ typedef struct {
 /* Appends the members of the object or array whose bracket is at the cursor. Fails only for lack of
  * memory: look at the cursor's `problem` as well. */
 bool json_read_members(JsonCursor *cursor, JsonMembers *members, Failure *failure);
+
+/* Reads any value at the cursor, and sets all but the member's key. */
+bool json_read_value(JsonCursor *cursor, JsonMember *member);
+
+/* Room for a key of ordinary length. */
+typedef struct {
+    char text[KIB + SCAN_PADDING];
+} JsonKey;
+
+/* Returns the characters of a padded string in quotes, or NULL data if it is long or not valid. */
+Slice json_key(Slice quoted, JsonKey *room);
 
 #endif

@@ -23,7 +23,9 @@ void parser_clear(Parser *parser) {
         parser->members = (JsonMembers){0};
     }
     parser->count = 0;
-    parser->has_missed = parser->has_short_rows = false;
+    FieldNames *names = &parser->fields.names;
+    parser->fields.found = parser->fields.missed = 0;
+    names->size = names->count = names->outer_count = 0;
 }
 
 void parser_free(Parser *parser) {
@@ -74,10 +76,4 @@ bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure) {
     text->size = parser->joined.size;
     parser->joined.size = 0;
     return text->data != NULL;
-}
-
-void parser_miss(Parser *parser, const char *field) {
-    if (!parser->has_missed)
-        input_warn(parser->options, "some records have no field \"%s\"; check its spelling", field);
-    parser->has_missed = true;
 }

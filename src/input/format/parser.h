@@ -6,6 +6,7 @@
 #include "input/format/fields.h"
 #include "input/format/json_scan.h"
 #include "input/stream/charset.h"
+#include "input/warnings.h"
 
 #define NO_COLUMN SIZE_MAX
 
@@ -13,7 +14,8 @@
 typedef struct {
     char delimiter;
     size_t count, id, rank, groups[INPUT_MAX_GROUP_FIELDS];
-    const char *missing; /* a field that the user named and the header lacks */
+    uint64_t found, missed; /* of the fields that the user named, as in a FieldTally */
+    bool takes_all;         /* the text is whatever cells a row has, but for its id */
     size_t *texts;
     size_t text_count, text_capacity;
 } Columns;
@@ -27,19 +29,21 @@ enum { CHAT_DEPTH = 8 };
 typedef struct {
     const InputOptions *options;
     const struct FileInfo *file; /* of the record that is being parsed */
-    const char *doubt; /* a format sets this to warn that the record may have been misread */
+    const Doubt *doubt;          /* a format may set this for the record that it parses */
+    Failure remark;              /* holds the text of a doubt about the file that was opened last */
     Unescape *unescape;
     Charset charset;
     bool hides_backslash, leads[256]; /* from charset_hides_backslash */
     Arena arena;
     Buffer joined, scratch;
-    Buffer header; /* of the table that was opened last */
+    Buffer header; /* of the table that was opened last, or the path to its JSON records */
     JsonMembers members;
     Buffer nested[CHAT_DEPTH]; /* the text of the members at each depth */
     Chat chat;                 /* of the JSON record that was parsed last */
+    bool is_object;            /* that record is a valid one, whatever fields it lacks */
     Slices cells;
     Columns columns;
-    bool has_missed, has_short_rows; /* so that a batch warns of each only once */
+    FieldTally fields; /* of this batch */
     InputDocument *documents;
     size_t count, capacity;
 } Parser;
@@ -57,7 +61,13 @@ bool parser_decode(Parser *parser, Encoding encoding, Slice *bytes, Failure *fai
 bool parser_join(Parser *parser, Slice text, Failure *failure);
 bool parser_keep_joined(Parser *parser, Slice *text, Failure *failure);
 
-/* Warns that a field which the user named is not in some record. */
-void parser_miss(Parser *parser, const char *field);
+/* Notes which of the fields that the user named a record has and lacks. Returns whether it is the
+ * batch's first to lack any: the caller then gives its names to field_names_add. */
+static inline bool parser_tally(Parser *parser, uint64_t found, uint64_t missed) {
+    bool is_first = missed && !parser->fields.missed;
+    parser->fields.found |= found;
+    parser->fields.missed |= missed;
+    return is_first;
+}
 
 #endif

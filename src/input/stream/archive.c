@@ -11,11 +11,13 @@
 
 #define ZIP_READ_BYTES (64 * KIB)
 
+typedef enum { TAR_BLOCK_ABSENT, TAR_BLOCK_ZEROS, TAR_BLOCK_HEADER } TarBlock;
+
 struct ArchiveReader {
     ByteStream stream; /* of the current member */
     ByteStream *under;
     bool is_zip;
-    const Cancel *cancel;
+    const InputOptions *options;
     struct archive *library;
     /* libarchive converts names to the thread's locale, and composes their accents. Where it
      * cannot, it gives a tar name as it is stored, so tar is read in the C locale. */
@@ -25,9 +27,21 @@ struct ArchiveReader {
     uint64_t offset, size; /* in that file */
     Buffer block, title, root, zip_header;
     bool has_begun, is_empty, has_legacy_name;
+    Slice last_read;  /* what libarchive was given last, which ends at `offset` */
+    uint64_t watched; /* where the next header of a tar file, or its end mark, should start */
+    TarBlock next;    /* what is there, as far as has been read */
+    bool has_passed_end;
     Failure *failure; /* of the call in progress, for the callbacks */
     bool has_failed;
 };
+
+/* A header starts with a name, so its first byte tells it from an end mark. */
+static void look_at_watched(ArchiveReader *archive) {
+    uint64_t start = archive->offset - archive->last_read.size;
+    if (archive->watched >= start && archive->watched < archive->offset)
+        archive->next =
+            archive->last_read.data[archive->watched - start] ? TAR_BLOCK_HEADER : TAR_BLOCK_ZEROS;
+}
 
 static la_ssize_t on_read(struct archive *library, void *context, const void **bytes) {
     (void)library;
@@ -41,6 +55,8 @@ static la_ssize_t on_read(struct archive *library, void *context, const void **b
         return ARCHIVE_FATAL;
     }
     archive->offset += block.size;
+    archive->last_read = block;
+    look_at_watched(archive);
     *bytes = block.data;
     return (la_ssize_t)block.size;
 }
@@ -64,6 +80,12 @@ static bool report(ArchiveReader *archive, const char *title, Failure *failure) 
         return fail(failure, FAILURE_MEMORY, "%s: out of memory for the %s archive", title, kind);
     const char *cause = archive_error_string(archive->library);
     cause = cause ? cause : "no cause is given";
+    if (strstr(cause, "nsupported ZIP compression method"))
+        return fail(
+            failure, FAILURE_INPUT,
+            "%s: it is packed by an unsupported method %s; unpack the archive with unzip or "
+            "7z, and name the folder",
+            title, strchr(cause, '(') ? strchr(cause, '(') : "of zip");
     return fail(failure, FAILURE_INPUT,
                 "%s: the %s archive is truncated or damaged (%.*s); fetch or make it again", title,
                 kind, (int)strcspn(cause, "\n"), cause);
@@ -80,6 +102,7 @@ static bool make_seekable(ArchiveReader *archive, const File *file, const char *
             return false;
     return file_size(archive->file, &archive->size, failure) &&
            zip_check_empty(archive->file, archive->size, &archive->is_empty, failure) &&
+           zip_drop_comment(archive->file, &archive->size, &archive->block, failure) &&
            buffer_reserve(&archive->block, ZIP_READ_BYTES, failure);
 }
 
@@ -103,7 +126,7 @@ ArchiveReader *archive_reader_open(ByteStream *under, const File *file, bool is_
         return NULL;
     archive->under = under;
     archive->is_zip = is_zip;
-    archive->cancel = options->cancel;
+    archive->options = options;
     archive->failure = failure;
     archive->locale = newlocale(LC_CTYPE_MASK, is_zip ? "C.UTF-8" : "C", (locale_t)0);
     if ((!is_zip || make_seekable(archive, file, options->temp_dir, failure)) &&
@@ -116,7 +139,7 @@ ArchiveReader *archive_reader_open(ByteStream *under, const File *file, bool is_
 static bool pull(ByteStream *stream, char *to, size_t size, size_t *got, Failure *failure) {
     ArchiveReader *archive = (ArchiveReader *)stream;
     archive->failure = failure;
-    if (!cancel_check(archive->cancel, failure))
+    if (!cancel_check(archive->options->cancel, failure))
         return false;
     la_ssize_t count = archive_read_data(archive->library, to, size);
     if (count < 0)
@@ -170,6 +193,36 @@ static bool read_header(ArchiveReader *archive, struct archive_entry **entry, co
            report(archive, archive->under->title, failure);
 }
 
+/* libarchive says nothing of a tar file's end mark, so the block after each member is watched. */
+static bool watch_next_block(ArchiveReader *archive, Failure *failure) {
+    if (!archive->has_begun)
+        return true;
+    if (archive_read_data_skip(archive->library) != ARCHIVE_OK)
+        return report(archive, archive->under->title, failure);
+    archive->watched = (uint64_t)archive_filter_bytes(archive->library, 0);
+    archive->next = TAR_BLOCK_ABSENT;
+    look_at_watched(archive);
+    return true;
+}
+
+/* `name` is that of the member which was found after the watched block, or NULL. */
+static void warn_of_end_mark(ArchiveReader *archive, const char *name) {
+    const char *title = archive->under->title;
+    if (!name && archive->next != TAR_BLOCK_ZEROS)
+        input_warn(archive->options,
+                   "%s: the tar archive has no end mark, so members may be missing after byte "
+                   "%" PRIu64 "; if it was cut short, fetch or make it again",
+                   title, archive->watched);
+    if (name && archive->next == TAR_BLOCK_ZEROS && !archive->has_passed_end) {
+        archive->has_passed_end = true;
+        input_warn(archive->options,
+                   "%s: the tar archive has an end mark at byte %" PRIu64
+                   ", and members after it, which are read; unless archives were joined there, "
+                   "some were overwritten by zeros, so fetch or make it again",
+                   title, archive->watched);
+    }
+}
+
 bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure *failure) {
     *member = (ArchiveMember){0};
     if (archive->is_empty)
@@ -179,9 +232,12 @@ bool archive_reader_next(ArchiveReader *archive, ArchiveMember *member, Failure 
     const char *name = NULL;
     bool is_link = false;
     do {
-        if (!cancel_check(archive->cancel, failure) ||
+        if (!cancel_check(archive->options->cancel, failure) ||
+            (!archive->is_zip && !watch_next_block(archive, failure)) ||
             !read_header(archive, &entry, &name, failure))
             return false;
+        if (!archive->is_zip)
+            warn_of_end_mark(archive, name);
         if (!name)
             return true;
         if (!archive->has_begun && archive_entry_filetype(entry) == AE_IFDIR &&

@@ -21,6 +21,22 @@ bool zip_check_empty(const File *file, uint64_t size, bool *is_empty, Failure *f
     return true;
 }
 
+bool zip_drop_comment(const File *file, uint64_t *size, Buffer *scratch, Failure *failure) {
+    size_t tail = least(*size, END_RECORD_SIZE + 0xFFFF);
+    scratch->size = 0;
+    if (!buffer_reserve(scratch, tail, failure) ||
+        !file_read_at(file, *size - tail, scratch->data, tail, failure))
+        return false;
+    for (size_t comment = 0; END_RECORD_SIZE + comment <= tail; comment++) {
+        const char *record = scratch->data + tail - comment - END_RECORD_SIZE;
+        if (memcmp(record, "PK\5\6", 4) == 0 && field_at(record, COMMENT_SIZE_AT) == comment) {
+            *size -= comment;
+            break;
+        }
+    }
+    return true;
+}
+
 /* Returns the header that ends where the bytes do, with its name and extra field, or NULL. */
 static char *find_header(const Buffer *bytes) {
     for (size_t size = HEADER_SIZE; size <= bytes->size; size++) {

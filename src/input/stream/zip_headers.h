@@ -7,6 +7,10 @@
 /* Tells whether the file, of `size` bytes, is only the end record of an archive with no members. */
 bool zip_check_empty(const File *file, uint64_t size, bool *is_empty, Failure *failure);
 
+/* Shortens `size` to leave out the archive's comment. libarchive looks for the end record only in
+ * the last 16 kB, and a comment may take 64. */
+bool zip_drop_comment(const File *file, uint64_t *size, Buffer *scratch, Failure *failure);
+
 typedef struct {
     const char *bytes; /* terminated; NULL if there is no header */
     bool is_flagged;   /* as UTF-8 */

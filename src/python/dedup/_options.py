@@ -48,6 +48,9 @@ class OptionsButOutput(TypedDict, total=False):
     against_format: str | None
     against_text_field: str | Sequence[str] | None
     against_id_field: str | None
+    records: str | None
+    no_header: bool | None
+    follow_links: bool | None
     include: str | Sequence[str] | None
     exclude: str | Sequence[str] | None
     encoding: str | None
