@@ -138,13 +138,14 @@ static DocumentPlace place_of(const InputDocument *document) {
     return place;
 }
 
-static void warn_of_encoding(const InputOptions *options, const InputDocument *document) {
-    char message[FAILURE_MESSAGE_SIZE];
-    (void)snprintf(message, sizeof message,
-                   "%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
-                   "--encoding names another encoding",
-                   place_of(document).text);
-    options->warn(options->warn_context, message);
+void sketch_check_encoding(Sketchers *sketchers, const InputDocument *document,
+                           const Shingles *shingles) {
+    if (!shingles->has_stray_bytes || atomic_exchange(&sketchers->has_warned_of_encoding, true))
+        return;
+    input_warn(sketchers->options,
+               "%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
+               "--encoding names another encoding",
+               place_of(document).text);
 }
 
 bool sketch_text(Sketchers *sketchers, unsigned thread, const InputDocument *document,
@@ -257,8 +258,7 @@ bool sketch_document(Sketchers *sketchers, unsigned thread, const InputDocument 
     if (plan->shows_text || (shingles.count > 0 && may_be_placeholder(document->text)))
         sketch->label.preview = preview_make(&sketcher->preview, document->text);
     sketch->label.is_shown = plan->shows_text;
-    if (shingles.has_stray_bytes && !atomic_exchange(&sketchers->has_warned_of_encoding, true))
-        warn_of_encoding(sketchers->options, document);
+    sketch_check_encoding(sketchers, document, &shingles);
     sign(sketchers, shingles.hashes, shingles.count, sketcher->signature);
     sketch->size = (uint32_t)least(shingles.count, UINT32_MAX);
     return shingles.count == 0 || complete(sketcher, shingles.hashes, sketch, failure);

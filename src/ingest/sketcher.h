@@ -32,6 +32,11 @@ bool sketch_all_shingles(Sketchers *sketchers, unsigned thread, const InputDocum
 bool sketch_shingles(Sketchers *sketchers, unsigned thread, const InputDocument *document,
                      Shingles *shingles, Failure *failure);
 
+/* Warns of the first document whose shingles came from bytes that are not UTF-8. sketch_document
+ * does this itself. */
+void sketch_check_encoding(Sketchers *sketchers, const InputDocument *document,
+                           const Shingles *shingles);
+
 /* Completes the sketch of a document that an index stores, whose `size` is set. `values` are its
  * shingles under VERIFY_EXACT, and else its signature. */
 bool sketch_stored(Sketchers *sketchers, unsigned thread, const void *values, Sketch *sketch,

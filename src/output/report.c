@@ -1,11 +1,10 @@
 /* The report as JSON, alone or inside its page. */
 #include "output/report.h"
 
+#include "output/page.h"
+
 static const unsigned char PAGE[] = {
 #include "output/report.html.inc"
-    0};
-static const unsigned char STYLE[] = {
-#include "output/report.css.inc"
     0};
 static const unsigned char CHARTS[] = {
 #include "output/report_charts.js.inc"
@@ -214,20 +213,10 @@ void report_write_json(Sink *sink, const Report *report) {
     sink_puts(sink, "\n");
 }
 
-/* Writes the page up to `mark`, and returns what follows it. */
-static const char *write_up_to(Sink *sink, const char *page, const char *mark) {
-    const char *found = strstr(page, mark);
-    sink_write(sink, page, (size_t)(found - page));
-    return found + strlen(mark);
+static void write_page_data(JsonWriter *json, const void *report) {
+    write_report(json, report);
 }
 
 void report_write_html(Sink *sink, const Report *report) {
-    const char *rest = write_up_to(sink, (const char *)PAGE, "/* report.css */");
-    sink_puts(sink, (const char *)STYLE);
-    rest = write_up_to(sink, rest, "/* the report's JSON */");
-    write_report(&(JsonWriter){.sink = sink, .is_in_html = true}, report);
-    rest = write_up_to(sink, rest, "/* report_charts.js and report.js */");
-    sink_puts(sink, (const char *)CHARTS);
-    sink_puts(sink, (const char *)SCRIPT);
-    sink_puts(sink, rest);
+    page_write(sink, &(PageTemplate){PAGE, {CHARTS, SCRIPT}, write_page_data}, report);
 }

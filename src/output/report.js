@@ -1,8 +1,4 @@
 
-const byId = (id) => document.getElementById(id);
-const make = (tag, attributes, ...children) => build(document.createElement(tag), attributes, children);
-const fill = (id, ...children) => byId(id).replaceChildren(...children);
-
 const report = JSON.parse(byId("report").textContent);
 const slider = byId("slider");
 const MAX_INPUTS = 15;
@@ -23,21 +19,6 @@ function button(text, action) {
   const node = make("button", { type: "button" }, text);
   node.addEventListener("click", action);
   return node;
-}
-
-function table(name, headings, rows) {
-  const head = make("tr", {}, ...headings.map((heading) => make("th", { scope: "col" }, heading)));
-  const body = rows.map((row) => make("tr", {}, ...row.map((cell) => make("td", {}, ...[cell].flat()))));
-  return make("table", { class: name }, make("thead", {}, head), make("tbody", {}, ...body));
-}
-
-function nameOf({ id, file, line }, showsPlace) {
-  const place = file === undefined || id === `${file}:${line}` ? "" : `${file}:${line}`;
-  const folders = id.split(/(?<=\/)(?!$)/);
-  const last = folders.pop();
-  const path = make("span", { class: "folders" }, ...folders.flatMap((folder) => [folder, make("wbr", {})]));
-  const name = make("bdi", place ? { title: place } : {}, path, last);
-  return place && showsPlace ? [name, make("bdi", { class: "place" }, place)] : [name];
 }
 
 function stretch(name, size) {

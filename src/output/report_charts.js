@@ -1,24 +1,6 @@
-"use strict";
 
-// Text is only ever added as text nodes, so nothing in a document or an id can become markup.
-function build(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
-const count = (value) => value.toLocaleString("en-US");
 const rounded = (estimate) => Number(estimate.toPrecision(3));
-const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 const jaccard = (value) => value.toFixed(6).replace(/0{1,4}$/, "");
-// Rounded down, so that it never seems to reach a threshold that it does not.
-const score = (value) => value.toFixed(6).slice(0, 5);
-
-function percent(share) {
-  if (share <= 0 || share >= 1) return share <= 0 ? "0%" : "100%";
-  if (share < 0.0005 || share >= 0.9995) return share < 0.5 ? "<0.1%" : ">99.9%";
-  return `${(100 * share).toFixed(1)}%`;
-}
 
 // Round numbers from at most `low` to at least `high`.
 function linearTicks(low, high, leastStep = 0) {

@@ -19,6 +19,7 @@ bool leak_text_shingles(LeakText *text, const InputDocument *document, Shingles 
                         Failure *failure) {
     if (!sketch_all_shingles(text->sketchers, text->thread, document, shingles, failure))
         return false;
+    sketch_check_encoding(text->sketchers, document, shingles);
     if (shingles->tokens < text->plan->ngram)
         shingles->count = 0;
     return true;
