@@ -152,6 +152,7 @@ typedef struct dedup_leak {
  *     query     the query      the stored match
  *     leaks     the test item  the document that has it
  *
+ * Under measure=containment the kept one is the container, and pairs gives the contained one as a.
  * Under "stream" the kept one is not known: its id is NULL and its position UINT64_MAX. Under
  * "leaks", filter gives each removed document with the item that it covers most.
  */
@@ -162,6 +163,7 @@ typedef struct dedup_match {
     uint64_t cluster;       /* from 1 in find; else 0 */
     uint64_t cluster_size;  /* in find; else 0 */
     const dedup_leak *leak; /* in leaks and under "leaks", where jaccard is NaN; else NULL */
+    double containment;     /* under measure=containment, of the contained one; else NaN */
 } dedup_match;
 
 typedef struct dedup_progress {

@@ -16,7 +16,7 @@ allowed() {
     ingest) echo "base|hash|graph|input|text|sketch|match|store" ;;
     repeats) echo "base|hash|store" ;;
     partition) echo "base|hash|input|match|store|cluster|ingest" ;;
-    overlap) echo "base|hash|input|text|ingest" ;;
+    overlap) echo "base|hash|input|text|match|cluster|ingest" ;;
     rewrite) echo "base|hash|input|ingest|output" ;;
     options) echo "base|graph|input|text|match|output|dedup.h" ;;
     engine) echo "base|hash|graph|input|text|sketch|store|output|match|cluster|ingest|partition|repeats|overlap|rewrite|options|dedup.h" ;;

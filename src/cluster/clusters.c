@@ -80,6 +80,33 @@ static int compare_ranked(const void *left, const void *right, void *context) {
     return order ? order : compare_numbers(a->number, b->number);
 }
 
+/* `sorted` may be the members themselves. */
+static bool sort_by_rank(const Clustering *clustering, KeepScratch *scratch,
+                         const uint64_t *members, size_t count, uint64_t *sorted,
+                         Failure *failure) {
+    scratch->keys.size = 0;
+    if (!RESERVE(scratch->ranked, scratch->ranked_capacity, count, failure))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (!rank(clustering, scratch, members[i], &scratch->ranked[i], failure))
+            return false;
+    qsort_r(scratch->ranked, count, sizeof *scratch->ranked, compare_ranked, scratch);
+    for (size_t i = 0; i < count; i++)
+        sorted[i] = scratch->ranked[i].number;
+    return true;
+}
+
+bool clusters_sort_by_keep(const Clustering *clustering, uint64_t *numbers, size_t count,
+                           Failure *failure) {
+    KeepScratch scratch = {.greatest_first =
+                               clustering->keep == KEEP_LONGEST || clustering->keep == KEEP_MAX};
+    bool ok = sort_by_rank(clustering, &scratch, numbers, count, numbers, failure);
+    free(scratch.ranked);
+    buffer_free(&scratch.keys);
+    buffer_free(&scratch.label);
+    return ok;
+}
+
 /* Keeps the component's best member in place of all the others. */
 static bool keep_best(Decision *decision, KeepScratch *scratch, const uint64_t *members,
                       size_t count, Failure *failure) {
@@ -109,16 +136,9 @@ static bool keep_representatives(Decision *decision, unsigned thread, unsigned t
     const Clustering *clustering = decision->clustering;
     KeepScratch *scratch = &decision->scratches[thread];
     uint64_t *kept = decision->clusters->kept;
-    scratch->keys.size = 0;
-    if (!RESERVE(scratch->ranked, scratch->ranked_capacity, count, failure) ||
-        !RESERVE(scratch->numbers, scratch->number_capacity, count, failure))
+    if (!RESERVE(scratch->numbers, scratch->number_capacity, count, failure) ||
+        !sort_by_rank(clustering, scratch, members, count, scratch->numbers, failure))
         return false;
-    for (size_t i = 0; i < count; i++)
-        if (!rank(clustering, scratch, members[i], &scratch->ranked[i], failure))
-            return false;
-    qsort_r(scratch->ranked, count, sizeof *scratch->ranked, compare_ranked, scratch);
-    for (size_t i = 0; i < count; i++)
-        scratch->numbers[i] = scratch->ranked[i].number;
     Neighbours ranked = {.corpus = clustering->corpus,
                          .numbers = scratch->numbers,
                          .count = count,

@@ -31,6 +31,10 @@ bool clusters_decide(const Clustering *clustering, Edges *edges, Clusters *clust
 bool clusters_decide_pair(const Clustering *clustering, const Edge *edge, Clusters *clusters,
                           Failure *failure);
 
+/* Puts these documents in the order of --keep, the best first. */
+bool clusters_sort_by_keep(const Clustering *clustering, uint64_t *numbers, size_t count,
+                           Failure *failure);
+
 void clusters_free(Clusters *clusters);
 
 #endif

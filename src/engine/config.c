@@ -34,7 +34,7 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
                    .threshold = threshold,
                    .keep = settings->keep,
                    .shows_text = settings->show};
-    if (settings->exhaustive || settings->finds_leaks)
+    if (settings_use_no_bands(settings) || settings->finds_leaks)
         return true;
     const Banding given = {settings->bands, settings->rows};
     plan->banding = given;
@@ -88,6 +88,10 @@ static InputOptions input_options(const Config *config) {
 
 /* Equal digests are sets at a Jaccard of 1, so every later step serves as it is. */
 static bool make_exact(Config *config, Failure *failure) {
+    if (config_is_containment(config))
+        return fail(failure, FAILURE_USAGE,
+                    "the index was built with --exact, and has no shingles for --measure "
+                    "containment; leave that out, or give --against the documents themselves");
     Plan *plan = &config->plan;
     plan->is_exact = true;
     plan->threshold = (Ratio){1, 1};

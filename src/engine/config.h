@@ -40,6 +40,10 @@ void config_limit_output(const Config *config, uint64_t documents);
 /* Reads --ignore-text into the plan, unless it ignores shingles already. */
 bool config_load_ignored(Config *config, Failure *failure);
 
+static inline bool config_is_containment(const Config *config) {
+    return config->job->settings.measure == MEASURE_CONTAINMENT;
+}
+
 static inline MatchRule config_rule(const Config *config) {
     MatchRule rule = match_rule(config->plan.verify, config->plan.threshold, config->kernel);
     rule.only_against = config->job->settings.only_against;

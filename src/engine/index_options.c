@@ -97,13 +97,13 @@ static bool check_options(const Config *config, const Index *index, bool is_sett
                     "%s: --stream cannot verify pairs, and with an index's bands it would remove "
                     "many documents that are not duplicates; leave out --stream",
                     index->folder);
-    if (settings->exhaustive && theirs->verify != VERIFY_EXACT)
+    if (settings_use_no_bands(settings) && theirs->verify != VERIFY_EXACT)
         return fail(failure, FAILURE_USAGE,
                     "%s: the index was built with --verify estimate, and has no shingles for "
-                    "--exhaustive; leave that out",
-                    index->folder);
+                    "%s; leave that out",
+                    index->folder, settings->exhaustive ? "--exhaustive" : "--measure containment");
     IndexPlan ours = stored_form(&config->plan);
-    if (settings->exhaustive) {
+    if (settings_use_no_bands(settings)) {
         ours.bands = theirs->bands;
         ours.rows = theirs->rows;
     }
@@ -180,7 +180,7 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
     plan->verify = stored->verify;
     if (!settings_has(settings, "threshold"))
         plan->threshold = stored->threshold;
-    if (!settings->exhaustive)
+    if (!settings_use_no_bands(settings))
         plan->banding = (Banding){stored->bands, stored->rows};
     warn_of_unicode(config, index);
     if (!(config->adopted = memory_new(1, sizeof *config->adopted, failure)) ||

@@ -10,6 +10,9 @@ enum { SIXTEENTHS_ITEMS = 13 };
 /* The graph at its worst, with every document in a cluster, and a block's place in the list. */
 enum { GRAPH_BYTES_PER_DOCUMENT = 32, UNION_FIND_BYTES_PER_DOCUMENT = 8, BYTES_PER_BLOCK = 320 };
 
+/* Under containment: the clusters, a rank and a mark. */
+enum { RANKING_BYTES_PER_DOCUMENT = 25 };
+
 #define PROGRAM_BYTES (10 * MIB)
 #define MIN_SHARED (8 * MIB)
 #define SMALL_BATCH (128 * KIB)
@@ -66,6 +69,12 @@ bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Fai
 uint64_t budget_work(const Budget *budget, uint64_t documents) {
     uint64_t stage = share(budget, SIXTEENTHS_STAGE);
     return (stage - least(documents * UNION_FIND_BYTES_PER_DOCUMENT, stage / 2)) / 2;
+}
+
+/* A quarter is left for what the threads have found, and for their sets. */
+uint64_t budget_containment(const Budget *budget, uint64_t documents) {
+    uint64_t stage = share(budget, SIXTEENTHS_STAGE);
+    return (stage - least(documents * RANKING_BYTES_PER_DOCUMENT, stage / 8 * 7)) / 4 * 3;
 }
 
 uint64_t budget_output(const Budget *budget) {

@@ -23,6 +23,10 @@ bool budget_check(const Budget *budget, uint64_t documents, uint64_t blocks, Fai
  * documents. */
 uint64_t budget_work(const Budget *budget, uint64_t documents);
 
+/* Returns what a search for containment may use for its index, beside the ranks and clusters of
+ * that many documents. */
+uint64_t budget_containment(const Budget *budget, uint64_t documents);
+
 /* The first returns what the write step may use, and the second what the clusters take of that. */
 uint64_t budget_output(const Budget *budget);
 uint64_t budget_graph(uint64_t documents);

@@ -22,6 +22,16 @@ static inline _Atomic uint8_t *counter_of(FrequencyOrder frequency, uint64_t shi
     return &frequency.counters[hash_reduce(shingle, frequency.size)];
 }
 
+/* Returns false, having done nothing, once the counter is at 2 or more. `count` is its last value.
+ */
+static bool raise_to_two(_Atomic uint8_t *counter, uint8_t *count) {
+    while (*count < 2)
+        if (atomic_compare_exchange_weak_explicit(counter, count, (uint8_t)(*count + 1),
+                                                  memory_order_relaxed, memory_order_relaxed))
+            return true;
+    return false;
+}
+
 void frequency_count(const FrequencyOrder *frequency, const uint64_t *set, size_t size,
                      uint64_t salt) {
     const FrequencyOrder own = *frequency;
@@ -32,8 +42,10 @@ void frequency_count(const FrequencyOrder *frequency, const uint64_t *set, size_
         if (i + AHEAD < size)
             __builtin_prefetch((const void *)counter_of(own, set[i + AHEAD]));
         _Atomic uint8_t *counter = counter_of(own, set[i]);
-        unsigned count = atomic_load_explicit(counter, memory_order_relaxed);
-        unsigned halvings = count < EXACT_COUNTS ? 0 : (count - EXACT_COUNTS) / STEPS_PER_DOUBLING;
+        uint8_t count = atomic_load_explicit(counter, memory_order_relaxed);
+        if (own.tells_unique && raise_to_two(counter, &count))
+            continue;
+        int halvings = count < EXACT_COUNTS ? 0 : (count - EXACT_COUNTS) / STEPS_PER_DOUBLING;
         if (count < UINT8_MAX && ((set[i] ^ salt) & ((1U << halvings) - 1)) == 0)
             atomic_store_explicit(counter, (uint8_t)(count + 1), memory_order_relaxed);
     }
@@ -47,6 +59,18 @@ bool frequency_exceeds(const FrequencyOrder *frequency, uint64_t shingle, uint64
     uint64_t scale = (uint64_t)1 << steps / STEPS_PER_DOUBLING;
     return EXACT_COUNTS + STEPS_PER_DOUBLING * (scale - 1) + steps % STEPS_PER_DOUBLING * scale >
            count;
+}
+
+void frequency_levels(const FrequencyOrder *frequency, const uint64_t *set, size_t size,
+                      uint8_t *levels) {
+    const FrequencyOrder own = *frequency;
+    for (size_t i = 0; i < least(size, AHEAD); i++)
+        __builtin_prefetch((const void *)counter_of(own, set[i]));
+    for (size_t i = 0; i < size; i++) {
+        if (i + AHEAD < size)
+            __builtin_prefetch((const void *)counter_of(own, set[i + AHEAD]));
+        levels[i] = atomic_load_explicit(counter_of(own, set[i]), memory_order_relaxed);
+    }
 }
 
 /* Moves the tokens below the pivot to the front, with no branch that depends on them. */

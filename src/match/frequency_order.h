@@ -10,10 +10,14 @@
 
 #include <stdatomic.h>
 
+/* A shingle's level rises with its count. */
+enum { FREQUENCY_LEVELS = 256 };
+
 /* A zeroed FrequencyOrder may be freed. */
 typedef struct {
     _Atomic uint8_t *counters;
     size_t size;
+    bool tells_unique; /* set before counting: no count is lost below 2, at a small cost */
 } FrequencyOrder;
 
 /* Makes counters for sets of this many shingles in all, in at most `allowance` bytes. */
@@ -27,6 +31,11 @@ void frequency_count(const FrequencyOrder *frequency, const uint64_t *set, size_
 
 /* Once counting is over: whether a shingle was counted more than about `count` times. */
 bool frequency_exceeds(const FrequencyOrder *frequency, uint64_t shingle, uint64_t count);
+
+/* Once counting is over: writes each shingle's level. Under `tells_unique`, that is 0 only if no
+ * counted set has the shingle, and 1 only if at most one has. */
+void frequency_levels(const FrequencyOrder *frequency, const uint64_t *set, size_t size,
+                      uint8_t *levels);
 
 /* Once counting is over: fills `tokens` with a token for each shingle, the `length` rarest first in
  * no order. Equal shingles give equal tokens, whose low 56 bits are well mixed. */

@@ -201,8 +201,32 @@ static bool check_applicable(const Settings *settings, const char *command, Fail
     return true;
 }
 
+static const char *find_containment_conflict(const Settings *settings) {
+    if (settings->stream)
+        return "--measure containment must read everything to know which document is the larger; "
+               "leave out that or --stream";
+    if (settings->bands || settings->rows)
+        return "--measure containment uses no bands; leave out --bands and --rows";
+    if (settings->verify != VERIFY_EXACT)
+        return "--measure containment is always exact; leave out --verify";
+    if (settings->linkage == LINKAGE_CHAIN && settings_has(settings, "linkage"))
+        return "--measure containment removes a document only if its container stays; leave out "
+               "--linkage chain";
+    if (settings->exact)
+        return "--exact compares whole texts, and --measure containment their parts; leave out one "
+               "of them";
+    if (settings->tokens == TOKENS_AUTO)
+        return "--tokens auto would give a short text other tokens than a long one, and so "
+               "--measure containment would miss it there; use symbols or words";
+    return NULL;
+}
+
 /* Returns what is wrong with the options taken together, or NULL. */
 static const char *find_conflict(const Settings *settings) {
+    const char *conflict =
+        settings->measure == MEASURE_CONTAINMENT ? find_containment_conflict(settings) : NULL;
+    if (conflict)
+        return conflict;
     if (settings->exhaustive && (settings->bands || settings->rows))
         return "--exhaustive uses no bands; leave out --bands and --rows";
     if (settings->exhaustive && settings->verify != VERIFY_EXACT)
@@ -326,6 +350,8 @@ static void settle_defaults(Settings *settings, const char *command) {
     /* People store signatures, so the tokens that make them by default can never change. */
     set_default(settings, "tokens",
                 finds_leaks || strcmp(command, "signatures") == 0 ? "words" : NULL);
+    if (settings->measure == MEASURE_CONTAINMENT)
+        set_default(settings, "tokens", "symbols");
     set_default(settings, "threshold", finds_leaks ? "0.8" : NULL);
     set_default(settings, "min-words", finds_leaks ? "8" : "0");
 }

@@ -10,11 +10,13 @@
 
 enum { MAX_HASHES = 16384, MAX_NGRAM = 64, MAX_THREADS = 1024, MAX_OPTIONS = 64 };
 
+typedef enum { MEASURE_JACCARD, MEASURE_CONTAINMENT } Measure;
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
 
 /* Strings are NULL where unset. They point into `given`, which owns them. */
 typedef struct {
     Ratio threshold;      /* 0.7 */
+    unsigned measure;     /* Measure */
     uint64_t bands, rows; /* 0: chosen for the threshold */
     uint64_t ngram;       /* 5 */
     uint64_t seed;        /* 1 */
@@ -68,5 +70,10 @@ typedef struct {
 
     Strings given[MAX_OPTIONS]; /* the values as they were set, by row of the option table */
 } Settings;
+
+/* Whether the run makes no signatures, and finds its pairs by an exact search of the sets. */
+static inline bool settings_use_no_bands(const Settings *settings) {
+    return settings->exhaustive || settings->measure == MEASURE_CONTAINMENT;
+}
 
 #endif

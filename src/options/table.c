@@ -42,6 +42,13 @@ static const Option OPTIONS[] = {
       "least coverage of an item, and 0.8 by default.",
       0},
      FIELD(RATIO, threshold)},
+    {{"measure", 0, "NAME", "jaccard containment", "jaccard", "find pairs filter explain",
+      SIMILARITY,
+      "What the threshold applies to. Under containment, a document is a duplicate if a larger one "
+      "or a reference has that share of its shingles, and the container stays. The default of "
+      "--tokens is then symbols.",
+      0},
+     FIELD(CHOICE, measure)},
     {{"tokens", 0, "MODE", "words chars code symbols auto", "auto", READING, SIMILARITY,
       "What shingles are made of. symbols adds signs, operators and emoji to words, and auto does "
       "so in texts of under 50 words. chars suits scanned text; code keeps case and "

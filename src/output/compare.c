@@ -131,6 +131,8 @@ static void write_links_json(JsonWriter *json, const char *key, const Link *link
         json_open(json, NULL, '{');
         document_write_json(json, view_of(&links[i].name));
         json_decimal(json, "jaccard", score_value(links[i].score));
+        if (links[i].containment.total)
+            json_decimal(json, "containment", score_value(links[i].containment));
         json_close(json, '}');
     }
     json_close(json, ']');
@@ -146,6 +148,9 @@ static void write_explanation_json(Sink *sink, const Explanation *explanation) {
     json_string(&json, "status", slice_of(fates[explanation->fate]));
     name_write_json(&json, "kept", is_removed ? &explanation->pair.a : &explanation->document);
     json_decimal(&json, "jaccard", is_removed ? score_value(explanation->pair.score) : 1);
+    if (explanation->is_containment)
+        json_decimal(&json, "containment",
+                     is_removed ? score_value(explanation->links->containment) : 1);
     if (explanation->is_estimated)
         json_flag(&json, "estimated", true);
     json_number(&json, "threshold", explanation->threshold);
@@ -169,7 +174,8 @@ static Cell label_of(const Explanation *explanation, Score score) {
 static void write_links_text(Sink *sink, const Explanation *explanation, const char *arrow) {
     for (size_t i = 0; i < explanation->link_count; i++) {
         const Link *link = &explanation->links[i];
-        sink_printf(sink, "  %s%s  ", arrow, label_of(explanation, link->score).text);
+        Score score = explanation->is_containment ? link->containment : link->score;
+        sink_printf(sink, "  %s%s  ", arrow, label_of(explanation, score).text);
         name_write_text(sink, &link->name);
         sink_puts(sink, "\n");
     }
@@ -181,6 +187,13 @@ static void write_removal(Sink *sink, const Explanation *explanation, const char
     name_write_text(sink, &explanation->pair.a);
     sink_printf(sink, "\nTheir Jaccard is %s.\n",
                 label_of(explanation, explanation->pair.score).text);
+    if (explanation->is_containment) {
+        Score containment = explanation->links->containment;
+        sink_printf(sink, "Its containment is %s: that document has %s of its %s.\n",
+                    cell_score(containment).text, cell_count(containment.shared).text,
+                    cell_noun(containment.total, "shingle").text);
+        return;
+    }
     layout_heading(
         sink, cell_of("Shortest chain: %s", cell_noun(explanation->link_count, "link").text).text);
     sink_puts(sink, "  ");
@@ -201,14 +214,20 @@ static void write_explanation_text(Sink *sink, const Explanation *explanation) {
                             ? "is kept: it is blank or under --min-words, and so matches nothing.\n"
                             : "is kept: it is blank, and a blank document matches nothing.\n");
     } else if (explanation->fate == FATE_UNIQUE) {
-        sink_printf(sink, "is kept: it is in no cluster at threshold %s.\n", threshold.text);
+        sink_printf(sink, "is kept: %s at threshold %s.\n",
+                    explanation->is_containment ? "no document that stays contains it"
+                                                : "it is in no cluster",
+                    threshold.text);
     } else if (explanation->fate == FATE_REMOVED) {
         write_removal(sink, explanation, threshold.text);
     } else {
         uint64_t unlisted = explanation->cluster_size - 1 - explanation->link_count;
-        sink_printf(sink, "is kept at threshold %s, as the best of a cluster of %s.\n",
-                    threshold.text, cell_count(explanation->cluster_size).text);
-        layout_heading(sink, "Removed in its favour");
+        sink_printf(sink, "is kept at threshold %s, as the %s of a cluster of %s.\n",
+                    threshold.text, explanation->is_containment ? "container" : "best",
+                    cell_count(explanation->cluster_size).text);
+        layout_heading(sink, explanation->is_containment
+                                 ? "Removed in its favour, with their containment"
+                                 : "Removed in its favour");
         write_links_text(sink, explanation, "");
         if (unlisted)
             sink_printf(sink, "  and %s more\n", cell_count(unlisted).text);

@@ -52,6 +52,7 @@ typedef enum { FATE_BLANK, FATE_UNIQUE, FATE_KEPT, FATE_REMOVED } Fate;
 typedef struct {
     Name name;
     Score score;
+    Score containment; /* of the removed document, if that is the measure */
 } Link;
 
 typedef struct {
@@ -66,7 +67,7 @@ typedef struct {
     size_t link_count, link_capacity;
     /* The kept document and a removed one: this one, or the first link. */
     Pair pair;
-    bool has_min_words;
+    bool has_min_words, is_containment;
 } Explanation;
 
 void explanation_free(Explanation *explanation);

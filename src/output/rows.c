@@ -91,6 +91,8 @@ static void json_row(const RowWriter *writer, const Row *row, const Sides *sides
     for (size_t i = 0; i < sides->count; i++)
         json_id(&json, sides->documents[i], &sides->keys[i]);
     json_decimal(&json, "jaccard", row->jaccard);
+    if (writer->has_containment)
+        json_decimal(&json, "containment", row->containment);
     if (row->is_estimated)
         json_flag(&json, "estimated", true);
     for (size_t i = 0; i < sides->count; i++)
@@ -99,7 +101,7 @@ static void json_row(const RowWriter *writer, const Row *row, const Sides *sides
     sink_puts(writer->sink, is_clusters ? after_member : "}\n");
 }
 
-/* ---- CSV and TSV: the same columns in every run ---- */
+/* ---- CSV and TSV: the same columns in every run, and then that of containment ---- */
 
 static bool is_table(const RowWriter *writer) {
     return writer->format == FORMAT_CSV || writer->format == FORMAT_TSV;
@@ -139,6 +141,8 @@ static void table_header(const RowWriter *writer) {
         if (keys[i].reference)
             table_word(writer, keys[i].reference);
     }
+    if (writer->has_containment)
+        table_word(writer, "containment");
     sink_write(writer->sink, "\n", 1);
 }
 
@@ -169,6 +173,10 @@ static void table_row(const RowWriter *writer, const Row *row, const Sides *side
             write_integer(sink, document->line);
         if (sides->keys[i].reference)
             table_flag(writer, document->is_reference);
+    }
+    if (writer->has_containment) {
+        table_gap(writer);
+        write_decimal(sink, row->containment, MACHINE_DECIMALS);
     }
     sink_write(sink, "\n", 1);
 }
@@ -219,10 +227,11 @@ static void text_document(const RowWriter *writer, const RowDocument *document,
 
 static void text_score(const RowWriter *writer, const Row *row) {
     paint(writer, YELLOW);
-    if (isnan(row->jaccard))
+    double score = writer->has_containment ? row->containment : row->jaccard;
+    if (isnan(score))
         sink_puts(writer->sink, "unchecked");
     else /* rounded down, as by cell_score; the margin only makes up for floating point */
-        write_decimal(writer->sink, floor(row->jaccard * 1000 + 1e-10) / 1000, TEXT_DECIMALS);
+        write_decimal(writer->sink, floor(score * 1000 + 1e-10) / 1000, TEXT_DECIMALS);
     if (row->is_estimated)
         sink_puts(writer->sink, " estimated");
     paint(writer, PLAIN);
@@ -263,9 +272,12 @@ static void text_row(const RowWriter *writer, const Row *row, const Sides *sides
         sink_puts(writer->sink, is_clusters ? "  " : "");
         text_score(writer, row);
     }
-    for (size_t i = 0; i < sides->count; i++)
+    for (size_t i = 0; i < sides->count; i++) {
+        if (i > 0 && writer->has_containment)
+            sink_puts(writer->sink, "  within");
         if (is_known(sides->documents[i]))
             text_document(writer, sides->documents[i], &sides->keys[i]);
+    }
     sink_write(writer->sink, "\n", 1);
     for (size_t i = 0; i < sides->count; i++)
         text_preview(writer, sides->documents[i]->preview);

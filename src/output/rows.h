@@ -28,12 +28,14 @@ typedef struct {
     double jaccard;
     bool is_estimated;
     uint64_t cluster, cluster_size;
+    double containment;
 } Row;
 
 typedef struct {
     Sink *sink; /* borrowed */
     ResultsKind kind;
     OutputFormat format;
+    bool has_containment; /* set before the first row */
     bool has_colour, has_begun;
     uint64_t members; /* of the open cluster, so far */
 } RowWriter;

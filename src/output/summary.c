@@ -107,7 +107,8 @@ static void write_method(const Stats *stats, Sink *sink) {
                 : "only texts of the same bytes match, by a 128-bit hash: no copy is missed\n");
         return;
     }
-    sink_puts(sink, "threshold ");
+    sink_puts(sink,
+              word_is(stats, "measure", "containment") ? "containment threshold " : "threshold ");
     write_number(sink, threshold->value);
     if (is_of_leaks(stats)) {
         sink_puts(sink, " of an item's words, exact search: no leak is missed");

@@ -7,6 +7,7 @@
 #include "engine/steps/match.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
+#include "engine/steps/write.h"
 #include "match/component_labels.h"
 #include "match/search/shortest_path.h"
 #include "output/text_layout.h"
@@ -149,8 +150,21 @@ static bool add_link(Inquiry *inquiry, uint64_t number, Score score, Failure *fa
     return describe_name(&inquiry->run.data.corpus, number, &link->name, failure);
 }
 
+/* Adds a link for a removed document and its kept one, and names it after either. */
+static bool add_removal(Inquiry *inquiry, uint64_t removed, uint64_t named, Failure *failure) {
+    const Run *run = &inquiry->run;
+    Explanation *explanation = &inquiry->explanation;
+    Score score = inquiry->clusters.scores[removed];
+    return add_link(inquiry, named, score, failure) &&
+           describe_containment(&run->config, &run->data.corpus, removed, score,
+                                &explanation->links[explanation->link_count - 1].containment,
+                                failure);
+}
+
 static bool add_chain(Inquiry *inquiry, uint64_t number, Failure *failure) {
     const Run *run = &inquiry->run;
+    if (config_is_containment(&run->config))
+        return add_removal(inquiry, number, inquiry->clusters.kept[number], failure);
     Matching matching = matching_for(&run->config, &run->data, &run->counters);
     uint64_t *groups = groups_of_edges(inquiry->edges, inquiry->run.data.corpus.count, failure);
     matching.groups = groups;
@@ -174,13 +188,14 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
     explanation->threshold = ratio_value(run->config.plan.threshold);
     explanation->is_estimated = run->config.plan.verify == VERIFY_ESTIMATE;
     explanation->has_min_words = run->config.plan.min_words > 0;
+    explanation->is_containment = config_is_containment(&run->config);
     explanation->cluster_size = 1;
     for (uint64_t other = 0; other < run->data.corpus.count; other++) {
         if (other == kept || clusters->kept[other] != kept)
             continue;
         first_removed = explanation->cluster_size++ == 1 ? other : first_removed;
         if (kept == number && explanation->link_count < MAX_MEMBERS &&
-            !add_link(inquiry, other, clusters->scores[other], failure))
+            !add_removal(inquiry, other, other, failure))
             return false;
     }
     Document document;
@@ -201,12 +216,16 @@ static bool account_for(Inquiry *inquiry, uint64_t number, Failure *failure) {
 static bool inquire(Inquiry *inquiry, Slice id, Failure *failure) {
     Run *run = &inquiry->run;
     uint64_t number = 0;
+    /* A chain is traced along edges, which clusters from the match step would replace. */
+    MatchScope scope = {.clusters =
+                            config_is_containment(&run->config) ? &inquiry->clusters : NULL};
     return step_count(run, failure) &&
            step_sketch(&run->config, &run->data, &run->counters, failure) &&
            find_document(run, id, &number, failure) &&
            (inquiry->edges =
-                step_match(&run->config, &run->data, &run->counters, (MatchScope){0}, failure)) &&
-           decide_clusters(&run->config, &run->data, inquiry->edges, &inquiry->clusters, failure) &&
+                step_match(&run->config, &run->data, &run->counters, scope, failure)) &&
+           (scope.clusters || decide_clusters(&run->config, &run->data, inquiry->edges,
+                                              &inquiry->clusters, failure)) &&
            account_for(inquiry, number, failure);
 }
 

@@ -100,7 +100,8 @@ static bool log_removal(StreamFilter *stream, const InputDocument *document, uin
     if (may_be_placeholder(document->text))
         placeholders_add(&stream->placeholders, document->text, 1);
     dedup_document removed = describe_label(&label, position, false);
-    dedup_match match = {.a = &unknown, .b = &removed, .jaccard = (double)NAN};
+    dedup_match match = {
+        .a = &unknown, .b = &removed, .jaccard = (double)NAN, .containment = (double)NAN};
     return results_add(&stream->output.removals, &match, failure);
 }
 

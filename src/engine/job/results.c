@@ -19,10 +19,12 @@ bool results_open(Results *results, Job *job, ResultsKind kind, Failure *failure
         return true;
     Sink *sink = is_log ? sink_open(settings->removed, job->compressors, failure)
                         : job_open_output(job, failure);
-    if (sink)
-        results->writer = rows_start(
-            sink, kind, (OutputFormat)(is_log ? settings->log_format : settings->format));
-    return sink != NULL;
+    if (!sink)
+        return false;
+    results->writer =
+        rows_start(sink, kind, (OutputFormat)(is_log ? settings->log_format : settings->format));
+    results->writer.has_containment = settings->measure == MEASURE_CONTAINMENT;
+    return true;
 }
 
 bool results_are_wanted(const Results *results) {
@@ -47,7 +49,8 @@ static bool write_row(RowWriter *writer, const dedup_match *match, Failure *fail
     if (!writer->sink)
         return true;
     Row row = {row_document(match->a),   row_document(match->b), match->jaccard,
-               match->is_estimated != 0, match->cluster,         match->cluster_size};
+               match->is_estimated != 0, match->cluster,         match->cluster_size,
+               match->containment};
     rows_write(writer, &row);
     return sink_check(writer->sink, failure);
 }

@@ -28,7 +28,8 @@ static bool list_leak(LeakListing *listing, const LeakingDocument *leaking, size
     dedup_document b = public_view(&leaking->document, leaking->position, false);
     dedup_leak details = {score_value(leak->coverage), leak->longest_run, leak->start, leak->end,
                           listing->tally.set_of[leak->item]};
-    dedup_match match = {.a = &a, .b = &b, .jaccard = (double)NAN, .leak = &details};
+    dedup_match match = {
+        .a = &a, .b = &b, .jaccard = (double)NAN, .leak = &details, .containment = (double)NAN};
     RowWriter *writer = &listing->results->writer;
     if (!results_call_back(listing->results, &match, failure))
         return false;

@@ -2,6 +2,7 @@
 
 #include "cluster/input_totals.h"
 #include "engine/placeholders.h"
+#include "engine/steps/contain.h"
 #include "engine/steps/match.h"
 #include "match/component_labels.h"
 
@@ -85,8 +86,9 @@ static bool count_removals(void *context, size_t first, size_t end, Failure *fai
         tally->lost[origin]++;
         if (loss_kinds_of(score) & ~tally->loss_kinds[origin])
             tally->loss_kinds[origin] |= loss_kinds_of(score);
+        bool is_loose = !score_reaches(score, tally->config->plan.threshold);
         add_counts(&counts, &(RemovalCounts){size == 2, 1, document.record.bytes,
-                                             !score_reaches(score, tally->config->plan.threshold),
+                                             is_loose && !config_is_containment(tally->config),
                                              size, 0, score});
     }
     pthread_mutex_lock(&tally->lock);
@@ -180,7 +182,8 @@ static void warn_of_losses(const RemovalTally *tally) {
                      origin->name, (uint64_t)tally->lost[i], origin->documents,
                      advice_on_losses(config, tally->loss_kinds[i], tally->lost[i], advice));
     }
-    bool can_report = !config->plan.is_exact && config->job->references.count == 0;
+    bool can_report = !config->plan.is_exact && !config_is_containment(config) &&
+                      config->job->references.count == 0;
     if (count > MAX_WARNINGS)
         job_warn(config->job, "%zu inputs in all lose most of their documents%s", count,
                  can_report ? "; dedup report lists them" : "");
@@ -215,7 +218,9 @@ bool review_clusters(const Config *config, const Dataset *data, const Clusters *
     ok = tally.removed_for &&
          (tally.loss_kinds = memory_zeroed(tally.origins.count, sizeof(atomic_uint), failure)) &&
          threads_for_ranges(data->threads, data->corpus.count, count_removals, &tally, failure) &&
-         warn_of_placeholders(&tally, failure) && warn_of_chains(&tally, failure);
+         warn_of_placeholders(&tally, failure) && warn_of_chains(&tally, failure) &&
+         (!config_is_containment(config) ||
+          warn_of_phrases(config, &data->corpus, clusters, failure));
     if (ok) {
         warn_of_losses(&tally);
         if (tally.counts.namesakes > 0)

@@ -1,5 +1,6 @@
 #include "engine/steps/match.h"
 
+#include "engine/steps/contain.h"
 #include "partition/gather.h"
 
 Matching matching_for(const Config *config, const Dataset *data, const Counters *counters) {
@@ -62,8 +63,20 @@ static bool match_in_partitions(const Config *config, Dataset *data, MatchScope 
     return ok;
 }
 
+static Edges *match_contained(const Config *config, const Dataset *data, const Counters *counters,
+                              MatchScope scope, Failure *failure) {
+    Edges *edges = edges_for(config, failure);
+    if (edges && step_contain(config, data, counters, scope.every_pair ? edges : NULL,
+                              scope.clusters, failure))
+        return edges;
+    edges_free(edges);
+    return NULL;
+}
+
 Edges *step_match(const Config *config, Dataset *data, const Counters *counters, MatchScope scope,
                   Failure *failure) {
+    if (config_is_containment(config))
+        return match_contained(config, data, counters, scope, failure);
     double start = clock_seconds();
     Matching matching = matching_for(config, data, counters);
     matching.part = scope.part;

@@ -15,7 +15,8 @@ typedef struct {
     bool every_pair;
     uint64_t part, parts; /* as in Matching */
     /* If set, and the corpus is taken in partitions, each is clustered while its sets are at hand.
-     * The result goes here, in place of the edges. */
+     * The result goes here, in place of the edges. Containment always makes clusters, and needs it.
+     */
     Clusters *clusters;
 } MatchScope;
 

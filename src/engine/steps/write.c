@@ -25,6 +25,18 @@ bool describe_document(const Corpus *corpus, uint64_t number, Buffer *scratch,
     return true;
 }
 
+bool describe_containment(const Config *config, const Corpus *corpus, uint64_t contained,
+                          Score jaccard, Score *containment, Failure *failure) {
+    *containment = config_is_containment(config) ? jaccard : (Score){0, 0};
+    if (containment->shared == containment->total) /* unscored, or the same sets */
+        return true;
+    Document document;
+    if (!corpus_document(corpus, contained, &document, failure))
+        return false;
+    containment->total = document.record.size;
+    return true;
+}
+
 enum { TASKS_PER_THREAD = 4 };
 
 typedef struct ListedPair {
@@ -55,13 +67,18 @@ static bool make_match(void *context, size_t index, unsigned thread, dedup_match
               : describe_document(corpus, pair->b, &own->scratch[1], &own->b, failure)))
         return false;
     own->described = pair->a + 1;
+    Score containment;
+    if (!describe_containment(lister->config, corpus, lister->a_is_contained ? pair->a : pair->b,
+                              pair->score, &containment, failure))
+        return false;
     *member = pair->member;
     *match = (dedup_match){.a = &own->a,
                            .b = &own->b,
                            .jaccard = score_value(pair->score),
                            .is_estimated = lister->config->plan.verify == VERIFY_ESTIMATE,
                            .cluster = pair->cluster,
-                           .cluster_size = pair->cluster_size};
+                           .cluster_size = pair->cluster_size,
+                           .containment = score_value(containment)};
     return true;
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     Results *results;
     DescribeOther *describe_other; /* for numbers past the corpus, if there are any */
     const void *context;
+    bool a_is_contained;            /* under containment; else `b` is */
     uint64_t cluster, cluster_size; /* as in dedup_match */
     uint64_t members;               /* of that cluster, so far */
     struct ListedPair *pairs;
@@ -39,6 +40,11 @@ bool list_clusters(const Config *config, const Corpus *corpus, const Clusters *c
                    Results *results, Failure *failure);
 bool list_removals(const Config *config, const Corpus *corpus, const Clusters *clusters,
                    Results *results, Failure *failure);
+
+/* Sets `containment` from a pair's Jaccard and the document that is contained. It is unscored
+ * unless the run measures containment. */
+bool describe_containment(const Config *config, const Corpus *corpus, uint64_t contained,
+                          Score jaccard, Score *containment, Failure *failure);
 
 /* Returns the public view of a label, which borrows the label's strings. */
 dedup_document describe_label(const Label *label, uint64_t position, bool is_reference);
