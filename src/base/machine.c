@@ -1,11 +1,10 @@
 #include "base/machine.h"
 
+#include "base/cgroup.h"
 #include "base/memory.h"
 
 #include <limits.h>
 #include <omp.h>
-#include <sched.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -52,58 +51,58 @@ bool kernel_choose(Kernel *kernel, Failure *failure) {
     return false;
 }
 
-/* Returns the number in a cgroup file, or the first over the second rounded up where it has two. A
- * file that is absent or says "max" sets no limit. */
-static uint64_t read_limit(const char *root, const char *group, const char *name) {
-    char path[PATH_MAX];
-    char line[64] = "";
-    int length = snprintf(path, sizeof path, "/sys/fs/cgroup%s%s/%s", root, group, name);
-    FILE *file = length > 0 && length < PATH_MAX ? fopen(path, "re") : NULL;
-    if (!file)
-        return UINT64_MAX;
-    bool has_line = fgets(line, sizeof line, file) != NULL;
-    (void)fclose(file);
-    char *rest = NULL;
-    uint64_t limit = strtoull(line, &rest, 10);
-    uint64_t period = greatest(strtoull(rest, NULL, 10), 1);
-    return has_line && limit ? (limit - 1) / period + 1 : UINT64_MAX;
+/* Adds the processors of one of OpenMP's places. */
+static void add_place(int place, cpu_set_t *processors) {
+    int ids[CPU_SETSIZE];
+    int count = omp_get_place_num_procs(place);
+    if (count > CPU_SETSIZE)
+        return;
+    omp_get_place_proc_ids(place, ids);
+    for (int i = 0; i < count; i++)
+        CPU_SET((size_t)ids[i], processors);
 }
 
-/* Returns the tightest limit on this process's cgroup and those above it. `marker` picks the
- * hierarchy's line in /proc/self/cgroup, and `root` is where that hierarchy is mounted. */
-static uint64_t cgroup_limit(const char *marker, const char *root, const char *name) {
-    uint64_t limit = read_limit(root, "", name);
-    FILE *file = fopen("/proc/self/cgroup", "re");
-    if (!file)
-        return limit;
-    for (char line[PATH_MAX]; fgets(line, sizeof line, file);) {
-        char *group = strstr(line, marker);
-        if (!group)
-            continue;
-        group += strlen(marker);
-        for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
-            *end = '\0';
-            limit = least(limit, read_limit(root, group, name));
-        }
-    }
-    (void)fclose(file);
-    return limit;
+bool machine_places(cpu_set_t *processors) {
+    CPU_ZERO(processors);
+    /* Asking OpenMP would start its runtime, which small runs never need. */
+    if (!getenv("OMP_PLACES") && !getenv("OMP_PROC_BIND") && !getenv("GOMP_CPU_AFFINITY"))
+        return false;
+    enum { UNBOUND = 0, ALL_ON_FIRST_PLACE = 2 }; /* the second has another name in each version */
+    int binding = (int)omp_get_proc_bind();
+    int count = binding == UNBOUND ? 0 : omp_get_num_places();
+    for (int place = 0; place < count && (place == 0 || binding != ALL_ON_FIRST_PLACE); place++)
+        add_place(place, processors);
+    return CPU_COUNT(processors) > 0;
+}
+
+/* Returns the count that one of OpenMP's variables starts with, or 0 if it has none. */
+static uint64_t count_in(const char *variable) {
+    const char *text = getenv(variable);
+    char *rest = NULL;
+    long long count = text ? strtoll(text, &rest, 10) : 0;
+    return count > 0 && strchr(",", rest[strspn(rest, " \t")]) ? (uint64_t)count : 0;
+}
+
+static uint64_t usable_cores(void) {
+    /* Under places, the runtime has narrowed this thread's affinity to the first. Otherwise it
+     * knows better only if there are more cores than a set can hold. */
+    cpu_set_t allowed;
+    bool is_known = machine_places(&allowed) || sched_getaffinity(0, sizeof allowed, &allowed) == 0;
+    return least((uint64_t)(is_known ? CPU_COUNT(&allowed) : omp_get_num_procs()),
+                 cgroup_cores(""));
 }
 
 unsigned machine_cores(void) {
-    /* Asking OpenMP would start its runtime, which small runs never need. It knows better only if
-     * it has bound this thread to one core, or there are more cores than a set can hold. */
-    cpu_set_t allowed;
-    int count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 0;
-    uint64_t cores = (uint64_t)(count > 1 ? count : omp_get_num_procs());
-    return (unsigned)greatest(1, least(cores, cgroup_limit("0::", "", "cpu.max")));
+    uint64_t asked = count_in("OMP_NUM_THREADS");
+    uint64_t limit = count_in("OMP_THREAD_LIMIT");
+    uint64_t cores = least(asked ? asked : usable_cores(), limit ? limit : UINT64_MAX);
+    return (unsigned)greatest(1, least(cores, UINT_MAX));
 }
 
 uint64_t machine_memory(void) {
     long pages = sysconf(_SC_PHYS_PAGES);
     uint64_t bytes = pages > 0 ? (uint64_t)pages * (uint64_t)sysconf(_SC_PAGESIZE) : 4 * GIB;
-    bytes = least(bytes, cgroup_limit("0::", "", "memory.max"));
-    bytes = least(bytes, cgroup_limit(":memory:", "/memory", "memory.limit_in_bytes"));
+    bytes = least(bytes, cgroup_memory(""));
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0)
         bytes = least(bytes, limit.rlim_cur / 2); /* stacks and arenas take address space too */

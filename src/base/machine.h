@@ -4,6 +4,7 @@
 
 #include "base/failure.h"
 
+#include <sched.h>
 #include <stdint.h>
 
 /* A module with kernels has one table indexed by this. Files that end in _avx2.c, _avx512.c or
@@ -18,8 +19,11 @@ bool kernel_is_supported(Kernel kernel);
 bool kernel_choose(Kernel *kernel, Failure *failure);
 
 /* These return the cores and bytes of memory that this process may use, within its affinity, cgroup
- * and limits. */
+ * and limits. OMP_NUM_THREADS stands in for the cores, and OMP_THREAD_LIMIT caps them. */
 unsigned machine_cores(void);
 uint64_t machine_memory(void);
+
+/* Whether OpenMP binds each thread to a place. If so, `processors` is set to all that they get. */
+bool machine_places(cpu_set_t *processors);
 
 #endif

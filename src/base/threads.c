@@ -1,6 +1,8 @@
 #include "base/threads.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
+#include "base/thread_trial.h"
 
 #include <omp.h>
 #include <pthread.h>
@@ -19,6 +21,28 @@ typedef struct {
     size_t failed_index;
     Failure *failure;
 } Loop;
+
+/* What OpenMP's pool holds for the thread that leads it. Every loop takes all of the pool, since
+ * the runtime would end the threads that a smaller team left out, and start them again untried. */
+typedef struct {
+    unsigned workers; /* besides the leader */
+    bool is_full;     /* no more could be started */
+} Team;
+
+static _Thread_local Team own_team;
+
+/* Returns the size of the team, having grown it towards `wanted` as far as is safe. */
+static unsigned grow_team(unsigned wanted) {
+    if (wanted - 1 > own_team.workers && !own_team.is_full) {
+        unsigned lacking = wanted - 1 - own_team.workers;
+        unsigned possible = thread_trial(lacking);
+        own_team.is_full = possible < lacking;
+        /* At a limit, half is left for the work's own memory and for other libraries' threads. */
+        own_team.workers += own_team.is_full ? possible / 2 : possible;
+        omp_set_dynamic(0);
+    }
+    return own_team.workers + 1;
+}
 
 static void run_tasks(Loop *loop, unsigned thread) {
     Failure own;
@@ -59,12 +83,16 @@ bool threads_for_batched(Threads threads, size_t count, size_t batch, Task *task
                  .all_finished = PTHREAD_COND_INITIALIZER,
                  .failed_index = SIZE_MAX,
                  .failure = failure};
-    if (threads.count <= 1 || count <= batch) {
+    bool is_shared = threads.count > 1 && count > batch && !omp_in_parallel();
+    unsigned team = is_shared ? grow_team(threads.count) : 1;
+    if (team == 1) {
         run_tasks(&loop, 0);
     } else {
-#pragma omp parallel num_threads(threads.count)
+#pragma omp parallel num_threads(team)
         {
-            run_tasks(&loop, (unsigned)omp_get_thread_num());
+            unsigned thread = (unsigned)omp_get_thread_num();
+            if (thread < threads.count)
+                run_tasks(&loop, thread);
             wait_for_team(&loop, omp_get_num_threads());
         }
     }
@@ -118,24 +146,62 @@ typedef struct {
     bool succeeded;
 } Isolated;
 
+/* The signals that a failed write raises, besides returning its error. */
+static const int WRITE_SIGNALS[] = {SIGPIPE, SIGXFSZ};
+
+static sigset_t block_write_signals(void) {
+    sigset_t blocked;
+    sigset_t before;
+    sigemptyset(&blocked);
+    for (size_t i = 0; i < COUNT_OF(WRITE_SIGNALS); i++)
+        sigaddset(&blocked, WRITE_SIGNALS[i]);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    return before;
+}
+
 static void *run_isolated(void *argument) {
     Isolated *call = argument;
-    sigset_t blocked;
-    sigemptyset(&blocked);
-    sigaddset(&blocked, SIGPIPE);
-    sigaddset(&blocked, SIGXFSZ);
-    pthread_sigmask(SIG_BLOCK, &blocked, NULL);
+    (void)block_write_signals();
     call->succeeded = call->work(call->context, call->failure);
     return NULL;
+}
+
+/* Runs the call on this thread with no team, and leaves the thread as it was. */
+static void run_in_place(Isolated *call) {
+    Team team = own_team;
+    own_team = (Team){.is_full = true};
+    sigset_t before = block_write_signals();
+    call->succeeded = call->work(call->context, call->failure);
+    for (size_t i = 0; i < COUNT_OF(WRITE_SIGNALS); i++) {
+        sigset_t raised;
+        sigemptyset(&raised);
+        sigaddset(&raised, WRITE_SIGNALS[i]);
+        if (!sigismember(&before, WRITE_SIGNALS[i]))
+            (void)sigtimedwait(&raised, NULL, &(struct timespec){0});
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    own_team = team;
 }
 
 bool threads_isolate(bool (*work)(void *, Failure *), void *context, Failure *failure) {
     Isolated call = {work, context, failure, false};
     pthread_t thread;
-    int code = pthread_create(&thread, NULL, run_isolated, &call);
-    if (code == 0)
-        code = pthread_join(thread, NULL);
-    return code == 0 ? call.succeeded : fail_system(failure, code, "cannot start a thread");
+    if (pthread_create(&thread, NULL, run_isolated, &call) == 0)
+        pthread_join(thread, NULL);
+    else
+        run_in_place(&call);
+    return call.succeeded;
+}
+
+bool threads_unbound(bool (*work)(void *), void *context) {
+    cpu_set_t all;
+    cpu_set_t own;
+    bool is_widened = machine_places(&all) && sched_getaffinity(0, sizeof own, &own) == 0 &&
+                      sched_setaffinity(0, sizeof all, &all) == 0;
+    bool ok = work(context);
+    if (is_widened)
+        (void)sched_setaffinity(0, sizeof own, &own);
+    return ok;
 }
 
 double clock_seconds(void) {

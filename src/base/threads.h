@@ -31,8 +31,8 @@ typedef struct {
 typedef bool Task(void *context, size_t index, unsigned thread, Failure *failure);
 
 /* Runs the tasks 0 to count - 1, started in that order; a thread takes `batch` of them at a time.
- * After a failure no more batches start, and the failure of the lowest index is returned. OpenMP
- * may grant fewer threads than asked, so a task must never wait for a later one. */
+ * After a failure no more batches start, and the failure of the lowest index is returned. The
+ * machine may grant fewer threads than asked, so a task must never wait for a later one. */
 bool threads_for_batched(Threads threads, size_t count, size_t batch, Task *task, void *context,
                          Failure *failure);
 
@@ -60,9 +60,14 @@ static inline size_t tasks_of(size_t items, size_t per_task) {
 bool threads_are_running(void);
 
 /* Runs `work` on a new thread that has SIGPIPE blocked, and waits for it. OpenMP's pool ends with
- * that thread, so a child forked later does not hang on workers that it lacks. */
+ * that thread, so a child forked later does not hang on workers that it lacks. If no thread can be
+ * started, the work runs on this one alone. */
 bool threads_isolate(bool (*work)(void *context, Failure *failure), void *context,
                      Failure *failure);
+
+/* Runs `work` on this thread, freed from its place under OMP_PLACES. Threads that a library starts
+ * meanwhile would otherwise all inherit that one place. */
+bool threads_unbound(bool (*work)(void *context), void *context);
 
 /* Returns seconds from an arbitrary start. */
 double clock_seconds(void);

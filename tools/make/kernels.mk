@@ -8,8 +8,8 @@ CI_PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 $(BUILD)/tests/programs/kernels: %: %.o $(BUILD)/internal.a
 	$(LINK) $^ $(LIBS) -o $@
 
-NEON_SOURCES := tests/programs/kernels.c $(addprefix src/,base/failure.c base/machine.c \
-	base/memory.c hash/mix.c match/bounds.c sketch/minhash.c) $(wildcard $(foreach part,text sketch,\
+NEON_SOURCES := tests/programs/kernels.c $(addprefix src/,base/cgroup.c base/failure.c \
+	base/machine.c base/memory.c hash/mix.c match/bounds.c sketch/minhash.c) $(wildcard $(foreach part,text sketch,\
 	src/$(part)/*_portable.c src/$(part)/*_neon.c))
 
 $(BUILD)/kernels-aarch64: $(NEON_SOURCES) $(wildcard src/*/*.h)

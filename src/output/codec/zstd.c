@@ -32,14 +32,32 @@ static bool set(ZSTD_CCtx *context, ZSTD_cParameter parameter, int value) {
     return !ZSTD_isError(ZSTD_CCtx_setParameter(context, parameter, value));
 }
 
-/* A stream of one block needs no worker, and a library that was built without threads has none. */
-static bool begin(CodecStream *stream, const CodecBlock *first) {
+static bool make_context(CodecStream *stream) {
+    (void)ZSTD_freeCCtx(stream->state);
     ZSTD_CCtx *context = stream->state = ZSTD_createCCtx();
-    stream->awaits_size = !first->is_last && file_writer_can_revise(&stream->writer);
     return context && set(context, ZSTD_c_compressionLevel, stream->level) &&
-           set(context, ZSTD_c_checksumFlag, 1) &&
-           (first->is_last || !set(context, ZSTD_c_nbWorkers, (int)stream->workers) ||
-            set(context, ZSTD_c_jobSize, (int)first->plain.size));
+           set(context, ZSTD_c_checksumFlag, 1);
+}
+
+/* Makes a context with its workers started: fewer if they cannot be, and at worst none. A library
+ * that was built without threads has none either. */
+static bool start_workers(void *context) {
+    CodecStream *stream = context;
+    for (; make_context(stream); stream->workers /= 2) {
+        if (!stream->workers || !set(stream->state, ZSTD_c_nbWorkers, (int)stream->workers))
+            return true;
+        if (set(stream->state, ZSTD_c_jobSize, (int)zstd_sizes(stream->level).block_size) &&
+            !ZSTD_isError(ZSTD_compressStream2(stream->state, &(ZSTD_outBuffer){0},
+                                               &(ZSTD_inBuffer){0}, ZSTD_e_continue)))
+            return true;
+    }
+    return false;
+}
+
+/* A stream of one block needs no worker. */
+static bool begin(CodecStream *stream, const CodecBlock *first) {
+    stream->awaits_size = !first->is_last && file_writer_can_revise(&stream->writer);
+    return first->is_last ? make_context(stream) : threads_unbound(start_workers, stream);
 }
 
 static bool write_packed(CodecStream *stream, const char *bytes, size_t size, Failure *failure) {

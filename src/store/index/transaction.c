@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FIRST_SEGMENT = 1, LOCK_POLL_MILLISECONDS = 20 };
+enum { FIRST_SEGMENT = 1, MAX_LOCK_ATTEMPTS = 100, LOCK_POLL_MILLISECONDS = 20 };
 
 /* ---- The folder ---- */
 
@@ -92,10 +92,24 @@ static void sweep(const IndexTransaction *transaction) {
 
 /* ---- The lock ---- */
 
+#define LOCK_ADVICE                                                                                \
+    "change the index on a local disk and copy its folder here, where queries need no lock"
+
+static bool cannot_lock(const IndexTransaction *transaction, int code, Failure *failure) {
+    failure_set_system(failure, code, "%s: cannot lock", transaction->lock_path);
+    if (code != ENOLCK && code != ENOSYS && code != EOPNOTSUPP && code != EINVAL)
+        return false;
+    if (transaction->made_folder)
+        (void)unlink(transaction->lock_path); /* so that the folder can go too */
+    failure_append(failure, "; this file system lacks flock: mount it with that (on Lustre, -o "
+                            "flock), or " LOCK_ADVICE);
+    return false;
+}
+
 static bool wait_for_lock(IndexTransaction *transaction, Failure *failure) {
     for (bool has_waited = false; flock(transaction->lock.descriptor, LOCK_EX | LOCK_NB) != 0;) {
         if (errno != EWOULDBLOCK && errno != EINTR)
-            return fail_system(failure, errno, "%s: cannot lock", transaction->lock_path);
+            return cannot_lock(transaction, errno, failure);
         if (!has_waited)
             transaction->on_wait(transaction->context);
         has_waited = true;
@@ -106,19 +120,29 @@ static bool wait_for_lock(IndexTransaction *transaction, Failure *failure) {
     return true;
 }
 
-/* A first add that fails takes its lock file away, and whoever waited on that starts again. */
+/* A first add that fails takes its lock file away, and whoever waited on that starts again. Some
+ * file systems count no links to any file, so the path is asked too whether it leads to this one.
+ */
 static bool take_lock(IndexTransaction *transaction, const char *folder, Failure *failure) {
     transaction->lock_path = memory_printf(failure, "%s/" INDEX_LOCK_NAME, folder);
-    for (struct stat status = {0}; status.st_nlink == 0;) {
+    for (int attempt = 0; attempt < MAX_LOCK_ATTEMPTS; attempt++) {
         file_drop(&transaction->lock);
         if (!transaction->lock_path || !prepare_folder(transaction, folder, failure) ||
             !file_open(&transaction->lock, transaction->lock_path, O_RDWR | O_CREAT, failure) ||
             !wait_for_lock(transaction, failure))
             return false;
-        if (fstat(transaction->lock.descriptor, &status) != 0)
+        struct stat locked;
+        struct stat named;
+        if (fstat(transaction->lock.descriptor, &locked) != 0)
             return fail_system(failure, errno, "%s", transaction->lock_path);
+        if (locked.st_nlink > 0 ||
+            (stat(transaction->lock_path, &named) == 0 && is_same_file(&locked, &named)))
+            return true;
     }
-    return true;
+    return fail(failure, FAILURE_SYSTEM,
+                "%s: cannot lock: the file was gone each of the %d times that it was locked; stop "
+                "whatever deletes it, or " LOCK_ADVICE,
+                transaction->lock_path, MAX_LOCK_ATTEMPTS);
 }
 
 /* ---- The change ---- */
