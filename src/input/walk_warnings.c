@@ -37,9 +37,14 @@ void warn_of_arguments(const InputList *list, const InputArgument *arguments, si
                count > 1 ? " or in the other folders" : "", cause.message);
 }
 
+/* Parquet counts, since the command of the Python package leaves a folder of links to this one. */
+static bool promises_records(const char *path) {
+    NameMeaning name = name_meaning(path);
+    return format_promises_records(name.format) || slice_is_loosely(name.extension, "parquet");
+}
+
 void warn_of_unfollowed_link(InputList *list, const InputOptions *options, const char *path) {
-    if (format_promises_records(name_meaning(path).format) &&
-        warning_is_due(list, WARNING_UNFOLLOWED_LINK))
+    if (promises_records(path) && warning_is_due(list, WARNING_UNFOLLOWED_LINK))
         input_warn(options,
                    "%s is skipped, as is any other symbolic link in a folder; --follow-links reads "
                    "them",
@@ -48,7 +53,7 @@ void warn_of_unfollowed_link(InputList *list, const InputOptions *options, const
 
 bool report_broken_link(InputList *list, const InputOptions *options, const char *path,
                         Failure *failure) {
-    if (format_promises_records(name_meaning(path).format) && !options->skip_damaged)
+    if (promises_records(path) && !options->skip_damaged)
         return fail(failure, FAILURE_INPUT,
                     "%s: this symbolic link leads to no file; fetch the file, or go on without it "
                     "with --on-error skip",

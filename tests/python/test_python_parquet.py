@@ -52,6 +52,7 @@ def test_rows_without_ids_are_known_by_file_and_row(tmp_path):
     assert dedup.filter([OTHER], against=path).removed == [(0, f"{path}:2", 1)]
 
 
+@pytest.mark.filterwarnings("ignore:.*link.parquet is skipped")
 def test_a_folder_is_walked_as_the_command_walks_it(tmp_path):
     names = ["a/x", "a.b", "a-b", "B", ".hidden", "skip/y", "z_old"]
     for name in names:

@@ -20,13 +20,18 @@ except ImportError as error:
 
 READ_BUFFER_BYTES = 1 << 20
 STANDARD_OUTPUT = 1
+LFS_POINTER = b"version https://git-lfs.github.com/spec/"
 
 
 @contextmanager
 def opened(shard: Shard) -> Iterator[Any]:
     """The file, whose faults are raised under its name."""
     # Python's error for a file that cannot be opened has its name, and Arrow's does not.
-    open(shard.location, "rb").close()
+    with open(shard.location, "rb") as start:
+        if start.read(len(LFS_POINTER)) == LFS_POINTER:
+            raise InputError(
+                f"{shard.path}: this is a Git LFS pointer; fetch the real file with git lfs pull"
+            )
     try:
         # Never a Python file: Arrow's threads may let go of it after a read has returned, and one
         # that waits for the GIL to do so while the interpreter exits aborts the process.
