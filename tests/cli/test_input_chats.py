@@ -200,3 +200,8 @@ def test_a_path_that_finds_nothing_is_named(tmp_path):
         "n[x",
     ):
         assert f'no field is named "{bad}"' in dedup(path, "--text-field", bad, status=1).stderr
+
+
+def test_a_role_may_have_spaces_around_it():
+    turns = [{"role": " System ", "content": "a"}, {"role": "user", "content": "b"}]
+    assert texts_of("-", stdin=json.dumps({"messages": turns})) == ["b"]

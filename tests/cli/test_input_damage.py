@@ -121,3 +121,9 @@ def test_a_wet_text_that_quotes_a_record_is_not_cut_there():
 def test_a_truncated_wet_file_with_converted_line_ends_is_still_damaged():
     data = wet_record("conversion", "u", b"line\r\n" * 50).replace(b"\r\n", b"\n")
     assert "truncated" in dedup(stdin=data[:-7], status=1).stderr
+
+
+def test_a_wet_file_that_an_editor_has_saved():
+    data = wet_record("conversion", "u", b"a\nb\nc") * 2
+    assert texts_of("-", stdin=CONVERSIONS["unix2dos"](data) + b" \r\n\r\n") == ["a\r\nb\r\nc"] * 2
+    assert "end in CR alone" in dedup(stdin=data.replace(b"\n", b""), status=1).stderr

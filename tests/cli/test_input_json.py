@@ -184,3 +184,22 @@ def test_an_object_broken_over_lines_by_hand(tmp_path):
 def test_a_mistyped_second_field_is_pointed_out():
     run = dedup("--text-field", "title", "--text-field", "bdy", stdin='{"title":"a","body":"b"}')
     assert 'no record has the field "bdy"' in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (
+            '```json\n[\n{"text":"a"}\n]\n```\n',
+            "a.json:1: the record is not a JSON object: this is the fence",
+        ),
+        ('// note\n{"text":"a"}\n', "this is a comment"),
+        ('{\n"id": 1,\n/* note */ "text": "a"}', "on its line 3: this is a comment"),
+        ('{"data": [\n{"text": "a"},\n]}', "on its line 3: a comma comes before"),
+        ('[{"text":"a",}]', "byte 13 of the record: a comma comes before"),
+    ],
+)
+def test_what_people_add_to_json_is_named(tmp_path, text, cause):
+    message = dedup(write_files(tmp_path, {"a.json": text}) / "a.json", status=1).stderr
+    assert cause in message
+    assert "--input-format" not in message

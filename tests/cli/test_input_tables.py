@@ -98,3 +98,8 @@ def test_damage_is_named_and_stays_in_its_row(tmp_path, row, cause):
     assert f"{path}:3: " in message
     assert cause in message
     assert texts_of("skip=1", path) == ["a", "e"]
+
+
+def test_the_fences_of_a_markdown_block_are_no_rows(tmp_path):
+    (tmp_path / "a.csv").write_text("```csv\r\nid,text\r\n1,a\r\n2,```\r\n```\r\n")
+    assert texts_of(tmp_path / "a.csv") == ["a", "```"]

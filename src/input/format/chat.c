@@ -147,7 +147,7 @@ static bool say_turn(Parser *parser, JsonLevel turn, Failure *failure) {
         role && (has_any(parser, turn, SPOKEN) || has_any(parser, turn, CALLS_AND_PARTS));
     if (is_known)
         parser->chat = CHAT_TURNS;
-    if (role && is_among(role->text, SYSTEM_ROLES))
+    if (role && is_among(slice_trim(role->text), SYSTEM_ROLES))
         return true;
     if (!is_known)
         return say_members(parser, turn, AS_CONTENT, 1, failure);

@@ -273,9 +273,9 @@ static bool open_without_header(Parser *parser, OpenFile *opened, Failure *failu
         return true;
     return fail(failure, FAILURE_INPUT,
                 "%s: its first row has %zu column%s, and under --no-header --text-field takes a "
-                "number from 1 to that%s",
+                "number from 1 to that; delete any title above the rows%s",
                 opened->stream->title, columns, columns > 1 ? "s" : "",
-                parser->options->delimiter ? "" : "; if it has more, name the --delimiter");
+                parser->options->delimiter ? "" : ", or name the --delimiter");
 }
 
 /* ---- The formats ---- */

@@ -191,8 +191,10 @@ bool csv_cut(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     cut->size = (size_t)(row.stop - rest.data) + newline;
     cut->lines = count_lines((Slice){rest.data, cut->size});
     cut->damage = row.damage;
-    /* Tables that were joined by cat repeat their header. */
+    /* Tables that were joined by cat repeat their header, and one from Markdown ends in a fence. */
     if (row.filled == 0 ||
+        (row.cells < cutter->columns &&
+         slice_is_loosely(slice_trim(slice_between(start, row.stop)), "```")) ||
         (grid.delimiter != NO_DELIMITER && !cutter->is_header_made_up &&
          slice_compare(slice_without_newline(slice_between(start, row.stop)), cutter->header) == 0))
         cut->kind = RECORD_OTHER;

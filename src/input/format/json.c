@@ -93,15 +93,32 @@ bool json_seems_double_byte(Slice record) {
     return false;
 }
 
+/* Returns what people write in JSON that it does not allow, if that is at `at`, or else NULL. */
+static const char *name_intruder(Slice value, const char *at) {
+    Slice before = slice_trim(slice_between(value.data, at));
+    Slice rest = slice_between(at, slice_end(value));
+    if (slice_starts(rest, "```"))
+        return "this is the fence of a Markdown block; delete it, and the other fence";
+    if (slice_starts(rest, "//") || slice_starts(rest, "/*") || slice_starts(rest, "#"))
+        return "this is a comment, which JSON does not allow; delete it";
+    if (before.size && slice_end(before)[-1] == ',' && rest.size && strchr("}]", *at) && *at)
+        return "a comma comes before this closing bracket; delete it";
+    return NULL;
+}
+
 static bool refuse_syntax(const JsonCursor *cursor, Slice value, Failure *failure) {
-    size_t byte = (size_t)(cursor->at - value.data) + 1;
-    if (!json_seems_double_byte(value))
-        return fail(failure, FAILURE_INPUT, "invalid JSON at byte %zu of the record: %s", byte,
-                    cursor->problem);
-    return fail(failure, FAILURE_INPUT,
-                "the record is not UTF-8, and as it is read it is invalid JSON at byte %zu; name "
-                "its encoding with --encoding, such as shift_jis, gbk or big5",
-                byte);
+    Slice before = slice_between(value.data, cursor->at);
+    if (json_seems_double_byte(value))
+        return fail(failure, FAILURE_INPUT,
+                    "the record is not UTF-8, and as it is read it is invalid JSON at byte %zu; "
+                    "name its encoding with --encoding, such as shift_jis, gbk or big5",
+                    before.size + 1);
+    failure_set(failure, FAILURE_INPUT, "invalid JSON at byte %zu of the record", before.size + 1);
+    if (count_lines(before))
+        failure_append(failure, ", on its line %" PRIu64, count_lines(before) + 1);
+    const char *intruder = name_intruder(value, cursor->at);
+    failure_append(failure, ": %s", intruder ? intruder : cursor->problem);
+    return false;
 }
 
 /* Reads an item of an array that is a string, or null for a blank document. */
@@ -126,11 +143,16 @@ static bool read_other(Parser *parser, Slice value, InputDocument *document, Fai
     if (file->has_strings && (slice_starts(value, "\"") || slice_starts(value, "null")))
         return read_string_item(parser, value, document, failure);
     failure_set(failure, FAILURE_INPUT, "the record is not a JSON object");
-    /* The lines of an array are not its items, and filter would break it. */
-    if (file->format == &JSON_LINES_FORMAT)
-        failure_append(failure, "; plain lines need --input-format lines");
-    else if (!file->has_strings && file->format == &JSON_ARRAY_FORMAT && slice_starts(value, "\""))
-        failure_append(failure, "; if each line is a document, give --input-format lines");
+    const char *intruder = name_intruder(value, value.data);
+    /* The lines of an indented array are not its items, and filter would break it. */
+    bool may_be_lines =
+        file->format == &JSON_LINES_FORMAT ||
+        (file->format == &JSON_ARRAY_FORMAT && !file->has_strings && slice_starts(value, "\""));
+    if (intruder)
+        failure_append(failure, ": %s", intruder);
+    else if (may_be_lines)
+        failure_append(failure, "; if each line of the file is a document, as it stands, give "
+                                "--input-format lines");
     return false;
 }
 

@@ -56,8 +56,7 @@ static bool warn_of_later_records(Parser *parser, const OpenFile *opened, Failur
                    "%s is read as plain lines, though records seem to follow its first line; "
                    "say which with --input-format %s or --input-format lines%s",
                    opened->stream->title, format,
-                   is_json ? ", and for jsonl add --on-error skip to pass the lines above them"
-                           : "");
+                   is_json ? ", and for jsonl first delete the lines that are not JSON" : "");
     return true;
 }
 

@@ -3,6 +3,8 @@
 
 #define VERSION_PREFIX "WARC/"
 #define MAX_HEADER_BYTES (256 * KIB)
+#define LONG_HEADER "the record's header is over the limit of 256 KiB"
+#define LONE_CR "its lines end in CR alone, where WET has CRLF; fetch the file again in binary mode"
 #define TRUNCATED "the record is truncated, or its Content-Length is wrong"
 
 /* Takes the next line, with its end, or returns false if it has none. */
@@ -125,22 +127,26 @@ static bool may_be_converted(Slice header, Slice block) {
     return line_end_size(header) != 2 || (feed && feed > block.data && feed[-1] == '\r');
 }
 
-/* Returns the block among the bytes from a header to the next record, or NULL data unless a CR that
- * was lost or gained at some of its line ends explains the Content-Length. */
+/* Returns the text among the bytes from a header to the next record, or NULL data unless a CR that
+ * was lost or gained at some of its line ends explains the Content-Length. The space at its end is
+ * left out, since nothing says how much of that is the block's. */
 static Slice converted_block(Slice header, Slice after, size_t length) {
-    size_t line_end = line_end_size(header);
-    if (after.size < 2 * line_end ||
-        skip_line_ends(slice_end(after) - 2 * line_end, slice_end(after)) < slice_end(after))
-        return (Slice){0};
-    Slice block = {after.data, after.size - 2 * line_end};
-    size_t feeds = 0, pairs = 0;
-    for (size_t i = 0; i < block.size; i++) {
-        feeds += block.data[i] == '\n';
-        pairs += block.data[i] == '\n' && i > 0 && block.data[i - 1] == '\r';
+    Slice text = after;
+    while (text.size && is_space(text.data[text.size - 1]))
+        text.size--;
+    size_t feeds = 0, pairs = 0, last_feeds = 0;
+    for (size_t i = 0; i < after.size; i++) {
+        bool is_feed = after.data[i] == '\n';
+        *(i < text.size ? &feeds : &last_feeds) += is_feed;
+        pairs += is_feed && i > 0 && i < text.size && after.data[i - 1] == '\r';
     }
-    bool is_explained = line_end == 1 ? length > block.size && length - block.size <= feeds
-                                      : length < block.size && block.size - length <= pairs;
-    return is_explained ? block : (Slice){0};
+    if (last_feeds < 2)
+        return (Slice){0};
+    size_t most = after.size - 2;
+    bool is_explained = line_end_size(header) == 1
+                            ? length >= text.size && length <= most + feeds + last_feeds - 2
+                            : length >= text.size - pairs && length <= most && pairs > 0;
+    return is_explained ? text : (Slice){0};
 }
 
 /* Sets the size of a record whose header is sound. Returns false if more bytes are needed. */
@@ -181,6 +187,12 @@ static bool cut_block(Slice rest, Slice header, size_t length, bool is_last, Cut
     return true;
 }
 
+static bool ends_lines_by_cr(Slice record) {
+    const char *end = record.data + least(record.size, MAX_HEADER_BYTES);
+    const char *stop = scan_find(record.data, end, '\n', '\r', '\r');
+    return end - stop > 1 && stop[0] == '\r' && stop[1] != '\r' && stop[1] != '\n';
+}
+
 static bool cut_record(Slice rest, bool is_last, Cut *cut) {
     if (rest.data[0] == '\r' || rest.data[0] == '\n') {
         *cut =
@@ -192,11 +204,12 @@ static bool cut_record(Slice rest, bool is_last, Cut *cut) {
     Slice header = {rest.data, header_size(rest)};
     size_t length = 0;
     if (!header.size && rest.size >= MAX_HEADER_BYTES)
-        return cut_damage(rest, is_last, "the record's header is over the limit of 256 KiB", cut);
+        return cut_damage(rest, is_last, ends_lines_by_cr(rest) ? LONE_CR : LONG_HEADER, cut);
     if (header.size && !read_length(header, &length))
         return cut_damage(rest, is_last, "the record has no valid Content-Length", cut);
     if (!header.size)
-        return is_last && cut_damage(rest, is_last, TRUNCATED, cut);
+        return is_last &&
+               cut_damage(rest, is_last, ends_lines_by_cr(rest) ? LONE_CR : TRUNCATED, cut);
     return cut_block(rest, header, length, is_last, cut);
 }
 
