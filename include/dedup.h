@@ -195,6 +195,11 @@ DEDUP_API dedup_status dedup_filter(dedup_job *job);
 /* The job's references are the test items. */
 DEDUP_API dedup_status dedup_leaks(dedup_job *job);
 
+/* The same on a part of the inputs. Their files and sources are cut, in order, into `shards` runs,
+ * and run `shard`, from 0, is searched. Positions count from its first document. Jobs that found
+ * the same files have the same "listing" in their statistics. */
+DEDUP_API dedup_status dedup_leaks_shard(dedup_job *job, uint64_t shard, uint64_t shards);
+
 DEDUP_API dedup_status dedup_report(dedup_job *job);
 DEDUP_API dedup_status dedup_tune(dedup_job *job);
 

@@ -77,7 +77,7 @@ function showPassages(shown) {
   if (byId("weakest-first").checked) examples.sort((a, b) => a.coverage - b.coverage);
   const leaked = total("leaked_items", chosen < 0 ? found.test_sets : [found.test_sets[chosen]]);
   const next = Math.min(examples.length - shown, PASSAGES_AT_A_TIME);
-  fill("passages", ...examples.slice(0, shown).map(passageOf));
+  fill("examples", ...examples.slice(0, shown).map(passageOf));
   fill("more", `Show ${count(next)} more`);
   byId("more").hidden = next <= 0;
   byId("more").onclick = () => showPassages(shown + next);

@@ -5,7 +5,7 @@
 
 typedef struct {
     const char *command;
-    const char *subject; /* an index, a work folder or an id */
+    const char *subject; /* an index, a work folder, an id, or a count of shards */
     Py_ssize_t subject_size;
     unsigned long long number; /* a shard or a part */
     const char **ids;
@@ -28,6 +28,7 @@ static const struct {
     {"find", .plain = dedup_find},
     {"pairs", .plain = dedup_pairs},
     {"filter", .plain = dedup_filter},
+    {"leaks", .plain = dedup_leaks},
     {"report", .plain = dedup_report},
     {"compare", .plain = dedup_compare},
     {"query", .on_path = dedup_query},
@@ -47,6 +48,8 @@ static dedup_status dispatch(void *context) {
         return dedup_signatures(call->job, collect_signature, &call->results);
     if (strcmp(call->command, "explain") == 0)
         return dedup_explain(call->job, call->subject, (size_t)call->subject_size);
+    if (strcmp(call->command, "leaks shard") == 0)
+        return dedup_leaks_shard(call->job, call->number, strtoull(call->subject, NULL, 10));
     if (strcmp(call->command, "index remove") == 0)
         return dedup_index_remove(call->job, call->subject, call->ids, call->id_sizes,
                                   call->id_count);
@@ -207,6 +210,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dedup._native
 PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && (PyModule_AddStringConstant(module, "VERSION", dedup_version()) != 0 ||
+                   PyModule_AddStringConstant(module, "LEAK_FORMAT", PACKED_LEAK_FORMAT) != 0 ||
                    PyModule_AddStringConstant(module, "MATCH_FORMAT", PACKED_MATCH_FORMAT) != 0))
         Py_CLEAR(module);
     return module;

@@ -1,5 +1,13 @@
 #include "python/results.h"
 
+static void collect_leak(Bytes *output, const dedup_leak *leak, const dedup_document *item) {
+    PackedLeak packed = {
+        leak->coverage, leak->longest_run, leak->start, leak->end,
+        leak->test_set, item->position,    item->line,  item->file ? item->file_size : 0};
+    bytes_append(output, &packed, sizeof packed);
+    bytes_append(output, item->file, packed.item_file_size);
+}
+
 int collect_match(void *context, const dedup_match *match) {
     ResultBuffers *results = context;
     const dedup_document *a = match->a, *b = match->b;
@@ -20,7 +28,9 @@ int collect_match(void *context, const dedup_match *match) {
     bytes_append(&results->strings, a->id, packed.a_id_size);
     bytes_append(&results->strings, b->id, packed.b_id_size);
     bytes_append(&results->strings, b->file, packed.b_file_size);
-    return results->matches.is_short || results->strings.is_short;
+    if (match->leak)
+        collect_leak(&results->output, match->leak, a);
+    return !result_buffers_are_whole(results);
 }
 
 int collect_output(void *context, const char *bytes, size_t size) {

@@ -16,10 +16,19 @@ typedef struct {
 
 #define PACKED_MATCH_FORMAT "=4Qd3Q3?5x"
 
+/* What a match that is a leak adds to the output. The name of the item's file follows it. */
+typedef struct {
+    double coverage;
+    uint64_t longest_run, start, end, test_set;
+    uint64_t item_position, item_line, item_file_size;
+} PackedLeak;
+
+#define PACKED_LEAK_FORMAT "=d7Q"
+
 /* A zeroed ResultBuffers is empty. */
 typedef struct {
     Bytes matches, strings;
-    Bytes output;   /* formatted results, or signatures */
+    Bytes output;   /* formatted results, signatures or leaks */
     Bytes warnings; /* each with its terminator */
 } ResultBuffers;
 

@@ -22,7 +22,8 @@ static void record_stats(const Run *run, const TestItems *items, const ScanCount
 }
 
 /* Takes an open run through to complete results, which are not yet published. */
-static bool search(Run *run, Results *results, Rewriter *rewriter, Failure *failure) {
+static bool search(Run *run, EntryRange range, Results *results, Rewriter *rewriter,
+                   Failure *failure) {
     const Config *config = &run->config;
     Job *job = config->job;
     InputList *references = &run->data.references;
@@ -34,7 +35,7 @@ static bool search(Run *run, Results *results, Rewriter *rewriter, Failure *fail
         test_items_load(&items, config, references, leak_listing_is_page(&listing), failure) &&
         leak_tally_init(&listing.tally, job, references, &items.set, failure) &&
         /* Every position of every document against that table, and what is hit to exact rows. */
-        leak_scan(run, &items.index, &listing, rewriter, &counts, failure) &&
+        leak_scan(run, range, &items.index, &listing, rewriter, &counts, failure) &&
         leak_listing_end(&listing, config, counts.documents, failure);
     if (ok)
         record_stats(run, &items, &counts);
@@ -44,14 +45,50 @@ static bool search(Run *run, Results *results, Rewriter *rewriter, Failure *fail
     return ok;
 }
 
-static bool leaks(Job *job, void *unused, Failure *failure) {
-    (void)unused;
+typedef struct {
+    uint64_t shard, shards;
+} ShardChoice;
+
+/* `choice` is NULL for all the inputs. */
+static EntryRange choose_entries(const InputList *inputs, const ShardChoice *choice) {
+    if (!choice)
+        return (EntryRange){0, inputs->count};
+    size_t first = (size_t)((uint128)inputs->count * choice->shard / choice->shards);
+    size_t end = (size_t)((uint128)inputs->count * (choice->shard + 1) / choice->shards);
+    return (EntryRange){first, end - first};
+}
+
+/* The listing is a hash of each file's name within its argument, of a size that JSON keeps exact.
+ */
+static void record_shard(Job *job, const InputList *inputs, const ShardChoice *choice) {
+    uint64_t listing = 0;
+    for (const InputEntry *it = inputs->entries; it < inputs->entries + inputs->count; it++) {
+        const char *name = it->path ? it->path + it->root : "";
+        listing = hash_bytes(name, strlen(name), listing + 1);
+    }
+    job_count(job, "shard", choice->shard);
+    job_count(job, "shards", choice->shards);
+    job_count(job, "listing", listing >> 16);
+    if (choice->shards > 1)
+        job->files_read.count = 0; /* a shard may have no document, and that needs no warning */
+}
+
+static bool leaks(Job *job, void *argument, Failure *failure) {
+    const ShardChoice *choice = argument;
+    if (choice && choice->shard >= choice->shards)
+        return fail(failure, FAILURE_USAGE,
+                    "there is no shard %" PRIu64 " among %" PRIu64 ", which are numbered from 0",
+                    choice->shard, choice->shards);
     Run run = {0};
     Results results = {0};
+    const InputList *inputs = &run.data.inputs;
     bool ok = test_items_check_references(job, failure) &&
               step_open(&run, job, (RunNeeds){0}, failure) &&
               results_open(&results, job, RESULTS_PAIRS, failure) &&
-              search(&run, &results, NULL, failure) && results_publish(&results, failure);
+              search(&run, choose_entries(inputs, choice), &results, NULL, failure) &&
+              results_publish(&results, failure);
+    if (ok && choice)
+        record_shard(job, inputs, choice);
     results_free(&results);
     run_close(&run);
     return ok;
@@ -61,13 +98,17 @@ dedup_status dedup_leaks(dedup_job *job) {
     return job_run(job, "leaks", leaks, NULL);
 }
 
+dedup_status dedup_leaks_shard(dedup_job *job, uint64_t shard, uint64_t shards) {
+    return job_run(job, "leaks", leaks, &(ShardChoice){shard, shards});
+}
+
 bool leaks_filter(Job *job, Failure *failure) {
     Run run = {0};
     FilterOutput output = {0};
     bool ok = test_items_check_references(job, failure) &&
               step_open(&run, job, (RunNeeds){0}, failure) &&
               filter_output_open(&output, &run, 0, run.data.inputs.count, failure) &&
-              search(&run, &output.removals,
+              search(&run, choose_entries(&run.data.inputs, NULL), &output.removals,
                      rewriter_is_wanted(output.rewriter) ? output.rewriter : NULL, failure) &&
               filter_output_publish(&output, failure);
     filter_output_free(&output);

@@ -62,21 +62,23 @@ static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failu
 
 /* Records are written in input order, so only a search that writes none reads shards side by side.
  */
-static bool run_pipeline(LeakScan *scan, const InputOptions *options, Failure *failure) {
+static bool run_pipeline(LeakScan *scan, EntryRange range, const InputOptions *options,
+                         Failure *failure) {
     const Config *config = &scan->run->config;
     InputList *list = &scan->run->data.inputs;
-    bool is_ordered = scan->rewriter || list->count == 1;
+    bool is_ordered = scan->rewriter || range.count == 1;
     return pipeline_run(
-               &(Pipeline){list, 0, list->count, options, config->threads.count, search_batch,
-                           commit_batch, is_ordered, scan, .commits_by_lane = !is_ordered,
+               &(Pipeline){list, range.first, range.count, options, config->threads.count,
+                           search_batch, commit_batch, is_ordered, scan,
+                           .commits_by_lane = !is_ordered,
                            .queue = &config->job->compressors->queue,
                            .is_backlogged = is_ordered ? NULL : &scan->order.is_backlogged},
                failure) &&
            leak_order_finish(&scan->order, failure);
 }
 
-bool leak_scan(Run *run, const ItemIndex *index, LeakListing *listing, Rewriter *rewriter,
-               ScanCounts *counts, Failure *failure) {
+bool leak_scan(Run *run, EntryRange range, const ItemIndex *index, LeakListing *listing,
+               Rewriter *rewriter, ScanCounts *counts, Failure *failure) {
     double start = clock_seconds();
     const Config *config = &run->config;
     unsigned threads = config->threads.count;
@@ -92,7 +94,7 @@ bool leak_scan(Run *run, const ItemIndex *index, LeakListing *listing, Rewriter 
     for (unsigned i = 0; scan.threads && i < threads; i++)
         scan.threads[i].searcher = (LeakSearcher){
             index, config->threads.cancel, .text = {&plan, sketchers, i, .kernel = config->kernel}};
-    bool ok = scan.threads && run_pipeline(&scan, &options, failure);
+    bool ok = scan.threads && run_pipeline(&scan, range, &options, failure);
     for (unsigned i = 0; scan.threads && i < threads; i++) {
         leak_searcher_free(&scan.threads[i].searcher);
         free(scan.threads[i].found.leaks.items);

@@ -8,9 +8,10 @@ Every function takes the options of the `dedup` command, with underscores for da
 """
 
 from . import _native
-from ._api import compare, filter, find, pairs, report, signatures
+from ._api import compare, filter, find, leaks, pairs, report, signatures
 from ._errors import InputError
 from ._index import Index
+from ._leaks import Leak
 from ._options import Options
 from ._results import (
     Cluster,
@@ -31,6 +32,7 @@ __all__ = [
     "Filtered",
     "Index",
     "InputError",
+    "Leak",
     "Match",
     "Member",
     "Options",
@@ -41,6 +43,7 @@ __all__ = [
     "compare",
     "filter",
     "find",
+    "leaks",
     "pairs",
     "report",
     "signatures",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._filter import run_filter
 from ._job import Job
+from ._leaks import Leak, leaks_of
 from ._options import Options
 from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of
 from ._sources import Source, inputs_of
@@ -52,6 +53,17 @@ def filter(
     """
     outcome = run_filter(Job.of(source, ids, options))
     return Filtered([outcome], outcome.stats)
+
+
+def leaks(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+) -> Results[Leak]:
+    """The test items of `against` that occur inside documents, ordered by document, then item.
+
+    The arguments are those of find. `stats["test_sets"]` has each file's items and how many leak.
+    `filter(source, against=..., leaks=True)` drops the same documents.
+    """
+    return leaks_of(Job.of(source, ids, options).run("leaks", "matches"))
 
 
 def report(

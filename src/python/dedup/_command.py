@@ -21,7 +21,7 @@ EXIT_FAILURE, EXIT_USAGE, EXIT_DUPLICATES = 1, 2, 3
 
 # Commands that read documents, and whether an index, folder or id comes before their inputs.
 TAKES_SUBJECT = {
-    **dict.fromkeys(("find", "pairs", "filter", "report", "compare"), False),
+    **dict.fromkeys(("find", "pairs", "filter", "leaks", "report", "compare"), False),
     **dict.fromkeys(("explain", "query", "index add", "stage plan"), True),
 }
 OTHER_COMMANDS = ("tune", "index", "stage", "help")
@@ -70,7 +70,8 @@ def parse(arguments: list[str]) -> Request | None:
     except getopt.GetoptError:
         return None
     named = [name for name in (" ".join(words[:2]), *words[:1]) if name in TAKES_SUBJECT]
-    if named:
+    # That name alone was an input before it was a command.
+    if named and not (words == ["leaks"] and os.path.lexists("leaks")):
         request.command = named[0]
         words = words[len(request.command.split()) :]
     elif words and words[0] in OTHER_COMMANDS:

@@ -3,6 +3,7 @@ from typing import TypeAlias
 
 VERSION: str
 MATCH_FORMAT: str
+LEAK_FORMAT: str
 
 # A path, or a source: its name, its blocks (see feed.h), and whether any thread may read them.
 _Input: TypeAlias = bytes | tuple[bytes | None, Iterable[tuple[object, ...]], bool]

@@ -41,6 +41,7 @@ class OptionsButOutput(TypedDict, total=False):
     linkage: Literal["chain", "direct"] | None
     against: Any
     only_against: bool | None
+    leaks: bool | None
 
     input_format: str | None
     text_field: str | Sequence[str] | None

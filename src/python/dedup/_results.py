@@ -61,7 +61,10 @@ class Match(NamedTuple):
 
 
 class Removal(NamedTuple):
-    """The ids of a removed document and of the one that stays in its place (None in a stream)."""
+    """The ids of a removed document and of the one that stays in its place (None in a stream).
+
+    Under `leaks`, `kept` is the test item that the document covers most, and `jaccard` is None.
+    """
 
     id: Any
     kept: Any

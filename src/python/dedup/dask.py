@@ -1,22 +1,25 @@
-"""find and filter on a Dask cluster, with the same results as in one process.
+"""find, filter and leaks on a Dask cluster, with the same results as in one process.
 
-Each step of `dedup stage` is one task; scheduling, retries and progress are Dask's. The caller and
-the workers must have this package, and must see the inputs, the outputs and `work` at the same
-paths. A rerun over the same `work` skips what is done, and refuses what is stale.
+Each step of `dedup stage`, or shard of leaks, is one task; scheduling, retries and progress are
+Dask's. The caller and the workers must have this package, and must see the inputs, the outputs and
+`work` at the same paths. A rerun over the same `work` skips what is done, and refuses what is
+stale.
 """
 
 from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from ._errors import warn
 from ._filter import take_parquet_level, take_parquet_outputs, write_parquet
 from ._job import Job, Outcome
+from ._leak_tasks import LeakTask, plan_tasks
+from ._leaks import Leak, ShardLeaks, join
 from ._options import AnyPath, OptionsButOutput, applying_to, given, without
 from ._paths import Shard
 from ._results import Cluster, Filtered, Results, clusters_of
@@ -33,7 +36,7 @@ except ImportError as error:
         name="distributed",
     ) from error
 
-__all__ = ["filter", "find"]
+__all__ = ["filter", "find", "leaks"]
 
 # Dask pauses a worker at 0.8 of its limit, and the interpreter needs some of that.
 MEMORY_SHARE = 0.6
@@ -51,6 +54,51 @@ class DriverOptions(OptionsButOutput, total=False):
     progress: bool | None
 
 
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def share_of_worker(is_alone: bool = False) -> dict[str, Any]:
+    """A task's threads and memory. One that runs alone takes the whole of its worker."""
+    worker = distributed.get_worker()
+    tasks = 1 if is_alone else worker.state.nthreads
+    memory = int((worker.memory_manager.memory_limit or 0) * MEMORY_SHARE / tasks)
+    return given({"threads": worker.state.nthreads // tasks, "memory": memory or None})
+
+
+class Connection:
+    """The cluster of one call. It takes its own keywords out of the options."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.client = options.pop("client", None)
+        self.retries = options.pop("retries", 0)
+        self.shows_progress = options.pop("progress", False)
+
+    def open(self, stack: ExitStack) -> None:
+        """The stack stops only what was started here."""
+        if self.client is None:
+            self.client = stack.enter_context(local_cluster())
+        if not isinstance(self.client, distributed.Client):
+            client = distributed.Client(self.client, set_as_default=False)
+            self.client = stack.enter_context(client)
+
+    def run(
+        self, name: str, run: Callable[[Task], tuple[Result, list[str]]], tasks: Sequence[Task]
+    ) -> list[Result]:
+        """Returns the tasks' results, and gives each of their warnings once."""
+        futures = self.client.map(run, tasks, key=f"dedup-{name}", pure=False, retries=self.retries)
+        try:
+            if self.shows_progress:
+                scheduler = self.client.scheduler.address
+                distributed.progress(futures, scheduler=scheduler, notebook=False)
+            results = self.client.gather(futures)
+        finally:
+            self.client.cancel(futures)
+        for message in dict.fromkeys(message for _, messages in results for message in messages):
+            warn(message)
+        return [result for result, _ in results]
+
+
 @dataclass
 class Step:
     """One task, as it travels to a worker."""
@@ -65,16 +113,10 @@ class Step:
     parquet_outputs: dict[str, list[Shard]] = field(default_factory=dict)
     parquet_level: int | None = None
 
-    def resources(self) -> dict[str, Any]:
-        """A task's share of its worker. The cluster step runs alone, so it takes the whole."""
-        worker = distributed.get_worker()
-        tasks = 1 if self.command == "stage cluster" else worker.state.nthreads
-        memory = int((worker.memory_manager.memory_limit or 0) * MEMORY_SHARE / tasks)
-        return {"threads": worker.state.nthreads // tasks, "memory": memory or None}
-
     def run(self) -> tuple[Outcome, list[str]]:
         warnings: list[str] = []
-        options = given(self.resources()) | applying_to(self.command, self.options) | self.results
+        resources = share_of_worker(is_alone=self.command == "stage cluster")
+        options = resources | applying_to(self.command, self.options) | self.results
         inputs = Inputs([feed_of(self.shard, self.options)] if self.shard else [])
         needs_matches = self.is_gathered or self.parquet_outputs
         job = Job(options, inputs, Inputs(), warnings.append)
@@ -90,11 +132,9 @@ class Step:
 class Driver:
     def __init__(self, paths: AnyPath | Iterable[AnyPath], settings: DriverOptions) -> None:
         options = given(settings)
-        self.client = options.pop("client", None)
+        self.connection = Connection(options)
         self.work = options.pop("work", None)
-        self.retries = options.pop("retries", 0)
-        self.shows_progress = options.pop("progress", False)
-        if self.client is not None and self.work is None:
+        if self.connection.client is not None and self.work is None:
             raise ValueError("with a client, give work: a folder that every worker can reach")
         if "against" in options:
             raise ValueError("against does not apply to a run in stages")
@@ -114,11 +154,7 @@ class Driver:
                 )
                 self.work = stack.enter_context(temporary)
             self.plan()
-            if self.client is None:
-                self.client = stack.enter_context(local_cluster())
-            if not isinstance(self.client, distributed.Client):
-                client = distributed.Client(self.client, set_as_default=False)
-                self.client = stack.enter_context(client)
+            self.connection.open(stack)
             yield
 
     def plan(self) -> None:
@@ -141,18 +177,7 @@ class Driver:
         return Step(f"stage {name}", self.work, common, chosen, **details)
 
     def run(self, steps: Sequence[Step]) -> list[Outcome]:
-        name = f"dedup-{steps[0].command.split()[1]}"
-        futures = self.client.map(Step.run, steps, key=name, pure=False, retries=self.retries)
-        try:
-            if self.shows_progress:
-                scheduler = self.client.scheduler.address
-                distributed.progress(futures, scheduler=scheduler, notebook=False)
-            results = self.client.gather(futures)
-        finally:
-            self.client.cancel(futures)
-        for message in dict.fromkeys(message for _, messages in results for message in messages):
-            warn(message)
-        return [outcome for outcome, _ in results]
+        return self.connection.run(steps[0].command.split()[1], Step.run, steps)
 
     def cluster(self, results: Sequence[str], is_gathered: bool) -> Outcome:
         shards: Sequence[Shard | None] = self.job.inputs.shards or [None] * self.shards
@@ -243,3 +268,24 @@ def filter(
             step.parquet_level = parquet_level
         outcomes = driver.run(steps)
     return Filtered(outcomes, stats) if output is None else stats
+
+
+def search_shard(task: LeakTask) -> tuple[ShardLeaks, list[str]]:
+    return task.run(share_of_worker())
+
+
+def leaks(paths: AnyPath | Iterable[AnyPath], **options: Unpack[DriverOptions]) -> Results[Leak]:
+    """As dedup.leaks, for files and folders, which `against` names too.
+
+    Each file is a task, unless there are over 256 or `shards` gives another number. The other
+    keywords are those of find here, but the tasks share nothing, so `work` is not used.
+    """
+    settings = without(given(options), "work")
+    connection = Connection(settings)
+    tasks = plan_tasks(paths, settings)
+    with ExitStack() as stack:
+        connection.open(stack)
+        found = join(connection.run("leaks", search_shard, tasks))
+    if len(tasks) > 1 and not found.stats["documents"]:
+        warn("no document was read")
+    return found
