@@ -134,13 +134,18 @@ bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
            config_apply_stored_options(config, failure);
 }
 
-void config_limit_output(const Config *config, uint64_t documents) {
-    compressor_pool_lend(config->job->compressors, budget_graph(documents));
+void config_return_memory(const Config *config) {
 #ifdef __GLIBC__
-    /* What the earlier steps freed lies in pieces too small for a compressor to use. */
     if (config->job->settings.memory)
         (void)malloc_trim(0);
+#else
+    (void)config;
 #endif
+}
+
+void config_limit_output(const Config *config, uint64_t documents) {
+    compressor_pool_lend(config->job->compressors, budget_graph(documents));
+    config_return_memory(config);
 }
 
 void config_free(Config *config) {

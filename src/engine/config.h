@@ -34,6 +34,10 @@ bool config_apply_stored_options(Config *config, Failure *failure);
 
 void config_free(Config *config);
 
+/* Under --memory, gives the system what earlier steps freed, which lies in pieces that the next one
+ * may be unable to use. */
+void config_return_memory(const Config *config);
+
 /* Leaves the compressors the memory that the clusters of that many documents do not take. */
 void config_limit_output(const Config *config, uint64_t documents);
 

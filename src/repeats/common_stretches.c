@@ -20,7 +20,18 @@ bool stretches_add(CommonStretches *stretches, uint64_t shingle, uint64_t docume
     return true;
 }
 
+bool stretches_seal(CommonStretches *stretches, Failure *failure) {
+    uint64_t *shingles = memory_new(stretches->count, sizeof *shingles, failure);
+    for (size_t i = 0; shingles && i < stretches->count; i++)
+        shingles[i] = stretches->items[i].shingle;
+    bool ok =
+        shingles && word_filter_build(&stretches->filter, shingles, stretches->count, failure);
+    free(shingles);
+    return ok;
+}
+
 void stretches_free(CommonStretches *stretches) {
+    word_filter_free(&stretches->filter);
     free(stretches->items);
     table_free(&stretches->places);
     *stretches = (CommonStretches){0};
@@ -62,7 +73,9 @@ bool stretches_offer(const CommonStretches *stretches, StretchScratch *scratch, 
         return false;
     size_t common = 0;
     for (size_t i = 0; i < size; i++) {
-        scratch->places.items[i] = table_get(&stretches->places, set[i]);
+        scratch->places.items[i] = word_filter_has(&stretches->filter, set[i])
+                                       ? table_get(&stretches->places, set[i])
+                                       : TABLE_ABSENT;
         common += scratch->places.items[i] != TABLE_ABSENT;
     }
     if (!RESERVE(scratch->stack.items, scratch->stack.capacity, common, failure) ||

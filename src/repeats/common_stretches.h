@@ -8,6 +8,7 @@
 
 #include "base/buffer.h"
 #include "hash/table.h"
+#include "hash/word_filter.h"
 
 #include <stdatomic.h>
 
@@ -22,7 +23,8 @@ typedef struct {
 typedef struct {
     CommonShingle *items;
     size_t count, capacity;
-    Table places; /* of the items, by shingle */
+    Table places;      /* of the items, by shingle */
+    WordFilter filter; /* spares most other shingles a probe of that */
 } CommonStretches;
 
 /* What each item takes at the worst, with the growth of its array and table. */
@@ -36,6 +38,9 @@ typedef struct {
 
 bool stretches_add(CommonStretches *stretches, uint64_t shingle, uint64_t documents,
                    Failure *failure);
+
+/* Ends the adding. */
+bool stretches_seal(CommonStretches *stretches, Failure *failure);
 void stretches_free(CommonStretches *stretches);
 
 /* Returns NULL for a shingle that is not common. */
@@ -45,7 +50,7 @@ static inline CommonShingle *stretches_find(const CommonStretches *stretches, ui
 }
 
 /* Measures the stretches of a document's set, which is in the order of its text. Threads may call
- * this at once, in any order of documents, once all shingles are added. */
+ * this at once, in any order of documents, once the stretches are sealed. */
 bool stretches_offer(const CommonStretches *stretches, StretchScratch *scratch, uint64_t document,
                      const uint64_t *set, size_t size, Failure *failure);
 

@@ -1,6 +1,6 @@
 #include "repeats/shingle_counts.h"
 
-#include "hash/set.h"
+#include "hash/cuckoo.h"
 #include "hash/table.h"
 #include "store/spill.h"
 
@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     pthread_mutex_t lock;
-    HashSet fingerprints;
+    Cuckoo fingerprints; /* the densest table: one for each distinct set is all that grows */
 } SetShard;
 
 struct ShingleCounts {
@@ -67,7 +67,7 @@ void shingle_counts_free(ShingleCounts *counts) {
         return;
     for (size_t i = 0; i < SET_SHARDS; i++) {
         pthread_mutex_destroy(&counts->seen[i].lock);
-        hash_set_free(&counts->seen[i].fingerprints);
+        cuckoo_free(&counts->seen[i].fingerprints);
     }
     for (size_t i = 0; i < SPILL_FILES; i++)
         spill_free(&counts->spills[i]);
@@ -140,10 +140,10 @@ static bool is_new_set(ShingleCounts *counts, const uint64_t *set, size_t size, 
     uint64_t key = hash_mix(set_fingerprint(set, size) + size);
     SetShard *shard = &counts->seen[hash_reduce(key, SET_SHARDS)];
     pthread_mutex_lock(&shard->lock);
-    size_t before = shard->fingerprints.count;
-    bool ok = (shard->fingerprints.slots || hash_set_reset(&shard->fingerprints, 0, failure)) &&
-              hash_set_add(&shard->fingerprints, &key, 1, failure);
-    *is_new = shard->fingerprints.count > before;
+    uint32_t old = 0;
+    bool ok = (shard->fingerprints.buckets || cuckoo_reset(&shard->fingerprints, 0, failure)) &&
+              cuckoo_put(&shard->fingerprints, key, 0, &old, failure);
+    *is_new = old == CUCKOO_ABSENT;
     pthread_mutex_unlock(&shard->lock);
     return ok;
 }
@@ -259,6 +259,8 @@ static bool count_partition(void *context, size_t partition, unsigned thread, Fa
 
 bool shingle_counts_above(ShingleCounts *counts, uint64_t most, CountCallback *take, void *context,
                           Failure *failure) {
+    for (size_t i = 0; i < SET_SHARDS; i++)
+        cuckoo_free(&counts->seen[i].fingerprints);
     counts->most = most;
     counts->take = take;
     counts->context = context;

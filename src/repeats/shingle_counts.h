@@ -11,7 +11,8 @@
 
 typedef struct ShingleCounts ShingleCounts;
 
-/* `temp_dir` is borrowed. */
+/* `temp_dir` is borrowed. While sets are added it takes under 3/5 of `memory`, and up to 26 bytes
+ * for each distinct one. */
 ShingleCounts *shingle_counts_new(Threads threads, uint64_t memory, const char *temp_dir,
                                   Failure *failure);
 void shingle_counts_free(ShingleCounts *counts);

@@ -3,20 +3,25 @@
 import gzip
 import json
 import random
+import resource
 from collections import Counter
 
 import pytest
 import reference
-from support import dedup, write_jsonl
+from support import SANITIZED, dedup, write_jsonl
 
 
-def sets_without_common(records, most, counted=None):
-    sets = [frozenset(reference.shingles(record["text"])) for record in records]
+def without_common(sets, most, counted=None):
     counts = Counter(shingle for each in set(sets[:counted]) for shingle in each)
     common = {shingle for shingle, count in counts.items() if count > most}
     return [
         each if 100 * len(each - common) <= 3 * len(each) else each - common for each in sets
     ], common
+
+
+def sets_without_common(records, most, counted=None):
+    sets = [frozenset(reference.shingles(record["text"])) for record in records]
+    return without_common(sets, most, counted)
 
 
 def scored_pairs(sets, threshold=0.5):
@@ -78,6 +83,20 @@ def test_counts_on_disk_and_in_split_tables_are_the_same(tmp_path):
     for resources in (["-j", 3], ["-j", 1, "--memory", "22M", "--stats", stats]):
         assert listed(*paths, "--ignore-common", 2, *SURE, *resources) == expected
     assert json.loads(stats.read_text())["temp_bytes"] > 8_000_000
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer maps far more than the limit")
+def test_counting_many_documents_keeps_to_the_cap(tmp_path):
+    """The limit on writable memory leaves 8 MiB over the cap, for a thread's stack."""
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_STACK, (8 << 20, 8 << 20))
+        resource.setrlimit(resource.RLIMIT_DATA, (48 << 20, 48 << 20))
+
+    (tmp_path / "lines").write_text("\n".join(map(str, range(400_000))))
+    options = ["--input-format", "lines", "--ignore-common", 50, "-j", 1, "--memory", "40M"]
+    run = dedup("stage", "plan", tmp_path / "work", tmp_path / "lines", *options, preexec_fn=limit)
+    assert "planned shards" in run.stderr
 
 
 def test_pipes_references_and_stages_give_the_same_clusters(tmp_path):
@@ -191,3 +210,35 @@ def test_the_warning_of_chains_names_a_number_that_cures_it(tmp_path):
     chains = next(line for line in dedup(path).stderr.splitlines() if "chains put" in line)
     assert "--linkage direct" in chains and "--ignore-common 50 " in chains
     assert "chains put" not in dedup(path, "--ignore-common", 50).stderr
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_with_groups_short_texts_and_a_named_template(tmp_path, seed):
+    """Shingles are counted across the groups, and not in what the other options leave out."""
+    records = templated(seed)
+    for record in records:
+        record["lang"] = "de" if record.get("score") == 2 or len(record["text"]) % 3 == 0 else "en"
+    template = " ".join(f"t1x{n}" for n in range(40))
+    (tmp_path / "template").write_text(template)
+    sets = [
+        frozenset(reference.shingles(record["text"]) - reference.shingles(template))
+        if len(record["text"].split()) >= 12
+        else frozenset()
+        for record in records
+    ]
+    sets = [
+        {(record["lang"], shingle) for shingle in each}
+        for record, each in zip(records, without_common(sets, 6)[0], strict=True)
+    ]
+    path = write_jsonl(tmp_path / "in.jsonl", records)
+    options = ["--group-by", "lang", "--min-words", 12, "--ignore-text", tmp_path / "template"]
+    for way in (["-j", 1], ["-j", 3, "--memory", "32M"]):
+        assert listed(path, "--ignore-common", 6, *options, *SURE, *way) == scored_pairs(sets) != {}
+
+
+@pytest.mark.parametrize("verify", ["estimate", "none"])
+def test_unchecked_runs_discount_a_template_too(tmp_path, verify):
+    records = forms(60)
+    path = write_jsonl(tmp_path / "in.jsonl", [*records, records[7]])
+    clusters = dedup(path, "--ignore-common", 50, "--verify", verify, "-f", "jsonl").records
+    assert [[member["line"] for member in each["members"]] for each in clusters] == [[8, 61]]

@@ -101,13 +101,15 @@ static bool add_common(void *context, uint64_t shingle, uint64_t documents, Fail
 
 static bool find_common(CommonSurvey *survey, Failure *failure) {
     const Run *run = survey->run;
-    uint64_t memory = 2 * budget_work(&run->config.budget, run->data.corpus.count);
+    config_return_memory(&run->config);
+    uint64_t memory = budget_work(&run->config.budget, run->data.corpus.count);
     bool ok =
         (survey->counts =
              shingle_counts_new(run->data.threads, memory, run->config.input.temp_dir, failure)) &&
         visit_sets(survey, count_set, failure) &&
         shingle_counts_above(survey->counts, survey->shared->most, add_common, survey, failure);
     shingle_counts_free(survey->counts);
+    config_return_memory(&run->config);
     return ok;
 }
 
@@ -154,7 +156,7 @@ static bool discount_sets(CommonSurvey *survey, Failure *failure) {
     SharedText *shared = survey->shared;
     if (!corpus_init(&survey->discounted, run->data.corpus.bands, run->config.budget.resident,
                      run->config.input.temp_dir, failure) ||
-        !visit_sets(survey, discount_set, failure))
+        !stretches_seal(&survey->stretches, failure) || !visit_sets(survey, discount_set, failure))
         return false;
     uint64_t shingles = 0, common = 0;
     for (unsigned thread = 0; thread < run->data.threads.count; thread++) {
@@ -262,6 +264,7 @@ bool report_shared_text(Reporter *reporter, Failure *failure) {
     if (ok && shared_text_has_levels(shared)) {
         corpus_close_files(&run->data.corpus, run->data.threads.count);
         corpus_free(&run->data.corpus);
+        config_return_memory(&run->config);
         run->data.corpus = survey.discounted;
         ok = sweep_discounted(reporter, failure);
     } else {

@@ -87,6 +87,7 @@ static bool count_common(Config *config, Dataset *data, bool keeps_copies, Failu
     ok = ok &&
          perfect_build(&config->plan.common, counting.common.items, counting.common.count, failure);
     free(counting.common.items);
+    config_return_memory(config);
     if (ok && counting.documents <= most)
         job_warn(job,
                  "--ignore-common %" PRIu64 " ignores nothing among %" PRIu64
