@@ -17,6 +17,7 @@ int collect_match(void *context, const dedup_match *match) {
         .b_line = b->line,
         .cluster = match->cluster,
         .jaccard = match->jaccard,
+        .containment = match->containment,
         .a_id_size = a->id_size,
         .b_id_size = b->id_size,
         .b_file_size = b->file ? b->file_size : 0,

@@ -9,12 +9,12 @@
  * before it. */
 typedef struct {
     uint64_t a_position, b_position, b_line, cluster;
-    double jaccard;
+    double jaccard, containment;
     uint64_t a_id_size, b_id_size, b_file_size;
     bool a_is_reference, b_is_reference, is_estimated, padding[5];
 } PackedMatch;
 
-#define PACKED_MATCH_FORMAT "=4Qd3Q3?5x"
+#define PACKED_MATCH_FORMAT "=4Q2d3Q3?5x"
 
 /* What a match that is a leak adds to the output. The name of the item's file follows it. */
 typedef struct {

@@ -11,7 +11,7 @@ from ._filter import run_filter
 from ._job import Job
 from ._leaks import Leak, leaks_of
 from ._options import Options
-from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of
+from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of, pair_of
 from ._sources import Source, inputs_of
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def pairs(
 ) -> Results[Pair]:
     """Every pair at or above the threshold, in input order. The arguments are those of find."""
     outcome = Job.of(source, ids, options).run("pairs", "matches")
-    return Results((Pair(*link[:3]) for link in outcome.links()), outcome.stats)
+    return Results(map(pair_of, outcome.links()), outcome.stats)
 
 
 def filter(

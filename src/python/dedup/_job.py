@@ -33,10 +33,11 @@ class Link(NamedTuple):
     b: Any
     jaccard: float | None
     cluster: int
-    position: int  # this and the rest are b's
+    position: int  # this and the next three are b's
     file: str | None
     line: int | None
     is_reference: bool
+    containment: float | None
 
 
 def plain(value: Any) -> Any:
@@ -69,8 +70,8 @@ class Outcome:
 
         end = 0
         for match in struct.iter_unpack(_native.MATCH_FORMAT, self.matches):
-            a, b, line, cluster, score, a_size, b_size, file_size = match[:8]
-            a_is_reference, b_is_reference, is_estimated = match[8:]
+            a, b, line, cluster, score, containment, a_size, b_size, file_size = match[:9]
+            a_is_reference, b_is_reference, is_estimated = match[9:]
             a_start, b_start, file_start = end, end + a_size, end + a_size + b_size
             end = file_start + file_size
             yield Link(
@@ -82,6 +83,7 @@ class Outcome:
                 os.fsdecode(self.strings[file_start:end]) if file_size else None,
                 line or None,
                 b_is_reference,
+                None if containment != containment else containment,
             )
 
 

@@ -21,6 +21,7 @@ ARE_REFERENCES = "are references"  # a key that no keyword can be
 
 class OptionsButOutput(TypedDict, total=False):
     threshold: float | None
+    measure: Literal["jaccard", "containment"] | None
     bands: int | None
     rows: int | None
     ngram: int | None

@@ -1,16 +1,17 @@
 """What the functions return.
 
-A `jaccard` is exact, unless it is an Estimate; under verify="none" it is None.
+A `jaccard` is exact, unless it is an Estimate; under verify="none" it is None. Under
+measure="containment" a result has one more field, `containment`, at its end.
 """
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress, groupby
 from operator import attrgetter
-from typing import Any, NamedTuple, TypeVar, overload
+from typing import Any, NamedTuple, TypeVar, cast, overload
 
 from ._job import Estimate as Estimate
-from ._job import Outcome
+from ._job import Link, Outcome
 
 Item = TypeVar("Item")
 
@@ -37,6 +38,11 @@ class Member(NamedTuple):
     line: int | None
     is_reference: bool
 
+    @property
+    def containment(self) -> float | None:
+        """A last field under measure="containment", and otherwise None."""
+        return None
+
 
 class Cluster(NamedTuple):
     """Two or more similar documents: the kept one, then the rest in input order."""
@@ -50,6 +56,11 @@ class Pair(NamedTuple):
     a: Any
     b: Any
     jaccard: float | None
+
+    @property
+    def containment(self) -> float | None:
+        """A last field under measure="containment", and otherwise None."""
+        return None
 
 
 class Match(NamedTuple):
@@ -70,10 +81,64 @@ class Removal(NamedTuple):
     kept: Any
     jaccard: float | None
 
+    @property
+    def containment(self) -> float | None:
+        """A last field under measure="containment", and otherwise None."""
+        return None
+
+
+class ContainedMember(NamedTuple):
+    """A Member, with the share of its shingles that the kept one has."""
+
+    id: Any
+    jaccard: float | None
+    position: int
+    file: str | None
+    line: int | None
+    is_reference: bool
+    containment: float
+
+
+class ContainedPair(NamedTuple):
+    """A Pair in which `a` lies within `b`, with the share of its shingles that `b` has."""
+
+    a: Any
+    b: Any
+    jaccard: float | None
+    containment: float
+
+
+class ContainedRemoval(NamedTuple):
+    """A Removal, with the share of its shingles that the kept one has."""
+
+    id: Any
+    kept: Any
+    jaccard: float | None
+    containment: float
+
+
+def member_of(link: Link) -> Member:
+    fields = link.b, link.jaccard, link.position, link.file, link.line, link.is_reference
+    if link.containment is None:
+        return Member(*fields)
+    return cast(Member, ContainedMember(*fields, link.containment))
+
+
+def pair_of(link: Link) -> Pair:
+    if link.containment is None:
+        return Pair(link.a, link.b, link.jaccard)
+    return cast(Pair, ContainedPair(link.a, link.b, link.jaccard, link.containment))
+
+
+def removal_of(link: Link) -> Removal:
+    if link.containment is None:
+        return Removal(link.b, link.a, link.jaccard)
+    return cast(Removal, ContainedRemoval(link.b, link.a, link.jaccard, link.containment))
+
 
 def clusters_of(outcome: Outcome) -> Results[Cluster]:
     clusters = (
-        Cluster([Member(link.b, link.jaccard, *link[4:]) for link in links])
+        Cluster(list(map(member_of, links)))
         for _, links in groupby(outcome.links(), attrgetter("cluster"))
     )
     return Results(clusters, outcome.stats)
@@ -104,7 +169,7 @@ class Filtered:
     def removed(self) -> list[Removal]:
         """The documents that go, in input order."""
         links = (link for outcome in self._outcomes for link in outcome.links())
-        return [Removal(link.b, link.a, link.jaccard) for link in links]
+        return list(map(removal_of, links))
 
     def __repr__(self) -> str:
         return f"<Filtered: {self.stats['duplicates']} of {self.stats['documents']} removed>"
