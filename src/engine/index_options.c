@@ -2,6 +2,7 @@
 
 #include "engine/job/output_guard.h"
 #include "engine/stored_options.h"
+#include "input/html/visible_text.h"
 #include "options/table.h"
 #include "options/word_list.h"
 
@@ -47,7 +48,8 @@ static IndexPlan stored_form(const Plan *plan) {
                         .bands = (uint32_t)plan->banding.bands,
                         .rows = (uint32_t)plan->banding.rows,
                         .seed = plan->seed,
-                        .threshold = plan->threshold};
+                        .threshold = plan->threshold,
+                        .html_reader = HTML_READER_VERSION};
     (void)snprintf(stored.unicode, sizeof stored.unicode, "%s", shingler_unicode_version());
     return stored;
 }
@@ -166,6 +168,11 @@ static void warn_of_unicode(const Config *config, const Index *index) {
                  index->folder, built, shingler_unicode_version());
 }
 
+void index_plan_note_html_reader(Config *config, const Index *index) {
+    if (index->manifest.plan.html_reader != HTML_READER_VERSION)
+        config->input.other_html_reader = index->folder;
+}
+
 bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
     if (!check_options(config, index, false, failure))
         return false;
@@ -183,6 +190,7 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
     if (!settings_use_no_bands(settings))
         plan->banding = (Banding){stored->bands, stored->rows};
     warn_of_unicode(config, index);
+    index_plan_note_html_reader(config, index);
     if (!(config->adopted = memory_new(1, sizeof *config->adopted, failure)) ||
         !stored_options_load(index, config->adopted, failure) ||
         !config_apply_stored_options(config, failure) ||

@@ -28,6 +28,9 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure);
 /* Fails unless the index agrees with a plan that another index has settled. */
 bool index_plan_confirm(const Config *config, const Index *index, Failure *failure);
 
+/* Has the run warn, once it meets a page, if the index was built with another reader of HTML. */
+void index_plan_note_html_reader(Config *config, const Index *index);
+
 /* Warns if the index has --tokens words, and is used beside one with auto. */
 void index_plan_warn_of_tokens(const Config *config, const Index *index);
 

@@ -43,6 +43,7 @@ static bool tie_to_index(Config *config, const char *folder, bool leads, Failure
     if (ok) {
         index_plan_warn_of_misses(config, &index);
         index_plan_warn_of_tokens(config, &index);
+        index_plan_note_html_reader(config, &index);
     }
     index_close(&index);
     return ok;

@@ -73,6 +73,7 @@ typedef struct {
     size_t batch_bytes;    /* a batch ends at the first record boundary past this */
     uint64_t memory_limit; /* the most that one record or decompression window may take */
     const char *temp_dir;
+    const char *other_html_reader; /* an index or work folder that another version of it made */
     Kernel kernel;
     const Cancel *cancel;
     void (*warn)(void *context, const char *message); /* safe from any thread; drops repeats */

@@ -5,6 +5,7 @@ import html.entities
 import pytest
 from corpus_forms import texts_of, write_files
 from html_reference import FLAVOURS, HTML5LIB_IS_BEHIND, SEEDS, soup, visible_words, words_read
+from index_format import read_manifest, rewrite_manifest, seal, unseal
 from support import dedup
 from webencodings import LABELS
 
@@ -196,3 +197,46 @@ def test_a_huge_page_is_read_whole_or_refused_for_the_memory_limit(tmp_path):
     assert "--memory" in dedup(tmp_path, "--memory", "24M", status=1).stderr
     [text] = texts_of(tmp_path)
     assert text.split() == ["a" * 200_000] + ["b"] * 200_000
+
+
+# ---- The reader's version ----
+
+OTHER_READER = "read HTML differently"
+
+
+def test_an_index_of_another_reader_is_warned_of_when_a_page_is_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(write_files(tmp_path, {"a.html": "<p>some text", "b.txt": "some text"}))
+    for index in ("old", "new"):
+        dedup("index", "add", index, "b.txt")
+    unicode = read_manifest(tmp_path / "old")[0].unicode
+    assert unicode[14:] == b"\1\0"
+    rewrite_manifest(tmp_path / "old", unicode=unicode[:14])
+    for index, version in (("old", 0), ("new", 1)):
+        assert dedup("index", "info", index, "-f", "json").json["html_reader"] == version
+    for line in [
+        "query {}",
+        "find --against {}",
+        "find --against new --against {}",
+        "index add {}",
+    ]:
+        assert OTHER_READER not in dedup(*line.format("old").split(), "b.txt").stderr
+        assert OTHER_READER not in dedup(*line.format("new").split(), "a.html").stderr
+        assert f"old was made by a version of dedup that {OTHER_READER}" in (
+            dedup(*line.format("old").split(), "a.html").stderr
+        )
+
+
+def test_a_plan_of_another_reader_is_warned_of_and_planning_again_redoes_its_work(tmp_path):
+    def sketch():
+        return dedup("stage", "sketch", tmp_path / "work", 0, "--stats", "/dev/stdout")
+
+    write_files(tmp_path / "in", {"a.html": "<p>some text"})
+    dedup("stage", "plan", tmp_path / "work", tmp_path / "in")
+    plan = tmp_path / "work" / "plan"
+    assert b" html 1" in unseal(plan)
+    plan.write_bytes(seal(unseal(plan).replace(b" html 1", b" html 0")))
+    assert OTHER_READER in sketch().stderr
+    dedup("stage", "plan", tmp_path / "work", tmp_path / "in")
+    run = sketch()
+    assert not run.json["reused"]
+    assert OTHER_READER not in run.stderr

@@ -80,6 +80,7 @@ static void write_info(Facts *facts, const Index *index) {
     if (index->manifest.common_count > 0)
         write_count_fact(facts, "common_shingles", index->manifest.common_count);
     write_text_fact(facts, "unicode", plan->unicode, true);
+    write_count_fact(facts, "html_reader", plan->html_reader);
     write_count_fact(facts, "format_version", manifest_version(&index->manifest));
 }
 

@@ -2,6 +2,7 @@
 
 #include "engine/job/output_guard.h"
 #include "engine/steps/open.h"
+#include "input/html/visible_text.h"
 
 static bool apply_option(void *settings, const char *name, const char *value, Failure *failure) {
     return settings_set(settings, name, value, failure);
@@ -42,6 +43,20 @@ static bool take_shingles(Stage *stage, PerfectSet *set, Failure *failure) {
     return ok;
 }
 
+static bool take_versions(Stage *stage) {
+    const char *versions = take_string(&stage->file);
+    if (!versions)
+        return false;
+    const char *reader = strstr(versions, PLAN_HTML_READER);
+    size_t size = reader ? (size_t)(reader - versions) : strlen(versions);
+    if (size >= sizeof stage->unicode_version)
+        return false;
+    memcpy(stage->unicode_version, versions, size);
+    if (!reader || strtol(reader + strlen(PLAN_HTML_READER), NULL, 10) != HTML_READER_VERSION)
+        stage->run.config.input.other_html_reader = stage->work;
+    return true;
+}
+
 static bool take_recipe(Stage *stage, Failure *failure) {
     WorkFile *file = &stage->file;
     Run *run = &stage->run;
@@ -49,10 +64,10 @@ static bool take_recipe(Stage *stage, Failure *failure) {
         !config_init(&run->config, stage->job, stage->job->settings.threshold, failure))
         return false;
     run->data.threads = run->config.threads;
-    stage->unicode_version = take_string(file);
+    bool has_versions = take_versions(stage);
     Banding banding = {take_number(file), 0};
     banding.rows = take_number(file);
-    if (!stage->unicode_version || banding.bands > MAX_HASHES || banding.rows > MAX_HASHES ||
+    if (!has_versions || banding.bands > MAX_HASHES || banding.rows > MAX_HASHES ||
         banding.bands * banding.rows > MAX_HASHES ||
         (banding.bands * banding.rows == 0) != (run->config.plan.banding.bands == 0))
         return damaged(stage, failure);

@@ -16,7 +16,7 @@ typedef struct {
     uint64_t recipe;        /* a hash of all that sketches depend on, besides their inputs */
     const uint64_t *firsts; /* each shard's first entry, and the end of the last */
     const Stamp *stamps;    /* by entry */
-    const char *unicode_version;
+    char unicode_version[16];
     WorkFile file;
     SketchFiles *sketches;
     Job *job;

@@ -4,12 +4,15 @@
 #include "engine/steps/count.h"
 #include "engine/steps/open.h"
 #include "engine/stored_options.h"
+#include "input/file_names.h"
+#include "input/html/visible_text.h"
 #include "store/work_file.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -105,6 +108,27 @@ static bool put_shingles(TableWriter *table, const PerfectSet *set, Failure *fai
     return true;
 }
 
+static bool may_have_pages(const Run *run) {
+    const InputList *list = &run->data.inputs;
+    const FileFormat *chosen = format_for_option(run->config.input.format);
+    for (const InputEntry *entry = list->entries; entry < list->entries + list->count; entry++) {
+        if (entry->source)
+            continue;
+        const FileFormat *format = chosen != &NO_FORMAT ? chosen : name_meaning(entry->path).format;
+        if (format == &HTML_FORMAT || format == &NO_FORMAT || format->is_archive)
+            return true;
+    }
+    return false;
+}
+
+/* The reader of HTML is left out where it cannot matter, so that a change in it redoes no shard. */
+static void put_versions(TableWriter *table, const Run *run) {
+    char versions[64];
+    (void)snprintf(versions, sizeof versions, "%s" PLAN_HTML_READER "%d",
+                   shingler_unicode_version(), HTML_READER_VERSION);
+    put_string(table, may_have_pages(run) ? versions : shingler_unicode_version());
+}
+
 /* A plan that names no tokens means words, as in version 1, and never today's default. */
 static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
     if (!settings_has(&run->config.job->settings, "tokens") && !run->config.plan.is_exact &&
@@ -113,7 +137,7 @@ static bool put_recipe(TableWriter *table, Run *run, Failure *failure) {
     if (!settings_each(&run->config.job->settings, true, put_option, table, failure))
         return false;
     put_string(table, NULL);
-    put_string(table, shingler_unicode_version());
+    put_versions(table, run);
     put_number(table, run->config.plan.banding.bands);
     put_number(table, run->config.plan.banding.rows);
     return put_shingles(table, &run->config.plan.ignored, failure) &&

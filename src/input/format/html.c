@@ -10,6 +10,12 @@ static bool parse_html(Parser *parser, Slice page, InputDocument *document, Fail
     if (!(is_decoded ? html_visible_text_of_utf8 : html_visible_text)(page, &parser->joined,
                                                                       &is_guess, failure))
         return false;
+    if (options->other_html_reader)
+        input_warn(
+            options,
+            "%s was made by a version of dedup that read HTML differently, so pages may match "
+            "less closely; make it again from the start",
+            options->other_html_reader);
     if (is_guess)
         input_warn(options,
                    "some HTML is not UTF-8 and declares no known encoding that fits, so it "

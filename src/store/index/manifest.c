@@ -60,7 +60,7 @@ static bool plan_is_sound(const IndexPlan *plan) {
            plan->verify <= INDEX_ESTIMATE && plan->ngram > 0 && plan->ngram <= INDEX_MAX_NGRAM &&
            hashes > 0 && hashes <= INDEX_MAX_HASHES && threshold.numerator > 0 &&
            threshold.numerator <= threshold.denominator &&
-           threshold.denominator <= MAX_DENOMINATOR &&
+           threshold.denominator <= MAX_DENOMINATOR && plan->zero == 0 &&
            plan->unicode[sizeof plan->unicode - 1] == '\0' &&
            plan->unicode[strspn(plan->unicode, "0123456789.")] == '\0';
 }

@@ -17,7 +17,8 @@ typedef struct {
     uint32_t tokens, ngram, family, verify, bands, rows;
     uint64_t seed;
     Ratio threshold;  /* that the bands were chosen for */
-    char unicode[16]; /* terminated */
+    char unicode[14]; /* terminated */
+    uint8_t html_reader, zero;
 } IndexPlan;
 
 /* The values that the format allows in an IndexPlan. */
