@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from bench_containment import measure_containment
 from bench_copies import swapped_copies
 from bench_corpora import (
     CLUSTER,
@@ -270,6 +271,11 @@ def scaling(bench: Bench) -> Iterator[Target]:
         yield at_most(f"10 x the documents: {name}", large.seconds / small.seconds, 13)
 
 
+def containment(bench: Bench) -> Iterator[Target]:
+    """--measure containment against find, and on ten times the documents of one template."""
+    return measure_containment(bench.program, bench.corpus, bench.cache, bench.rounds)
+
+
 def query(bench: Bench) -> Iterator[Target]:
     """Ten times the queries on an index of ten times the documents, all of one template."""
     documents, others = TEMPLATE.shards(100_000, bench.cache)
@@ -398,6 +404,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         kernels,
         languages,
         scaling,
+        containment,
         query,
         direct,
         explain,

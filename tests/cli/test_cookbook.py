@@ -26,6 +26,7 @@ PROBLEMS = [f"{FIRST} {FIRST} {end}" for end in ["(9 + 8) * 2?", "(9 - 8) * 2?",
 OFFER = "Win a free bike at the harbour fair"
 POSTS = ["[deleted]", f"@ann {OFFER} https://a.example/1", "[deleted]", f"RT @bo: {OFFER}"]
 PLACES = ["İzmir için yağış uyarısı", "IZMIR ICIN YAGIS UYARISI", "ذَهَبَ الوَلَدُ", "ذهب الولد"]
+ANSWERS = {"own": "I would say it in my own words", "copied": f"I would say {FIRST[:60]} and so on"}
 QUIZ = [("ferries", "When?"), ("ferries", "Where?"), ("bread", "When?"), ("bread", "when")]
 
 
@@ -72,6 +73,8 @@ def make_inputs(folder):
         "pages.jsonl": lines_of(
             {"id": id_, "url": url, "lang": lang, "text": FIRST} for id_, url, lang in PAGES
         ),
+        "articles.jsonl": as_jsonl([FIRST[:150], OTHER, FIRST]),
+        "answers.jsonl": lines_of({"id": k, "text": v} for k, v in ANSWERS.items()),
         "forum.jsonl": as_jsonl(POSTS),
         "problems.jsonl": as_jsonl(PROBLEMS),
         "places.jsonl": as_jsonl(PLACES),
@@ -114,6 +117,9 @@ def test_the_cookbook(tmp_path):
         assert texts_of(tmp_path / name) == [OTHER, LONGER]
     assert texts_of(tmp_path / "train.jsonl") == [OTHER]
     assert texts_of("text=Message", tmp_path / "clean.csv") == kept
+    assert texts_of(tmp_path / "whole-articles.jsonl") == [OTHER, FIRST]
+    copied = (tmp_path / "copied.csv").read_text().splitlines()[1:]
+    assert {row.partition(",")[0] for row in copied} == {"copied"}
     assert texts_of(tmp_path / "clean-forum.jsonl") == POSTS[:3]
     assert texts_of(tmp_path / "clean-problems.jsonl") == PROBLEMS[:2]
     assert texts_of(tmp_path / "clean-places.jsonl") == PLACES[::2]

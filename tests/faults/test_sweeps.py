@@ -56,6 +56,14 @@ SCENARIOS = {
     "second reading": Scenario("find twice --input-format lines --memory 22M -b 2 -r 1 -j 1"),
     "chats": Scenario("find chats.jsonl --group-by messages[role=system].content --group-by tags"),
     "exact": Scenario("find in --exact -o out.txt --against in/notes --min-words 4 --show"),
+    "containment": Scenario(
+        "filter in --measure containment --keep longest -o clean/ --removed log"
+    ),
+    "containment of phrases": Scenario("explain bare crowd.jsonl --measure containment -t 0.9"),
+    "containment on disk": Scenario(
+        "pairs large --against in/notes --against-format lines --input-format lines "
+        "--measure containment --memory 22M"
+    ),
     "common shingles": Scenario("filter --ignore-common 2 -o out.jsonl", piped="in/news.jsonl.gz"),
     "counts on disk": Scenario(
         "find large --input-format lines --memory 22M --ignore-common 1 -b 2 -r 2"

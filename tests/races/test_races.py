@@ -58,6 +58,8 @@ def run(home, line, **options):
         "filter in -o mirror/ --verify estimate",
         "filter in --stream --capacity 10000 -o streamed.jsonl",
         "report in/0.jsonl -f json",
+        "find filler.jsonl in --measure containment --memory 34M --keep longest",
+        "pairs in/0.jsonl --against in/1.jsonl --measure containment -t 0.9",
         "explain d3 in",
         "explain bare crowd.jsonl",
         "find crowd.jsonl --linkage direct --keep longest",
