@@ -24,6 +24,7 @@ from bench_corpora import (
     visible_files,
     write_cliques,
 )
+from bench_html import pages, released_program
 from bench_pages import judge_clusters
 from bench_prose import EMOJI_POSTS, NEWS, POSTS
 from bench_timing import (
@@ -258,6 +259,14 @@ def languages(bench: Bench) -> Iterator[Target]:
         yield at_least(f"{name} against English, bytes a second", rate / english, 1 / 3)
 
 
+def html(bench: Bench) -> Iterator[Target]:
+    """The pages of two documentation packages, against the release."""
+    folder = pages(bench.cache)
+    released = replace(bench, program=released_program(bench.cache))
+    now, before = bench.time({"pages": bench.find(folder), "pages, release": released.find(folder)})
+    yield at_most("HTML against the release", now.seconds / before.seconds, 3)
+
+
 def scaling(bench: Bench) -> Iterator[Target]:
     """Ten times the documents, in the shapes that make buckets large."""
     shapes = {"distinct": DISTINCT, "template at 0.63": TEMPLATE, "one cluster": CLUSTER}
@@ -403,6 +412,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         threads,
         kernels,
         languages,
+        html,
         scaling,
         containment,
         query,
