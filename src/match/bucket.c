@@ -203,7 +203,7 @@ static bool is_too_slow(const BucketSearch *search, size_t done, size_t count) {
     /* The comparisons of a screening are made again among the documents that it leaves together. */
     if (search->collector->matching->is_screening)
         left += left + (double)search->work;
-    return left > (double)search->shingles * JOIN_WORK_PER_SHINGLE;
+    return left > (double)search->shingles * (double)JOIN_WORK_PER_SHINGLE;
 }
 
 static bool compare_members_in_turn(BucketSearch *search, size_t count, bool *is_crowded,

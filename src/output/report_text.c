@@ -99,8 +99,8 @@ static void write_sweep(Sink *sink, const Report *report) {
 /* The curve at the ends of the step, to the hundredths around them. Only the last step holds 1. */
 static Cell theory_cell(const Report *report, const Level *level) {
     const Level *next = is_last(report, level) ? level : level + 1;
-    size_t from = (size_t)floor(ratio_value(level->threshold) * CURVE_STEPS + 1e-9);
-    size_t to = (size_t)ceil(ratio_value(next->threshold) * CURVE_STEPS - 1e-9);
+    size_t from = (size_t)floor(ratio_value(level->threshold) * (double)CURVE_STEPS + 1e-9);
+    size_t to = (size_t)ceil(ratio_value(next->threshold) * (double)CURVE_STEPS - 1e-9);
     Cell low = cell_percent(report->curve.chances[from]);
     Cell high = cell_percent(report->curve.chances[least(to, CURVE_STEPS - (next != level))]);
     return strcmp(low.text, high.text) == 0 ? low : cell_of("%s to %s", low.text, high.text);

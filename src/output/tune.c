@@ -16,7 +16,7 @@ void curve_write_json(JsonWriter *json, const Curve *curve) {
     json_open(json, "curve", '[');
     for (size_t step = 0; step <= CURVE_STEPS; step++) {
         json_open(json, NULL, '{');
-        json_number(json, "jaccard", (double)step / CURVE_STEPS);
+        json_number(json, "jaccard", (double)step / (double)CURVE_STEPS);
         json_decimal(json, "chance", curve->chances[step]);
         json_close(json, '}');
     }
@@ -61,7 +61,8 @@ static void write_curves(Sink *sink, const Tuning *tuning) {
                 find->bands ? cell_of("%zu x %zu", find->bands, find->rows).text : "",
                 cell_of("%zu x %zu", curve->bands, curve->rows).text);
     for (size_t step = TEXT_STEP; step <= CURVE_STEPS; step += TEXT_STEP) {
-        sink_printf(sink, "  %7s  %9s  %9s", cell_threshold((double)step / CURVE_STEPS).text,
+        sink_printf(sink, "  %7s  %9s  %9s",
+                    cell_threshold((double)step / (double)CURVE_STEPS).text,
                     find->bands ? cell_percent(find->chances[step]).text : "",
                     cell_percent(curve->chances[step]).text);
         layout_bar(sink, curve->chances[step] < 0.0005 ? 0 : curve->chances[step], BAR_WIDTH);

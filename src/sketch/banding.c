@@ -44,11 +44,11 @@ bool banding_for_recall(Banding *banding, double threshold, size_t most_hashes) 
 static double misjudged_area(Banding banding, double threshold) {
     double area = 0;
     for (int step = 0; step < INTEGRATION_STEPS; step++) {
-        double part = (step + 0.5) / INTEGRATION_STEPS;
+        double part = (step + 0.5) / (double)INTEGRATION_STEPS;
         area += threshold * (1 - banding_miss_chance(banding, threshold * part));
         area += (1 - threshold) * banding_miss_chance(banding, threshold + (1 - threshold) * part);
     }
-    return area / INTEGRATION_STEPS;
+    return area / (double)INTEGRATION_STEPS;
 }
 
 bool banding_centred(Banding *banding, double threshold, size_t most_hashes) {

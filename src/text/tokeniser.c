@@ -38,7 +38,8 @@ static Glyph describe(const Tokeniser *tokeniser, uint32_t code, unsigned state)
         class = CLASS_OTHER;
     if (class == CLASS_OTHER && !tokeniser->is_code)
         class = CLASS_SPACE;
-    Glyph glyph = {.bytes = "       "};
+    Glyph glyph = {0};
+    memset(glyph.bytes, ' ', sizeof glyph.bytes);
     size_t size = class != CLASS_WORD && class != CLASS_MARK;
     if (class != CLASS_SPACE)
         size += utf8_write(glyph.bytes + size, code);

@@ -41,7 +41,7 @@ typedef struct {
 
 static void expect_near(const char *what, double jaccard, double observed, double expected,
                         double variance, double granularity, Pooled *pooled) {
-    require(fabs(observed - expected) <= SIGMAS * sqrt(variance) + granularity,
+    require(fabs(observed - expected) <= (double)SIGMAS * sqrt(variance) + granularity,
             "%s at J = %.1f: %f, and the formula gives %f", what, jaccard, observed, expected);
     pooled->excess += observed - expected;
     pooled->variance += variance;
@@ -74,14 +74,14 @@ static void check_level(HashFamily family, Shingles all, size_t size, unsigned t
         }
         collisions += collides;
         agreements += agreeing;
-        squares += (agreeing - HASHES * j) * (agreeing - HASHES * j);
+        squares += (agreeing - (double)HASHES * j) * (agreeing - (double)HASHES * j);
     }
     double n = (double)trials;
     double p = 1 - pow(1 - pow(j, ROWS), BANDS);
-    double variance = HASHES * j * (1 - j);
+    double variance = (double)HASHES * j * (1 - j);
     double kurtosis = (1 - 6 * j * (1 - j)) / variance;
     expect_near("collisions", j, collisions, n * p, n * p * (1 - p), 1, &pooled[0]);
-    expect_near("agreements", j, agreements, n * HASHES * j, n * variance, 0, &pooled[1]);
+    expect_near("agreements", j, agreements, n * (double)HASHES * j, n * variance, 0, &pooled[1]);
     expect_near("variance", j, squares / variance, n, n * (2 + kurtosis), 0, &pooled[2]);
 }
 
@@ -93,7 +93,7 @@ static void check_family(HashFamily family, size_t size, size_t trials) {
     for (unsigned tenths = 1; tenths <= 9; tenths++)
         check_level(family, all, size, tenths, trials, pooled);
     for (size_t i = 0; i < COUNT_OF(pooled); i++)
-        require(fabs(pooled[i].excess) <= SIGMAS * sqrt(pooled[i].variance),
+        require(fabs(pooled[i].excess) <= (double)SIGMAS * sqrt(pooled[i].variance),
                 "statistic %zu is %.1f deviations out over all levels", i,
                 pooled[i].excess / sqrt(pooled[i].variance));
     shingler_free(shingler);

@@ -154,9 +154,9 @@ static void check_bloom(unsigned pattern, double rate) {
     double passed = 0;
     for (uint64_t i = 0; i < PROBES; i++)
         passed += bloom_has(&bloom, key_at(pattern, CAPACITY + i));
-    print_message("asked for %g, measured %g\n", rate, passed / PROBES);
+    print_message("asked for %g, measured %g\n", rate, passed / (double)PROBES);
     /* Four deviations of the count, and 5% for the luck of one filter. */
-    double expected = rate * PROBES;
+    double expected = rate * (double)PROBES;
     assert_true(fabs(passed - expected) < 4 * sqrt(expected) + 0.05 * expected);
     bloom_free(&bloom);
 }

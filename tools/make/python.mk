@@ -34,7 +34,7 @@ $(PACKAGE)/_native%so: $(wildcard src/python/*.[ch]) include/dedup.h $(BUILD)/li
 	$(LINK) $(FLAGS) -isystem '$(PYTHON_INCLUDE)' -shared -Wl,--exclude-libs,ALL \
 		$(filter-out %.h,$^) $(LIBS) -o $@
 
-tidy/src/python/%: FLAGS += -isystem $(PYTHON_INCLUDE)
+tidy/src/python/% new-clang/src/python/%: FLAGS += -isystem $(PYTHON_INCLUDE)
 
 python-test-setup:
 	@tools/packages.sh $(BUILD_PACKAGES) $(PYTHON_PACKAGES)

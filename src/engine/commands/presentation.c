@@ -9,7 +9,7 @@
 Curve describe_curve(Banding banding) {
     Curve curve = {.bands = banding.bands, .rows = banding.rows, .chances[CURVE_STEPS] = 1};
     for (size_t step = 1; banding.bands && step < CURVE_STEPS; step++) {
-        double chance = 1 - banding_miss_chance(banding, (double)step / CURVE_STEPS);
+        double chance = 1 - banding_miss_chance(banding, (double)step / (double)CURVE_STEPS);
         curve.chances[step] = fmin(fmax(chance, DBL_EPSILON), 1 - DBL_EPSILON);
     }
     return curve;

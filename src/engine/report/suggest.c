@@ -46,7 +46,7 @@ static bool is_quiet(const Report *report, size_t step) {
         return true;
     double here = density(report, step);
     double sides = fmin(peak(report, 0, step), peak(report, step + 1, last));
-    return here * VALLEY_DEPTH <= sides && sides - here > NOISE * sqrt(sides + here);
+    return here * (double)VALLEY_DEPTH <= sides && sides - here > NOISE * sqrt(sides + here);
 }
 
 typedef struct {

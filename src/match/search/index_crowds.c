@@ -245,7 +245,7 @@ static bool search_crowd(CrowdSearch *crowd, const uint64_t *next, bool *is_wait
     double visits = 0;
     if (!list_positions(crowd, &visits, failure))
         return false;
-    if (visits < (double)crowd->positions.count * VISITS_PER_INDEXING)
+    if (visits < (double)crowd->positions.count * (double)VISITS_PER_INDEXING)
         return true;
     for (size_t i = 0; i < crowd->queries.count; i++)
         is_waiting[crowd->queries.items[i]] = false;
