@@ -19,7 +19,7 @@ function showFigures() {
   fill("leaking-note", `${percent(shareOf(found.leaking_documents, found.documents))} of ${count(found.documents)}`);
   fill("leaks", count(found.leaks));
   fill("unsearched", count(unsearched));
-  fill("unsearched-note", unsearched ? "blank, too short, or all template" : "every item was");
+  fill("unsearched-note", unsearched ? "blank, too short, or all template" : `of ${count(items)}`);
 }
 
 function showTestSets() {

@@ -4,53 +4,18 @@ import random
 
 import pytest
 from chromium import chromium_browser  # noqa: F401
+from pages import MARKUP, open_page  # noqa: F401
 from selenium import webdriver
-from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from support import dedup, write_jsonl
 from tuning_support import families, fresh, report, side, write_texts
 
-MARKUP = "</script><img src=x onerror=\"document.title='hit'\"><b id=planted>&amp;<!--"
 
-
-class Page:
-    def __init__(self, browser, folder):
-        self.browser, self.folder = browser, folder
-
-    def open(self, *arguments, width=1200, scheme="light"):
-        """Shows the report, and returns its JSON form."""
-        path = self.folder / "report.html"
-        dedup("report", *arguments, "-o", path)
-        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
-        media = {"features": [{"name": "prefers-color-scheme", "value": scheme}]}
-        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", media)
-        self.browser.get(path.as_uri())
-        return report(*arguments)
-
-    def all(self, selector):
-        return self.browser.find_elements(By.CSS_SELECTOR, selector)
-
-    def one(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def value(self, expression):
-        return self.browser.execute_script(f"return {expression}")
-
-    def texts(self, selector):
-        return self.value(f"[...document.querySelectorAll({selector!r})].map(n => n.textContent)")
-
-    def press(self, *keys):
-        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
-
-
-@pytest.fixture
-def page(browser, tmp_path):
-    """Whatever a test does, the page logs no error and fetches nothing."""
-    shown = Page(browser, tmp_path)
-    yield shown
-    assert browser.get_log("browser") == []
-    assert shown.value("performance.getEntriesByType('resource')") == []
+def open_report(page, *arguments, **screen):
+    """Shows the report, and returns its JSON form."""
+    dedup("report", *arguments, "-o", page.folder / "report.html")
+    page.show(page.folder / "report.html", **screen)
+    return report(*arguments)
 
 
 @pytest.fixture
@@ -59,7 +24,7 @@ def corpus(tmp_path):
 
 
 def test_the_slider_moves_every_figure_by_keyboard(page, corpus):
-    made = page.open(corpus)
+    made = open_report(page, corpus)
     assert page.texts("#threshold") == ["0.70"]
     page.press(Keys.TAB)
     assert page.value("document.activeElement.id") == "slider"
@@ -82,7 +47,7 @@ def test_the_slider_moves_every_figure_by_keyboard(page, corpus):
 
 
 def test_the_pointer_moves_it_too(page, corpus):
-    made = page.open(corpus)
+    made = open_report(page, corpus)
     slider = page.one("#slider")
     drag = webdriver.ActionChains(page.browser).click_and_hold(slider)
     drag.move_by_offset(slider.size["width"] * 3 // 10, 0).release().perform()
@@ -97,7 +62,7 @@ def test_the_pointer_moves_it_too(page, corpus):
 def test_ignored_differences_are_listed_as_text(page, tmp_path):
     words = " ".join(fresh(random.Random(3), 60))
     texts = [f"{words} 3 {sign} 7 then {end}" for sign, end in [("<!--", "one"), ("&", "two")]]
-    page.open(write_jsonl(tmp_path / "in.jsonl", [{"text": text} for text in texts]))
+    open_report(page, write_jsonl(tmp_path / "in.jsonl", [{"text": text} for text in texts]))
     assert page.texts(".ignored mark") == ["<!--", "&"]
     assert "1 ignored difference" in page.texts(".fold")[-1]
 
@@ -106,7 +71,7 @@ def test_markup_in_ids_texts_and_file_names_stays_text(page, tmp_path):
     words = " ".join(fresh(random.Random(2), 8))
     records = [{"id": f"{MARKUP}{at}", "text": f"{MARKUP} {words} end{at}"} for at in range(2)]
     corpus = write_jsonl(tmp_path / "<img src=x>.jsonl", records)
-    page.open(corpus, "--tokens", "words")  # with its symbols, the markup would be folded
+    open_report(page, corpus, "--tokens", "words")  # with its symbols, the markup would be folded
     assert page.texts(".names bdi:first-child") == [f"{MARKUP}0", f"{MARKUP}1"]
     assert page.texts(".row:not(.names) .b") == [records[1]["text"]]
     assert page.texts("#largest td bdi, #inputs td bdi") == [f"{MARKUP}0", str(corpus)]
@@ -117,7 +82,7 @@ def test_markup_in_ids_texts_and_file_names_stays_text(page, tmp_path):
 
 def test_a_cluster_shows_how_its_kept_and_farthest_documents_start(page, tmp_path):
     texts = [f"{first} b c d e f g h i j k l m n o p" for first in ("Kept", "Other")]
-    page.open(write_jsonl(tmp_path / "corpus.jsonl", [{"text": text} for text in texts]))
+    open_report(page, write_jsonl(tmp_path / "corpus.jsonl", [{"text": text} for text in texts]))
     assert page.texts("#largest .start") == page.texts("#loosest .start") == texts
 
 
@@ -126,7 +91,7 @@ def test_shared_text_is_quoted_and_its_figures_follow_the_slider(page, tmp_path)
     menu = f"Menu {MARKUP} {' '.join(fresh(rng, 60))}"
     texts = [f"{menu} {' '.join(fresh(rng, 4 + n // 2))}" for n in range(60)]
     path = write_texts(tmp_path / "corpus.jsonl", texts)
-    made = page.open(path, width=360)
+    made = open_report(page, path, width=360)
     assert page.texts("#passages q") == [menu[:199].rstrip() + "…"]
     assert page.all("img, b, #planted") == []
     assert page.texts("#discount-option") == ["--ignore-common 50"]
@@ -138,7 +103,7 @@ def test_shared_text_is_quoted_and_its_figures_follow_the_slider(page, tmp_path)
         assert page.texts("#discounted-note")[0].startswith(f"{then['spared']} document")
         page.press(Keys.ARROW_RIGHT)
     assert made["shared_text"]["sweep"][0]["spared"] == 59
-    page.open(path, "--ignore-common", 5)
+    open_report(page, path, "--ignore-common", 5)
     assert "--ignore-common 5 has discounted" in page.one("#shared-summary").text
     assert page.one("#passages").is_displayed() and not page.one("#discount").is_displayed()
 
@@ -146,7 +111,7 @@ def test_shared_text_is_quoted_and_its_figures_follow_the_slider(page, tmp_path)
 def test_a_narrow_window_has_one_column_and_does_not_scroll_sideways(page, tmp_path):
     texts = families(3, 30)
     records = [{"id": f"{'long' * 40}{at}", "text": text} for at, text in enumerate(texts)]
-    page.open(write_jsonl(tmp_path / "corpus.jsonl", records), "--sample", 20, width=360)
+    open_report(page, write_jsonl(tmp_path / "corpus.jsonl", records), "--sample", 20, width=360)
     assert page.value("document.documentElement.scrollWidth") <= 360
     assert not page.one(".row:not(.names) .b").is_displayed()
     assert page.one(".row .a ins").is_displayed()
@@ -155,7 +120,7 @@ def test_a_narrow_window_has_one_column_and_does_not_scroll_sideways(page, tmp_p
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_colours_follow_the_scheme(page, corpus, scheme):
-    page.open(corpus, scheme=scheme)
+    open_report(page, corpus, scheme=scheme)
     paper, ink = (
         int(page.one("body").value_of_css_property(name).split(",")[1])
         for name in ("background-color", "color")
@@ -165,7 +130,7 @@ def test_colours_follow_the_scheme(page, corpus, scheme):
 
 def test_the_suggestion_can_be_taken(page, tmp_path):
     texts = [" ".join(fresh(random.Random(at // 2), 30)) for at in range(20)]
-    made = page.open(write_texts(tmp_path / "corpus.jsonl", texts), "--threshold", 0.5)
+    made = open_report(page, write_texts(tmp_path / "corpus.jsonl", texts), "--threshold", 0.5)
     page.one("#use-suggestion").click()
     assert page.texts("#threshold") == [f"{made['suggestion']['threshold']:.2f}"] != ["0.50"]
     assert page.one("#examples-title").text.startswith("The nearest pairs above")
@@ -173,7 +138,7 @@ def test_the_suggestion_can_be_taken(page, tmp_path):
 
 @pytest.mark.parametrize("options", [[], ["--exhaustive"], ["--min-threshold", 1]], ids=str)
 def test_a_corpus_with_nothing_to_show(page, tmp_path, options):
-    page.open(write_texts(tmp_path / "corpus.jsonl", []), *options)
+    open_report(page, write_texts(tmp_path / "corpus.jsonl", []), *options)
     assert page.texts("#duplicates, #example") == ["0", "No pair reaches this threshold."]
     assert page.one("#shared-summary").text.startswith("No shingle is in more than 50")
     assert "NaN" not in page.value("document.querySelector('main').innerHTML")

@@ -81,6 +81,9 @@ SCENARIOS = {
     "report": Scenario("report in/news.jsonl.gz -o out.html"),
     "shared text": Scenario("report menus.jsonl --min-threshold 0.95 --sample 1 --group-by site"),
     "shared text in a diff": Scenario("explain 1 menus.jsonl --ignore-common 50"),
+    "leaks": Scenario(f"leaks in quiz --against items -o out.html --tokens symbols {TEXT_RULES}"),
+    "leaks on threads": Scenario("leaks quiz --against items -j 3 -o out.csv.gz --stats /dev/null"),
+    "filter leaks": Scenario("filter quiz --against items --leaks -o clean/ --removed log"),
     "explain": Scenario("explain ferry_update in/news.jsonl.gz"),
     "compare": Scenario("compare in/notes/a.txt in/notes/b.txt"),
     "patterns": Scenario(f"compare posts/a.txt posts/b.txt {TEXT_RULES} --ignore-text in/notes"),
@@ -163,6 +166,14 @@ def lay_out(folder):
         own = "".join(json.dumps(row | {"text": row["text"] + suffix}) + "\n" for row in rows)
         write_files(folder / "shards", {f"{shard}.jsonl.{suffix}": compress(suffix, own.encode())})
     write_files(folder / "many", {"lines": "same\n" * 70})
+    # Items on one template, and shards that are long enough to be read side by side.
+    items = [json.dumps({"text": f"{bare} x{n} y{n} z"}) + "\n" for n in range(52)]
+    write_files(
+        folder / "items", {"a.jsonl": "".join(items), "b.txt": texts["bridge"], "c": "short"}
+    )
+    padding = json.dumps({"text": "padding " * 9000}) + "\n"
+    quiz = {f"{n}.jsonl": items[n] + padding * (n == 1) * 20 + padding for n in range(4)}
+    write_files(folder / "quiz", quiz)
     for name in ["out.jsonl", "out.html", "log"]:
         (folder / name).write_text("earlier output")
 

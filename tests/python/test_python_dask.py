@@ -151,8 +151,8 @@ def test_a_level_reaches_the_steps_that_write(client, records):
     """bzip2 has its level in its header."""
     support.need_library("bzip2")
     Path("in/more.jsonl.bz2").write_bytes(bz2.compress(b'{"text": "one more"}\n'))
-    dedup.dask.filter(records, output="clean", level=3, client=client, shards=3)
-    dedup.dask.find(records, output="clusters.bz2", level=4, client=client)
+    dedup.dask.filter(records, output="clean", level=3, client=client, work="work", shards=3)
+    dedup.dask.find(records, output="clusters.bz2", level=4, client=client, work="other")
     dedup.filter(records, output="alone/", level=3)
     assert contents("clean") == contents("alone")
     assert Path("clean/more.jsonl.bz2").read_bytes()[:4] == b"BZh3"

@@ -60,6 +60,8 @@ def run(home, line, **options):
         "report in/0.jsonl -f json",
         "find filler.jsonl in --measure containment --memory 34M --keep longest",
         "pairs in/0.jsonl --against in/1.jsonl --measure containment -t 0.9",
+        "leaks in packed --against in/0.jsonl --memory 46M -o leaks.txt.gz",
+        "filter packed --against in --leaks -o unleaked/ --removed log",
         "explain d3 in",
         "explain bare crowd.jsonl",
         "find crowd.jsonl --linkage direct --keep longest",
