@@ -151,6 +151,37 @@ static bool start_block(PageBuilder *builder, const Markup *token, unsigned clas
     return true;
 }
 
+/* Handles the start tags of elements that hold nothing, and returns false for any other. */
+static bool start_void(PageBuilder *builder, const Markup *token) {
+    switch (token->tag) {
+    case TAG_AREA:
+    case TAG_BR:
+    case TAG_EMBED:
+    case TAG_IMAGE:
+    case TAG_IMG:
+    case TAG_INPUT:
+    case TAG_KEYGEN:
+    case TAG_WBR:
+        builder->has_content = builder->has_content || token->tag != TAG_INPUT ||
+                               !builder_has_value(builder, token, "type", "hidden");
+        reopen_formatting(builder);
+        builder_add_void(builder, token);
+        return true;
+    case TAG_BASE:
+    case TAG_BASEFONT:
+    case TAG_BGSOUND:
+    case TAG_LINK:
+    case TAG_META:
+    case TAG_PARAM:
+    case TAG_SOURCE:
+    case TAG_TRACK:
+        builder_add_void(builder, token);
+        return true;
+    default:
+        return false;
+    }
+}
+
 static void start_other(PageBuilder *builder, const Markup *token) {
     PageTree *tree = &builder->tree;
     switch (token->tag) {
@@ -170,29 +201,6 @@ static void start_other(PageBuilder *builder, const Markup *token) {
     case TAG_SVG:
     case TAG_MATH:
         start_foreign(builder, token);
-        return;
-    case TAG_AREA:
-    case TAG_BR:
-    case TAG_EMBED:
-    case TAG_IMAGE:
-    case TAG_IMG:
-    case TAG_INPUT:
-    case TAG_KEYGEN:
-    case TAG_WBR:
-        builder->has_content = builder->has_content || token->tag != TAG_INPUT ||
-                               !builder_has_value(builder, token, "type", "hidden");
-        reopen_formatting(builder);
-        builder_add_void(builder, token);
-        return;
-    case TAG_BASE:
-    case TAG_BASEFONT:
-    case TAG_BGSOUND:
-    case TAG_LINK:
-    case TAG_META:
-    case TAG_PARAM:
-    case TAG_SOURCE:
-    case TAG_TRACK:
-        builder_add_void(builder, token);
         return;
     case TAG_TEMPLATE:
         (void)builder_push(builder, token);
@@ -241,7 +249,8 @@ static void start_tag(PageBuilder *builder, const Markup *token) {
         start_formatting(builder, token);
     else if (markup_is_raw(token->tag))
         start_raw(builder, token);
-    else if (!(classes & IS_TABLE_PART) && !start_block(builder, token, classes))
+    else if (!(classes & IS_TABLE_PART) && !start_block(builder, token, classes) &&
+             !start_void(builder, token))
         start_other(builder, token);
 }
 
@@ -282,7 +291,7 @@ static void end_other(PageBuilder *builder, const Markup *token) {
             builder_add_void(builder, &bare);
         return;
     case TAG_BR:
-        start_other(builder, &bare);
+        (void)start_void(builder, &bare);
         return;
     case TAG_FORM:
         end_form(builder);

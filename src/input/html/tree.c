@@ -232,8 +232,8 @@ static ElementLink wrap_contents(PageTree *tree, size_t level, ElementType type)
     ElementLink wrapper = create(tree, type, holder);
     Element *elements = tree->elements;
     uint32_t child = level + 1 < tree->depth ? tree->stack[level + 1] : 0;
-    while (child && elements[child].parent != holder)
-        child = elements[child].parent;
+    for (; child && elements[child].parent != holder; child = elements[child].parent)
+        tree_spend(tree, 1);
     if (child) {
         elements[child].parent = wrapper.slot;
         elements[wrapper.slot].open_children++;
