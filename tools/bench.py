@@ -25,6 +25,7 @@ from bench_corpora import (
     write_cliques,
 )
 from bench_html import pages, released_program
+from bench_leaks import measure_findings, measure_speed
 from bench_pages import judge_clusters
 from bench_prose import EMOJI_POSTS, NEWS, POSTS
 from bench_timing import (
@@ -285,6 +286,13 @@ def containment(bench: Bench) -> Iterator[Target]:
     return measure_containment(bench.program, bench.corpus, bench.cache, bench.rounds)
 
 
+def leaks(bench: Bench) -> Iterator[Target]:
+    """leaks with 15,000 and a million items against gzip -t, and what it finds of planted ones."""
+    yield from measure_speed(bench.program, bench.corpus, bench.rounds)
+    with bench.scratch() as scratch:
+        yield from measure_findings(bench.program, bench.corpus, scratch)
+
+
 def query(bench: Bench) -> Iterator[Target]:
     """Ten times the queries on an index of ten times the documents, all of one template."""
     documents, others = TEMPLATE.shards(100_000, bench.cache)
@@ -415,6 +423,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         html,
         scaling,
         containment,
+        leaks,
         query,
         direct,
         explain,

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from bench import Bench, parse_options
 from bench_corpora import cached, total_bytes, visible_files
+from bench_decon import race_decon
 from bench_timing import (
     MEGABYTE,
     Command,
@@ -180,6 +181,7 @@ def main() -> None:
         **dict.fromkeys(FAST_PEERS, "On the whole corpus."),
         **dict.fromkeys(SLOW_PEERS, f"On the first 1/{SLOW_SHARE} of each shard."),
         **{name: f"As {tool}, but on to a clean corpus." for name, tool in WRITERS.items()},
+        "decon": "Beside dedup leaks, on the corpus and planted test items.",
     }
     bench, tools = parse_options(__doc__, sections, rounds=3)
     targets: list[Target] = []
@@ -191,6 +193,8 @@ def main() -> None:
         print("\nPrecision and recall are those of the removals, against dedup --exhaustive.")
     for tool in (WRITERS[name] for name in tools if name in WRITERS):
         race_filter(bench, first_lines(bench) if tool in SLOW_PEERS else bench.corpus.plain(), tool)
+    if "decon" in tools:
+        race_decon(bench.program, bench.corpus, bench.rounds, NO_TELEMETRY)
     print_targets(targets)
 
 

@@ -8,6 +8,9 @@ BENCH_INPUTS := $(BUILD)/dedup $(if $(filter $(DEBIAN_CORPUS),$(CORPUS)),$(DEBIA
 BENCH_OPTIONS = --dedup $(BUILD)/dedup --corpus '$(CORPUS)' --cache $(BENCH_CACHE) \
 	$(if $(ROUNDS),--rounds $(ROUNDS))
 PEERS := $(BENCH_CACHE)/peers
+# decon needs Python 3.12, and is left out where there is none.
+PYTHON_312 ?= $(shell python3.12 -c 'import sys; print(sys.executable)' 2>/dev/null)
+DECON := $(BENCH_CACHE)/decon
 
 .PHONY: bench bench-peers
 bench: $(BENCH_INPUTS)
@@ -16,13 +19,20 @@ bench: $(BENCH_INPUTS)
 # Takes the same variables; its sections are the tools, daft_filter and datatrove_filter.
 # The peers need Python 3.11.
 bench-peers: $(BENCH_INPUTS) $(PEERS)/installed
+	@$(if $(PYTHON_312),$(MAKE) $(DECON)/installed)
 	@$(MAKE) python-package PACKAGE_PYTHON=$(PEERS)/bin/python
-	PYTHONPATH=$(BUILD)/python $(PEERS)/bin/python -B tools/bench_peers.py $(BENCH_OPTIONS) $(SECTIONS)
+	DECON_PYTHON=$(if $(PYTHON_312),$(DECON)/bin/python) PYTHONPATH=$(BUILD)/python \
+		$(PEERS)/bin/python -B tools/bench_peers.py $(BENCH_OPTIONS) $(SECTIONS)
 
 $(PEERS)/installed: tools/bench_peers.txt
 	python3 -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet --requirement $<
 	@cp $< $@
+
+$(DECON)/installed:
+	$(PYTHON_312) -m venv $(DECON)
+	$(DECON)/bin/pip install --quiet decontaminate==0.3.0.post4
+	@touch $@
 
 $(DEBIAN_CORPUS)/.complete:
 	python3 tools/debian_corpus.py $(@D)
