@@ -67,7 +67,8 @@ def make_inputs(folder):
         "news.jsonl.gz": compress("gz", news.encode()),
         "shards/0.jsonl.gz": compress("gz", as_jsonl(TEXTS[:1]).encode()),
         "shards/1.jsonl.gz": compress("gz", as_jsonl(TEXTS[1:]).encode()),
-        "test.jsonl": as_jsonl([FIRST]),
+        "last-month.jsonl": as_jsonl([FIRST]),
+        "test.jsonl": lines_of([{"question": " ".join(FIRST.split()[20:30])}]),
         "tickets.csv": "Number;Subject;Message\n" + rows,
         "chats.jsonl": lines_of(chat(*each) for each in CHATS),
         "pages.jsonl": lines_of(
@@ -115,7 +116,8 @@ def test_the_cookbook(tmp_path):
         assert texts_of(tmp_path / name) == kept, name
     for name in ("longest.jsonl", "best.jsonl"):
         assert texts_of(tmp_path / name) == [OTHER, LONGER]
-    assert texts_of(tmp_path / "train.jsonl") == [OTHER]
+    assert texts_of(tmp_path / "new.jsonl") == texts_of(tmp_path / "train.jsonl") == [OTHER]
+    assert '"leaking_documents":2' in (tmp_path / "leaks.html").read_text()
     assert texts_of("text=Message", tmp_path / "clean.csv") == kept
     assert texts_of(tmp_path / "whole-articles.jsonl") == [OTHER, FIRST]
     copied = (tmp_path / "copied.csv").read_text().splitlines()[1:]
