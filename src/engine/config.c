@@ -6,26 +6,45 @@
 #include "input/format/format.h"
 #include "input/walk.h"
 #include "options/parse.h"
+#include "options/table.h"
 
 #include <malloc.h>
 
-static bool refuse(Banding given, double threshold, Failure *failure) {
+typedef bool BandingChoice(Banding *banding, double threshold, size_t most_hashes);
+
+/* Advises only what this command, with these options, would take. */
+static bool refuse_threshold(const Job *job, BandingChoice *choose, Ratio threshold,
+                             Failure *failure) {
+    const Settings *settings = &job->settings;
+    double enough = 1e-4;
+    while (enough < 1 && !choose(&(Banding){settings->bands, 0}, enough, MAX_HASHES))
+        enough *= 10;
+    bool is_least =
+        ratio_is_below(threshold, settings->threshold) ||
+        (settings_has(settings, "min-threshold") && !settings_has(settings, "threshold"));
+    failure_set(failure, FAILURE_USAGE,
+                "a threshold of %g takes more than %d hashes; raise it to --%sthreshold %g",
+                ratio_value(threshold), MAX_HASHES, is_least ? "min-" : "", enough);
+    if (option_applies(option_at(option_row("exhaustive")), job->command) && !settings->stream &&
+        settings->verify == VERIFY_EXACT && !settings->bands)
+        failure_append(failure, ", or use --exhaustive");
+    return false;
+}
+
+static bool refuse_rows(Banding given, Failure *failure) {
     if (given.bands && given.rows)
         return fail(
             failure, FAILURE_USAGE,
             "--bands %zu --rows %zu makes %zu hashes, and the most is %d; lower one of them",
             given.bands, given.rows, given.bands * given.rows, MAX_HASHES);
-    if (given.rows)
-        return fail(failure, FAILURE_USAGE,
-                    "with --rows %zu, finding 99%% of the pairs at the threshold takes more than "
-                    "%d hashes; use fewer rows, or give --bands too",
-                    given.rows, MAX_HASHES);
     return fail(failure, FAILURE_USAGE,
-                "a threshold of %g takes more than %d hashes; raise it, or use --exhaustive",
-                threshold, MAX_HASHES);
+                "with --rows %zu, finding 99%% of the pairs at the threshold takes more than "
+                "%d hashes; use fewer rows, or give --bands too",
+                given.rows, MAX_HASHES);
 }
 
-bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure *failure) {
+bool plan_choose(Plan *plan, const Job *job, Ratio threshold, Failure *failure) {
+    const Settings *settings = &job->settings;
     *plan = (Plan){.tokens = settings->tokens,
                    .ngram = (unsigned)settings->ngram,
                    .family = settings->hash,
@@ -38,10 +57,10 @@ bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure 
         return true;
     const Banding given = {settings->bands, settings->rows};
     plan->banding = given;
-    bool (*choose)(Banding *, double, size_t) =
-        plan->verify == VERIFY_NONE ? banding_centred : banding_for_recall;
+    BandingChoice *choose = plan->verify == VERIFY_NONE ? banding_centred : banding_for_recall;
     return choose(&plan->banding, ratio_value(threshold), MAX_HASHES) ||
-           refuse(given, ratio_value(threshold), failure);
+           (given.rows ? refuse_rows(given, failure)
+                       : refuse_threshold(job, choose, threshold, failure));
 }
 
 static void pass_on_warning(void *job, const char *message) {
@@ -130,7 +149,7 @@ bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
     config->threads.count = config->budget.threads;
     compressor_pool_limit(job->compressors, config->threads.count, budget_output(&config->budget));
     config->input = input_options(config);
-    return plan_choose(&config->plan, &job->settings, threshold, failure) &&
+    return plan_choose(&config->plan, job, threshold, failure) &&
            config_apply_stored_options(config, failure);
 }
 

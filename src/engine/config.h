@@ -19,7 +19,7 @@ typedef struct {
 } Config;
 
 /* Makes the plan that the options alone give, choosing the bands and rows that they leave open. */
-bool plan_choose(Plan *plan, const Settings *settings, Ratio threshold, Failure *failure);
+bool plan_choose(Plan *plan, const Job *job, Ratio threshold, Failure *failure);
 
 /* Makes that plan for `threshold`, and shares out the machine. */
 bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure);

@@ -143,9 +143,11 @@ void sketch_check_encoding(Sketchers *sketchers, const InputDocument *document,
     if (!shingles->has_stray_bytes || atomic_exchange(&sketchers->has_warned_of_encoding, true))
         return;
     input_warn(sketchers->options,
-               "%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; "
-               "--encoding names another encoding",
-               place_of(document).text);
+               "%s: bytes that are not UTF-8 are read as Windows-1252, here and anywhere else; %s",
+               place_of(document).text,
+               document->has_fixed_encoding
+                   ? "this input must be UTF-8, so convert its text where it is made"
+                   : "--encoding names another encoding");
 }
 
 bool sketch_text(Sketchers *sketchers, unsigned thread, const InputDocument *document,

@@ -145,7 +145,8 @@ static bool parse_source_record(Parser *parser, Slice record, InputDocument *doc
 }
 
 /* Documents in memory arrive one by one, so there is nothing to detect or cut. */
-const FileFormat SOURCE_FORMAT = {.noun = "documents in memory", .parse = parse_source_record};
+const FileFormat SOURCE_FORMAT = {
+    .noun = "documents in memory", .is_utf8 = true, .parse = parse_source_record};
 
 static char *write_number(char *to, uint64_t number) {
     size_t size = 1;
@@ -184,7 +185,8 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
     const FileInfo *info = &piece->info;
     *document =
         (InputDocument){.entry = info->entry,
-                        .place = record->number ? input_place(info->entry, record->number) : 0};
+                        .place = record->number ? input_place(info->entry, record->number) : 0,
+                        .has_fixed_encoding = info->has_bom || info->format->is_utf8};
     if (record->damage)
         return fail(failure, FAILURE_INPUT, "%s", record->damage);
     /* All that a second pass needs is which records are documents. */

@@ -104,8 +104,22 @@ static void choose_encoding(const Parser *parser, Slice head, OpenFile *opened) 
         info->encoding = seen;
 }
 
+/* Text in another encoding is hardly ever valid UTF-8 for several letters on end. */
+static bool seems_utf8(Slice head) {
+    enum { TELLING_LETTERS = 4, MAX_LETTER_BYTES = 4 };
+    size_t letters = 0;
+    for (const char *at = head.data, *end = slice_end(head); at < end;) {
+        Character character = utf8_read(at, end);
+        if (character.is_stray && (head.size < HEAD_BYTES || end - at >= MAX_LETTER_BYTES))
+            return false;
+        letters += character.size > 1;
+        at += character.size;
+    }
+    return letters >= TELLING_LETTERS;
+}
+
 /* A pipe with no format yet is known by its first words, and any other such file is text. */
-static bool open_format(Parser *parser, OpenFile *opened, Failure *failure) {
+static bool open_format(Parser *parser, OpenFile *opened, bool is_utf8, Failure *failure) {
     FileInfo *info = &opened->info;
     if (info->format == &NO_FORMAT && opened->provenance == FROM_PIPE) {
         Slice words;
@@ -115,6 +129,14 @@ static bool open_format(Parser *parser, OpenFile *opened, Failure *failure) {
     }
     if (info->format == &NO_FORMAT)
         info->format = &TEXT_FORMAT;
+    if (info->format->is_utf8 && info->encoding == ENCODING_NAMED)
+        info->encoding = ENCODING_UTF8;
+    if (info->encoding == ENCODING_NAMED && is_utf8)
+        opened->doubt =
+            (Doubt){WARNING_FORCED_ENCODING,
+                    "it seems to be UTF-8, but --encoding applies to it and to any other "
+                    "such file, so its letters are misread; convert the other files "
+                    "with iconv -t UTF-8, and leave that option out"};
     return !info->format->open || info->format->open(parser, opened, failure);
 }
 
@@ -161,7 +183,8 @@ static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, 
     }
     opened->seems_records = info->format == &NO_FORMAT && opened->provenance != FROM_PIPE &&
                             magic_json_lines(head, head.size < HEAD_BYTES);
-    return open_format(parser, opened, failure);
+    return open_format(parser, opened, info->encoding == ENCODING_NAMED && seems_utf8(head),
+                       failure);
 }
 
 bool detect_file(Parser *parser, StreamStack *stack, OpenFile *opened, Failure *failure) {
@@ -177,6 +200,11 @@ bool detect_file(Parser *parser, StreamStack *stack, OpenFile *opened, Failure *
 void warn_of_file(InputList *list, const InputOptions *options, const OpenFile *opened) {
     const char *title = opened->stream->title;
     const UnreadFormat *unread = opened->unread;
+    bool is_explained = opened->doubt.text && opened->doubt.warning != WARNING_FORCED_ENCODING;
+    /* A format that is named applies to every file. */
+    const char *narrowing = opened->provenance == FROM_FOLDER && options->role == ROLE_INPUT
+                                ? ", with --include to leave out files of other kinds"
+                                : "";
     if (unread && warning_is_due(list, unread->warning))
         input_warn(options, "%s is skipped, as is any other file that is %s; %s", title,
                    unread->name, unread->advice);
@@ -187,22 +215,25 @@ void warn_of_file(InputList *list, const InputOptions *options, const OpenFile *
                    "%s has no array at --records %s, so it and any other such file is read as if "
                    "that were not given",
                    title, options->records);
-    if (opened->is_plain && options->text_fields.count && !opened->doubt.text &&
+    if (opened->is_plain && options->text_fields.count && !is_explained &&
         warning_is_due(list, WARNING_PLAIN))
         input_warn(options,
                    "%s lacks the --text-field, so it and any other such file is one plain "
-                   "document, which may be removed whole; --exclude leaves it out",
-                   title);
+                   "document%s",
+                   title,
+                   options->role == ROLE_INPUT
+                       ? ", which may be removed whole; --exclude leaves it out"
+                       : "; to leave it out, name the other files one by one");
     if (opened->is_lone_chat && warning_is_due(list, WARNING_LONE_CHAT))
         input_warn(options,
                    "%s holds one chat, and it and any other such file is compared whole, system "
-                   "prompt and all; --input-format jsonl compares only the turns",
-                   title);
+                   "prompt and all; --input-format jsonl compares only the turns%s",
+                   title, narrowing);
     if (opened->seems_records && warning_is_due(list, WARNING_UNNAMED_RECORDS))
         input_warn(options,
                    "%s seems to hold JSON Lines, but by its name it and any other such file is one "
-                   "document; say which with --input-format jsonl or --input-format text",
-                   title);
+                   "document; say which with --input-format jsonl or --input-format text%s",
+                   title, narrowing);
     if (!utf8_is_valid(opened->name, strchr(opened->name, '\0')) &&
         warning_is_due(list, WARNING_STRAY_NAME))
         input_warn(options,

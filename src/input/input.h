@@ -225,6 +225,7 @@ typedef struct {
     size_t entry;  /* in the list */
     uint64_t place; /* for input_options_select; 0 if a second reading is impossible, or slow */
     Group group;
+    bool has_fixed_encoding; /* --encoding does not apply to it */
 } InputDocument;
 
 /* What one batch held besides documents. They add up over a run. */

@@ -141,6 +141,6 @@ bool stream_form_admit(StreamForm *stream, InputForm form, const char *title, Fa
     failure_append(failure,
                    "; write to a folder with -o FOLDER/ or to an archive with -o FILE.tar");
     if (!is_whole)
-        failure_append(failure, ", or narrow the inputs with --include");
+        failure_append(failure, ", or give inputs of one kind, as --include does for a folder");
     return false;
 }

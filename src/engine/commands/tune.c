@@ -51,7 +51,8 @@ static bool refuse(TuneRequest request, Banding find, Failure *failure) {
     return false;
 }
 
-static bool work_out(const Settings *settings, Tuning *tuning, Failure *failure) {
+static bool work_out(const Job *job, Tuning *tuning, Failure *failure) {
+    const Settings *settings = &job->settings;
     TuneRequest request = {{settings->bands, settings->rows},
                            ratio_value(settings->threshold),
                            settings->epsilon,
@@ -60,7 +61,7 @@ static bool work_out(const Settings *settings, Tuning *tuning, Failure *failure)
     Banding banding = request.given;
     bool is_given = banding.bands && banding.rows;
     Plan plan; /* only to refuse what find would */
-    if (is_given && !plan_choose(&plan, settings, settings->threshold, failure))
+    if (is_given && !plan_choose(&plan, job, settings->threshold, failure))
         return false;
     if (!is_given && !banding_cheapest(&banding, tolerance_of(&request), MAX_HASHES))
         return refuse(request, find, failure);
@@ -85,7 +86,7 @@ static bool work_out(const Settings *settings, Tuning *tuning, Failure *failure)
 static bool tune(Job *job, void *argument, Failure *failure) {
     (void)argument;
     Tuning tuning;
-    if (!work_out(&job->settings, &tuning, failure))
+    if (!work_out(job, &tuning, failure))
         return false;
     job_count(job, "bands", tuning.curve.bands);
     job_count(job, "rows", tuning.curve.rows);

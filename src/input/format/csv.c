@@ -200,6 +200,7 @@ static bool choose_by_rows(Parser *parser, OpenFile *opened, size_t size, CsvHea
         WARNING_DELIMITER, "its first rows fit several delimiters, of which the first of , ; "
                            "and | is taken; name the right one with --delimiter"};
     CsvHeader trial = *header;
+    bool is_tie = false;
     header->delimiter = NO_DELIMITER;
     *best = (TableSample){.columns = 1, .odd_rows = SIZE_MAX};
     const char *candidates = opened->info.format == &TSV_FORMAT ? "\t" : "\t,;|";
@@ -211,12 +212,14 @@ static bool choose_by_rows(Parser *parser, OpenFile *opened, size_t size, CsvHea
         if (sample.columns < 2 || sample.odd_rows > best->odd_rows ||
             (*candidates != '\t' && sample.odd_rows * 2 >= sample.rows))
             continue;
-        opened->doubt = sample.odd_rows == best->odd_rows ? several : (Doubt){0};
+        is_tie = sample.odd_rows == best->odd_rows;
         if (sample.odd_rows < best->odd_rows) {
             *best = sample;
             header->delimiter = *candidates;
         }
     }
+    if (is_tie)
+        opened->doubt = several;
     return true;
 }
 

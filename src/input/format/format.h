@@ -65,6 +65,7 @@ struct FileFormat {
     bool is_whole;      /* the file is one document */
     bool is_structured; /* bytes that do not fit are damage, and never a binary file */
     bool is_slow;       /* reading it twice takes longer than storing its shingles does */
+    bool is_utf8;       /* by definition, whatever --encoding says */
     bool has_fields;    /* --text-field applies */
 
     /* Detect. `sniff` says whether a pipe that starts with these words has this format. `open` may

@@ -100,7 +100,10 @@ static bool check_plain(Parser *parser, OpenFile *opened, Failure *failure) {
         bool is_double_byte = opened->is_plain && !parser->is_object &&
                               opened->info.encoding == ENCODING_UTF8 &&
                               json_seems_double_byte(record);
-        opened->doubt = is_double_byte ? double_byte : (Doubt){0};
+        if (is_double_byte)
+            opened->doubt = double_byte;
+        else if (opened->doubt.text == double_byte.text)
+            opened->doubt = (Doubt){0};
         if (!opened->is_plain || !slice_starts(record, "{") || slice_end(record)[-1] != '}')
             break;
     }

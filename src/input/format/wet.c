@@ -261,20 +261,13 @@ static bool sniff_wet(Slice words) {
     return slice_starts(words, VERSION_PREFIX "1.") || slice_starts(words, VERSION_PREFIX "0.");
 }
 
-/* A WET record counts its bytes, and is UTF-8 by definition. */
-static bool open_wet(Parser *parser, OpenFile *opened, Failure *failure) {
-    (void)parser, (void)failure;
-    if (opened->info.encoding == ENCODING_NAMED)
-        opened->info.encoding = ENCODING_UTF8;
-    return true;
-}
-
 const FileFormat WET_FORMAT = {.noun = "WET records",
                                .option = INPUT_WET,
                                .extensions = {"wet"},
                                .is_structured = true,
+                               .is_utf8 = true,
                                .sniff = sniff_wet,
-                               .open = open_wet,
+
                                .cut = cut_wet,
                                .parse = parse_wet,
                                .has_gzip_members = true};

@@ -37,6 +37,11 @@ bool decompress_detect(ByteStream *stream, Compression named, Compression *compr
     return true;
 }
 
+/* Without --long, the zstd command refuses the large windows that are read here. */
+static const char *unpacking_flags(Compression compression) {
+    return compression == COMPRESSION_ZSTD ? "-dc --long=31" : "-dc";
+}
+
 static bool report(const Decompressor *decompressor, CodecStatus status, Failure *failure) {
     const char *title = decompressor->stream.title;
     const char *name = codec_of(decompressor->compression)->name;
@@ -45,8 +50,8 @@ static bool report(const Decompressor *decompressor, CodecStatus status, Failure
     if (status == CODEC_WINDOW_TOO_LARGE)
         return fail(failure, FAILURE_MEMORY,
                     "%s: its %s window is larger than the memory limit allows; raise --memory, or "
-                    "pipe it in through %s -dc",
-                    title, name, name);
+                    "pipe it in through %s %s",
+                    title, name, name, unpacking_flags(decompressor->compression));
     return fail(failure, FAILURE_INPUT, "%s: the %s data is damaged; fetch or make the file again",
                 title, name);
 }
@@ -65,8 +70,9 @@ static bool begin_member(Decompressor *decompressor, Failure *failure) {
     if (!codec->state_size)
         return fail(failure, FAILURE_INPUT,
                     "%s: %s needs %s, which this build lacks; install it and build again, or pipe "
-                    "the file in through %s -dc",
-                    decompressor->stream.title, codec->name, codec->library, codec->name);
+                    "the file in through %s %s",
+                    decompressor->stream.title, codec->name, codec->library, codec->name,
+                    unpacking_flags(compression));
     decompressor->compression = compression;
     decompressor->in_member = true;
     void **state = &decompressor->states[compression];
