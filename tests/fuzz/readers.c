@@ -10,7 +10,8 @@
 typedef struct {
     InputOptions options;
     size_t read_bytes;
-    bool is_pipe;
+    bool is_pipe, in_folder;
+    char *name;       /* that says its format, if the options do not */
     uint8_t removals; /* a bit for each document, repeating */
 } Trial;
 
@@ -90,20 +91,28 @@ static Reading read_bytes(const Trial *trial, Slice bytes) {
     require(file_write(&file, bytes.data, bytes.size, &reading.failure), "the input is stored");
     char path[32];
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file.descriptor);
-    read_entry(trial, &(InputEntry){.path = path, .is_pipe = trial->is_pipe}, &reading);
+    InputEntry entry = {.path = trial->name ? trial->name : path,
+                        .location = path,
+                        .in_folder = trial->in_folder,
+                        .is_pipe = trial->is_pipe};
+    read_entry(trial, &entry, &reading);
     file_drop(&file);
     return reading;
 }
 
 static void check_written(Trial trial, Slice bytes, const Reading *whole) {
-    if (whole->info.format != &JSON_ARRAY_FORMAT) {
+    if (!whole->info.format->separator) {
         require(slice_compare(buffer_slice(&whole->written), bytes) == 0, "the bytes come back");
         return;
     }
     /* The pattern of zero bytes in what is left might suggest another encoding. */
     if (whole->damaged || memchr(bytes.data, 0, bytes.size))
         return;
-    trial.removals = (uint8_t)hash_bytes(bytes.data, bytes.size, 0);
+    /* Where the first items tell how the file is read, they must stay. */
+    bool is_wrapped = whole->info.format == &JSON_WRAPPED_FORMAT;
+    bool is_guessed =
+        is_wrapped ? !trial.options.records : whole->info.has_strings || trial.in_folder;
+    trial.removals = is_guessed ? 0 : (uint8_t)hash_bytes(bytes.data, bytes.size, 0);
     Reading filtered = read_bytes(&trial, bytes);
     trial.removals = 0;
     Reading again = read_bytes(&trial, buffer_slice(&filtered.written));
@@ -113,10 +122,25 @@ static void check_written(Trial trial, Slice bytes, const Reading *whole) {
     buffer_free(&again.written);
 }
 
+/* Has the file told by its name, among others in a folder or alone. */
+static void go_by_name(Trial *trial, bool in_folder) {
+    static char *const names[] = {[INPUT_JSONL] = "a.json",
+                                  [INPUT_CSV] = "a.csv",
+                                  [INPUT_TSV] = "a.tsv",
+                                  [INPUT_WET] = "a.wet"};
+    InputFormat format = trial->options.format;
+    if (format >= COUNT_OF(names) || !names[format])
+        return;
+    trial->name = names[format];
+    trial->in_folder = in_folder;
+    trial->options.format = INPUT_AUTO;
+}
+
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding) {
     static char *fields[] = {"a.b", "text", "a.0.c"};
     static char *groups[] = {"a", "id", "a[k=v].b"};
     static char *selecting[] = {"a[k=v].b", "a.-1.c", "a[k!=v][b=x].0[k=w].c"};
+    static char *numbers[] = {"2", "1", "4"};
     if (size < READERS_SETTING_BYTES)
         return;
     Slice bytes = {(const char *)data + READERS_SETTING_BYTES, size - READERS_SETTING_BYTES};
@@ -132,6 +156,15 @@ void readers_check(const uint8_t *data, size_t size, InputFormat format, const c
                                .temp_dir = "/tmp"},
                    .read_bytes = SIZE_MAX,
                    .is_pipe = format == INPUT_AUTO};
+    if (data[0] & 16) {
+        large.options.records = data[2] & 16 ? "a.b" : "a";
+        large.options.lacks_header = true;
+        if (format != INPUT_JSONL)
+            large.options.text_fields.items = numbers;
+    }
+    if (data[0] & 4)
+        go_by_name(&large, data[1] & 1);
+    large.options.id_field = data[0] & 2 ? "a.i" : NULL;
     Trial small = large;
     Failure unused;
     require(kernel_choose(&small.options.kernel, &unused), "there is a kernel");
