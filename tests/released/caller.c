@@ -225,7 +225,7 @@ static void describe(void) {
 static void use_an_index(void) {
     start("index add", "in/0.jsonl");
     /* The default is now "auto", which index info would show, with the format that stores it. */
-    succeed(dedup_job_set(job, "tokens", "words"));
+    set("tokens", "words");
     succeed(dedup_index_add(job, "index"));
 
     start("index remove and check", NULL);
