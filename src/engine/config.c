@@ -1,10 +1,7 @@
 #include "engine/config.h"
 
-#include "engine/job/output_guard.h"
 #include "hash/digest.h"
-#include "ingest/ignore_text.h"
 #include "input/format/format.h"
-#include "input/walk.h"
 #include "options/parse.h"
 #include "options/table.h"
 
@@ -176,24 +173,4 @@ void config_free(Config *config) {
         settings_free(config->adopted);
     free(config->adopted);
     config->adopted = NULL;
-}
-
-bool config_load_ignored(Config *config, Failure *failure) {
-    const Strings *paths = &config->job->settings.ignore_text;
-    if (paths->count == 0 || config->plan.ignored.count > 0)
-        return true;
-    InputArgument *arguments = memory_zeroed(paths->count, sizeof *arguments, failure);
-    for (size_t i = 0; arguments && i < paths->count; i++)
-        arguments[i].name = paths->items[i];
-    InputOptions options = input_options_for(&config->input, ROLE_IGNORED);
-    InputList list = {0};
-    bool ok = arguments && input_list_build(&list, arguments, paths->count, &options, failure) &&
-              job_guard_inputs(config->job, &list, failure) &&
-              ignore_text_load(&config->plan, &list, &options, failure);
-    if (ok && config->plan.ignored.count == 0)
-        job_warn(config->job, "--ignore-text: %s holds no text, so nothing is ignored",
-                 paths->items[0]);
-    input_list_free(&list);
-    free(arguments);
-    return ok;
 }

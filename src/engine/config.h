@@ -41,9 +41,6 @@ void config_return_memory(const Config *config);
 /* Leaves the compressors the memory that the clusters of that many documents do not take. */
 void config_limit_output(const Config *config, uint64_t documents);
 
-/* Reads --ignore-text into the plan, unless it ignores shingles already. */
-bool config_load_ignored(Config *config, Failure *failure);
-
 static inline bool config_is_containment(const Config *config) {
     return config->job->settings.measure == MEASURE_CONTAINMENT;
 }

@@ -1,5 +1,6 @@
 #include "engine/index_options.h"
 
+#include "engine/ignored_texts.h"
 #include "engine/job/output_guard.h"
 #include "engine/stored_options.h"
 #include "input/html/visible_text.h"
@@ -206,7 +207,7 @@ bool index_plan_adopt(Config *config, const Index *index, Failure *failure) {
     if (settings->ignore_text.count == 0)
         return perfect_build(&config->plan.ignored, manifest->ignored, manifest->ignored_count,
                              failure);
-    return config_load_ignored(config, failure) && check_ignored(config, index, failure);
+    return ignored_texts_load(config, failure) && check_ignored(config, index, failure);
 }
 
 bool index_plan_confirm(const Config *config, const Index *index, Failure *failure) {

@@ -2,7 +2,6 @@
 
 #include "engine/index_options.h"
 #include "hash/buckets.h"
-#include "input/advice.h"
 #include "input/walk.h"
 
 #include <errno.h>
@@ -160,8 +159,6 @@ bool references_list(const Config *config, Dataset *data, Failure *failure) {
     }
     bool ok = places && check_options(config->job, all->count - count, failure) &&
               (count == 0 || input_list_build(&data->references, plain, count, &options, failure));
-    if (!ok && failure->kind == FAILURE_INPUT)
-        advice_for_references(failure->message);
     for (size_t i = 0; ok && i < data->references.count; i++)
         data->references.entries[i].argument = places[data->references.entries[i].argument];
     free(plain);

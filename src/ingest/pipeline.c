@@ -1,6 +1,5 @@
 #include "ingest/pipeline.h"
 
-#include "input/advice.h"
 #include "input/field_tally.h"
 #include "input/reader.h"
 
@@ -276,8 +275,7 @@ bool pipeline_run(const Pipeline *pipeline, Failure *failure) {
     if (!reading.has_failed)
         field_tally_report(pipeline->list, pipeline->options,
                            pipeline->count == pipeline->list->count);
-    if (reading.has_failed && failure->kind == FAILURE_INPUT &&
-        pipeline->options->role == ROLE_REFERENCE)
-        advice_for_references(failure->message);
+    if (reading.has_failed && failure->kind == FAILURE_INPUT)
+        input_adapt_advice(pipeline->options->role, failure->message);
     return !reading.has_failed;
 }

@@ -26,3 +26,17 @@ void advice_for_references(char message[FAILURE_MESSAGE_SIZE]) {
     for (size_t i = 0; i < COUNT_OF(OPTION_NAMES); i++)
         replace_all(message, OPTION_NAMES[i].of_inputs, OPTION_NAMES[i].of_references);
 }
+
+void advice_for_ignored(char message[FAILURE_MESSAGE_SIZE]) {
+    static const char *const unheeded[] = {" --input-format", " --records", " --no-header"};
+    for (size_t i = 0; i < COUNT_OF(unheeded); i++) {
+        if (!strstr(message, unheeded[i]))
+            continue;
+        size_t size = strlen(message);
+        (void)snprintf(message + size, FAILURE_MESSAGE_SIZE - size,
+                       "; but%s does not reach --ignore-text, so save the text as .txt, or its "
+                       "records as .jsonl",
+                       unheeded[i]);
+        return;
+    }
+}

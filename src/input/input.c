@@ -27,8 +27,10 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
     options.will_rewrite = options.is_writing = role == ROLE_SECOND_PASS;
     /* --include and --exclude choose among the inputs. Were they to hide references, a test set
      * could stay in a training set unnoticed. */
-    if (role == ROLE_REFERENCE || role == ROLE_IGNORED)
+    if (role == ROLE_REFERENCE || role == ROLE_IGNORED) {
         options.include = options.exclude = (Strings){0};
+        options.is_eager = false; /* nothing is written before all of these are read */
+    }
     if (role == ROLE_REFERENCE)
         take_reference_options(&options);
     /* What describes the corpus's files says nothing of the ignored texts. */
@@ -36,7 +38,7 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
         options.format = INPUT_AUTO;
         options.id_field = options.rank_field = NULL;
         options.group_fields = (Strings){0};
-        options.skip_damaged = options.lacks_header = false;
+        options.lacks_header = false;
         options.records = NULL;
     }
     return options;
@@ -49,6 +51,13 @@ void input_options_select(InputOptions *options, const uint64_t *places, size_t 
     options->warn = NULL; /* the first reading gave the warnings */
 }
 
+void input_adapt_advice(InputRole role, char message[FAILURE_MESSAGE_SIZE]) {
+    if (role == ROLE_REFERENCE)
+        advice_for_references(message);
+    else if (role == ROLE_IGNORED)
+        advice_for_ignored(message);
+}
+
 void input_warn(const InputOptions *options, const char *format, ...) {
     char message[FAILURE_MESSAGE_SIZE];
     va_list arguments;
@@ -57,7 +66,6 @@ void input_warn(const InputOptions *options, const char *format, ...) {
     va_end(arguments);
     if (length < 0 || !options->warn)
         return;
-    if (options->role == ROLE_REFERENCE)
-        advice_for_references(message);
+    input_adapt_advice(options->role, message);
     options->warn(options->warn_context, message);
 }

@@ -105,6 +105,9 @@ static inline size_t input_place_entry(uint64_t place) {
     return place >> 32;
 }
 
+/* Adapts the advice in a warning or an error to the role that its file is read in. */
+void input_adapt_advice(InputRole role, char message[FAILURE_MESSAGE_SIZE]);
+
 void input_warn(const InputOptions *options, const char *format, ...) PRINTF_LIKE(2, 3);
 
 typedef struct InputReader InputReader; /* see reader.h */

@@ -323,7 +323,10 @@ bool input_list_build(InputList *list, const InputArgument *arguments, size_t co
     table_free(&walk.entries);
     if (ok)
         warn_of_arguments(list, arguments, count, options);
-    return ok && check_text_fields(list, options, failure);
+    ok = ok && check_text_fields(list, options, failure);
+    if (!ok && failure->kind == FAILURE_INPUT)
+        input_adapt_advice(options->role, failure->message);
+    return ok;
 }
 
 void input_list_free(InputList *list) {

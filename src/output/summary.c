@@ -131,27 +131,32 @@ static void write_method(const Stats *stats, Sink *sink) {
         sink_puts(sink, "pairs are unchecked: some duplicates may be false\n");
 }
 
+static const SummaryRemark REMARKS[] = {
+    {"piped_lines", "line", " of piped plain text read as one document each; see --input-format"},
+    {"plain_files", ".json or .csv file",
+     " without a text field read as plain text; see --text-field and --records"},
+    {"blank", "blank document", " matched with nothing"},
+    {"damaged", "damaged record", " skipped"},
+    {"binary", "binary file", " skipped"},
+    {"hidden", "hidden name", " skipped"},
+    {"links", "link", " skipped; --follow-links follows those in folders"},
+    {"repeated_links", "link", " led to what is read under another name"},
+    {"unread_records", "WET record", " skipped for a type other than conversion"},
+};
+
+const SummaryRemark *summary_remark(const char *key) {
+    for (size_t i = 0; i < COUNT_OF(REMARKS); i++)
+        if (strcmp(REMARKS[i].key, key) == 0)
+            return &REMARKS[i];
+    return NULL;
+}
+
 static void write_remarks(const Stats *stats, Sink *sink) {
-    static const struct {
-        const char *key, *noun, *rest;
-    } remarks[] = {
-        {"piped_lines", "line",
-         " of piped plain text read as one document each; see --input-format"},
-        {"plain_files", ".json or .csv file",
-         " without a text field read as plain text; see --text-field and --records"},
-        {"blank", "blank document", " matched with nothing"},
-        {"damaged", "damaged record", " skipped"},
-        {"binary", "binary file", " skipped"},
-        {"hidden", "hidden name", " skipped"},
-        {"links", "link", " skipped; --follow-links follows those in folders"},
-        {"repeated_links", "link", " led to what is read under another name"},
-        {"unread_records", "WET record", " skipped for a type other than conversion"},
-    };
-    for (size_t i = 0; i < COUNT_OF(remarks); i++) {
-        if (count_of(stats, remarks[i].key)) {
-            write_counted(sink, count_of(stats, remarks[i].key), remarks[i].noun);
-            sink_puts(sink, remarks[i].rest);
-            if (strcmp(remarks[i].key, "blank") == 0 && count_of(stats, "min_words") &&
+    for (size_t i = 0; i < COUNT_OF(REMARKS); i++) {
+        if (count_of(stats, REMARKS[i].key)) {
+            write_counted(sink, count_of(stats, REMARKS[i].key), REMARKS[i].noun);
+            sink_puts(sink, REMARKS[i].rest);
+            if (strcmp(REMARKS[i].key, "blank") == 0 && count_of(stats, "min_words") &&
                 !is_of_leaks(stats))
                 sink_puts(sink, ", counting those under --min-words");
             sink_puts(sink, "\n");

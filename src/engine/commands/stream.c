@@ -6,6 +6,7 @@
 #include "engine/group_check.h"
 #include "engine/job/filter_output.h"
 #include "engine/placeholders.h"
+#include "engine/side_inputs.h"
 #include "engine/steps/open.h"
 #include "engine/steps/sketch.h"
 #include "engine/steps/write.h"
@@ -111,13 +112,11 @@ static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failu
     const InputParsed *parsed = &batch->parsed;
     BatchKeys *own = &stream->by_thread[batch->thread];
     filter_batch(stream, own, parsed->count);
-    run->counters.group_fields |= group_fields_in(&run->config, parsed);
     if (stream->is_reference) {
         stream->references += parsed->count;
-        if (parsed->counts.damaged + parsed->counts.binary)
-            job_warn(run->config.job, "--against: damaged records or binary files were skipped");
         return true;
     }
+    run->counters.group_fields |= group_fields_in(&run->config, parsed);
     for (size_t i = 0; i < parsed->count; i++)
         if (own->is_removed[i] &&
             !log_removal(stream, &parsed->documents[i], stream->documents + i, failure))
@@ -134,20 +133,37 @@ static bool commit_batch(void *context, const ParsedBatch *batch, Failure *failu
 
 /* ---- The command ---- */
 
-static bool run_pass(StreamFilter *stream, InputList *list, InputRole role, Failure *failure) {
+static Pipeline pipeline_of(StreamFilter *stream, InputList *list) {
     const Config *config = &stream->run.config;
-    InputOptions options = input_options_for(&config->input, role);
-    stream->is_reference = role == ROLE_REFERENCE;
-    uint64_t *group_fields = &stream->run.counters.group_fields;
-    *group_fields = 0;
-    if (!pipeline_run(&(Pipeline){list, 0, list->count, &options, config->threads.count,
-                                  sketch_batch, commit_batch, .is_ordered = true, .context = stream,
-                                  .queue = &config->job->compressors->queue},
-                      failure))
-        return false;
-    if (stream->is_reference && stream->references > 0)
-        group_fields_warn(config, *group_fields, "no document of a reference");
-    return stream->documents == 0 || group_fields_check(config, *group_fields, failure);
+    return (Pipeline){list,
+                      0,
+                      list->count,
+                      &config->input,
+                      config->threads.count,
+                      sketch_batch,
+                      commit_batch,
+                      .is_ordered = true,
+                      .context = stream,
+                      .queue = &config->job->compressors->queue};
+}
+
+static bool read_references(StreamFilter *stream, Failure *failure) {
+    const Config *config = &stream->run.config;
+    stream->is_reference = true;
+    bool ok = side_inputs_read(config, ROLE_REFERENCE, &config->job->references,
+                               pipeline_of(stream, &stream->run.data.references), failure);
+    side_inputs_tell_blank(config->job, stream->blank);
+    stream->is_reference = false;
+    stream->blank = 0;
+    return ok;
+}
+
+static bool read_inputs(StreamFilter *stream, Failure *failure) {
+    Run *run = &stream->run;
+    Pipeline pipeline = pipeline_of(stream, &run->data.inputs);
+    return pipeline_run(&pipeline, failure) &&
+           (stream->documents == 0 ||
+            group_fields_check(&run->config, run->counters.group_fields, failure));
 }
 
 static bool run_passes(StreamFilter *stream, Failure *failure) {
@@ -158,8 +174,7 @@ static bool run_passes(StreamFilter *stream, Failure *failure) {
     bool ok = (stream->by_thread = memory_zeroed(threads, sizeof(BatchKeys), failure)) &&
               (stream->sketchers =
                    sketchers_new(&run->config.plan, &run->config.input, threads, failure)) &&
-              run_pass(stream, &run->data.references, ROLE_REFERENCE, failure) &&
-              run_pass(stream, &run->data.inputs, ROLE_INPUT, failure);
+              read_references(stream, failure) && read_inputs(stream, failure);
     sketchers_free(stream->sketchers);
     for (unsigned thread = 0; stream->by_thread && thread < threads; thread++) {
         free(stream->by_thread[thread].keys);

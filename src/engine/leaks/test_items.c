@@ -2,7 +2,7 @@
 
 #include "engine/leaks/leak_examples.h"
 #include "engine/references.h"
-#include "ingest/pipeline.h"
+#include "engine/side_inputs.h"
 #include "output/text_layout.h"
 #include "overlap/item_common.h"
 
@@ -26,8 +26,6 @@ typedef struct {
     atomic_bool is_full;
     ItemTotals totals;
     InputCounts counts;
-    const InputList *list;
-    bool *has_items; /* by argument */
 } ItemLoading;
 
 bool test_items_check_references(const Job *job, Failure *failure) {
@@ -67,9 +65,6 @@ static bool add_items(void *context, const ParsedBatch *batch, Failure *failure)
     ItemReader *reader = &loading->readers[batch->thread];
     item_totals_add(&loading->totals, &reader->draft.totals);
     input_counts_add(&loading->counts, &batch->parsed.counts);
-    for (size_t i = 0; i < batch->parsed.count; i++)
-        loading->has_items[loading->list->entries[batch->parsed.documents[i].entry].argument] =
-            true;
     job_progress(config->job, &(dedup_progress){"reading", loading->totals.items,
                                                 loading->counts.bytes, batch->fraction});
     if (bytes_needed(loading) <= budget_items(&config->budget))
@@ -89,9 +84,10 @@ static bool read_all(ItemLoading *loading, InputList *list, Failure *failure) {
     for (unsigned i = 0; readers && i < threads; i++)
         readers[i].text = (LeakText){&plan, sketchers, i, .kernel = config->kernel};
     loading->readers = readers;
-    bool ok = readers && pipeline_run(&(Pipeline){list, 0, list->count, &options, threads,
-                                                  read_items, add_items, .context = loading},
-                                      failure);
+    Pipeline pipeline = {list, .threads = threads, .process = read_items, .commit = add_items,
+                         .context = loading};
+    bool ok = readers &&
+              side_inputs_read(config, ROLE_REFERENCE, &config->job->references, pipeline, failure);
     for (unsigned i = 0; readers && i < threads; i++) {
         leak_text_free(&readers[i].text);
         buffer_free(&readers[i].draft.records);
@@ -113,18 +109,10 @@ static const char *reference_name(const Job *job, size_t argument) {
 static bool check_reading(const ItemLoading *loading, Failure *failure) {
     const Config *config = loading->config;
     Job *job = config->job;
-    const InputCounts *counts = &loading->counts;
-    if (counts->damaged + counts->binary > 0)
-        job_warn(job,
-                 "--against: %" PRIu64 " damaged records and %" PRIu64 " binary files were skipped",
-                 counts->damaged, counts->binary);
     if (loading->totals.items == 0)
         return fail(failure, FAILURE_INPUT,
                     "--against %s: the test set is empty, so there is nothing to search for",
                     reference_name(job, 0));
-    for (size_t i = 0; i < job->references.count; i++)
-        if (!loading->has_items[i])
-            job_warn(job, "--against %s: this test set is empty", reference_name(job, i));
     if (!atomic_load(&loading->is_full))
         return true;
     return fail(failure, FAILURE_MEMORY,
@@ -179,15 +167,11 @@ bool test_items_load(TestItems *items, const Config *config, InputList *referenc
     double start = clock_seconds();
     Job *job = config->job;
     const Plan *plan = &config->plan;
-    ItemLoading loading = {config,
-                           {plan->threshold, plan->min_words, keeps_text},
-                           .set = &items->set,
-                           .list = references};
+    ItemLoading loading = {
+        config, {plan->threshold, plan->min_words, keeps_text}, .set = &items->set};
     items->index = (ItemIndex){&items->set, plan->ngram, .threshold = plan->threshold};
-    bool ok = (loading.has_items = memory_zeroed(job->references.count, sizeof(bool), failure)) &&
-              read_all(&loading, references, failure) && check_reading(&loading, failure) &&
+    bool ok = read_all(&loading, references, failure) && check_reading(&loading, failure) &&
               item_set_number(&items->set, failure);
-    free(loading.has_items);
     job_time(job, "items", start);
     if (!ok)
         return false;

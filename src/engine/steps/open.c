@@ -1,5 +1,6 @@
 #include "engine/steps/open.h"
 
+#include "engine/ignored_texts.h"
 #include "engine/index_options.h"
 #include "engine/job/output_guard.h"
 #include "engine/references.h"
@@ -34,7 +35,7 @@ bool run_fix_plan(Run *run, RunNeeds needs, Failure *failure) {
         return index_plan_adopt(config, needs.index, failure);
     /* An index among the references has settled which shingles are common. */
     config->awaits_count = config->job->settings.ignore_common && !config->adopted;
-    return config_load_ignored(config, failure);
+    return ignored_texts_load(config, failure);
 }
 
 bool step_open(Run *run, Job *job, RunNeeds needs, Failure *failure) {

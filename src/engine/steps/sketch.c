@@ -4,6 +4,7 @@
 #include "engine/index_options.h"
 #include "engine/job/few_documents.h"
 #include "engine/references.h"
+#include "engine/side_inputs.h"
 #include "ingest/index_import.h"
 #include "ingest/pipeline.h"
 #include "ingest/sketcher.h"
@@ -22,7 +23,7 @@ typedef struct {
     Sketchers *sketchers;
     BlockBuilder *builders; /* one for each thread */
 
-    BlockOrder order; /* of the list being read; a batch's run is added to it */
+    const InputList *references; /* while they are being read; else NULL */
     Counters *counters;
     _Atomic uint64_t blocks;
     uint64_t documents;
@@ -43,7 +44,9 @@ static bool sketch_batch(void *context, const ParsedBatch *batch, Failure *failu
     Sketching *sketching = context;
     const Config *config = sketching->config;
     BlockBuilder *builder = &sketching->builders[batch->thread];
-    BlockOrder order = {sketching->order.is_reference, sketching->order.run + batch->run,
+    const InputList *references = sketching->references;
+    uint64_t argument = references ? references->entries[batch->run].argument : 0;
+    BlockOrder order = {references != NULL, (argument << ARGUMENT_SHIFT) + batch->run,
                         batch->number, 0};
     block_clear(builder);
     builder->bands = sketching->corpus->bands;
@@ -74,7 +77,7 @@ static bool count_batch(void *context, const ParsedBatch *batch, Failure *failur
         counters->ranked += batch->parsed.documents[i].rank.data != NULL;
     counters->group_fields |= group_fields_in(config, &batch->parsed);
     input_counts_add(&counters->inputs, &batch->parsed.counts);
-    if (!sketching->order.is_reference && !sketching->is_shard && !config->adopted &&
+    if (!sketching->references && !sketching->is_shard && !config->adopted &&
         sketching->documents < MANY_DOCUMENTS &&
         sketching->documents + batch->parsed.count >= MANY_DOCUMENTS)
         group_fields_warn(config, counters->group_fields, "no document so far");
@@ -85,43 +88,30 @@ static bool count_batch(void *context, const ParsedBatch *batch, Failure *failur
                         sketching->blocks, failure);
 }
 
-static bool sketch_entries(Sketching *sketching, InputList *list, size_t first, size_t count,
-                           Failure *failure) {
+static bool sketch_inputs(Sketching *sketching, InputList *list, size_t first, size_t count,
+                          Failure *failure) {
     const Config *config = sketching->config;
-    InputOptions options = input_options_for(
-        &config->input, sketching->order.is_reference ? ROLE_REFERENCE : ROLE_INPUT);
-    sketching->documents = 0;
-    sketching->blocks = 0;
-    return pipeline_run(&(Pipeline){list, first, count, &options, config->threads.count,
+    return pipeline_run(&(Pipeline){list, first, count, &config->input, config->threads.count,
                                     sketch_batch, count_batch, .context = sketching},
                         failure);
 }
 
 static bool sketch_references(Sketching *sketching, InputList *list, Failure *failure) {
-    Job *job = sketching->config->job;
+    const Config *config = sketching->config;
+    const Corpus *corpus = sketching->corpus;
     Counters counters = {0};
     sketching->counters = &counters;
-    bool ok = true;
-    for (size_t argument = 0, first = 0, end = 0; ok && argument < job->references.count;
-         argument++, first = end) {
-        while (end < list->count && list->entries[end].argument == argument)
-            end++;
-        sketching->order = (BlockOrder){.is_reference = true, .run = argument << ARGUMENT_SHIFT};
-        const InputArgument *reference = &job->references.items[argument];
-        counters.group_fields = 0;
-        ok = sketch_entries(sketching, list, first, end - first, failure);
-        if (ok && sketching->documents > 0)
-            group_fields_warn(sketching->config, counters.group_fields,
-                              "no document of a reference");
-        if (ok && sketching->documents == 0 && !reference_is_index(reference))
-            job_warn(job, "--against %s: this reference has no documents, so it removes nothing",
-                     reference->name ? reference->name : "a source");
-    }
+    sketching->references = list;
+    sketching->documents = 0;
+    sketching->blocks = 0;
+    Pipeline pipeline = {list, .threads = config->threads.count, .process = sketch_batch,
+                         .commit = count_batch, .context = sketching};
+    bool ok = side_inputs_read(config, ROLE_REFERENCE, &config->job->references, pipeline, failure);
     sketching->counters = NULL;
-    if (ok && counters.inputs.damaged + counters.inputs.binary > 0)
-        job_warn(job,
-                 "--against: %" PRIu64 " damaged records and %" PRIu64 " binary files were skipped",
-                 counters.inputs.damaged, counters.inputs.binary);
+    uint64_t blank = 0;
+    for (size_t i = 0; i < corpus->block_count; i++)
+        blank += corpus->blocks[i].order.is_reference ? corpus->blocks[i].blank : 0;
+    side_inputs_tell_blank(config->job, blank);
     return ok;
 }
 
@@ -145,6 +135,10 @@ static bool import_indexes(const Sketching *sketching, Counters *counters, Failu
         ok = index_open(&index, references->items[i].name, failure) &&
              index_plan_confirm(config, &index, failure) &&
              index_import(&import, &copied, failure) && corpus_number(corpus, failure);
+        if (ok && index.stored == index.removed)
+            job_warn(config->job,
+                     "--against %s: this index has no documents, so it removes nothing",
+                     index.folder);
         counters->unread_references += index.stored - index.removed - copied;
         index_close(&index);
     }
@@ -168,7 +162,7 @@ static bool sketch_all(Sketching sketching, Dataset *data, size_t first, size_t 
     bool ok =
         (sketching.builders = memory_zeroed(threads, sizeof(BlockBuilder), failure)) &&
         (sketching.sketchers = sketchers_new(&config->plan, &config->input, threads, failure)) &&
-        sketch_entries(&sketching, &data->inputs, first, count, failure) &&
+        sketch_inputs(&sketching, &data->inputs, first, count, failure) &&
         sketch_references(&sketching, &data->references, failure);
     for (unsigned thread = 0; sketching.builders && thread < threads; thread++)
         block_builder_free(&sketching.builders[thread]);

@@ -80,9 +80,11 @@ static bool open_piped_text(Parser *parser, OpenFile *opened, Failure *failure) 
     Slice words;
     if (!peek_words(opened->stream, &words, failure))
         return false;
+    /* The columns of the inputs make no table of an ignored text, unless its header has them. */
+    bool has_columns = options->role != ROLE_IGNORED &&
+                       (options->text_fields.count || options->delimiter || options->lacks_header);
     /* Excel may note the delimiter above the header. */
-    bool is_table = options->text_fields.count || options->delimiter || options->lacks_header ||
-                    (slice_starts(words, "sep=") && words.size <= strlen("sep=;"));
+    bool is_table = has_columns || (slice_starts(words, "sep=") && words.size <= strlen("sep=;"));
     bool is_array = false;
     if (starts_array(words) && !check_lone_array(parser, opened->stream, &is_array, failure))
         return false;

@@ -1,7 +1,9 @@
-#include "ingest/ignore_text.h"
+#include "engine/ignored_texts.h"
 
-#include "ingest/pipeline.h"
+#include "engine/job/output_guard.h"
+#include "engine/side_inputs.h"
 #include "ingest/sketcher.h"
+#include "input/walk.h"
 
 /* Under --tokens auto a template may stand in short texts and in long ones, whatever its own
  * length, so it is shingled both ways. */
@@ -26,7 +28,9 @@ static bool add_batch(void *context, const ParsedBatch *batch, Failure *failure)
     return true;
 }
 
-bool ignore_text_load(Plan *plan, InputList *list, const InputOptions *options, Failure *failure) {
+static bool read_texts(Config *config, const Arguments *arguments, InputList *list,
+                       const InputOptions *options, Failure *failure) {
+    Plan *plan = &config->plan;
     IgnoredTexts texts = {.count = plan->tokens == TOKENS_AUTO ? 2 : 1};
     bool ok = hash_set_reset(&texts.all, 0, failure);
     for (size_t way = 0; ok && way < texts.count; way++) {
@@ -35,11 +39,30 @@ bool ignore_text_load(Plan *plan, InputList *list, const InputOptions *options, 
             texts.plans[way].tokens = way ? TOKENS_SYMBOLS : TOKENS_WORDS;
         ok = (texts.sketchers[way] = sketchers_new(&texts.plans[way], options, 1, failure)) != NULL;
     }
-    Pipeline pipeline = {list, 0, list->count, options, 1, .process = add_batch, .context = &texts};
-    ok = ok && pipeline_run(&pipeline, failure) &&
+    Pipeline pipeline = {list, .threads = 1, .process = add_batch, .context = &texts};
+    ok = ok && side_inputs_read(config, ROLE_IGNORED, arguments, pipeline, failure) &&
          perfect_build(&plan->ignored, texts.all.members, texts.all.count, failure);
     sketchers_free(texts.sketchers[0]);
     sketchers_free(texts.sketchers[1]);
     hash_set_free(&texts.all);
+    return ok;
+}
+
+bool ignored_texts_load(Config *config, Failure *failure) {
+    const Strings *paths = &config->job->settings.ignore_text;
+    if (paths->count == 0 || config->plan.ignored.count > 0)
+        return true;
+    Arguments arguments = {memory_zeroed(paths->count, sizeof(InputArgument), failure),
+                           paths->count, paths->count};
+    for (size_t i = 0; arguments.items && i < paths->count; i++)
+        arguments.items[i].name = paths->items[i];
+    InputOptions options = input_options_for(&config->input, ROLE_IGNORED);
+    InputList list = {0};
+    bool ok = arguments.items &&
+              input_list_build(&list, arguments.items, paths->count, &options, failure) &&
+              job_guard_inputs(config->job, &list, failure) &&
+              read_texts(config, &arguments, &list, &options, failure);
+    input_list_free(&list);
+    free(arguments.items);
     return ok;
 }
