@@ -42,7 +42,7 @@ static ItemState state_of(Slice text, const Shingles *shingles, const Plan *plan
 }
 
 static char *put(char *to, const void *bytes, size_t size) {
-    return size ? (char *)memcpy(to, bytes, size) + size : to;
+    return bytes ? (char *)memcpy(to, bytes, size) + size : to;
 }
 
 static bool draft_item(ItemDraft *draft, LeakText *text, ItemRules rules,
