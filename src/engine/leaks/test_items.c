@@ -129,8 +129,7 @@ static void warn_of_state(const Config *config, const TestItems *items, ItemStat
         [ITEM_BLANK] = "--against-text-field names the field that holds an item's text",
         [ITEM_FEW_WORDS] = "a lower --min-words takes them in, and finds more by chance",
         [ITEM_FEW_TOKENS] = "a lower --ngram takes them in, and finds more by chance",
-        [ITEM_COMMON] = "each of their shingles is in more than 50 items, so drop the copies from "
-                        "the test set (dedup filter --exact), or use a higher --ngram"};
+        [ITEM_COMMON] = "over 50 items have each shingle, so drop copies with dedup filter -t 1"};
     const Cell reasons[ITEM_STATE_COUNT] = {
         [ITEM_BLANK] = cell_of("no text"),
         [ITEM_FEW_WORDS] = cell_of("under %s", cell_noun(config->plan.min_words, "word").text),
