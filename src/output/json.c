@@ -55,12 +55,18 @@ void json_null(JsonWriter *json, const char *key) {
     sink_puts(json->sink, "null");
 }
 
+/* A page cuts a score to three decimals, as text does, so the six must not round up to those. */
+static double short_of_thousandth(double value) {
+    double gap = ceil(value * 1e3) / 1e3 - value;
+    return gap > 1e-14 && gap < 1e-6 ? value + gap - 1e-6 : value;
+}
+
 void json_decimal(JsonWriter *json, const char *key, double value) {
     start_value(json, key);
     if (isnan(value))
         sink_puts(json->sink, "null");
     else
-        write_decimal(json->sink, value, 6);
+        write_decimal(json->sink, json->is_in_html ? short_of_thousandth(value) : value, 6);
 }
 
 void json_number(JsonWriter *json, const char *key, double value) {

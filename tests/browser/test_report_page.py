@@ -108,6 +108,13 @@ def test_shared_text_is_quoted_and_its_figures_follow_the_slider(page, tmp_path)
     assert page.one("#passages").is_displayed() and not page.one("#discount").is_displayed()
 
 
+def test_a_score_is_rounded_down_as_in_text(page, tmp_path):
+    """2003 / 3003 is 0.667000 to six places, and under 0.667."""
+    texts = [" ".join(f"w{n}" for n in range(count)) for count in (3003, 2003)]
+    page.open(write_texts(tmp_path / "corpus.jsonl", texts), "-n", 1, "-t", 0.65, "--exhaustive")
+    assert page.texts("#example-buttons button, #largest td:last-child") == ["0.666"] * 2
+
+
 def test_a_narrow_window_has_one_column_and_does_not_scroll_sideways(page, tmp_path):
     texts = families(3, 30)
     records = [{"id": f"{'long' * 40}{at}", "text": text} for at, text in enumerate(texts)]
