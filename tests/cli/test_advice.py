@@ -385,7 +385,51 @@ LEAKS += [
     ),
 ]
 
-CASES = [*USAGE, *THRESHOLDS, *MEMORY, *OUTPUTS, *LOSSES, *READING, *INDEXES, *STAGES, *LEAKS]
+WITHIN = "a.jsonl --measure containment"
+CONTAINMENT = [
+    *(
+        Case(f"{WITHIN} {option}", "leave out", [WITHIN])
+        for option in ["--verify none", "-b 9", "--linkage chain", "--exact"]
+    ),
+    Case(f"filter {WITHIN} --stream", "leave out that or --stream", [f"filter {WITHIN}"]),
+    Case(
+        f"{WITHIN} --tokens auto",
+        "use (symbols) or (words)",
+        ["{} --tokens {0}", "{} --tokens {1}"],
+    ),
+    Case(
+        "c.jsonl --measure containment",
+        r"(--min-words \d+) keeps",
+        ["{} {0}"],
+        [{"c.jsonl": as_jsonl([FERRY, "leaves the north pier at"])}],
+    ),
+    Case(
+        "r.txt --against i --measure containment",
+        "build it with (--tokens symbols)",
+        ["index add j a.jsonl {0} && r.txt --against j --measure containment"],
+        [INDEX],
+    ),
+    Case(
+        "r.txt --against i --measure containment",
+        "give --against the documents themselves",
+        ["r.txt --against a.jsonl --measure containment"],
+        [f"{INDEX} --exact"],
+        library="xxhash",
+    ),
+]
+
+CASES = [
+    *USAGE,
+    *THRESHOLDS,
+    *MEMORY,
+    *OUTPUTS,
+    *LOSSES,
+    *READING,
+    *INDEXES,
+    *STAGES,
+    *LEAKS,
+    *CONTAINMENT,
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.line)

@@ -83,12 +83,16 @@ def make_inputs(folder):
         "subtitles/a.srt": subtitles(FIRST, 100),
         "subtitles/b.srt": subtitles(FIRST, 750),
         "subtitles/c.srt": subtitles(FIRST.replace("word", "other"), 100),
+        "en-de.tsv": "".join(f"{text}\t{number}\n" for number, text in enumerate(TEXTS)),
+        "splits.json": json.dumps({"train": TEXTS, "test": TEXTS}),
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
         "damaged.jsonl": "{broken\n" + news,
     }
     write_files(folder, files)
+    (folder / "snapshot").mkdir()
+    (folder / "snapshot/data").symlink_to("../shards")
 
 
 def test_the_cookbook(tmp_path):
@@ -133,6 +137,10 @@ def test_the_cookbook(tmp_path):
         assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == list(ids)
     for name, count in (("clean-chats.jsonl", 3), ("one-per-question.jsonl", 2)):
         assert texts_of(tmp_path / name) == ["\n".join(each) for each in CHATS[:count]]
+    assert (tmp_path / "clean-en-de.tsv").read_text() == f"{FIRST}\t0\n{OTHER}\t1\n"
+    splits = json.loads((tmp_path / "clean-splits.json").read_text())
+    assert splits == {"train": kept, "test": TEXTS}
+    assert texts_of(tmp_path / "clean-snapshot") == kept
     assert (tmp_path / "clean-titles.txt").read_text().splitlines() == kept
     assert texts_of("encoding=cp1251", tmp_path / "clean-russian.csv") == ["Привет", "мир"]
     assert (tmp_path / "clean-damaged.jsonl").read_text().startswith("{broken\n")

@@ -22,7 +22,7 @@ from corpus_forms import as_tar, as_wet, as_zip, compress, write_files
 from support import CORPUS, dedup
 
 KINDS = ["allocation", "open", "read", "write", "close", "rename"]
-INPUTS = ["in", "mixed", "large", "shards", "many"]
+INPUTS = ["in", "mixed", "large", "shards", "many", "linked"]
 INJECTED = "fault injected\n"
 # The search for leaks takes much of a short run, and is wanted only where a fault is injected.
 UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
@@ -73,6 +73,8 @@ SCENARIOS = {
     "pages": Scenario("pairs pages -n 1"),
     "filter wet": Scenario("filter mixed/e.wet -o out.wet.gz"),
     "filter archives": Scenario("filter mixed -o clean/"),
+    "collections": Scenario("filter linked --follow-links --no-header --records a -o clean/"),
+    "collections unasked": Scenario("find linked/w.json linked/c.json --id-field a.key"),
     "filter blocks": Scenario("filter shards -j 3 -o clean/ --removed log.xz --level 1"),
     "filter to one file": Scenario("filter shards -j 3 -o out.tar.gz --level 2"),
     "rows on threads": Scenario("pairs many --input-format lines -j 3 -o out.csv.bz2 --level 1"),
@@ -174,6 +176,15 @@ def lay_out(folder):
     padding = json.dumps({"text": "padding " * 9000}) + "\n"
     quiz = {f"{n}.jsonl": items[n] + padding * (n == 1) * 20 + padding for n in range(4)}
     write_files(folder / "quiz", quiz)
+    unusual = {
+        "w.json": json.dumps({"v": {"n": [1]}, "a": [{"text": "one", "a": {"b": 1}}] * 2}),
+        "c.json": json.dumps({"text": {"0": "a b", "1": "c"}}),
+        "sub/t.csv": '1,"say \\"one\\""\n2,two\n',
+        "z.zip": as_zip({"a.txt": b"one"}),
+    }
+    write_files(folder / "linked", unusual)
+    for name, target in {"again": "sub", "b.txt": "../in/notes/b.txt", "x": "w.json"}.items():
+        (folder / "linked" / name).symlink_to(target)
     for name in ["out.jsonl", "out.html", "log"]:
         (folder / name).write_text("earlier output")
 
