@@ -108,6 +108,12 @@ DEDUP_API dedup_status dedup_batch_add(dedup_batch *batch, const char *text, siz
                                        size_t rank_size);
 DEDUP_API int dedup_batch_is_full(const dedup_batch *batch);
 
+/* Copies one JSON object into the batch. Its text, id, rank and groups are found as in a line of a
+ * file, by the job's options. Under on-error=skip a damaged one is a blank document, so that every
+ * document keeps its position. */
+DEDUP_API dedup_status dedup_batch_add_json(dedup_batch *batch, const char *record,
+                                            size_t record_size);
+
 /* Gives the document that was just added its value in one field of the "group-by" option. Fields
  * count from 0, in the order that they were set. A value that is NULL or never given is missing. */
 DEDUP_API dedup_status dedup_batch_set_group(dedup_batch *batch, size_t field, const char *value,

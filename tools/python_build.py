@@ -17,7 +17,7 @@ BUILD = "build/wheel"
 class MakeHook(BuildHookInterface):  # type: ignore[misc, type-arg, unused-ignore]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if not shutil.which("make"):
-            sys.exit("dedup needs GNU make to build. On Debian or Ubuntu: apt-get install make")
+            sys.exit("dedup needs GNU make to build: apt-get, dnf and conda all call it make")
         arguments = [
             f"BUILD={BUILD}",
             f"PACKAGE_PYTHON={sys.executable}",
@@ -28,8 +28,12 @@ class MakeHook(BuildHookInterface):  # type: ignore[misc, type-arg, unused-ignor
         if subprocess.run(command, cwd=self.root, env=environment, check=False).returncode != 0:
             sys.exit("dedup's C library did not build: see the message above")
 
+        package = Path(self.root, BUILD, "python", "dedup")
+        (native,) = package.glob("_native.*.so")
         build_data.update(pure_python=False, infer_tag=True)
+        if native.name.endswith(".abi3.so"):
+            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+            build_data["tag"] = f"cp310-abi3-{platform}"
         if version != "editable":
-            for name in ("_program", f"_native{sysconfig.get_config_var('EXT_SUFFIX')}"):
-                built = Path(self.root, BUILD, "python", "dedup", name)
-                build_data["force_include"][str(built)] = f"dedup/{name}"
+            for built in (package / "_program", native):
+                build_data["force_include"][str(built)] = f"dedup/{built.name}"

@@ -1,6 +1,7 @@
 #include "input/batch.h"
 
 #include "input/field_tally.h"
+#include "input/format/json.h"
 #include "input/stream/raw.h"
 #include "input/warnings.h"
 
@@ -74,16 +75,19 @@ bool record_refuse(const InputOptions *options, const char *title, uint64_t line
 typedef struct {
     size_t text_size, id_size, rank_size;
     bool has_id, has_rank;
+    bool is_json; /* the text is a record, which has all the rest */
     Group group;
 } SourceRecord;
 
-static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank, Failure *failure) {
+static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank, bool is_json,
+                            Failure *failure) {
     size_t limit = record_limit(batch->options);
     if (text.size > limit || id.size > limit || rank.size > limit)
         return record_refuse(
             batch->options, entry_title(piece_entry(batch, &batch->pieces[batch->piece_count - 1])),
             batch->position + 1, failure);
-    SourceRecord sizes = {text.size, id.size, rank.size, id.data != NULL, rank.data != NULL, {0}};
+    SourceRecord sizes = {text.size,         id.size, rank.size, id.data != NULL,
+                          rank.data != NULL, is_json, {0}};
     id = id.data ? id : slice_of("");
     rank = rank.data ? rank : slice_of("");
     RecordSpan record = {.offset = batch->bytes.size, .line = ++batch->position};
@@ -97,7 +101,13 @@ static bool add_from_source(InputBatch *batch, Slice text, Slice id, Slice rank,
 
 FailureKind input_batch_add(InputBatch *batch, Slice text, Slice id, Slice rank) {
     if (batch->refusal.kind == FAILURE_NONE)
-        (void)add_from_source(batch, text, id, rank, &batch->refusal);
+        (void)add_from_source(batch, text, id, rank, false, &batch->refusal);
+    return batch->refusal.kind;
+}
+
+FailureKind input_batch_add_json(InputBatch *batch, Slice record) {
+    if (batch->refusal.kind == FAILURE_NONE)
+        (void)add_from_source(batch, record, (Slice){0}, (Slice){0}, true, &batch->refusal);
     return batch->refusal.kind;
 }
 
@@ -109,6 +119,9 @@ static bool set_group(InputBatch *batch, size_t field, Slice value, Failure *fai
     char *stored = batch->bytes.data + batch->records[batch->record_count - 1].offset;
     SourceRecord record;
     memcpy(&record, stored, sizeof record);
+    if (record.is_json)
+        return fail(failure, FAILURE_USAGE,
+                    "dedup_batch_set_group: a record in JSON has its own groups");
     if (field >= batch->options->group_fields.count || (record.group.fields >> field & 1))
         return fail(failure, FAILURE_USAGE,
                     "dedup_batch_set_group: field %zu is set twice, or is not among the %zu of "
@@ -131,12 +144,29 @@ bool input_batch_is_full(const InputBatch *batch) {
             batch_is_full_at(batch, batch->bytes.size));
 }
 
+/* A damaged record that is skipped becomes a blank document. The caller finds its own documents by
+ * their positions, and would otherwise remove the wrong ones. */
+static bool parse_source_json(Parser *parser, Slice record, InputDocument *document,
+                              Failure *failure) {
+    const InputDocument blank = *document;
+    if (json_parse(parser, record, document, failure))
+        return true;
+    if (failure->kind != FAILURE_INPUT || !parser->options->skip_damaged)
+        return false;
+    *failure = (Failure){0};
+    *document = blank;
+    parser->joined.size = 0;
+    return true;
+}
+
 static bool parse_source_record(Parser *parser, Slice record, InputDocument *document,
                                 Failure *failure) {
-    (void)parser, (void)failure;
     SourceRecord sizes;
     memcpy(&sizes, record.data, sizeof sizes);
-    document->text = (Slice){record.data + sizeof sizes, sizes.text_size};
+    Slice text = {record.data + sizeof sizes, sizes.text_size};
+    if (sizes.is_json)
+        return parse_source_json(parser, text, document, failure);
+    document->text = text;
     const char *id = slice_end(document->text);
     document->id = (Slice){sizes.has_id ? id : NULL, sizes.id_size};
     document->rank = (Slice){sizes.has_rank ? id + sizes.id_size : NULL, sizes.rank_size};

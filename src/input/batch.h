@@ -49,6 +49,8 @@ void input_batch_free(InputBatch *batch);
 /* Adds a document from a source: `id` and `rank` have NULL data where there is none. Returns
  * FAILURE_NONE or the kind of the failure, which input_read reports once the source returns. */
 FailureKind input_batch_add(InputBatch *batch, Slice text, Slice id, Slice rank);
+/* Adds a record in JSON, whose fields the options choose, and fails likewise. */
+FailureKind input_batch_add_json(InputBatch *batch, Slice record);
 /* Gives the document that was added last its value in a field of --group-by, and fails likewise. */
 FailureKind input_batch_set_group(InputBatch *batch, size_t field, Slice value);
 bool input_batch_is_full(const InputBatch *batch);

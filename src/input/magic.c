@@ -2,7 +2,7 @@
 
 static const UnreadFormat PARQUET = {
     "Parquet or Arrow",
-    "convert it to JSONL, or use the dedup command of the Python package, which reads Parquet "
+    "convert it to JSONL, or use the dedup command of the Python package, which reads both "
     "after pip install '.[parquet]'",
     WARNING_PARQUET};
 static const UnreadFormat PDF = {"PDF", "extract its text first, as pdftotext does", WARNING_PDF};

@@ -88,7 +88,10 @@ static void read_number(ArrowCell *cell, char letter, const void *buffer, int64_
         double value = letter == 'f' ? LOAD(float, buffer, slot) : LOAD(double, buffer, slot);
         if (isnan(value))
             return;
-        snprintf(digits, sizeof cell->digits, "%.17g", value);
+        if (isinf(value)) /* as a number, so that it ranks among them */
+            snprintf(digits, sizeof cell->digits, "%s1e999", value < 0 ? "-" : "");
+        else
+            snprintf(digits, sizeof cell->digits, "%.17g", value);
         char *comma = strchr(digits, ','); /* from the program's locale */
         if (comma)
             *comma = '.';

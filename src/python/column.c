@@ -1,5 +1,8 @@
 #include "python/column.h"
 
+#include <math.h>
+#include <string.h>
+
 static void raise_stream_error(ArrowStream *stream, int code) {
     const char *message = stream->get_last_error(stream);
     PyErr_Format(PyExc_OSError, "cannot read the Arrow column: %s",
@@ -96,13 +99,17 @@ static ColumnStep next_of_arrow(Column *column) {
     return COLUMN_ROW;
 }
 
-/* Fresh bytes, since PyUnicode_AsUTF8 would leave a copy in each of the caller's strings. A lone
- * surrogate becomes U+FFFD, as in a JSON file; both take three bytes. */
+/* Fresh bytes, since PyUnicode_AsUTF8AndSize would leave a copy in each of the caller's strings. A
+ * lone surrogate becomes U+FFFD, as in a JSON file; both take three bytes. */
 static PyObject *encode(PyObject *string) {
-    PyObject *bytes = PyUnicode_AsEncodedString(string, "utf-8", "surrogatepass");
-    if (!bytes || PyUnicode_KIND(string) == PyUnicode_1BYTE_KIND)
+    PyObject *bytes = PyUnicode_AsUTF8String(string);
+    if (bytes || !PyErr_ExceptionMatches(PyExc_UnicodeEncodeError))
         return bytes;
-    char *at = PyBytes_AS_STRING(bytes), *end = at + PyBytes_GET_SIZE(bytes);
+    PyErr_Clear();
+    bytes = PyUnicode_AsEncodedString(string, "utf-8", "surrogatepass");
+    if (!bytes)
+        return NULL;
+    char *at = PyBytes_AsString(bytes), *end = at + PyBytes_Size(bytes);
     static const unsigned char replacement[] = {0xEF, 0xBF, 0xBD};
     for (; (at = memchr(at, 0xED, (size_t)(end - at))); at += sizeof replacement) {
         if ((unsigned char)at[1] >= 0xA0)
@@ -111,43 +118,47 @@ static PyObject *encode(PyObject *string) {
     return bytes;
 }
 
-/* Replaces the held object by one made from it. */
-static bool convert(Column *column, PyObject *(*make)(PyObject *)) {
-    Py_SETREF(column->held, make(column->held));
-    return column->held != NULL;
+/* Takes the reference to `object`, and returns whether there is one. */
+static bool hold(Column *column, PyObject *object) {
+    PyObject *before = column->held;
+    column->held = object;
+    Py_XDECREF(before);
+    return object != NULL;
+}
+
+static bool refuse_text(const Column *column) {
+    PyObject *name = PyObject_GetAttrString((PyObject *)Py_TYPE(column->held), "__name__");
+    if (name)
+        PyErr_Format(PyExc_TypeError,
+                     "the text at position %lld is of type %S: it must be str, bytes or None",
+                     (long long)column->row, name);
+    Py_XDECREF(name);
+    return false;
 }
 
 static bool read_held(Column *column) {
     PyObject *value = column->held;
-    if (value == Py_None || (PyFloat_Check(value) && isnan(PyFloat_AS_DOUBLE(value)))) {
+    if (value == Py_None || (PyFloat_Check(value) && isnan(PyFloat_AsDouble(value)))) {
         column->cell = (ArrowCell){0};
         return true;
     }
     if (!PyUnicode_Check(value) && !PyBytes_Check(value)) {
-        if (column->is_text) {
-            PyErr_Format(PyExc_TypeError,
-                         "the text at position %lld is of type %s: it must be str, bytes or None",
-                         (long long)column->row, Py_TYPE(value)->tp_name);
-            return false;
-        }
-        if (!convert(column, PyObject_Str))
+        if (column->is_text)
+            return refuse_text(column);
+        if (!hold(column, PyObject_Str(value)))
             return false;
     }
-    if (PyUnicode_Check(column->held) && !PyUnicode_IS_COMPACT_ASCII(column->held) &&
-        !convert(column, encode))
+    if (PyUnicode_Check(column->held) && !hold(column, encode(column->held)))
         return false;
-    value = column->held;
-    bool is_bytes = PyBytes_Check(value);
-    column->cell.data = is_bytes ? PyBytes_AS_STRING(value) : PyUnicode_DATA(value);
-    column->cell.size = (size_t)(is_bytes ? PyBytes_GET_SIZE(value) : PyUnicode_GET_LENGTH(value));
+    column->cell.data = PyBytes_AsString(column->held);
+    column->cell.size = (size_t)PyBytes_Size(column->held);
     return true;
 }
 
 ColumnStep column_next(Column *column) {
     if (!column->iterator)
         return next_of_arrow(column);
-    Py_XSETREF(column->held, PyIter_Next(column->iterator));
-    if (!column->held)
+    if (!hold(column, PyIter_Next(column->iterator)))
         return PyErr_Occurred() ? COLUMN_FAILED : COLUMN_END;
     if (!read_held(column))
         return COLUMN_FAILED;

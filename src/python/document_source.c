@@ -31,26 +31,35 @@ void feed_close(Feed *feed) {
     bytes_free(&feed->joined);
 }
 
-static bool open_block(Feed *feed, PyObject *block) {
-    Py_ssize_t size = PyTuple_Check(block) ? PyTuple_GET_SIZE(block) : 0;
-    PyObject *groups = size > GROUPS + 1 ? PyTuple_GET_ITEM(block, GROUPS) : NULL;
-    if (!groups || !PyTuple_Check(groups)) {
-        PyErr_SetString(PyExc_TypeError, "a block must be a tuple of ids, ranks, groups and texts");
-        return false;
-    }
-    feed->first_text = GROUPS + (size_t)PyTuple_GET_SIZE(groups);
-    size_t count = (size_t)(size - 1 + PyTuple_GET_SIZE(groups));
+static bool new_columns(Feed *feed, size_t count, size_t first_text) {
     feed->columns = PyMem_Calloc(count, sizeof *feed->columns);
     if (!feed->columns) {
         PyErr_NoMemory();
         return false;
     }
     feed->count = count;
+    feed->first_text = first_text;
+    return true;
+}
+
+static bool open_block(Feed *feed, PyObject *block) {
+    Py_ssize_t size = PyTuple_Check(block) ? PyTuple_Size(block) : 0;
+    if (size == 1)
+        return new_columns(feed, 1, 0) &&
+               column_open(feed->columns, PyTuple_GetItem(block, 0), true);
+    PyObject *groups = size > GROUPS + 1 ? PyTuple_GetItem(block, GROUPS) : NULL;
+    if (!groups || !PyTuple_Check(groups)) {
+        PyErr_SetString(PyExc_TypeError, "a block must be a tuple of ids, ranks, groups and texts");
+        return false;
+    }
+    size_t count = (size_t)(size - 1 + PyTuple_Size(groups));
+    if (!new_columns(feed, count, GROUPS + (size_t)PyTuple_Size(groups)))
+        return false;
     for (size_t i = 0; i < count; i++) {
         bool is_text = i >= feed->first_text;
-        PyObject *column = is_text      ? PyTuple_GET_ITEM(block, size - (Py_ssize_t)(count - i))
-                           : i < GROUPS ? PyTuple_GET_ITEM(block, (Py_ssize_t)i)
-                                        : PyTuple_GET_ITEM(groups, (Py_ssize_t)i - GROUPS);
+        PyObject *column = is_text      ? PyTuple_GetItem(block, size - (Py_ssize_t)(count - i))
+                           : i < GROUPS ? PyTuple_GetItem(block, (Py_ssize_t)i)
+                                        : PyTuple_GetItem(groups, (Py_ssize_t)i - GROUPS);
         if ((is_text || column != Py_None) && !column_open(&feed->columns[i], column, is_text))
             return false;
     }
@@ -102,6 +111,13 @@ static Fill add_row(Feed *feed, dedup_batch *batch) {
     return dedup_batch_is_full(batch) ? FILL_FULL : FILL_MORE;
 }
 
+static Fill add_record(Feed *feed, dedup_batch *batch) {
+    const ArrowCell *record = &feed->columns[0].cell;
+    if (dedup_batch_add_json(batch, record->data, record->size) != DEDUP_OK)
+        return FILL_REFUSED;
+    return dedup_batch_is_full(batch) ? FILL_FULL : FILL_MORE;
+}
+
 static Fill add_rows(Feed *feed, dedup_batch *batch) {
     bool needs_gil = false;
     for (size_t i = 0; i < feed->count; i++)
@@ -109,7 +125,7 @@ static Fill add_rows(Feed *feed, dedup_batch *batch) {
     PyThreadState *state = needs_gil ? NULL : PyEval_SaveThread();
     Fill fill = FILL_MORE;
     while (fill == FILL_MORE && (fill = next_row(feed)) == FILL_MORE)
-        fill = add_row(feed, batch);
+        fill = (feed->first_text ? add_row : add_record)(feed, batch);
     if (state)
         PyEval_RestoreThread(state);
     return fill;

@@ -2,7 +2,7 @@
  *
  * A feed is an iterator of blocks. A block is a tuple of columns of one length: ids or None, ranks
  * or None, a tuple with a column or None for each field of group_by, then one or more of texts,
- * which are joined. */
+ * which are joined. Or it has a single column, of records in JSON. */
 #ifndef DEDUP_PYTHON_DOCUMENT_SOURCE_H
 #define DEDUP_PYTHON_DOCUMENT_SOURCE_H
 
@@ -14,8 +14,8 @@
 /* A zeroed Feed may be closed. */
 typedef struct {
     PyObject *blocks;
-    Column *columns; /* of the open block; NULL between blocks */
-    size_t count, first_text;
+    Column *columns;          /* of the open block; NULL between blocks */
+    size_t count, first_text; /* the latter is 0 for records */
     Bytes joined;
 } Feed;
 

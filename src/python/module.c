@@ -68,9 +68,9 @@ static dedup_status dispatch(void *context) {
 /* These return false with an exception set, and stop early once the library refuses something. */
 
 static bool set_options(NativeCall *call, PyObject *options) {
-    for (Py_ssize_t i = 0; call->status == DEDUP_OK && i < PyTuple_GET_SIZE(options); i++) {
+    for (Py_ssize_t i = 0; call->status == DEDUP_OK && i < PyTuple_Size(options); i++) {
         const char *name, *value;
-        if (!PyArg_ParseTuple(PyTuple_GET_ITEM(options, i), "sy", &name, &value))
+        if (!PyArg_ParseTuple(PyTuple_GetItem(options, i), "sy", &name, &value))
             return false;
         call->status = dedup_job_set(call->job, name, value);
     }
@@ -99,18 +99,18 @@ static bool add_input(NativeCall *call, PyObject *input, bool is_reference) {
 }
 
 static bool add_inputs(NativeCall *call, PyObject *inputs, bool are_references) {
-    for (Py_ssize_t i = 0; call->status == DEDUP_OK && i < PyTuple_GET_SIZE(inputs); i++) {
-        if (!add_input(call, PyTuple_GET_ITEM(inputs, i), are_references))
+    for (Py_ssize_t i = 0; call->status == DEDUP_OK && i < PyTuple_Size(inputs); i++) {
+        if (!add_input(call, PyTuple_GetItem(inputs, i), are_references))
             return false;
     }
     return true;
 }
 
 static bool borrow_ids(NativeCall *call, PyObject *ids) {
-    for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(ids); i++) {
+    for (Py_ssize_t i = 0; i < PyTuple_Size(ids); i++) {
         char *id;
         Py_ssize_t size;
-        if (PyBytes_AsStringAndSize(PyTuple_GET_ITEM(ids, i), &id, &size) != 0)
+        if (PyBytes_AsStringAndSize(PyTuple_GetItem(ids, i), &id, &size) != 0)
             return false;
         call->ids[call->id_count] = id;
         call->id_sizes[call->id_count++] = (size_t)size;
@@ -165,15 +165,16 @@ static PyObject *call_finish(NativeCall *call) {
 static PyObject *run(PyObject *module, PyObject *arguments) {
     (void)module;
     NativeCall call = {0};
-    PyObject *ids, *options, *inputs, *references, *result = NULL;
+    PyObject *ids, *options, *inputs, *references, *watcher, *result = NULL;
     int wants_matches, wants_output;
-    if (!PyArg_ParseTuple(arguments, "sy#KO!O!O!O!pp", &call.command, &call.subject,
+    if (!PyArg_ParseTuple(arguments, "sy#KO!O!O!O!ppO", &call.command, &call.subject,
                           &call.subject_size, &call.number, &PyTuple_Type, &ids, &PyTuple_Type,
                           &options, &PyTuple_Type, &inputs, &PyTuple_Type, &references,
-                          &wants_matches, &wants_output))
+                          &wants_matches, &wants_output, &watcher))
         return NULL;
-    Py_ssize_t input_count = PyTuple_GET_SIZE(inputs) + PyTuple_GET_SIZE(references);
-    if (call_open(&call, input_count, PyTuple_GET_SIZE(ids)) && borrow_ids(&call, ids) &&
+    call.worker.watcher = watcher == Py_None ? NULL : watcher;
+    Py_ssize_t input_count = PyTuple_Size(inputs) + PyTuple_Size(references);
+    if (call_open(&call, input_count, PyTuple_Size(ids)) && borrow_ids(&call, ids) &&
         set_options(&call, options) && add_inputs(&call, inputs, false) &&
         add_inputs(&call, references, true)) {
         dedup_job_on_warning(call.job, collect_warning, &call.results);
@@ -210,6 +211,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "dedup._native
 PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && (PyModule_AddStringConstant(module, "VERSION", dedup_version()) != 0 ||
+                   PyModule_AddStringConstant(module, "CUT_FORMAT", PACKED_CUT_FORMAT) != 0 ||
                    PyModule_AddStringConstant(module, "LEAK_FORMAT", PACKED_LEAK_FORMAT) != 0 ||
                    PyModule_AddStringConstant(module, "MATCH_FORMAT", PACKED_MATCH_FORMAT) != 0))
         Py_CLEAR(module);

@@ -25,10 +25,18 @@ typedef struct {
 
 #define PACKED_LEAK_FORMAT "=d7Q"
 
+/* What a match that is a cut adds to the output. */
+typedef struct {
+    uint64_t start, end;
+    bool drops_document, padding[7];
+} PackedCut;
+
+#define PACKED_CUT_FORMAT "=2Q?7x"
+
 /* A zeroed ResultBuffers is empty. */
 typedef struct {
     Bytes matches, strings;
-    Bytes output;   /* formatted results, signatures or leaks */
+    Bytes output;   /* formatted results, signatures, leaks or cuts */
     Bytes warnings; /* each with its terminator */
 } ResultBuffers;
 

@@ -1,5 +1,7 @@
 #include "python/worker.h"
 
+#include <stdio.h>
+
 enum { NANOSECONDS = 1000000000, SIGNAL_CHECKS_A_SECOND = 20 };
 
 /* Lives on the stack of the thread that waits for its answer. */
@@ -44,6 +46,33 @@ int worker_next(void *context, dedup_batch *batch) {
     return !request.ok;
 }
 
+static void note_progress(void *context, const dedup_progress *progress) {
+    JobWorker *worker = context;
+    pthread_mutex_lock(&worker->lock);
+    worker->progress = *progress;
+    snprintf(worker->stage, sizeof worker->stage, "%s", progress->stage);
+    pthread_cond_broadcast(&worker->changed);
+    pthread_mutex_unlock(&worker->lock);
+}
+
+/* Calls the watcher, if there is news for it. */
+static void show_progress(JobWorker *worker) {
+    char stage[sizeof worker->stage];
+    pthread_mutex_lock(&worker->lock);
+    dedup_progress progress = worker->progress;
+    memcpy(stage, worker->stage, sizeof stage);
+    worker->progress.stage = NULL;
+    pthread_mutex_unlock(&worker->lock);
+    if (!progress.stage || worker->error_type)
+        return;
+    PyObject *result = PyObject_CallFunction(worker->watcher, "sKKd", stage,
+                                             (unsigned long long)progress.documents,
+                                             (unsigned long long)progress.bytes, progress.fraction);
+    if (!result)
+        stop_for_exception(worker);
+    Py_XDECREF(result);
+}
+
 static void *run_command(void *context) {
     JobWorker *worker = context;
     dedup_status status = worker->command(worker->context);
@@ -81,6 +110,7 @@ static void serve(JobWorker *worker) {
         FillRequest *request = await_request(worker, &is_done);
         if (PyErr_CheckSignals() != 0)
             stop_for_exception(worker);
+        show_progress(worker);
         if (request) {
             request->ok = fill(request->source, request->batch);
             pthread_mutex_lock(&worker->lock);
@@ -96,6 +126,7 @@ bool worker_run(JobWorker *worker, WorkerCommand *command, void *context) {
     worker->context = context;
     worker->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     worker->changed = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    dedup_job_on_progress(worker->job, worker->watcher ? note_progress : NULL, worker);
     pthread_t thread;
     int code = pthread_create(&thread, NULL, run_command, worker);
     if (code != 0) {

@@ -1,8 +1,8 @@
-/* Runs a command on a thread of its own, so that the calling thread stays free for two things.
+/* Runs a command on a thread of its own, so that the calling thread stays free for three things.
  *
  * It looks for signals, which Python handles only there. And it fills the batches that the
  * library's threads ask for, since an iterable (a database cursor, say) may be tied to its thread.
- * It holds the GIL only for those. */
+ * It also shows progress. It holds the GIL only for those. */
 #ifndef DEDUP_PYTHON_WORKER_H
 #define DEDUP_PYTHON_WORKER_H
 
@@ -19,9 +19,10 @@ typedef struct {
     bool suits_any_thread; /* then the library's threads fill from it themselves */
 } WorkerSource;
 
-/* Zero it, then set `job`. */
+/* Zero it, then set `job`, and `watcher` if progress is wanted. */
 struct JobWorker {
     dedup_job *job;
+    PyObject *watcher; /* borrowed; is called with the fields of a dedup_progress */
     WorkerCommand *command;
     void *context;
     PyObject *error_type, *error, *error_trace; /* the first exception; guarded by the GIL */
@@ -29,6 +30,8 @@ struct JobWorker {
     pthread_mutex_t lock; /* guards all below, and is never held while taking the GIL */
     pthread_cond_t changed;
     struct FillRequest *requests;
+    dedup_progress progress; /* the latest, if it has a stage; that is then `stage` */
+    char stage[32];
     bool is_done;
     dedup_status status;
 };

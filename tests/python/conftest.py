@@ -1,10 +1,15 @@
 """A generated corpus, in memory and on disk, and what the command finds in it."""
 
+import os
+
 import pytest
 import support
 from reference import drifting_corpus
 
 pytest.importorskip("dedup._native", reason="`make test-python` builds the package and runs these")
+os.environ.update(
+    HF_HUB_DISABLE_TELEMETRY="1", HF_HUB_OFFLINE="1", HF_DATASETS_DISABLE_PROGRESS_BARS="1"
+)
 
 
 @pytest.fixture(scope="session")

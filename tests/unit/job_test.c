@@ -173,8 +173,40 @@ static void a_source_that_misuses_groups_is_refused(void **state) {
     }
 }
 
+static int next_records(void *context, dedup_batch *batch) {
+    (void)context;
+    for (; *caller.next; caller.next++)
+        if (dedup_batch_add_json(batch, *caller.next, strlen(*caller.next)))
+            return 1;
+    return 0;
+}
+
+static void records_in_json_keep_their_positions_past_a_damaged_one(void **state) {
+    (void)state;
+    static const char *const records[] = {"{\"a\": [\"x y\", \"z\"], \"n\": 1}", "{\"a\": [", "",
+                                          "{\"a\": \"x y z\", \"n\": 2, \"id\": \"last\"}", NULL};
+    dedup_job_free(caller.job);
+    caller = (Caller){dedup_job_new(), .next = records};
+    set("text-field", "a");
+    set("keep", "max:n");
+    assert_int_equal(dedup_job_add_source(caller.job, NULL, next_records, NULL), DEDUP_OK);
+    assert_int_equal(dedup_find(caller.job), DEDUP_ERROR_INPUT);
+    assert_non_null(strstr(dedup_job_error(caller.job), ":2: invalid JSON"));
+
+    caller.next = records;
+    set("on-error", "skip");
+    set("format", "jsonl");
+    dedup_job_on_output(caller.job, gather, &caller.output);
+    assert_int_equal(dedup_find(caller.job), DEDUP_OK);
+    assert_true(dedup_job_stat(caller.job, "documents") == 4);
+    assert_non_null(
+        strstr(caller.output.data, "[{\"id\":\"last\",\"jaccard\":1.000000},{\"id\":\"0\","));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(records_in_json_keep_their_positions_past_a_damaged_one,
+                                        make_job, free_job),
         cmocka_unit_test_setup_teardown(a_source_that_misuses_groups_is_refused, make_job,
                                         free_job),
         cmocka_unit_test_setup_teardown(stats_belong_to_the_last_command_that_succeeded, make_job,

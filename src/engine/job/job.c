@@ -152,6 +152,10 @@ dedup_status dedup_batch_add(dedup_batch *batch, const char *text, size_t text_s
                                          optional(rank, rank_size));
 }
 
+dedup_status dedup_batch_add_json(dedup_batch *batch, const char *record, size_t record_size) {
+    return (dedup_status)input_batch_add_json(batch, optional(record, record_size));
+}
+
 dedup_status dedup_batch_set_group(dedup_batch *batch, size_t field, const char *value,
                                    size_t value_size) {
     return (dedup_status)input_batch_set_group(batch, field, optional(value, value_size));

@@ -123,11 +123,41 @@ bool job_guard_mirrored(const Job *job, const char *path, Failure *failure) {
     return guard_target(&mirrored, logs, logs + COUNT_OF(logs), failure);
 }
 
-/* Refuses a file whose folder is missing, or whose name promises what it would not hold. */
+/* Whether the path starts as a URL does, and no folder has the name of its scheme. */
+static bool is_url(const char *path) {
+    char scheme[32];
+    size_t size = strspn(path, "abcdefghijklmnopqrstuvwxyz0123456789+");
+    if (size == 0 || size + 2 > sizeof scheme || strncmp(path + size, "://", 3) != 0)
+        return false;
+    (void)snprintf(scheme, size + 2, "%s", path);
+    return access(scheme, F_OK) != 0;
+}
+
+static bool refuse_url_inputs(const Arguments *inputs, Failure *failure) {
+    for (size_t i = 0; i < inputs->count; i++) {
+        if (inputs->items[i].source || !is_url(inputs->items[i].name))
+            continue;
+        failure_set_system(failure, ENOENT, "%s", inputs->items[i].name);
+        failure_append(failure, "; a URL is read only if it is Parquet or Arrow, by the Python "
+                                "package, so pipe this one in: curl -sL URL | dedup, or "
+                                "aws s3 cp URL - | dedup");
+        return false;
+    }
+    return true;
+}
+
+/* Refuses a URL, and a file whose folder is missing, or whose name promises what it would not hold.
+ */
 static bool check_name(const Target *target, Failure *failure) {
     static const char *const unwritten[] = {"parquet", "arrow", "feather", "orc", "avro", "xlsx",
                                             "xls",     "docx",  "pdf",     "7z",  "rar",  "lz4",
                                             "lz",      "lzma",  "snappy",  "br"};
+    if (target->path && is_url(target->path))
+        return fail(
+            failure, FAILURE_USAGE,
+            "%s: --%s writes to a URL only as Parquet or Arrow, through the Python package; "
+            "write to a local path, or pipe it out: dedup ... | aws s3 cp - URL",
+            target->path, target->option);
     if (!target->path || target->is_standard || (!target->is_known && !target->new_name))
         return true;
     if (target->folder_error == ENOENT && *target->new_name) {
@@ -158,7 +188,8 @@ static bool check_temp_dir(const char *folder, Failure *failure) {
 bool job_guard_outputs(const Job *job, Failure *failure) {
     Target targets[OUTPUT_COUNT];
     list_targets(&job->settings, targets);
-    if (!check_temp_dir(job->settings.temp_dir, failure))
+    if (!check_temp_dir(job->settings.temp_dir, failure) ||
+        !refuse_url_inputs(&job->inputs, failure) || !refuse_url_inputs(&job->references, failure))
         return false;
     for (const Target *a = targets; a < targets + OUTPUT_COUNT; a++)
         if (!check_name(a, failure) || !guard_target(a, a + 1, targets + OUTPUT_COUNT, failure))

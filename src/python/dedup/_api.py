@@ -7,11 +7,11 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from ._filter import run_filter
+from ._filter import run_rewrite
 from ._job import Job
 from ._leaks import Leak, leaks_of
-from ._options import Options
-from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of, pair_of
+from ._options import Keywords
+from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of, pair_of, results_of
 from ._sources import Source, inputs_of
 
 if TYPE_CHECKING:
@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 
 
 def find(
-    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
 ) -> Results[Cluster]:
     """The clusters of near duplicates, in input order of their earliest members.
 
-    `source` is an iterable of texts; an Arrow, pandas or Polars column; a table of any of those or
-    a dictionary of columns; or one or more pathlib.Paths of files and folders, Parquet included.
-    A missing text is a blank document, which matches nothing.
+    `source` is an iterable of texts or of dictionaries; an Arrow, pandas or Polars column; a table
+    of any of those, of DuckDB or of Hugging Face, or a dictionary of columns; one or more
+    pathlib.Paths of files and folders, Parquet and Arrow included; or the URL of Parquet. A missing
+    text is a blank document, which matches nothing.
 
     Documents in memory are known by their positions, or by `ids`, which may be any objects. Those
     of files have the ids that the command gives them.
@@ -36,27 +37,27 @@ def find(
 
 
 def pairs(
-    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
 ) -> Results[Pair]:
     """Every pair at or above the threshold, in input order. The arguments are those of find."""
     outcome = Job.of(source, ids, options).run("pairs", "matches")
-    return Results(map(pair_of, outcome.links()), outcome.stats)
+    return results_of(Pair, map(pair_of, outcome.links()), outcome)
 
 
 def filter(
-    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
 ) -> Filtered:
     """Which documents stay: `frame[dedup.filter(frame["text"]).mask]`.
 
     The arguments are those of find. For paths, `output` names a file or a folder that gets the
     kept records; Parquet keeps its schema.
     """
-    outcome = run_filter(Job.of(source, ids, options))
+    outcome = run_rewrite(Job.of(source, ids, options), "filter")
     return Filtered([outcome], outcome.stats)
 
 
 def leaks(
-    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
 ) -> Results[Leak]:
     """The test items of `against` that occur inside documents, ordered by document, then item.
 
@@ -67,7 +68,7 @@ def leaks(
 
 
 def report(
-    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
 ) -> dict[str, Any]:
     """The Jaccard report, for choosing a threshold, as the command's JSON.
 
@@ -78,7 +79,9 @@ def report(
 
 
 def compare(
-    a: str | bytes | os.PathLike[str], b: str | bytes | os.PathLike[str], **options: Unpack[Options]
+    a: str | bytes | os.PathLike[str],
+    b: str | bytes | os.PathLike[str],
+    **options: Unpack[Keywords],
 ) -> dict[str, Any]:
     """The exact Jaccard and word diff of two texts or pathlib.Paths, as the command's JSON."""
     job = Job.without_inputs(options)
@@ -88,7 +91,7 @@ def compare(
     return run_for_json(job, "compare")
 
 
-def signatures(source: Source, **options: Unpack[Options]) -> Signatures:
+def signatures(source: Source, **options: Unpack[Keywords]) -> Signatures:
     """Each document's MinHash values, in input order. `source` is as for find.
 
     The share of places in which two rows agree estimates their Jaccard. Rows compare only under the

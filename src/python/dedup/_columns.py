@@ -1,141 +1,176 @@
-"""Columns and tables of any library, as the blocks that feed.h describes.
+"""The columns of a table that a run uses, as the blocks that document_source.h describes."""
 
-No data frame library is imported for this: each is known by its attributes.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Collection, Iterator, Mapping, Sequence, Sized
+from typing import Any, TypeAlias
 
 from ._errors import InputError
+from ._fields import Field, find_field
 from ._groups import group_column
-from ._options import name_in_role, values_of, without
+from ._options import ARE_TRIMMED, name_in_role, values_of
+from ._values import (
+    FLOAT_TYPE,
+    TEXT_TYPE,
+    column_of,
+    exports_arrow,
+    for_json,
+    has_type,
+    id_column,
+    is_missing,
+    python_values,
+    rank_column,
+    to_json,
+    type_name,
+)
 
 Block: TypeAlias = tuple[object, ...]
 
 USUAL_TEXT_FIELDS = ("text", "content", "body", "raw_content")
-BATCH_ROWS = 1024
+CHAT_FIELDS = ("messages", "conversations")
+NESTED_TYPES = (
+    "list",
+    "large_list",
+    "fixed_size_list",
+    "array",
+    "struct",
+    "map",
+    "extension<arrow.json",
+)
+UNEVEN = "the texts and their ids or ranks differ in length"
 
 
-def column_of(values: Any) -> object:
-    """Something that exports Arrow data or else can be iterated, with None for a missing value."""
-    if isinstance(values, str | bytes):
-        raise TypeError(
-            "expected many values, not one string: put a text in a list, and a path in pathlib.Path"
-        )
-    is_pandas = hasattr(values, "isna") and hasattr(values, "to_numpy")
-    if is_pandas and getattr(values.dtype, "storage", None) != "pyarrow":
-        # Its Arrow export would copy every string, and needs pyarrow.
-        return values.to_numpy(dtype=object, na_value=None)
-    return values
-
-
-def is_table(source: Any) -> bool:
-    signs = ("column_names", "columns", "read_next_batch")
-    return isinstance(source, Mapping) or any(hasattr(source, sign) for sign in signs)
-
-
-def names_of(table: Any) -> list[Any]:
-    if isinstance(table, Mapping):
-        return list(table)
-    return list(table.column_names if hasattr(table, "column_names") else table.columns)
-
-
-def loosely(name: object) -> str:
-    return str(name).strip().lower().replace("_", " ").replace("-", " ")
-
-
-def match_name(wanted: str, names: Sequence[Any]) -> Any:
-    if wanted in names:
-        return wanted
-    return next((name for name in names if loosely(name) == loosely(wanted)), None)
-
-
-class Field(NamedTuple):
-    """A column, and the path to a field of the structures in it."""
-
-    column: Any
-    path: list[str]
-
-    def read(self, table: Any) -> object:
-        values = table[self.column]
-        if not self.path:
-            return column_of(values)
-        import pyarrow.compute
-
-        is_stream = hasattr(values, "__arrow_c_stream__")
-        array = pyarrow.chunked_array(values) if is_stream else pyarrow.array(values)
-        return pyarrow.compute.struct_field(array, self.path)
-
-
-def find_field(wanted: str, names: Sequence[Any]) -> Field | None:
-    for column, *path in ([wanted], wanted.split(".")):
-        if (name := match_name(column, names)) is not None:
-            return Field(name, path)
-    return None
+def as_string(value: Any) -> str | None:
+    """The text that the C side would make of a value."""
+    if is_missing(value):
+        return None
+    return for_json(value) if isinstance(value, bytes) else str(value)
 
 
 class Layout:
-    """Which columns of a table hold ids, ranks, groups and texts, by the rules for records."""
+    """Which columns of a table hold ids, ranks, groups and texts, by the rules for records.
 
-    def __init__(self, title: str, names: Sequence[Any], options: Mapping[str, Any]) -> None:
-        def require(option: str, *choices: str) -> Field:
-            for choice in choices:
-                if field := find_field(choice, names):
-                    return field
-            raise InputError(
-                f"{title}: no column is named {' or '.join(map(repr, choices))}; "
-                f"there are {', '.join(map(repr, names)) or 'none'}; "
-                f"choose with {name_in_role(option, options)}"
-            )
+    A table whose rows may differ in their keys `is_ragged`: some may lack a field that was named.
+    """
 
-        self.texts = [require("text_field", name) for name in values_of(options.get("text_field"))]
-        self.texts = self.texts or [require("text_field", *USUAL_TEXT_FIELDS)]
-        self.id = require("id_field", options["id_field"]) if "id_field" in options else None
+    def __init__(
+        self,
+        title: str,
+        names: Sequence[Any],
+        options: Mapping[str, Any],
+        *,
+        is_file: bool = False,
+        is_ragged: bool = False,
+    ) -> None:
+        def find(option: str, *choices: str, is_needed: bool = not is_ragged) -> list[Field]:
+            found = [field for choice in choices if (field := find_field(choice, names))]
+            if not found and is_needed:
+                sought = choices or (*USUAL_TEXT_FIELDS, *CHAT_FIELDS)
+                raise InputError(
+                    f"{title}: no column is named {' or '.join(map(repr, sought))}; "
+                    f"there are {', '.join(map(repr, names)) or 'none'}; "
+                    f"choose with {name_in_role(option, options)}"
+                )
+            return found
+
+        self.title, self.is_file = title, is_file
+        self.text_option = name_in_role("text_field", options)
+        named = values_of(options.get("text_field"))
+        self.is_named = bool(named)
+        self.texts = [field for name in named for field in find("text_field", name)]
+        if not named:
+            self.texts = find("text_field", *USUAL_TEXT_FIELDS, is_needed=False)[:1]
+        self.is_chat = not self.texts
+        if self.is_chat:
+            self.texts = find("text_field", *named or CHAT_FIELDS, is_needed=False)
+            self.texts = self.texts or find("text_field", *named, is_needed=True)
+
+        self.id_name = options.get("id_field", "id")
+        has_ids = "id_field" in options
+        ids = find("id_field", self.id_name) if has_ids else []
+        self.id = find_field("id", names) if is_file and not has_ids else next(iter(ids), None)
         rule, _, ranked_by = str(options.get("keep")).partition(":")
-        self.rank = require("keep", ranked_by) if rule in ("max", "min") and ranked_by else None
+        ranks = find("keep", ranked_by) if rule in ("max", "min") and ranked_by else []
+        self.rank = next(iter(ranks), None)
         # A column that is absent is missing in every row. The library names one that always is.
         self.groups = [find_field(name, names) for name in values_of(options.get("group_by"))]
+        # The reader of JSON counts which records have a field, and warns of one that none has.
+        self.is_trimmed = bool(options.get(ARE_TRIMMED))
+        is_counted = is_ragged and (has_ids or len(named) > 1) and not self.is_trimmed
+        self.takes_json = self.is_chat or is_counted
 
-    def fields(self) -> list[Field | None]:
-        return [self.id, self.rank, *self.groups, *self.texts]
+    def columns(self) -> list[Any]:
+        fields = (self.id, self.rank, *self.groups, *self.texts)
+        return list(dict.fromkeys(field.column for field in fields if field))
 
-    def block(self, table: Any) -> Block:
-        ids, ranks = (field.read(table) if field else None for field in (self.id, self.rank))
-        groups = tuple(group_column(field.read(table)) if field else None for field in self.groups)
-        return ids, ranks, groups, *(field.read(table) for field in self.texts)
+    def refuse(self, field: Field, what: str) -> Exception:
+        return (InputError if self.is_file else TypeError)(
+            f"{self.title}: the column {field.column!r} holds {what}, not text; choose another "
+            f"with {self.text_option}, or name this one to compare its values as they are written"
+        )
 
+    def ids_of(self, column: Any) -> Any:
+        """Whole floats in memory lose their point, since a missing id makes floats of integers."""
+        return column if has_type(column, FLOAT_TYPE) and not self.is_file else id_column(column)
 
-def batches_of(table: Any) -> Any:
-    if hasattr(table, "with_format"):
-        # A Hugging Face dataset. One that is streamed may have no schema to make Arrow by.
-        return table.with_format("arrow" if isinstance(table, Sized) else None).iter(BATCH_ROWS)
-    return table if hasattr(table, "read_next_batch") else [table]
+    def text_of(self, field: Field, table: Any) -> Any:
+        """The field as a column of strings, or None if it is anything else."""
+        if (values := field.read(table)) is None:
+            return None
+        column = column_of(values)
+        if exports_arrow(column):
+            kind = type_name(column)
+            if has_type(column, TEXT_TYPE) or not kind or kind.startswith("arro3"):
+                return column
+            if not self.is_named and not kind.startswith(NESTED_TYPES):
+                raise self.refuse(field, kind)
+            return None
+        if not isinstance(column, Sized) or set(map(type, column)) <= {str, bytes, type(None)}:  # type: ignore[call-overload]
+            return column
+        others = [it for it in python_values(column) if not isinstance(it, str | bytes | None)]
+        for value in others if not self.is_named else ():
+            if not is_missing(value) and not isinstance(value, Collection):
+                raise self.refuse(field, f"a value of type {type(value).__name__}")
+        return column if all(isinstance(it, float) and it != it for it in others) else None
 
-
-def blocks_of(source: Any, ids: Any, options: Mapping[str, Any]) -> Iterator[Block]:
-    """A column or table in memory, with `ids` beside it unless that is None."""
-    if not is_table(source):
-        if str(options.get("keep")).startswith(("max:", "min:")):
+    def block(self, table: Any, ids: Any = None) -> Block:
+        """`ids` stand in for the table's own."""
+        texts = [None if self.takes_json else self.text_of(it, table) for it in self.texts]
+        labels = [(self.id, self.ids_of), (self.rank, rank_column)]
+        labels += [(field, group_column) for field in self.groups]
+        fields, columns = [field for field, _ in labels], []
+        for field, convert in labels:
+            values = field.read(table) if field else None
+            if values is not None and convert is not rank_column:
+                values = column_of(values)
+            columns.append(None if values is None else convert(values))
+        if ids is not None:
+            fields[0], columns[0] = Field(self.id_name, None, ""), self.ids_of(column_of(ids))
+        labelled = [it for it in zip(fields, columns, strict=True) if it[0]]
+        is_plain = all(it is not None for it in (*texts, *(column for _, column in labelled)))
+        if self.is_trimmed and (len(texts) > 1 or not is_plain):
             raise ValueError(
-                f"keep={options['keep']!r} needs a table, such as a dictionary of columns"
+                f"{self.title}: trim cuts one field of plain text, and cannot read several fields, "
+                "a list or a chat; name one string with text_field"
             )
-        if values_of(options.get("group_by")):
-            raise ValueError(
-                f"group_by={options['group_by']!r} needs a table, such as a dictionary of columns"
-            )
-        return iter([(None if ids is None else column_of(ids), None, (), column_of(source))])
-    if ids is not None:
-        options = without(options, "id_field")
-    batches = batches_of(source)
-    blocks = (Layout("the table", names_of(batch), options).block(batch) for batch in batches)
-    return blocks if ids is None else blocks_with_ids(blocks, ids, isinstance(batches, list))
+        if is_plain:
+            return columns[0], columns[1], tuple(columns[2:]), *texts
+        return (self.records(table, labelled),)
 
-
-def blocks_with_ids(blocks: Iterable[Any], ids: Any, is_whole: bool) -> Iterator[Block]:
-    start = 0
-    for _, *columns in blocks:
-        end = len(ids) if is_whole else start + len(columns[-1])
-        yield column_of(ids[start:end]), *columns
-        start = end
-    # Ids that are left over meet no text, which is reported as any other difference in length.
-    yield column_of(ids[start:]), None, (), ()
+    def records(self, table: Any, labelled: list[tuple[Any, Any]]) -> Iterator[str]:
+        """Each row as JSON. A label that was read is a member with the whole path for its name."""
+        members: dict[str, Iterator[Any]] = {
+            field.name: map(as_string, python_values(column))
+            for field, column in labelled
+            if column is not None
+        }
+        for field in (*self.texts, *(field for field, column in labelled if column is None)):
+            members[str(field.column)] = python_values(column_of(table[field.column]))
+        rows = zip(*members.values(), strict=True)
+        try:
+            for row in rows:
+                yield to_json(dict(zip(members, row, strict=True)))
+        except ValueError as error:
+            if str(error).startswith("zip()"):
+                raise ValueError(UNEVEN) from None
+            raise InputError(
+                f"{self.title}: cannot read {self.texts[0].name!r}: {error}"
+            ) from error

@@ -1,19 +1,21 @@
-"""The dedup command. The C program does all but read Parquet, so this mostly starts it."""
+"""The dedup command. The C program does all but Parquet and Arrow, so this mostly starts it."""
 
 import getopt
 import os
 import re
 import signal
+import stat
 import sys
 import warnings
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 from ._errors import InputError
-from ._filter import run_filter
-from ._job import Job, Outcome, adopt_groups
+from ._filter import run_rewrite
+from ._job import WRITE_ROWS, Job, Outcome, adopt_groups
 from ._options import TABLE, for_references
-from ._paths import holds_parquet
+from ._paths import holds_shards, is_parquet
+from ._progress import StatusLine
 from ._sources import from_paths
 
 PROGRAM = os.path.join(os.path.dirname(__file__), "_program")
@@ -37,9 +39,12 @@ class Request:
     options: dict[str, Any] = field(default_factory=dict)
     switches: set[str] = field(default_factory=set)
 
-    def reads_parquet(self) -> bool:
-        return holds_parquet(self.paths, self.options) or holds_parquet(
-            self.against, for_references(self.options)
+    def needs_python(self) -> bool:
+        results = ["removed", *["output"] * (self.command in WRITE_ROWS)]
+        return (
+            any(is_parquet(self.options.get(key, "")) for key in results)
+            or holds_shards(self.paths, self.options)
+            or holds_shards(self.against, for_references(self.options))
         )
 
 
@@ -92,6 +97,14 @@ def start_program(arguments: list[str]) -> NoReturn:
     os.execv(PROGRAM, ["dedup", *arguments])
 
 
+def status_line(request: Request) -> StatusLine | None:
+    if "quiet" in request.switches or not os.isatty(2) or os.environ.get("TERM") == "dumb":
+        return None
+    # Whatever reads a pipe may well print to this terminal.
+    is_seen = os.isatty(1) or stat.S_ISFIFO(os.fstat(1).st_mode)
+    return StatusLine(shares_screen=request.options.get("output") == "-" and is_seen)
+
+
 def run(request: Request) -> Outcome:
     options = request.options
     if request.command == "stage plan":
@@ -103,12 +116,12 @@ def run(request: Request) -> Outcome:
     uses_index = request.command in ("query", "index add")
     adopt_groups(options, [request.subject] if uses_index else request.against)
     references = from_paths(request.against, for_references(options))
-    job = Job(options, from_paths(request.paths, options), references)
+    job = Job(options, from_paths(request.paths, options), references, watcher=status_line(request))
     if request.command != "filter":
         return job.run(request.command, subject=request.subject)
     if job.inputs.shards and options["output"] == "-" and sys.stdout.isatty():
         raise ValueError("Parquet is not for a terminal: name a file or a folder with --output")
-    return run_filter(job)
+    return run_rewrite(job, request.command)
 
 
 def say(message: object, *_: object) -> None:
@@ -158,8 +171,11 @@ def main() -> NoReturn:
 
     try:
         request = parse(arguments)
-        if not request or not request.reads_parquet():
+        if not request or not request.needs_python():
             start_program(arguments)
+        # pyarrow would import these for nothing, which takes longer than a small run.
+        for name in ("numpy", "pandas"):
+            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
         # An exception, unlike the default, lets unfinished files be removed.
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ._api import run_for_json
-from ._columns import column_of
 from ._job import Job, adopt_groups, plain
-from ._options import AnyPath, Options, given
-from ._results import Match, Results
+from ._options import AnyPath, Keywords, given
+from ._results import Match, Results, results_of
 from ._sources import POSITIONS, Source
+from ._values import column_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,17 +24,17 @@ class Index:
     then is. An Index may be given as `against`.
     """
 
-    def __init__(self, path: AnyPath, **options: Unpack[Options]) -> None:
+    def __init__(self, path: AnyPath, **options: Unpack[Keywords]) -> None:
         self.path = os.fspath(path)
         self._options = given(options)
 
-    def _job(self, source: Source, ids: Iterable[Any] | None, options: Options) -> Job:
+    def _job(self, source: Source, ids: Iterable[Any] | None, options: Keywords) -> Job:
         settings = self._options | given(options)
         adopt_groups(settings, [self.path])
         return Job.of(source, ids, settings)
 
     def add(
-        self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+        self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
     ) -> dict[str, Any]:
         """Stores documents, given as for find, and returns the run's statistics.
 
@@ -55,12 +55,12 @@ class Index:
         return job.run("index remove", subject=self.path, ids=map(plain, column)).stats
 
     def query(
-        self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Options]
+        self, source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
     ) -> Results[Match]:
         """The stored documents that are similar to these, which are given as for find."""
         job = self._job(source, ids, options)
         outcome = job.run("query", "matches", self.path)
-        return Results((Match(*link[:3]) for link in outcome.links()), outcome.stats)
+        return results_of(Match, (Match(*link[:3]) for link in outcome.links()), outcome)
 
     def info(self) -> dict[str, Any]:
         """What the index holds and the options that it was made with, as the command's JSON."""

@@ -14,7 +14,7 @@ from typing import Any
 from ._job import Job
 from ._leaks import Leak, ShardLeaks, unpack
 from ._options import AnyPath, for_references, values_of, without
-from ._paths import Shard, files_of, sort_out
+from ._paths import Shard, Walk, files_in, sort_out
 from ._sources import Inputs, feed_of
 
 # Each task reads all the items, so very many files share fewer tasks.
@@ -85,9 +85,14 @@ def files_named(
 
 def count_tasks(inputs: list[str | Shard], options: Mapping[str, Any]) -> int:
     """One for each file, as far as can be told here."""
-    by_name = without(options, "input_format")
     files = (
-        file for it in inputs for file in ([it] if isinstance(it, Shard) else files_of(it, by_name))
+        file
+        for it in inputs
+        for file in (
+            files_in(it, options, Walk(options))
+            if isinstance(it, str) and os.path.isdir(it)
+            else [it]
+        )
     )
     return max(len(list(islice(files, MOST_TASKS))), 1)
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._errors import InputError
 from ._job import Outcome
-from ._results import Results
+from ._results import Results, results_of
 
 # The statistics that differ from shard to shard, and add up.
 SUMMED = (
@@ -56,7 +56,7 @@ def unpack(outcome: Outcome) -> Iterator[tuple[Leak, int]]:
 
 
 def leaks_of(outcome: Outcome) -> Results[Leak]:
-    return Results((leak for leak, _ in unpack(outcome)), outcome.stats)
+    return results_of(Leak, (leak for leak, _ in unpack(outcome)), outcome)
 
 
 @dataclass
@@ -72,7 +72,7 @@ def join(shards: Sequence[ShardLeaks]) -> Results[Leak]:
             "the workers did not all find the same files; run again once the inputs are still, and "
             "at the same paths on every machine"
         )
-    joined = Results[Leak]([], dict(shards[0].stats))
+    joined = Results[Leak]([], dict(shards[0].stats), Leak._fields)
     test_set_of, totals = {}, Counter[str]()
     for shard in shards:
         for leak, test_set in shard.leaks:

@@ -1,11 +1,12 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 VERSION: str
 MATCH_FORMAT: str
 LEAK_FORMAT: str
+CUT_FORMAT: str
 
-# A path, or a source: its name, its blocks (see feed.h), and whether any thread may read them.
+# A path, or a source: its name, its blocks (document_source.h), and if any thread may read them.
 _Input: TypeAlias = bytes | tuple[bytes | None, Iterable[tuple[object, ...]], bool]
 
 # Gives (status, errno, message) and (stats, summary, warnings, output, matches, strings).
@@ -19,6 +20,7 @@ def run(
     references: tuple[_Input, ...],
     wants_matches: bool,
     wants_output: bool,
+    watcher: Callable[[str, int, int, float], None] | None,
     /,
 ) -> tuple[tuple[int, int, bytes], tuple[bytes, bytes, bytes, bytes, bytes, bytes]]: ...
 

@@ -17,6 +17,7 @@ AGAINST_NAMES = {
 }
 FORMATS_WITHOUT_FIELDS = ("text", "lines", "html", "wet")
 ARE_REFERENCES = "are references"  # a key that no keyword can be
+ARE_TRIMMED = "are trimmed"  # and another
 
 
 class OptionsButOutput(TypedDict, total=False):
@@ -89,6 +90,12 @@ class Options(OptionsButOutput, total=False):
     output: AnyPath | None
 
 
+class Keywords(Options, total=False):
+    """What the functions take: the options, and `progress`, which shows tqdm's bars."""
+
+    progress: bool | None
+
+
 class Option(NamedTuple):
     name: str
     letter: str
@@ -118,6 +125,10 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
+def is_set(options: Mapping[str, Any], switch: str) -> bool:
+    return options.get(switch) in (True, "true")
+
+
 def without(options: Mapping[str, Any], *keys: str) -> dict[str, Any]:
     return {key: value for key, value in options.items() if key not in keys}
 
@@ -130,7 +141,9 @@ def for_references(options: Mapping[str, Any]) -> dict[str, Any]:
     own = {key: options[name] for key, name in AGAINST_NAMES.items() if name in options}
     if own and options.get("input_format") in FORMATS_WITHOUT_FIELDS:
         own.setdefault("input_format", "auto")
-    return without(options, "keep", "include", "exclude") | own | {ARE_REFERENCES: True}
+    return (
+        without(options, "keep", "include", "exclude", ARE_TRIMMED) | own | {ARE_REFERENCES: True}
+    )
 
 
 def name_in_role(key: str, options: Mapping[str, Any]) -> str:

@@ -1,219 +1,132 @@
-"""Reads Parquet a batch of rows at a time, and writes the rows that stay."""
+"""Plans and writes the Parquet or Arrow files of filter, annotate and trim."""
 
+import math
 import os
-import secrets
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, BinaryIO
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from dataclasses import replace
 
-from ._columns import BATCH_ROWS, Block, Layout, find_field
-from ._errors import InputError
-from ._paths import Shard, is_parquet, stamp_of
+import pyarrow
 
-try:
-    import pyarrow
-    import pyarrow.parquet
-except ImportError as error:
-    raise ImportError(
-        "Parquet needs pyarrow: install it, or this package's parquet extra", name="pyarrow"
-    ) from error
+from . import _arrow_writer, _parquet_writer
+from ._edits import Edit
+from ._paths import OTHER_DATA, Shard, kind_by_name
+from ._progress import Watcher
+from ._rows import RangeIndex, Rewrite
+from ._shards import table_of
+from ._storage import Drafts, is_stream, is_url
 
-READ_BUFFER_BYTES = 1 << 20
-STANDARD_OUTPUT = 1
-LFS_POINTER = b"version https://git-lfs.github.com/spec/"
+Outputs = Mapping[str, Sequence[Shard]]  # the shards of each file to write
 
-
-@contextmanager
-def opened(shard: Shard) -> Iterator[Any]:
-    """The file, whose faults are raised under its name."""
-    # Python's error for a file that cannot be opened has its name, and Arrow's does not.
-    with open(shard.location, "rb") as start:
-        if start.read(len(LFS_POINTER)) == LFS_POINTER:
-            raise InputError(
-                f"{shard.path}: this is a Git LFS pointer; fetch the real file with git lfs pull"
-            )
-    try:
-        # Never a Python file: Arrow's threads may let go of it after a read has returned, and one
-        # that waits for the GIL to do so while the interpreter exits aborts the process.
-        with pyarrow.OSFile(os.fsencode(shard.location)) as source:
-            yield pyarrow.parquet.ParquetFile(
-                source,
-                buffer_size=READ_BUFFER_BYTES,
-                pre_buffer=False,
-                page_checksum_verification=True,
-            )
-    except MemoryError:
-        raise
-    except (pyarrow.ArrowException, OSError) as error:
-        if getattr(error, "errno", None):
-            raise
-        raise InputError(f"{shard.path}: cannot read it as Parquet: {error}") from error
-    if stamp_of(shard.location) != shard.stamp:
-        raise InputError(f"{shard.path}: it changed during the run; run again once it is still")
+WRITERS = {"Parquet": _parquet_writer, "Arrow": _arrow_writer}
+PROGRESS_SECONDS = 0.1
 
 
-def holds_text(kind: Any) -> bool:
-    if pyarrow.types.is_dictionary(kind):
-        kind = kind.value_type
-    return str(kind).removeprefix("large_").removesuffix("_view") in ("string", "binary", "null")
+def mirror_names(shards: Sequence[Shard]) -> list[str]:
+    """Each shard's path under the deepest folder that has all the arguments."""
 
+    def absolute(path: str) -> str:
+        return "/" + path.partition("://")[2].lstrip("/") if is_url(path) else os.path.abspath(path)
 
-def readable(shard: Shard, layout: Layout, batch: Any) -> Block:
-    block: Sequence[Any] = layout.block(batch)
-    ids, ranks, groups, *texts = block
-    for field, column in zip(layout.texts, texts, strict=True):
-        if not holds_text(column.type):
-            raise InputError(
-                f"{shard.path}: the column {field.column!r} holds {column.type}, not text; "
-                "choose another with text_field"
-            )
-    if ranks is not None and pyarrow.types.is_decimal(ranks.type):
-        ranks = ranks.cast(pyarrow.string())
-    if ids is not None and not (holds_text(ids.type) or pyarrow.types.is_integer(ids.type)):
-        ids = ids.to_pylist()
-    return ids, ranks, groups, *texts
-
-
-def read(shard: Shard, options: Mapping[str, Any]) -> Iterator[Block]:
-    with opened(shard) as file:
-        names = file.schema_arrow.names
-        layout = Layout(shard.path, names, options)
-        layout.id = layout.id or find_field("id", names)
-        columns = list(dict.fromkeys(field.column for field in layout.fields() if field))
-        for batch in file.iter_batches(BATCH_ROWS, columns=columns, use_threads=False):
-            yield readable(shard, layout, batch)
-
-
-def schema_of(shard: Shard) -> Any:
-    with opened(shard) as file:
-        return file.schema_arrow
-
-
-def is_stream(output: str) -> bool:
-    """Standard output, a pipe or a device, which is written in place."""
-    is_ordinary = os.path.isfile(output) or os.path.isdir(output) or not os.path.exists(output)
-    return output == "-" or not is_ordinary
+    common = os.path.commonpath([absolute(shard.root) for shard in shards])
+    return [os.path.relpath(absolute(shard.path), common) for shard in shards]
 
 
 def plan_outputs(shards: Sequence[Shard], output: str) -> dict[str, list[Shard]]:
-    """The shards of each file to write: all in one, or each in a folder that mirrors them."""
+    """All the shards go to one file, or each to its own in a folder that mirrors them."""
     if output == os.devnull:
         return {}
-    if is_stream(output) or (is_parquet(output) and not os.path.isdir(output)):
-        schema = schema_of(shards[0])
+    first, kind = shards[0], kind_by_name(output)
+    if is_stream(output) or (kind == first.kind and not os.path.isdir(output)):
+        storage = WRITERS[first.kind].storage_of(first)
         for shard in shards[1:]:
-            if schema_of(shard) != schema:
+            if shard.kind != first.kind or WRITERS[shard.kind].storage_of(shard) != storage:
                 raise ValueError(
-                    f"{shards[0].path} and {shard.path} differ in schema: write to a folder"
+                    f"{first.path} and {shard.path} differ in schema: write to a folder"
                 )
         return {output: list(shards)}
-    if os.path.isfile(output) or output.lower().endswith((".jsonl", ".csv", ".gz", ".zst")):
-        raise ValueError(f"{output}: Parquet stays Parquet: name a .parquet file or a folder")
-    roots = [os.path.abspath(shard.root) for shard in shards]
-    common = os.path.commonpath(roots)
-    return {os.path.join(output, os.path.relpath(it.path, common)): [it] for it in shards}
-
-
-def codec_of(file: Any) -> str:
-    if not file.num_row_groups:
-        return "SNAPPY"
-    return str(file.metadata.row_group(0).column(0).compression)
-
-
-def has_levels(codec: str) -> bool:
-    return codec in ("GZIP", "ZSTD", "BROTLI", "LZ4")
-
-
-def check_level(shards: Iterable[Shard], level: int) -> None:
-    """Each shard gives its codec to an output. One at least must have levels."""
-    codecs = {}
-    for shard in shards:
-        with opened(shard) as file:
-            codecs[codec_of(file)] = shard.path
-    if not any(map(has_levels, codecs)):
+    is_named = kind or OTHER_DATA.fullmatch(output) or output.lower().endswith((".gz", ".zst"))
+    if os.path.isfile(output) or (is_named and not os.path.isdir(output)):
         raise ValueError(
-            f"--level: Parquet keeps its compression, and {' and '.join(codecs).lower()} "
-            "has no levels; leave it out"
+            f"{output}: {first.kind} stays {first.kind}: "
+            f"name a .{first.kind.lower()} file or a folder"
         )
-    for codec in filter(has_levels, codecs):
+    outputs: dict[str, list[Shard]] = {}
+    for shard, name in zip(shards, mirror_names(shards), strict=True):
+        if others := outputs.setdefault(os.path.join(output, name), []):
+            raise ValueError(f"{others[0].path} and {shard.path} would have one name in {output}")
+        others.append(shard)
+    return outputs
+
+
+def check_level(shards: Sequence[Shard], level: int) -> None:
+    """One codec at least must have levels, and each that has must have this one."""
+    codecs = {codec: it.path for it in shards for codec in sorted(WRITERS[it.kind].codecs_of(it))}
+    with_levels = [codec for codec in codecs if codec in _parquet_writer.CODECS_WITH_LEVELS]
+    if not with_levels:
+        names = " and ".join("uncompressed" if codec == "none" else codec for codec in codecs)
+        raise ValueError(
+            f"--level: {shards[0].kind} keeps its compression, and {names} has no levels; "
+            "leave it out"
+        )
+    for codec in with_levels:
         least = max(0, pyarrow.Codec.minimum_compression_level(codec))
         most = pyarrow.Codec.maximum_compression_level(codec)
         if not least <= level <= most:
             raise ValueError(
-                f"--level {level}: {codec.lower()} takes a level from {least} to {most} "
+                f"--level {level}: {codec} takes a level from {least} to {most} "
                 f"(for {codecs[codec]})"
             )
 
 
-def open_writer(sink: BinaryIO, file: Any, level: int | None) -> Any:
-    """A writer that stores the file's columns as the file does."""
-    columns = [file.schema.column(at) for at in range(len(file.schema))]
-    compression = codec_of(file)
-    return pyarrow.parquet.ParquetWriter(
-        sink,
-        file.schema_arrow,
-        compression="NONE" if compression == "UNCOMPRESSED" else compression,
-        compression_level=level if has_levels(compression) else None,
-        use_deprecated_int96_timestamps=any(each.physical_type == "INT96" for each in columns),
-        use_compliant_nested_type=not any(".list.item" in each.path for each in columns),
-    )
-
-
-def drop_rows(table: Any, rows: Iterable[int]) -> Any:
-    """By slices, which every type of column has and which copy nothing."""
-    slices, start = [], 0
-    for row in (*rows, len(table)):
-        slices.append(table.slice(start, row - start))
-        start = row + 1
-    return pyarrow.concat_tables(slices)
-
-
-def write_rows(
-    sink: BinaryIO,
-    shards: Sequence[Shard],
-    removed: Mapping[str, Collection[int]],
-    level: int | None,
-) -> None:
-    with ExitStack() as stack:
-        writer = None
-        for shard in shards:
-            lines = sorted(removed.get(shard.path, ()), reverse=True)
-            with opened(shard) as file:
-                writer = writer or stack.enter_context(open_writer(sink, file, level))
-                first = 1
-                for group in map(file.read_row_group, range(file.num_row_groups)):
-                    rows = []
-                    while lines and lines[-1] < first + len(group):
-                        rows.append(lines.pop() - first)
-                    if len(rows) < len(group):
-                        writer.write_table(drop_rows(group, rows), row_group_size=len(group))
-                    first += len(group)
+def labelled_by_range(shards: Iterable[Shard]) -> Shard | None:
+    """A shard whose rows pandas labels by a range, other than that of their positions."""
+    for shard in shards:
+        with table_of(shard) as table:
+            if b"pandas" in (table.schema.metadata or ()):
+                index = RangeIndex.of(table.schema, table.count_rows())
+                if index and not index.is_positions():
+                    return shard
+    return None
 
 
 def write(
-    outputs: Mapping[str, Sequence[Shard]],
-    removed: Mapping[str, Collection[int]],
-    level: int | None = None,
-) -> None:
-    """Leaves out the `removed` lines, by path. No file appears before all are whole."""
-    temporaries = {}
-    try:
-        for target, shards in outputs.items():
-            if is_stream(target):
-                with open(os.dup(STANDARD_OUTPUT) if target == "-" else target, "wb") as sink:
-                    write_rows(sink, shards, removed, level)
-                continue
-            folder, name = os.path.split(os.path.realpath(target))
-            os.makedirs(folder, exist_ok=True)
-            temporary = os.path.join(folder, f".dedup-{secrets.token_hex(8)}")
-            with open(temporary, "xb") as sink:
-                temporaries[temporary] = os.path.join(folder, name)
-                write_rows(sink, shards, removed, level)
-                sink.flush()
-                os.fsync(sink.fileno())
-        for temporary, target in temporaries.items():
-            os.replace(temporary, target)
-    finally:
-        for temporary in temporaries:
-            with suppress(FileNotFoundError):
-                os.remove(temporary)
+    outputs: Outputs, edits: Mapping[str, Edit], rewrite: Rewrite, watcher: Watcher | None = None
+) -> list[str]:
+    """Takes an edit for each shard's path, and returns the warnings. No file appears before all are
+    whole."""
+    is_stopped, lock, done = threading.Event(), threading.Lock(), 0
+
+    def advance(rows: int) -> None:
+        nonlocal done
+        if is_stopped.is_set():
+            raise CancelledError
+        with lock:
+            done += rows
+
+    lanes = min(rewrite.threads, len(outputs))
+    rewrite = replace(rewrite, threads=rewrite.threads // lanes, advance=advance)
+
+    def write_file(target: str) -> list[str]:
+        advance(0)
+        is_parquet = outputs[target][0].kind == "Parquet"
+        write_rows = _parquet_writer.write_parquet if is_parquet else _arrow_writer.write_arrow
+        with drafts.create(target) as sink:
+            return write_rows(sink, outputs[target], edits, rewrite)
+
+    with Drafts() as drafts, ThreadPoolExecutor(lanes) as pool:
+        try:
+            # The largest go first, so that no thread is left alone with one at the end.
+            by_size = sorted(outputs, key=lambda target: -outputs[target][0].stamp[0])
+            futures = {target: pool.submit(write_file, target) for target in by_size}
+            waiting = set(futures.values())
+            while waiting:
+                ended, waiting = wait(waiting, PROGRESS_SECONDS, FIRST_EXCEPTION)
+                for future in ended:
+                    future.result()
+                if watcher:
+                    watcher("writing", done, 0, math.nan)
+        finally:
+            is_stopped.set()
+    return [warning for target in outputs for warning in futures[target].result()]

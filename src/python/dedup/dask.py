@@ -12,11 +12,11 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from ._errors import warn
-from ._filter import take_parquet_level, take_parquet_outputs, write_parquet
+from ._filter import ShardOutputs
 from ._job import Job, Outcome
 from ._leak_tasks import LeakTask, plan_tasks
 from ._leaks import Leak, ShardLeaks, join
@@ -24,6 +24,7 @@ from ._options import AnyPath, OptionsButOutput, applying_to, given, without
 from ._paths import Shard
 from ._results import Cluster, Filtered, Results, clusters_of
 from ._sources import Inputs, feed_of, from_paths
+from ._storage import is_url, path_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -110,23 +111,28 @@ class Step:
     number: int = 0
     is_gathered: bool = False
     shard: Shard | None = None  # Parquet, to sketch
-    parquet_outputs: dict[str, list[Shard]] = field(default_factory=dict)
-    parquet_level: int | None = None
+    outputs: ShardOutputs | None = None  # Parquet, to write
 
     def run(self) -> tuple[Outcome, list[str]]:
         warnings: list[str] = []
         resources = share_of_worker(is_alone=self.command == "stage cluster")
         options = resources | applying_to(self.command, self.options) | self.results
         inputs = Inputs([feed_of(self.shard, self.options)] if self.shard else [])
-        needs_matches = self.is_gathered or self.parquet_outputs
+        needs_matches = self.is_gathered or self.outputs
         job = Job(options, inputs, Inputs(), warnings.append)
         outcome = job.run(
             self.command, "matches" if needs_matches else None, self.work, self.number
         )
-        if self.parquet_outputs:
-            write_parquet(self.parquet_outputs, outcome, self.parquet_level)
+        if self.outputs:
+            warnings += self.outputs.write(self.outputs.edits([outcome]), resources)
             outcome.matches = outcome.strings = b""
         return outcome, warnings
+
+
+def absolute(path: AnyPath) -> str:
+    """Workers have working directories of their own."""
+    text = path_of(path)
+    return text if is_url(text) else os.path.join(os.getcwd(), text)
 
 
 class Driver:
@@ -160,13 +166,12 @@ class Driver:
     def plan(self) -> None:
         options = self.job.options
         self.job.guard(map(options.get, RESULT_OPTIONS))
-        # Workers have working directories of their own.
         self.work = os.path.abspath(self.work)
         for key in ("output", "removed", "stats", "temp_dir"):
             if key in options:
                 if options[key] == "-":
                     raise ValueError(f"{key} must be a path: workers have no standard output")
-                options[key] = os.path.join(os.getcwd(), options[key])
+                options[key] = absolute(options[key])
         job = Job(without(options, *WRITING_OPTIONS), self.job.inputs, Inputs())
         stats = job.run("stage plan", subject=self.work).stats
         self.shards, self.parts = int(stats["shards"]), int(stats["parts"])
@@ -177,7 +182,8 @@ class Driver:
         return Step(f"stage {name}", self.work, common, chosen, **details)
 
     def run(self, steps: Sequence[Step]) -> list[Outcome]:
-        return self.connection.run(steps[0].command.split()[1], Step.run, steps)
+        outcomes = self.connection.run(steps[0].command.split()[1], Step.run, steps)
+        return [replace(outcome, id_source=self.job.inputs.id_source) for outcome in outcomes]
 
     def cluster(self, results: Sequence[str], is_gathered: bool) -> Outcome:
         shards: Sequence[Shard | None] = self.job.inputs.shards or [None] * self.shards
@@ -252,9 +258,8 @@ def filter(
     if "format" in driver.job.options:
         raise ValueError("leave format out: here that of removed goes by its extension")
     if output is not None:
-        driver.job.options["output"] = os.path.join(os.path.abspath(output), "")
-    targets = take_parquet_outputs(driver.job)
-    parquet_level = take_parquet_level(driver.job, targets)
+        driver.job.options["output"] = os.path.join(absolute(output), "")
+    outputs = ShardOutputs.take(driver.job, "filter")
     logs = ["removed", "stats"] + ["level"] * (output is None)
     results = [] if output is None else ["output", "level"]
     with driver.started():
@@ -263,10 +268,11 @@ def filter(
             driver.step("write", results, number=shard, is_gathered=output is None)
             for shard in range(driver.shards)
         ]
-        for step, (target, shards) in zip(steps, targets.items(), strict=False):
-            step.parquet_outputs = {target: shards}
-            step.parquet_level = parquet_level
+        for step, file in zip(steps, outputs.files.items() if outputs else (), strict=False):
+            step.outputs = outputs and replace(outputs, files=dict([file]))
         outcomes = driver.run(steps)
+    if outputs:
+        outputs.finish(stats)
     return Filtered(outcomes, stats) if output is None else stats
 
 
