@@ -9,6 +9,6 @@
 bool output_owner_check(const Stage *stage, uint64_t shard, Failure *failure);
 
 /* Records the shard as the writer of those files, if the work folder can take links. */
-void output_owner_record(const Stage *stage, uint64_t shard);
+bool output_owner_record(const Stage *stage, uint64_t shard, Failure *failure);
 
 #endif

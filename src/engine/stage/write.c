@@ -99,9 +99,7 @@ bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
               rewriter_replay(output.rewriter, is_removed, &writing, failure) &&
               rewriter_finish(output.rewriter, failure) &&
               output_owner_check(stage, shard, failure) && /* another shard may have ended since */
-              filter_output_publish(&output, failure);
-    if (ok)
-        output_owner_record(stage, shard);
+              filter_output_publish(&output, failure) && output_owner_record(stage, shard, failure);
     lister_free(&writing.lister);
     free(writing.removed);
     filter_output_free(&output);
