@@ -149,12 +149,21 @@ typedef struct dedup_leak {
     uint64_t test_set;    /* the item's, from 0, among the "test_sets" of dedup_job_stats */
 } dedup_leak;
 
+/* A part of a document's text that trim removes. */
+typedef struct dedup_cut {
+    uint64_t start, end; /* in the bytes of that text */
+    const char *text;    /* those bytes, with no terminator */
+    int drops_document;  /* no word is left, and the document's cuts cover all of its text */
+} dedup_cut;
+
 /* Every result is two documents and their score:
  *
  *     command   a              b
  *     find      the kept one   each member in turn, the kept one first
  *     pairs     the earlier    the later
  *     filter    the kept one   the removed one
+ *     annotate  the kept one   its duplicate
+ *     trim      the first one  the one that a passage is cut from
  *     query     the query      the stored match
  *     leaks     the test item  the document that has it
  *
@@ -170,6 +179,7 @@ typedef struct dedup_match {
     uint64_t cluster_size;  /* in find; else 0 */
     const dedup_leak *leak; /* in leaks and under "leaks", where jaccard is NaN; else NULL */
     double containment;     /* under measure=containment, of the contained one; else NaN */
+    const dedup_cut *cut;   /* in trim, where jaccard is NaN; else NULL */
 } dedup_match;
 
 typedef struct dedup_progress {
@@ -197,6 +207,11 @@ DEDUP_API dedup_status dedup_pairs(dedup_job *job);
 
 /* Writes the kept records of paths. Of a source it writes nothing: use the match callback. */
 DEDUP_API dedup_status dedup_filter(dedup_job *job);
+
+/* These write the records of paths: all of them with their clusters, or without their repeated
+ * passages. Of a source they too write nothing. */
+DEDUP_API dedup_status dedup_annotate(dedup_job *job);
+DEDUP_API dedup_status dedup_trim(dedup_job *job);
 
 /* The job's references are the test items. */
 DEDUP_API dedup_status dedup_leaks(dedup_job *job);
@@ -237,6 +252,7 @@ DEDUP_API dedup_status dedup_stage_sketch(dedup_job *job, const char *work, uint
 DEDUP_API dedup_status dedup_stage_match(dedup_job *job, const char *work, uint64_t part);
 DEDUP_API dedup_status dedup_stage_cluster(dedup_job *job, const char *work);
 DEDUP_API dedup_status dedup_stage_write(dedup_job *job, const char *work, uint64_t shard);
+DEDUP_API dedup_status dedup_stage_annotate(dedup_job *job, const char *work, uint64_t shard);
 
 /* ---- The option table ---- */
 

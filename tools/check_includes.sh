@@ -14,7 +14,7 @@ allowed() {
     match) echo "base|hash|graph|sketch|store" ;;
     cluster) echo "base|graph|input|match|store" ;;
     ingest) echo "base|hash|graph|input|text|sketch|match|store" ;;
-    repeats) echo "base|hash|store" ;;
+    repeats) echo "base|hash|text|store" ;;
     partition) echo "base|hash|input|match|store|cluster|ingest" ;;
     overlap) echo "base|hash|input|text|match|cluster|ingest" ;;
     rewrite) echo "base|hash|input|ingest|output" ;;

@@ -35,6 +35,10 @@ static dedup_status stage_write(dedup_job *job, const Operands *operands) {
     return dedup_stage_write(job, operands->subject, operands->number);
 }
 
+static dedup_status stage_annotate(dedup_job *job, const Operands *operands) {
+    return dedup_stage_annotate(job, operands->subject, operands->number);
+}
+
 static const CliCommand COMMANDS[] = {
     {"find",
      "INPUT...",
@@ -65,6 +69,28 @@ static const CliCommand COMMANDS[] = {
        "dedup filter train.jsonl --against test.jsonl --leaks -o clean.jsonl"}},
      REST_INPUTS,
      .run = dedup_filter},
+    {"annotate",
+     "INPUT...",
+     "write every record with its cluster",
+     "Writes every record with three more fields: dedup_cluster, the position of its cluster's "
+     "kept document; dedup_size, the documents in that cluster; and dedup_keep, whether filter "
+     "keeps it. All other bytes stay. It takes JSON, CSV and TSV, and writes as filter does.",
+     {{"To choose later", "dedup annotate in.jsonl.gz -o marked.jsonl.gz"},
+      {"Shard by shard", "dedup annotate shards/ -o marked/"}},
+     REST_INPUTS,
+     .yields_to_input = true,
+     .run = dedup_annotate},
+    {"trim",
+     "INPUT...",
+     "write the corpus without its repeated passages",
+     "Cuts the whole lines and sentences of each passage that an earlier document has too. The "
+     "first copy stays, and a document with no word left is dropped. The search is exact. It "
+     "writes as filter does.",
+     {{"With a log of the cuts", "dedup trim in.jsonl.gz -o out.jsonl.gz --removed cuts.jsonl"},
+      {"Menus and footers too", "dedup trim shards/ -o trimmed/ --common-lines 100"}},
+     REST_INPUTS,
+     .yields_to_input = true,
+     .run = dedup_trim},
     {"leaks",
      "INPUT... --against TESTS",
      "which test items occur in which documents",
@@ -186,6 +212,13 @@ static const CliCommand COMMANDS[] = {
      {{"The first shard", "dedup stage write work/ 0 -o clean/"}},
      REST_NUMBER,
      .run_with = stage_write},
+    {"stage annotate",
+     "WORK SHARD",
+     "write one shard with its clusters",
+     "Writes every record of one shard as annotate does, once the clusters are made.",
+     {{"The first shard", "dedup stage annotate work/ 0 -o marked/"}},
+     REST_NUMBER,
+     .run_with = stage_annotate},
 };
 
 const dedup_option OWN_OPTIONS[OWN_COUNT] = {

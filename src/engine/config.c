@@ -159,8 +159,8 @@ void config_return_memory(const Config *config) {
 #endif
 }
 
-void config_limit_output(const Config *config, uint64_t documents) {
-    compressor_pool_lend(config->job->compressors, budget_graph(documents));
+void config_limit_output(const Config *config, uint64_t held) {
+    compressor_pool_lend(config->job->compressors, held);
     config_return_memory(config);
 }
 

@@ -38,8 +38,8 @@ void config_free(Config *config);
  * may be unable to use. */
 void config_return_memory(const Config *config);
 
-/* Leaves the compressors the memory that the clusters of that many documents do not take. */
-void config_limit_output(const Config *config, uint64_t documents);
+/* Leaves the compressors the memory that the rest of the write step does not hold. */
+void config_limit_output(const Config *config, uint64_t held);
 
 static inline bool config_is_containment(const Config *config) {
     return config->job->settings.measure == MEASURE_CONTAINMENT;

@@ -100,3 +100,9 @@ uint64_t budget_megabytes_for_items(unsigned threads, uint64_t bytes) {
 uint64_t budget_edges(const Budget *budget) {
     return share(budget, SIXTEENTHS_EDGES);
 }
+
+uint64_t budget_for_trim(const Budget *budget, TrimShare part) {
+    _Static_assert(TRIM_REPEATS + TRIM_SIGHTINGS + TRIM_TABLES == SIXTEENTHS_STAGE,
+                   "all is shared");
+    return share(budget, part);
+}

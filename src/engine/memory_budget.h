@@ -40,4 +40,9 @@ uint64_t budget_megabytes_for_items(unsigned threads, uint64_t bytes);
 /* Returns what a store of edges may keep in memory, or a search of the leaks that it holds back. */
 uint64_t budget_edges(const Budget *budget);
 
+/* Trim has no graph either. These are its shares, in sixteenths. The repeats last throughout; the
+ * next two end before the second pass, which has the cuts, and compressors in the rest. */
+typedef enum { TRIM_REPEATS = 2, TRIM_SIGHTINGS = 5, TRIM_TABLES = 4, TRIM_CUTS = 3 } TrimShare;
+uint64_t budget_for_trim(const Budget *budget, TrimShare part);
+
 #endif

@@ -15,7 +15,8 @@ typedef struct {
     InputReader *reader; /* NULL until its first read */
     size_t first, count;
     uint64_t batches, commits;
-    unsigned holders; /* threads that have a batch of it */
+    uint64_t numbered, documents; /* the batches whose documents are counted, and that count */
+    unsigned holders;             /* threads that have a batch of it */
     bool is_open, is_busy;
 } Lane;
 
@@ -149,6 +150,22 @@ static bool read_batch(PipelineRun *reading, Lane *lane, const ParsedBatch *batc
     return ok && !ended;
 }
 
+/* Counts the batch's documents after those before it. False if the run has failed before it. */
+static bool number_documents(PipelineRun *reading, Lane *lane, ParsedBatch *batch) {
+    work_queue_lock(reading->queue);
+    bool is_wanted = true;
+    while ((is_wanted = !is_past_failure(reading, batch->run, batch->number)) &&
+           lane->numbered != batch->number)
+        work_queue_wait(reading->queue, (WorkEvent){&lane->numbered, batch->number}, WAIT_IN_LINE);
+    if (is_wanted) {
+        batch->documents_before = lane->documents;
+        lane->documents += batch->parsed.count;
+        (void)work_queue_wake(reading->queue, (WorkEvent){&lane->numbered, ++lane->numbered});
+    }
+    work_queue_unlock(reading->queue);
+    return is_wanted;
+}
+
 /* Returns the event that lets a batch of that number commit. */
 static WorkEvent turn_of(const PipelineRun *reading, const Lane *lane, uint64_t number) {
     return commits_in_order(reading->pipeline) ? (WorkEvent){lane, number}
@@ -221,7 +238,10 @@ static bool work(void *context, size_t index, unsigned thread, Failure *failure)
          release_lane(reading, lane)) {
         if (!read_batch(reading, lane, &batch, input, failure))
             continue;
-        if (input_parse(input, &batch.parsed, failure) &&
+        bool is_parsed = input_parse(input, &batch.parsed, failure);
+        if (is_parsed && pipeline->numbers_documents && !number_documents(reading, lane, &batch))
+            continue;
+        if (is_parsed &&
             (!pipeline->process || pipeline->process(pipeline->context, &batch, failure)))
             commit_batch(reading, lane, &batch, failure);
         else

@@ -19,7 +19,7 @@
 #define SMALL_INPUT_BYTES (64 * KIB)
 
 typedef struct {
-    const InputBatch *input;
+    InputBatch *input;
     InputParsed parsed;
     uint64_t run,
         number; /* its run's first entry, and its place in the run: they give input order */
@@ -27,7 +27,8 @@ typedef struct {
     unsigned lane; /* below pipeline_lanes; no other run has it until this one is committed */
     double
         fraction; /* of the entries that were read before it, or NaN if they are too few to tell */
-    uint64_t earliest_run; /* in a commit: every run before this one is wholly committed */
+    uint64_t earliest_run;     /* in a commit: every run before this one is wholly committed */
+    uint64_t documents_before; /* in its run, under numbers_documents */
 } ParsedBatch;
 
 typedef bool BatchTask(void *context, const ParsedBatch *batch, Failure *failure);
@@ -43,7 +44,8 @@ typedef struct {
     void *context;
 
     /* These may be zero. */
-    bool commits_by_lane; /* each lane commits in its own order, and lanes do so side by side */
+    bool commits_by_lane;   /* each lane commits in its own order, and lanes do so side by side */
+    bool numbers_documents; /* a batch is processed only once those before it are parsed */
     unsigned max_lanes;
     unsigned files_per_lane; /* that the tasks keep open */
     WorkQueue *queue;        /* where the tasks leave work, which threads do between batches */

@@ -1,5 +1,6 @@
 #include "input/batch.h"
 
+#include "input/edit_check.h"
 #include "input/field_tally.h"
 #include "input/format/json.h"
 #include "input/stream/raw.h"
@@ -219,10 +220,11 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
                         .has_fixed_encoding = info->has_bom || info->format->is_utf8};
     if (record->damage)
         return fail(failure, FAILURE_INPUT, "%s", record->damage);
-    /* All that a second pass needs is which records are documents. */
-    if (is_second_pass(batch->options) && !batch->options->skip_damaged)
+    /* Unless it cuts text, all that a second pass needs is which records are documents. */
+    const bool cuts_text = batch->options->edit == EDIT_TEXT;
+    if (is_second_pass(batch->options) && !batch->options->skip_damaged && !cuts_text)
         return true;
-    Slice bytes = record_bytes(batch, record);
+    Slice bytes = batch->parser.text_source = record_bytes(batch, record);
     if (!parser_decode(&batch->parser, info->encoding, &bytes, failure))
         return false;
     if (!info->format->parse)
@@ -231,6 +233,8 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
         return false;
     if (!document->text.data)
         document->text = slice_of("");
+    if (batch->options->edit && !edit_check_record(&batch->parser, document->text, failure))
+        return false;
     if (info->format->is_whole) {
         document->id = piece_name(batch, piece);
         if (info->depth)
@@ -257,9 +261,8 @@ static Failure at_record(const InputBatch *batch, const Piece *piece, const Reco
     return placed;
 }
 
-/* Puts the record's place before the cause of a failure, and for damage says how to go on. */
-static bool locate(const InputBatch *batch, const Piece *piece, const RecordSpan *record,
-                   Failure *failure) {
+bool record_blame(const InputBatch *batch, const Piece *piece, const RecordSpan *record,
+                  Failure *failure) {
     FailureKind kind = failure->kind;
     if (kind == FAILURE_INPUT || kind == FAILURE_USAGE)
         *failure = at_record(batch, piece, record, failure->message);
@@ -268,18 +271,28 @@ static bool locate(const InputBatch *batch, const Piece *piece, const RecordSpan
     return false;
 }
 
+bool piece_begin(InputBatch *batch, const Piece *piece, Failure *failure) {
+    const FileInfo *info = &piece->info;
+    batch->parser.file = info;
+    if (!piece->record_count)
+        return true;
+    return (!batch->options->edit ||
+            edit_check_file(batch->options, info, entry_title(piece_entry(batch, piece)),
+                            piece_name(batch, piece).data, failure)) &&
+           (!info->format->begin ||
+            info->format->begin(&batch->parser, piece_header(batch, piece), failure));
+}
+
 static bool parse_piece(InputBatch *batch, const Piece *piece, Failure *failure) {
     Parser *parser = &batch->parser;
     const InputOptions *options = batch->options;
     const FileInfo *info = &piece->info;
-    Slice header = {slice_end(piece_name(batch, piece)) + 1, piece->header_size};
-    parser->file = info;
     /* The first record to lack a field is in the earliest piece that has one. */
     if (!parser->fields.missed && piece->record_count) {
         parser->fields.entry = info->entry;
         parser->fields.line = batch->records[piece->first_record].line;
     }
-    if (piece->record_count && info->format->begin && !info->format->begin(parser, header, failure))
+    if (!piece_begin(batch, piece, failure))
         return false;
     size_t before = parser->count;
     for (size_t i = 0; i < piece->record_count; i++) {
@@ -298,7 +311,7 @@ static bool parse_piece(InputBatch *batch, const Piece *piece, Failure *failure)
             record->kind = RECORD_DAMAGED;
             batch->counts.damaged++;
         } else {
-            return locate(batch, piece, record, failure);
+            return record_blame(batch, piece, record, failure);
         }
     }
     if (info->is_lines_by_default)

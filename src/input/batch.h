@@ -77,6 +77,10 @@ static inline Slice piece_name(const InputBatch *batch, const Piece *piece) {
     return (Slice){batch->labels.data + piece->label, piece->name_size};
 }
 
+static inline Slice piece_header(const InputBatch *batch, const Piece *piece) {
+    return (Slice){batch->labels.data + piece->label + piece->name_size + 1, piece->header_size};
+}
+
 static inline InputEntry *piece_entry(const InputBatch *batch, const Piece *piece) {
     return &batch->list->entries[piece->info.entry];
 }
@@ -108,6 +112,14 @@ static inline bool batch_add_record(InputBatch *batch, const RecordSpan *record,
     batch->pieces[batch->piece_count - 1].record_count++;
     return true;
 }
+
+/* Readies the batch's parser for the records of a piece. */
+bool piece_begin(InputBatch *batch, const Piece *piece, Failure *failure);
+
+/* Puts the record's place before the cause of a failure, and for damage says how to go on. Returns
+ * false. */
+bool record_blame(const InputBatch *batch, const Piece *piece, const RecordSpan *record,
+                  Failure *failure);
 
 /* Fails with the message for a record past record_limit. `line` is 0 for a whole file. */
 bool record_refuse(const InputOptions *options, const char *title, uint64_t line, Failure *failure);

@@ -25,6 +25,8 @@ InputOptions input_options_for(const InputOptions *inputs, InputRole role) {
     if (role == ROLE_INPUT)
         return options;
     options.will_rewrite = options.is_writing = role == ROLE_SECOND_PASS;
+    if (role != ROLE_SECOND_PASS)
+        options.edit = EDIT_NOTHING;
     /* --include and --exclude choose among the inputs. Were they to hide references, a test set
      * could stay in a training set unnoticed. */
     if (role == ROLE_REFERENCE || role == ROLE_IGNORED) {

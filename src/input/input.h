@@ -42,6 +42,9 @@ typedef enum {
     ROLE_SECOND_PASS, /* the inputs, read again to be written */
 } InputRole;
 
+/* What the second pass will change in the records, which the first checks that it can. */
+typedef enum { EDIT_NOTHING, EDIT_FIELDS, EDIT_TEXT } InputEdit;
+
 /* How references are read. Fields that are not named are those of the inputs. */
 typedef struct {
     InputFormat format;
@@ -52,6 +55,7 @@ typedef struct {
 /* How to read. Everything is borrowed, and NULL or empty where the user said nothing. */
 typedef struct {
     InputRole role; /* from input_options_for */
+    InputEdit edit;
     ReferenceOptions against;
     InputFormat format;
     Strings text_fields, group_fields, include, exclude;

@@ -237,6 +237,9 @@ static const char *find_conflict(const Settings *settings) {
                    : NULL;
     if (settings->exhaustive)
         return "--stream stores no documents for --exhaustive to search; leave out one of them";
+    if (settings->annotate)
+        return "--stream cannot know a cluster's size when it writes the first member; leave out "
+               "--annotate or --stream";
     if (settings->ignore_common)
         return "--ignore-common must read everything before it can judge anything; leave out that "
                "or --stream";
@@ -382,6 +385,10 @@ bool settings_prepare(Settings *settings, const char *command, Failure *failure)
     settle_defaults(settings, command);
     if (settings->finds_leaks && !check_leaks(settings, failure))
         return false;
+    if (strcmp(command, "trim") == 0 && settings->text_fields.count > 1)
+        return fail(failure, FAILURE_USAGE,
+                    "trim cuts from one field, and cannot from a text that is joined from "
+                    "several; give --text-field once, and trim each field in a run of its own");
     const char *conflict = find_conflict(settings);
     if (conflict)
         return fail(failure, FAILURE_USAGE, "%s", conflict);

@@ -38,6 +38,8 @@ typedef struct {
     char *against_id_field;
     unsigned against_format; /* InputFormat; only if it is given */
     bool only_against;
+    bool annotate; /* filter and stage write */
+    uint64_t passage_words, common_lines;
     bool leaks;       /* filter */
     bool finds_leaks; /* that, or the leaks command; settings_prepare sets it */
 

@@ -6,19 +6,27 @@
 #include <stdio.h>
 
 /* Commands that read documents and make signatures of them. */
-#define SKETCHING "find pairs filter report compare explain signatures index-add query stage-plan"
+#define SKETCHING                                                                                  \
+    "find pairs filter annotate report compare explain signatures index-add query stage-plan"
 /* The leaks command reads documents and makes shingles of them, but no signatures. */
 #define READING SKETCHING " leaks"
+/* Trim reads documents, and always takes their words. */
+#define OPENING READING " trim"
 #define BANDING SKETCHING " tune"
-#define GROUPING "find pairs filter report explain signatures index-add query stage-plan"
-#define RANKING "find filter report explain stage-plan"
-#define REFERRING "find pairs filter leaks explain"
+#define GROUPING "find pairs filter annotate report explain signatures index-add query stage-plan"
+#define RANKING "find filter annotate report explain stage-plan"
+#define REFERRING "find pairs filter annotate leaks explain"
 #define WRITING                                                                                    \
-    "find pairs filter leaks report tune compare explain index-info index-check query "            \
-    "stage-cluster stage-write"
+    "find pairs filter annotate trim leaks report tune compare explain index-info index-check "    \
+    "query "                                                                                       \
+    "stage-cluster stage-write stage-annotate"
 #define EVERY                                                                                      \
-    BANDING " leaks index-remove index-info index-check stage-sketch stage-match stage-cluster "   \
+    BANDING " leaks trim stage-annotate index-remove index-info index-check stage-sketch "         \
+            "stage-match stage-cluster "                                                           \
             "stage-write"
+
+/* Longer passages would let two words in a Thue-Morse pattern defeat any polynomial hash. */
+enum { MAX_PASSAGE_WORDS = 1000 };
 
 #define INPUT_FORMATS "auto text lines jsonl csv tsv tar zip html wet"
 
@@ -26,6 +34,7 @@
 #define KEEPING "What is kept"
 #define INPUT "Input"
 #define OUTPUT "Output"
+#define TRIMMING "Trimming"
 #define STREAMING "Streaming"
 #define TUNING "Tuning"
 #define RESOURCES "Resources"
@@ -42,7 +51,7 @@ static const Option OPTIONS[] = {
       "least coverage of an item, and 0.8 by default.",
       0},
      FIELD(RATIO, threshold)},
-    {{"measure", 0, "NAME", "jaccard containment", "jaccard", "find pairs filter explain",
+    {{"measure", 0, "NAME", "jaccard containment", "jaccard", "find pairs filter annotate explain",
       SIMILARITY,
       "What the threshold applies to. Under containment, a document is a duplicate if a larger one "
       "or a reference has that share of its shingles, and the container stays. The default of "
@@ -69,7 +78,7 @@ static const Option OPTIONS[] = {
      FIELD(STRING, ignore_patterns),
      .is_stored = true},
     {{"ignore-common", 0, "N", NULL, NULL,
-      "find pairs filter report explain index-add query stage-plan", SIMILARITY,
+      "find pairs filter annotate report explain index-add query stage-plan", SIMILARITY,
       "Shingles that are in more than N documents count for nothing, so that a shared template "
       "makes no duplicate. 50 suits most corpora.",
       0},
@@ -86,7 +95,7 @@ static const Option OPTIONS[] = {
       1},
      FIELD(STRING, group_by),
      .is_stored = true},
-    {{"exact", 0, NULL, NULL, NULL, "find pairs filter explain index-add query stage-plan",
+    {{"exact", 0, NULL, NULL, NULL, "find pairs filter annotate explain index-add query stage-plan",
       SIMILARITY,
       "Match only texts that are the same bytes. With --text-field url it finds repeated keys.", 0},
      FIELD(SWITCH, exact),
@@ -98,11 +107,11 @@ static const Option OPTIONS[] = {
       "MinHash values in a band. More of them give fewer candidates.", 0},
      COUNT(rows, 1, MAX_HASHES)},
     {{"verify", 0, "MODE", "exact estimate none", "exact",
-      "find pairs filter explain signatures index-add query stage-plan", SIMILARITY,
+      "find pairs filter annotate explain signatures index-add query stage-plan", SIMILARITY,
       "How a pair that shares a band is checked. Only exact never reports a false duplicate.", 0},
      FIELD(CHOICE, verify)},
-    {{"exhaustive", 0, NULL, NULL, NULL, "find pairs filter report explain stage-plan", SIMILARITY,
-      "Miss no pair: use an exact join in place of bands.", 0},
+    {{"exhaustive", 0, NULL, NULL, NULL, "find pairs filter annotate report explain stage-plan",
+      SIMILARITY, "Miss no pair: use an exact join in place of bands.", 0},
      FIELD(SWITCH, exhaustive)},
     {{"hash", 0, "FAMILY", "multiply-shift mod-prime", "multiply-shift", SKETCHING, SIMILARITY,
       "The universal family that MinHash draws its functions from.", 0},
@@ -132,16 +141,16 @@ static const Option OPTIONS[] = {
       0},
      FIELD(SWITCH, leaks)},
 
-    {{"input-format", 0, "FORMAT", INPUT_FORMATS, "auto", READING, INPUT,
+    {{"input-format", 0, "FORMAT", INPUT_FORMATS, "auto", OPENING, INPUT,
       "How inputs are read. auto goes by extension, and for a pipe by content.", 0},
      FIELD(CHOICE, input_format)},
-    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content, else a chat", READING,
+    {{"text-field", 0, "FIELD", NULL, "text, content, body or raw_content, else a chat", OPENING,
       INPUT,
       "The field or column that holds the text. Dots reach into nested objects, and a path may "
       "select, as in messages[role=user].content.",
       1},
      FIELD(STRING, text_fields)},
-    {{"id-field", 0, "FIELD", NULL, "id", READING, INPUT,
+    {{"id-field", 0, "FIELD", NULL, "id", OPENING, INPUT,
       "The field or column that names a record.", 0},
      FIELD(STRING, id_field)},
     {{"against-format", 0, "FORMAT", INPUT_FORMATS, "as --input-format", REFERRING, INPUT,
@@ -153,29 +162,29 @@ static const Option OPTIONS[] = {
     {{"against-id-field", 0, "FIELD", NULL, "as --id-field", REFERRING, INPUT,
       "The field or column that names a reference.", 0},
      FIELD(STRING, against_id_field)},
-    {{"records", 0, "PATH", NULL, "the one array of records, in a JSON file that is named", READING,
+    {{"records", 0, "PATH", NULL, "the one array of records, in a JSON file that is named", OPENING,
       INPUT, "The array within a JSON file that holds the records, as data or response.docs.", 0},
      FIELD(STRING, records)},
-    {{"no-header", 0, NULL, NULL, NULL, READING, INPUT,
+    {{"no-header", 0, NULL, NULL, NULL, OPENING, INPUT,
       "CSV and TSV inputs have no header. Columns go by number from 1, and by default the text is "
       "the whole row.",
       0},
      FIELD(SWITCH, no_header)},
-    {{"follow-links", 0, NULL, NULL, NULL, READING, INPUT,
+    {{"follow-links", 0, NULL, NULL, NULL, OPENING, INPUT,
       "In folders, follow symbolic links. A file with several names is read once.", 0},
      FIELD(SWITCH, follow_links)},
-    {{"include", 0, "GLOB", NULL, NULL, READING, INPUT,
+    {{"include", 0, "GLOB", NULL, NULL, OPENING, INPUT,
       "In folders, read only the files that match.", 1},
      FIELD(STRING, include)},
-    {{"exclude", 0, "GLOB", NULL, NULL, READING, INPUT, "In folders, pass over what matches.", 1},
+    {{"exclude", 0, "GLOB", NULL, NULL, OPENING, INPUT, "In folders, pass over what matches.", 1},
      FIELD(STRING, exclude)},
-    {{"encoding", 0, "NAME", NULL, "UTF-8, or UTF-16 or UTF-32 by its look", READING, INPUT,
+    {{"encoding", 0, "NAME", NULL, "UTF-8, or UTF-16 or UTF-32 by its look", OPENING, INPUT,
       "The character encoding of the inputs, as iconv names it.", 0},
      FIELD(STRING, encoding)},
-    {{"delimiter", 0, "CHAR", NULL, "told from the header", READING, INPUT,
+    {{"delimiter", 0, "CHAR", NULL, "told from the header", OPENING, INPUT,
       "What separates the columns of a CSV input: one character, or tab.", 0},
      FIELD(DELIMITER, delimiter)},
-    {{"on-error", 0, "ACTION", "stop skip", "stop", READING, INPUT,
+    {{"on-error", 0, "ACTION", "stop skip", "stop", OPENING, INPUT,
       "What a damaged record does: stop the run, or get skipped and counted.", 0},
      FIELD(CHOICE, on_error)},
 
@@ -191,13 +200,19 @@ static const Option OPTIONS[] = {
       WRITING, OUTPUT,
       "Lists take text, jsonl, csv or tsv; the other commands text or json, and report and leaks "
       "html too. "
-      "In filter it is the format of --removed.",
+      "In filter, annotate and trim it is the format of --removed.",
       0},
      FIELD(CHOICE, format)},
-    {{"removed", 0, "FILE", NULL, NULL, "filter stage-cluster stage-write", OUTPUT,
-      "Log each removal with its kept document and score, by default as JSON Lines.", 0},
+    {{"removed", 0, "FILE", NULL, NULL,
+      "filter annotate trim stage-cluster stage-write stage-annotate", OUTPUT,
+      "Log each removal with its kept document and score, or each cut of trim, by default as JSON "
+      "Lines.",
+      0},
      FIELD(STRING, removed)},
-    {{"show", 0, NULL, NULL, NULL, "find pairs filter query stage-plan", OUTPUT,
+    {{"annotate", 0, NULL, NULL, NULL, "filter stage-write", OUTPUT,
+      "Add dedup_cluster, dedup_size and dedup_keep to each kept record, as annotate does.", 0},
+     FIELD(SWITCH, annotate)},
+    {{"show", 0, NULL, NULL, NULL, "find pairs filter annotate query stage-plan", OUTPUT,
       "In text output, add the start of each document. It is the default on a terminal.", 0},
      FIELD(SWITCH, show)},
     {{"top", 0, "K", NULL, "all", "query", OUTPUT, "Show only the K best matches of each query.",
@@ -206,6 +221,15 @@ static const Option OPTIONS[] = {
     {{"stats", 0, "FILE", NULL, NULL, EVERY, OUTPUT, "Write the run's figures as one JSON object.",
       0},
      FIELD(STRING, stats)},
+
+    {{"passage-words", 0, "N", NULL, "50", "trim", TRIMMING,
+      "A word is repeated if it lies in a run of this many that an earlier document has too.", 0},
+     COUNT(passage_words, 1, MAX_PASSAGE_WORDS)},
+    {{"common-lines", 0, "N", NULL, NULL, "trim", TRIMMING,
+      "Also cut a line that is in more than N documents, from all but the first. One of under "
+      "three words goes only beside another that goes.",
+      0},
+     COUNT(common_lines, 1, UINT64_MAX - 1)},
 
     {{"stream", 0, NULL, NULL, NULL, "filter", STREAMING,
       "Filter in one pass and fixed memory. Pairs cannot be checked, so some documents that are "
@@ -282,7 +306,7 @@ bool option_applies(const Option *option, const char *command) {
 }
 
 bool command_writes_records(const char *command) {
-    return command_is_among(command, "filter stage-write");
+    return command_is_among(command, "filter annotate trim stage-write stage-annotate");
 }
 
 const char *command_formats(const char *command) {

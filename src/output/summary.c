@@ -84,7 +84,26 @@ static void write_duplicates(const Stats *stats, Sink *sink) {
     sink_puts(sink, "\n");
 }
 
+static void write_cuts(const Stats *stats, Sink *sink) {
+    write_counted(sink, count_of(stats, "changed"), "document");
+    sink_puts(sink, " changed and ");
+    write_count(sink, count_of(stats, "dropped"));
+    sink_puts(sink, " dropped: ");
+    write_bytes(sink, count_of(stats, "cut_bytes"));
+    sink_puts(sink, " in ");
+    write_counted(sink, count_of(stats, "cuts"), "cut");
+    sink_puts(sink, "\nruns of ");
+    write_counted(sink, count_of(stats, "passage_words"), "word");
+    if (count_of(stats, "common_lines")) {
+        sink_puts(sink, " and lines in over ");
+        write_counted(sink, count_of(stats, "common_lines"), "document");
+    }
+    sink_puts(sink, ", exact search: no repeat is missed\n");
+}
+
 static void write_findings(const Stats *stats, Sink *sink) {
+    if (stats_find(stats, "cuts"))
+        write_cuts(stats, sink);
     bool has_duplicates = stats_find(stats, "duplicates") != NULL;
     if (stats_find(stats, "pairs")) {
         write_counted(sink, count_of(stats, "pairs"), "pair");

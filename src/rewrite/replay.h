@@ -5,10 +5,10 @@
 
 #include "rewrite/router.h"
 
-/* Writes the job's entries, less the documents that `removes` names, and fails if one does not
+/* Writes the job's entries, as the rules have them, and fails if one does not
  * match its trace. A router with a sink takes all the batches, in order. One with a mirror is only
- * the model for those of up to `max_lanes` lanes. */
+ * the model for those of up to `max_lanes` lanes. With no router the rules alone see them. */
 bool replay_entries(const RewriteJob *job, Router *router, unsigned max_lanes,
-                    RewriteRemoves *removes, void *context, Failure *failure);
+                    const RewriteRules *rules, Failure *failure);
 
 #endif

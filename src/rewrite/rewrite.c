@@ -127,13 +127,13 @@ static bool check_sink(Rewriter *rewriter, Failure *failure) {
     return true;
 }
 
-bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context, Failure *failure) {
-    if (!rewriter_is_wanted(rewriter))
-        return true;
+bool rewriter_replay(Rewriter *rewriter, const RewriteRules *rules, Failure *failure) {
     const RewriteJob *job = &rewriter->job;
+    if (!rewriter_is_wanted(rewriter))
+        return !rules->trims || replay_entries(job, NULL, 0, rules, failure);
     unsigned lanes = rewriter->mirror ? input_codecs_streams(job) : 1;
     return (rewriter->mirror || check_sink(rewriter, failure)) &&
-           replay_entries(job, &rewriter->router, lanes, removes, context, failure);
+           replay_entries(job, &rewriter->router, lanes, rules, failure);
 }
 
 bool rewriter_finish(Rewriter *rewriter, Failure *failure) {

@@ -24,7 +24,7 @@ bool rewriter_is_wanted(const Rewriter *rewriter);
 bool rewriter_compresses(const Rewriter *rewriter);
 
 /* Reads the entries again, and fails if one does not match its trace. */
-bool rewriter_replay(Rewriter *rewriter, RewriteRemoves *removes, void *context, Failure *failure);
+bool rewriter_replay(Rewriter *rewriter, const RewriteRules *rules, Failure *failure);
 
 /* Writes a parsed batch, less the documents that `removed` flags. What is kept reaches
  * a pipe or the output callback before this returns. */

@@ -22,7 +22,23 @@ typedef struct {
     void (*progress)(void *context, uint64_t documents, uint64_t bytes, double fraction);
 } RewriteJob;
 
-/* Says whether a document goes, by its position from the first entry. Threads call it at once. */
-typedef bool RewriteRemoves(void *context, uint64_t position);
+typedef struct {
+    /* The position of its cluster's kept document; for a reference, -1 minus its position. */
+    int64_t cluster;
+    uint64_t size;
+    bool is_kept;
+} Annotation;
+
+/* What becomes of each document, by its position from the first entry. Any of the three may be
+ * NULL, and threads call them at once. */
+typedef struct {
+    bool (*removes)(void *context, uint64_t position);
+    Annotation (*annotates)(void *context, uint64_t position);
+    /* Sets `cuts` to the start and end of each part of the text that goes, and `goes` if the whole
+     * document does. It sees documents in memory too, and even if nothing is written. */
+    bool (*trims)(void *context, unsigned thread, uint64_t position, const InputDocument *document,
+                  Numbers *cuts, bool *goes, Failure *failure);
+    void *context;
+} RewriteRules;
 
 #endif

@@ -161,23 +161,29 @@ static size_t hash_tokens(const char *folded, size_t size, uint64_t *hashes) {
     return count;
 }
 
-static void combine(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
-    if (ngram != USUAL_NGRAM) {
-        combine_rolling(hashes, count, ngram, shingles);
-        return;
-    }
+__attribute__((always_inline)) static inline void
+combine_lanes(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
     for (size_t i = 0; i < count; i += LANES) {
-        SplitProduct sum = {load(hashes + i + USUAL_NGRAM - 1), _mm256_setzero_si256()};
+        SplitProduct sum = {load(hashes + i + ngram - 1), _mm256_setzero_si256()};
         uint64_t power = SHINGLE_RADIX;
 #pragma GCC unroll 4
-        for (size_t j = 2; j <= USUAL_NGRAM; j++, power *= SHINGLE_RADIX) {
-            SplitProduct term = multiply(load(hashes + i + USUAL_NGRAM - j), power);
+        for (size_t j = 2; j <= ngram; j++, power *= SHINGLE_RADIX) {
+            SplitProduct term = multiply(load(hashes + i + ngram - j), power);
             sum = (SplitProduct){_mm256_add_epi64(sum.low, term.low),
                                  _mm256_add_epi32(sum.cross, term.cross)};
         }
         store(shingles + i,
               fold_halves(value_of(multiply(fold_halves(value_of(sum)), HASH_GOLDEN))));
     }
+}
+
+static void combine(const uint64_t *hashes, size_t count, size_t ngram, uint64_t *shingles) {
+    if (ngram == USUAL_NGRAM)
+        combine_lanes(hashes, count, USUAL_NGRAM, shingles);
+    else if (ngram < USUAL_NGRAM)
+        combine_lanes(hashes, count, ngram, shingles);
+    else
+        combine_rolling(hashes, count, ngram, shingles);
 }
 
 const TextKernel TEXT_AVX2 = {fold_ascii, classify, hash_tokens, combine};

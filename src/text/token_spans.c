@@ -1,12 +1,12 @@
 /* The text is folded a stride at a time, only to count its tokens. A stride that holds a wanted one
- * is folded again in the smallest parts that normalisation allows. */
+ * is folded again in shorter ones, down to the smallest parts that normalisation allows. */
 #include "text/token_spans.h"
 
 #include "base/utf8.h"
 #include "text/symbols.h"
 #include "text/tokeniser.h"
 
-enum { STRIDE = 128 };
+enum { STRIDE = 512, STRIDE_DIVISOR = 8 };
 
 struct TokenLocator {
     TokenMode mode;
@@ -115,13 +115,14 @@ static bool place_by_parts(TokenLocator *locator, Slice stride, Failure *failure
     return true;
 }
 
-static bool place_words(TokenLocator *locator, Slice text, Failure *failure) {
+// NOLINTNEXTLINE(misc-no-recursion): the stride shrinks
+static bool place_words(TokenLocator *locator, Slice text, size_t size, Failure *failure) {
     Tokeniser *tokeniser = &locator->tokeniser;
     const Buffer *folded = &tokeniser->folded;
     for (Slice stride; text.size > 0 && next_wanted(locator) != INT64_MAX;) {
         unsigned state = tokeniser->state;
-        if (!tokeniser_take(tokeniser, &text, utf8_next_start(text.data, text.size, STRIDE),
-                            &stride, failure) ||
+        if (!tokeniser_take(tokeniser, &text, utf8_next_start(text.data, text.size, size), &stride,
+                            failure) ||
             !fold_anew(tokeniser, stride, failure))
             return false;
         if (folded->size == 0)
@@ -133,7 +134,8 @@ static bool place_words(TokenLocator *locator, Slice text, Failure *failure) {
             continue;
         }
         tokeniser->state = state;
-        if (!place_by_parts(locator, stride, failure))
+        if (!(size > STRIDE_DIVISOR ? place_words(locator, stride, size / STRIDE_DIVISOR, failure)
+                                    : place_by_parts(locator, stride, failure)))
             return false;
     }
     return true;
@@ -145,7 +147,7 @@ static bool place_symbols(TokenLocator *locator, Slice *text, Failure *failure) 
     SymbolFinder finder = symbols_in(locator->signs, *text);
     for (Symbol symbol; next_wanted(locator) != INT64_MAX && symbol_next(&finder, &symbol);) {
         Slice between = {text->data, (size_t)(symbol.span.data - text->data)};
-        if (!place_words(locator, between, failure))
+        if (!place_words(locator, between, STRIDE, failure))
             return false;
         tokeniser->folded.size = 0;
         if (!tokeniser_add_folded(tokeniser, (Slice){symbol.sign.text, symbol.sign.size}, failure))
@@ -169,5 +171,5 @@ bool token_locator_run(TokenLocator *locator, Slice text, const Numbers *tokens,
     for (size_t i = 0; i < tokens->count; i++)
         spans[i] = (TokenSpan){text.size, text.size};
     return (!locator->signs || text.size == 0 || place_symbols(locator, &text, failure)) &&
-           place_words(locator, text, failure);
+           place_words(locator, text, STRIDE, failure);
 }

@@ -11,10 +11,21 @@ import pytest
 from support import BINARY, CORPUS, ROOT, command, dedup, has_library, write_jsonl
 
 COMMANDS = [
-    *["find", "pairs", "filter", "leaks", "report", "tune", "compare", "explain"],
+    *[
+        "find",
+        "pairs",
+        "filter",
+        "annotate",
+        "trim",
+        "leaks",
+        "report",
+        "tune",
+        "compare",
+        "explain",
+    ],
     *[f"index {word}" for word in ["add", "remove", "info", "check"]],
     "query",
-    *[f"stage {word}" for word in ["plan", "sketch", "match", "cluster", "write"]],
+    *[f"stage {word}" for word in ["plan", "sketch", "match", "cluster", "write", "annotate"]],
 ]
 # With --ngram 1 they share 7 words of 10.
 SEVEN_TENTHS = "a b c d e f g h i\na b c d e f g j\n"

@@ -113,10 +113,18 @@ static bool match(Stage *stage, uint64_t part, Failure *failure) {
 
 /* ---- The commands ---- */
 
-static bool write_shard(Stage *stage, uint64_t shard, Failure *failure) {
+static bool rewrite_shard(Stage *stage, uint64_t shard, bool keeps_all, Failure *failure) {
     note_step(stage, "shard", shard, false);
     return check_number(stage, "shard", shard, stage->shards, failure) &&
-           stage_write(stage, shard, failure);
+           stage_write(stage, shard, keeps_all, failure);
+}
+
+static bool write_shard(Stage *stage, uint64_t shard, Failure *failure) {
+    return rewrite_shard(stage, shard, false, failure);
+}
+
+static bool annotate_shard(Stage *stage, uint64_t shard, Failure *failure) {
+    return rewrite_shard(stage, shard, true, failure);
 }
 
 dedup_status dedup_stage_sketch(dedup_job *job, const char *work, uint64_t shard) {
@@ -133,4 +141,8 @@ dedup_status dedup_stage_cluster(dedup_job *job, const char *work) {
 
 dedup_status dedup_stage_write(dedup_job *job, const char *work, uint64_t shard) {
     return job_run(job, "stage write", take_step, &(StepRequest){work, shard, write_shard});
+}
+
+dedup_status dedup_stage_annotate(dedup_job *job, const char *work, uint64_t shard) {
+    return job_run(job, "stage annotate", take_step, &(StepRequest){work, shard, annotate_shard});
 }

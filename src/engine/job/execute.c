@@ -50,7 +50,7 @@ static bool finish_stats(Job *job, Sink *stats, Failure *failure) {
 
 /* The command cannot be given a source with no name, which is in a caller's memory. */
 static void point_to_explain(Job *job) {
-    if (!command_is_among(job->command, "find filter") || job->settings.stream ||
+    if (!command_is_among(job->command, "find filter annotate") || job->settings.stream ||
         job->settings.leaks || !(dedup_job_stat(job, "duplicates") > 0))
         return;
     for (size_t i = 0; i < job->inputs.count; i++)

@@ -87,6 +87,7 @@ void few_documents_warn(Job *job) {
     if (documents == 0)
         warn_of_none(job);
     else if (documents == 1 && job->references.count == 0 &&
-             command_is_among(job->command, "find pairs filter report explain stage-cluster"))
+             command_is_among(job->command,
+                              "find pairs filter annotate trim report explain stage-cluster"))
         warn_of_one(job);
 }

@@ -113,12 +113,25 @@ void job_word(Job *job, const char *key, const char *word) {
     record(job, (Stat){key, STAT_WORD, .value = (double)NAN, .word = word});
 }
 
-void job_list(Job *job, const char *key, Buffer json) {
+bool job_list(Job *job, const char *key, ListWriter *write, const void *context, Failure *failure) {
+    Buffer json = {0};
+    Sink *sink = sink_open_buffer(&json, failure);
+    if (!sink)
+        return false;
+    write(&(JsonWriter){.sink = sink}, context);
+    sink_write(sink, "", 1);
+    bool ok = sink_publish(sink, failure);
+    sink_free(sink);
+    if (!ok) {
+        buffer_free(&json);
+        return false;
+    }
     pthread_mutex_lock(&job->stats_lock);
     buffer_free(&job->stat_list);
     job->stat_list = json;
     stats_set(&job->stats, (Stat){key, STAT_LIST, .value = (double)NAN, .word = json.data});
     pthread_mutex_unlock(&job->stats_lock);
+    return true;
 }
 
 void job_time(Job *job, const char *stage, double start) {

@@ -3,6 +3,7 @@
 #define DEDUP_ENGINE_JOB_NOTIFY_H
 
 #include "engine/job/job.h"
+#include "output/json.h"
 
 /* Gives a warning, unless this command has given the same one already. */
 void job_warn(Job *job, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -26,8 +27,9 @@ void job_count(Job *job, const char *key, uint64_t value);
 void job_measure(Job *job, const char *key, double value);
 void job_word(Job *job, const char *key, const char *word);
 
-/* Sets the one statistic that is a list. It takes the buffer, which holds terminated JSON. */
-void job_list(Job *job, const char *key, Buffer json);
+/* Sets the one statistic that is a list, to the JSON that `write` gives. */
+typedef void ListWriter(JsonWriter *json, const void *context);
+bool job_list(Job *job, const char *key, ListWriter *write, const void *context, Failure *failure);
 
 /* Adds to "candidates" and "exact_checks", if the command has reported them. */
 void job_count_checks(Job *job, uint64_t candidates, uint64_t exact_checks);

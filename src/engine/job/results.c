@@ -31,7 +31,7 @@ bool results_are_wanted(const Results *results) {
     return results->writer.sink || results->on_match;
 }
 
-static RowDocument row_document(const dedup_document *document) {
+RowDocument row_document(const dedup_document *document) {
     return (RowDocument){{document->id, document->id_size},
                          {document->file, document->file_size},
                          document->line,

@@ -29,6 +29,8 @@ bool results_open(Results *results, Job *job, ResultsKind kind, Failure *failure
 /* Returns false if nobody would see a match, so that none need be made. */
 bool results_are_wanted(const Results *results);
 
+RowDocument row_document(const dedup_document *document);
+
 /* Hands a match to the callback alone, for a command that formats its own rows. */
 bool results_call_back(const Results *results, const dedup_match *match, Failure *failure);
 

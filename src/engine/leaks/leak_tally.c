@@ -75,20 +75,9 @@ static void note_set(Job *job, const TestSet *set) {
              unsearched ? cell_of("; %s not searched for", cell_count(unsearched).text).text : "");
 }
 
-static bool record_sets(const LeakTally *tally, Job *job, Failure *failure) {
-    Buffer json = {0};
-    Sink *sink = sink_open_buffer(&json, failure);
-    if (!sink)
-        return false;
-    test_sets_write_json(&(JsonWriter){.sink = sink}, NULL, tally->sets, tally->set_count);
-    sink_write(sink, "", 1);
-    bool ok = sink_publish(sink, failure);
-    sink_free(sink);
-    if (ok)
-        job_list(job, "test_sets", json);
-    else
-        buffer_free(&json);
-    return ok;
+static void write_sets(JsonWriter *json, const void *context) {
+    const LeakTally *tally = context;
+    test_sets_write_json(json, NULL, tally->sets, tally->set_count);
 }
 
 bool leak_tally_record(const LeakTally *tally, Job *job, Failure *failure) {
@@ -101,5 +90,5 @@ bool leak_tally_record(const LeakTally *tally, Job *job, Failure *failure) {
     job_count(job, "leaked_items", leaked);
     job_count(job, "duplicates", tally->documents);
     job_count(job, "duplicate_bytes", tally->document_bytes);
-    return record_sets(tally, job, failure);
+    return job_list(job, "test_sets", write_sets, tally, failure);
 }

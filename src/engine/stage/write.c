@@ -8,8 +8,19 @@
 typedef struct {
     ShardOutcome shard;
     uint64_t *removed; /* a bit for each of the shard's documents */
+    /* If the records are annotated: the kept document of each that is removed, and by kept
+     * document how many are removed for it. */
+    bool annotates;
+    Table kept, removed_for;
     Lister lister;
 } Writing;
+
+static bool table_put(Table *table, uint64_t key, uint64_t value, Failure *failure) {
+    uint64_t *slot = table_claim(table, key, failure);
+    if (slot)
+        *slot = value;
+    return slot != NULL;
+}
 
 static bool mark_removal(void *context, const Edge *removal, Failure *failure) {
     Writing *writing = context;
@@ -18,7 +29,28 @@ static bool mark_removal(void *context, const Edge *removal, Failure *failure) {
                     "the outcome file lists a removal under the wrong shard");
     uint64_t position = removal->b - writing->shard.first;
     writing->removed[position / 64] |= (uint64_t)1 << position % 64;
-    return lister_add(&writing->lister, removal->a, removal->b, removal->score, failure);
+    return (!writing->annotates || (table_put(&writing->kept, removal->b, removal->a, failure) &&
+                                    table_put(&writing->removed_for, removal->a, 0, failure))) &&
+           lister_add(&writing->lister, removal->a, removal->b, removal->score, failure);
+}
+
+/* A cluster of this shard may have members in any other, so every removal is looked at. */
+static bool count_removal(void *context, const Edge *removal, Failure *failure) {
+    Writing *writing = context;
+    uint64_t count = table_get(&writing->removed_for, removal->a);
+    bool is_own = removal->a >= writing->shard.first && removal->a < writing->shard.end;
+    return (count == TABLE_ABSENT && !is_own) ||
+           table_put(&writing->removed_for, removal->a, count == TABLE_ABSENT ? 1 : count + 1,
+                     failure);
+}
+
+static Annotation annotation_of(void *context, uint64_t position) {
+    const Writing *writing = context;
+    const uint64_t number = writing->shard.first + position;
+    uint64_t kept = table_get(&writing->kept, number);
+    kept = kept == TABLE_ABSENT ? number : kept;
+    uint64_t removed = table_get(&writing->removed_for, kept);
+    return (Annotation){(int64_t)kept, removed == TABLE_ABSENT ? 1 : removed + 1, kept == number};
 }
 
 static bool is_removed(void *context, uint64_t position) {
@@ -77,31 +109,40 @@ static bool load_removals(Stage *stage, uint64_t shard, Writing *writing, Failur
     if (shards && check_unstamped(stage, shards, failure) &&
         load_for_writing(stage, shard, writing, &documents, failure))
         writing->removed = memory_zeroed((own->end - own->first) / 64 + 1, 8, failure);
-    bool ok = writing->removed && product_visit(&file, own->first_removal, own->end_removal,
-                                                documents, mark_removal, writing, failure);
+    bool ok = writing->removed &&
+              product_visit(&file, own->first_removal, own->end_removal, documents, mark_removal,
+                            writing, failure) &&
+              (!writing->annotates ||
+               product_visit(&file, 0, UINT64_MAX, documents, count_removal, writing, failure));
     work_close(&file);
     job_count(stage->job, "documents", own->end - own->first);
     job_count(stage->job, "duplicates", own->end_removal - own->first_removal);
     return ok;
 }
 
-bool stage_write(Stage *stage, uint64_t shard, Failure *failure) {
+bool stage_write(Stage *stage, uint64_t shard, bool keeps_all, Failure *failure) {
     Run *run = &stage->run;
     if (!stage_check_inputs(stage, shard, failure) || !output_owner_check(stage, shard, failure))
         return false;
     run->config.input.will_rewrite = true;
     size_t first = stage->firsts[shard];
     FilterOutput output = {0};
-    Writing writing = {.lister = {&run->config, &run->data.corpus, .results = &output.removals}};
+    Writing writing = {.annotates = keeps_all || stage->job->settings.annotate,
+                       .lister = {&run->config, &run->data.corpus, .results = &output.removals}};
+    const RewriteRules rules = {keeps_all ? NULL : is_removed,
+                                writing.annotates ? annotation_of : NULL, .context = &writing};
+    run->config.input.edit = writing.annotates ? EDIT_FIELDS : EDIT_NOTHING;
     bool ok = filter_output_open(&output, run, first, stage->firsts[shard + 1] - first, failure) &&
               load_removals(stage, shard, &writing, failure) &&
               lister_flush(&writing.lister, failure) &&
-              rewriter_replay(output.rewriter, is_removed, &writing, failure) &&
+              rewriter_replay(output.rewriter, &rules, failure) &&
               rewriter_finish(output.rewriter, failure) &&
               output_owner_check(stage, shard, failure) && /* another shard may have ended since */
               filter_output_publish(&output, failure) && output_owner_record(stage, shard, failure);
     lister_free(&writing.lister);
     free(writing.removed);
+    table_free(&writing.kept);
+    table_free(&writing.removed_for);
     filter_output_free(&output);
     return ok;
 }

@@ -204,15 +204,8 @@ bool check_field_values(const Config *config, const Corpus *corpus, const Counte
     return group_fields_check(config, counters->group_fields, failure);
 }
 
-void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters) {
-    static const char *const verify_words[] = {"exact", "estimate", "none"};
+void record_input_stats(const Config *config, const Dataset *data, const Counters *counters) {
     Job *job = config->job;
-    const Plan *plan = &config->plan;
-    job_count(job, "documents", data->corpus.count - data->corpus.references);
-    job_count(job, "references", data->corpus.references + counters->unread_references);
-    job_count(job, "blank", data->corpus.blank);
-    if (plan->min_words)
-        job_count(job, "min_words", plan->min_words);
     job_count(job, "skipped", counters->inputs.damaged + counters->inputs.binary);
     job_count(job, "damaged", counters->inputs.damaged);
     job_count(job, "binary", counters->inputs.binary);
@@ -228,6 +221,25 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
     job_count(job, "plain_files", counters->inputs.plain);
     job_count(job, "piped_lines", counters->inputs.by_lines);
     job_count(job, "bytes", counters->inputs.bytes);
+}
+
+void record_resource_stats(const Config *config, const Dataset *data) {
+    Job *job = config->job;
+    job_count(job, "threads", data->threads.count ? data->threads.count : config->threads.count);
+    job_word(job, "kernel", kernel_name(config->kernel));
+    job_count(job, "temp_bytes", corpus_temp_bytes(&data->corpus) + data->temp_bytes);
+}
+
+void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters) {
+    static const char *const verify_words[] = {"exact", "estimate", "none"};
+    Job *job = config->job;
+    const Plan *plan = &config->plan;
+    job_count(job, "documents", data->corpus.count - data->corpus.references);
+    job_count(job, "references", data->corpus.references + counters->unread_references);
+    job_count(job, "blank", data->corpus.blank);
+    if (plan->min_words)
+        job_count(job, "min_words", plan->min_words);
+    record_input_stats(config, data, counters);
     job_measure(job, "threshold", ratio_value(plan->threshold));
     job_word(job, "verify", plan->banding.bands ? verify_words[plan->verify] : "exhaustive");
     if (plan->is_exact) {
@@ -238,9 +250,7 @@ void record_reading_stats(const Config *config, const Dataset *data, const Count
         job_measure(job, "miss_chance",
                     banding_miss_chance(plan->banding, ratio_value(plan->threshold)));
     }
-    job_count(job, "threads", data->threads.count ? data->threads.count : config->threads.count);
-    job_word(job, "kernel", kernel_name(config->kernel));
-    job_count(job, "temp_bytes", corpus_temp_bytes(&data->corpus) + data->temp_bytes);
+    record_resource_stats(config, data);
     if (config_stored_options(config)->ignore_common)
         job_count(job, "common_shingles", plan->common.count);
 }

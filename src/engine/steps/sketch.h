@@ -19,4 +19,8 @@ bool check_field_values(const Config *config, const Corpus *corpus, const Counte
 /* Sets the job's statistics of the plan and of what was read, as the sketch steps do. */
 void record_reading_stats(const Config *config, const Dataset *data, const Counters *counters);
 
+/* Two parts of that, for a command that makes no sketches. */
+void record_input_stats(const Config *config, const Dataset *data, const Counters *counters);
+void record_resource_stats(const Config *config, const Dataset *data);
+
 #endif

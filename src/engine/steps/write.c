@@ -89,7 +89,7 @@ bool lister_flush(Lister *lister, Failure *failure) {
     if (count == 0)
         return true;
     if (!lister->threads) {
-        config_limit_output(config, lister->corpus->count);
+        config_limit_output(config, budget_graph(lister->corpus->count));
         lister->threads = memory_zeroed(config->threads.count, sizeof(ListerThread), failure);
     }
     return lister->threads &&

@@ -2,6 +2,7 @@
 
 #include "hash/mix.h"
 #include "input/format/csv_columns.h"
+#include "input/format/csv_edit.h"
 
 #define MAX_OPENING_BYTES MIB
 
@@ -335,7 +336,10 @@ const FileFormat CSV_FORMAT = {.noun = "a table",
                                .open = open_table,
                                .cut = csv_cut,
                                .begin = begin_table,
-                               .parse = csv_parse};
+                               .parse = csv_parse,
+                               .begin_edit = csv_begin_edit,
+                               .set_fields = csv_set_fields,
+                               .cut_text = csv_cut_text};
 /* This only tries the tab first. Once it is open, every table is CSV_FORMAT. */
 const FileFormat TSV_FORMAT = {.option = INPUT_TSV,
                                .loose_extension = "tsv",

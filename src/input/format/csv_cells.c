@@ -1,20 +1,5 @@
 #include "input/format/csv_cells.h"
 
-/* How a row protects the quotes and delimiters in its cells. Each row is tried in this order, and
- * takes the first that gives it the header's number of cells, or else the first of all. */
-typedef enum {
-    QUOTING_DOUBLED,      /* RFC 4180 */
-    QUOTING_ESCAPED,      /* \" and \\ within quotes, as Spark writes */
-    QUOTING_ESCAPED_BARE, /* a backslash before a delimiter outside them too, as Hive writes */
-} Quoting;
-
-typedef struct {
-    Slice text;       /* inside its quotes, if it has them */
-    const char *stop; /* its delimiter, its line end, or the end of the bytes */
-    bool has_escapes; /* doubled quotes, or backslashes */
-    const char *damage;
-} CsvCell;
-
 /* The bytes at hand and how they are divided. */
 typedef struct {
     const char *end;
@@ -212,10 +197,14 @@ static char *undouble_quotes(Slice text, char *to) {
 }
 
 /* A backslash before any other character is part of the text. */
+static bool starts_escape(const char *at, const char *end, char delimiter) {
+    return *at == '\\' && at + 1 < end &&
+           (at[1] == '"' || at[1] == '\\' || at[1] == delimiter || at[1] == '\n');
+}
+
 static char *remove_backslashes(Slice text, char delimiter, char *to) {
     for (const char *at = text.data, *end = slice_end(text); at < end; at++) {
-        at += *at == '\\' && at + 1 < end &&
-              (at[1] == '"' || at[1] == '\\' || at[1] == delimiter || at[1] == '\n');
+        at += starts_escape(at, end, delimiter);
         *to++ = *at;
     }
     return to;
@@ -237,7 +226,7 @@ static bool split_row(Parser *parser, const char *at, const Grid *grid, size_t m
                       Failure *failure) {
     Slices *cells = &parser->cells;
     cells->count = 0;
-    *row = (CsvRow){0};
+    *row = (CsvRow){.quoting = grid->quoting};
     for (CsvCell cell;; at = cell.stop + 1) {
         (void)read_cell(at, grid, &cell);
         count_cell(row, &cell, at, grid);
@@ -273,4 +262,28 @@ bool csv_split_record(Parser *parser, Slice record, CsvRow *row, Failure *failur
             scan_row(record.data, &grid, &other) && other.stop == grid.end && fits(&other, columns))
             return split_row(parser, record.data, &grid, columns, row, failure);
     return true;
+}
+
+bool csv_visit_cells(const Parser *parser, Slice record, Quoting quoting, CellVisitor *visit,
+                     void *context, Failure *failure) {
+    record = slice_without_newline(slice_past_bom(record));
+    Grid grid = grid_of(record, parser->columns.delimiter, NEWLINE_LF, true);
+    grid.quoting = quoting;
+    CellPlace place = {.start = record.data, .quoting = quoting, .delimiter = grid.delimiter};
+    for (;; place.column++, place.start = place.cell.stop + 1) {
+        (void)read_cell(place.start, &grid, &place.cell);
+        place.is_last = ends_row(&place.cell, &grid);
+        if (!visit(context, &place, failure))
+            return false;
+        if (place.is_last)
+            return true;
+    }
+}
+
+const char *csv_skip_text(const CellPlace *place, const char *at, size_t bytes) {
+    const char *end = slice_end(place->cell.text);
+    for (; place->cell.has_escapes && bytes > 0 && at < end; bytes--)
+        at += 1 + (place->quoting == QUOTING_DOUBLED ? *at == '"'
+                                                     : starts_escape(at, end, place->delimiter));
+    return at + least(bytes, (size_t)(end - at));
 }

@@ -124,6 +124,8 @@ bool csv_parse(Parser *parser, Slice record, InputDocument *document, Failure *f
     document->rank = optional_cell(cells, columns->rank);
     for (size_t i = 0; i < parser->options->group_fields.count; i++)
         group_add(&document->group, i, optional_cell(cells, columns->groups[i]));
+    if (columns->takes_all ? cells->count > 1 : columns->text_count > 1)
+        parser->text_source = (Slice){0};
     if (columns->takes_all)
         return join_all(parser, &document->text, failure);
     if (columns->text_count == 1) {

@@ -4,7 +4,7 @@
 #define DEDUP_INPUT_FORMAT_FORMAT_H
 
 #include "input/format/parser.h"
-#include "input/format/record_boundary.h"
+#include "input/format/record_edit.h"
 #include "input/stream/codec.h"
 #include "input/stream/stream.h"
 
@@ -55,6 +55,9 @@ typedef struct {
     const struct UnreadFormat *unread; /* what it is, if it is skipped for that */
 } OpenFile;
 
+/* Answers the edit with splices. The parser is as `begin` left it. */
+typedef bool RecordEditor(Parser *parser, RecordEdit *edit, Failure *failure);
+
 /* A format of records needs `cut`, and all else is optional. */
 struct FileFormat {
     const char *noun;            /* for messages: "JSON lines" */
@@ -85,6 +88,11 @@ struct FileFormat {
     /* Write back. Records are copied, with this between them if they do not end themselves. */
     const char *separator;
     bool has_gzip_members; /* other programs read it only with a gzip member for each record */
+
+    /* Change, for annotate and trim, which refuse a format that lacks what they need. `begin_edit`
+     * gets the cutter's header as its record, `set_fields` every sound record, and `cut_text` a
+     * document. */
+    RecordEditor *begin_edit, *set_fields, *cut_text;
 };
 
 extern const FileFormat NO_FORMAT, TEXT_FORMAT, HTML_FORMAT, LINES_FORMAT, JSON_LINES_FORMAT,

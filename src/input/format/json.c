@@ -135,6 +135,7 @@ static bool read_string_item(Parser *parser, Slice item, InputDocument *document
         return refuse_syntax(&cursor, item, failure);
     arena_take(&parser->arena, (size_t)(cursor.out - out));
     document->text = member.text;
+    parser->text_source = member.source;
     return true;
 }
 
@@ -178,9 +179,13 @@ bool json_parse(Parser *parser, Slice record, InputDocument *document, Failure *
     parser->is_object = false;
     if (!slice_starts(record, "{"))
         return read_other(parser, record, document, failure);
-    if (!read_object(parser, record, failure) || !find_text(parser, &document->text, failure) ||
-        !json_path_text(parser, id_field(options), &document->id, &outcome, failure))
+    if (!read_object(parser, record, failure) || !find_text(parser, &document->text, failure))
         return false;
+    const Slice source =
+        parser->chat == CHAT_TURNS || text_fields_join(options) ? (Slice){0} : parser->text_source;
+    if (!json_path_text(parser, id_field(options), &document->id, &outcome, failure))
+        return false;
+    parser->text_source = source;
     if (options->id_field && !tally(parser, ID_FIELD_BIT, outcome, failure))
         return false;
     if (document->id.size == 0)

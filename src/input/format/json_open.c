@@ -5,6 +5,7 @@
 #include "input/format/format.h"
 #include "input/format/json.h"
 #include "input/format/json_cut.h"
+#include "input/format/json_edit.h"
 #include "input/format/json_layout.h"
 #include "input/format/json_wrapper.h"
 
@@ -321,21 +322,29 @@ const FileFormat JSON_LINES_FORMAT = {.noun = "JSON lines",
                                       .sniff = sniff_json,
                                       .open = open_json,
                                       .cut = json_cut_line,
-                                      .parse = json_parse};
+                                      .parse = json_parse,
+                                      .set_fields = json_set_fields,
+                                      .cut_text = json_cut_text};
 const FileFormat JSON_OBJECTS_FORMAT = {.noun = "indented JSON objects",
                                         .is_structured = true,
                                         .has_fields = true,
                                         .cut = json_cut_value,
-                                        .parse = json_parse};
+                                        .parse = json_parse,
+                                        .set_fields = json_set_fields,
+                                        .cut_text = json_cut_text};
 const FileFormat JSON_ARRAY_FORMAT = {.noun = "a JSON array",
                                       .is_structured = true,
                                       .has_fields = true,
                                       .cut = json_cut_value,
                                       .parse = json_parse,
+                                      .set_fields = json_set_fields,
+                                      .cut_text = json_cut_text,
                                       .separator = ","};
 const FileFormat JSON_WRAPPED_FORMAT = {.noun = "wrapped JSON",
                                         .is_structured = true,
                                         .has_fields = true,
                                         .cut = json_cut_wrapped,
                                         .parse = json_parse,
+                                        .set_fields = json_set_fields,
+                                        .cut_text = json_cut_text,
                                         .separator = ","};

@@ -170,13 +170,20 @@ static bool append_compact(Buffer *to, Slice source, Failure *failure) {
     return true;
 }
 
+static inline void note_source(Parser *parser, const JsonMember *member, bool is_first) {
+    bool is_single = is_first && !json_is_object(member) && !json_is_array(member);
+    parser->text_source = is_single ? member->source : (Slice){0};
+}
+
 static bool take_value(FieldSearch *search, const JsonMember *member, Failure *failure) {
     Buffer *joined = &search->parser->joined;
     reach(search, PATH_FOUND);
     if (!member->text.data)
         return true;
-    if (!search->is_literal)
+    if (!search->is_literal) {
+        note_source(search->parser, member, search->values++ == 0);
         return parser_join(search->parser, member->text, failure);
+    }
     /* No UTF-8 text has this byte. */
     if (search->values++ > 0 && !buffer_append(joined, "\xFF", 1, failure))
         return false;
@@ -278,6 +285,7 @@ bool json_path_text(Parser *parser, Slice path, Slice *text, PathOutcome *outcom
     /* The usual field is a member of the record, and needs no copy. */
     const JsonMember *member = json_member(parser, json_record(parser), path);
     if (member) {
+        note_source(parser, member, true);
         *text = member->text;
         *outcome = PATH_FOUND;
         return true;

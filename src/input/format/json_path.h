@@ -1,7 +1,8 @@
 /* Paths into a JSON record: names between dots, indexes from either end of an array, and selectors
  * such as [role=user]. A member's own name always wins, whatever dots or brackets it has.
  *
- * Every function takes the record from the parser's members. */
+ * Every function takes the record from the parser's members, and those that give text set its
+ * `text_source`. */
 #ifndef DEDUP_INPUT_FORMAT_JSON_PATH_H
 #define DEDUP_INPUT_FORMAT_JSON_PATH_H
 

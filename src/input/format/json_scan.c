@@ -54,6 +54,23 @@ static inline const char *read_units(const char *at, const char *end, char **to)
     return at;
 }
 
+const char *json_skip_text(const char *at, const char *end, size_t bytes) {
+    while (bytes > 0 && at < end) {
+        size_t plain = least(bytes, (size_t)(end - at));
+        const char *escape = memchr(at, '\\', plain);
+        if (!escape)
+            return at + plain;
+        uint32_t code = read_unit(escape, end);
+        bool is_unit = code <= 0xFFFF;
+        bool is_pair = is_unit && code >> 10 == 0xD800 >> 10 &&
+                       read_unit(escape + UNIT_ESCAPE, end) >> 10 == 0xDC00 >> 10;
+        size_t size = is_pair ? 4 : !is_unit || code < 0x80 ? 1 : code < 0x800 ? 2 : 3;
+        bytes -= least(bytes, (size_t)(escape - at) + size);
+        at = escape + (is_pair ? 2 * UNIT_ESCAPE : is_unit ? UNIT_ESCAPE : 2);
+    }
+    return at;
+}
+
 static bool read_long_string(JsonCursor *cursor) {
     const char *end = cursor->end;
     for (const char *at = cursor->at + 1; (at = cursor->unescape(at, end, &cursor->out)) < end;) {

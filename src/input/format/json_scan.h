@@ -45,4 +45,7 @@ typedef struct {
 /* Returns the characters of a padded string in quotes, or NULL data if it is long or not valid. */
 Slice json_key(Slice quoted, JsonKey *room);
 
+/* Returns the place in a valid string that is `bytes` of its text past `at`, and not past `end`. */
+const char *json_skip_text(const char *at, const char *end, size_t bytes);
+
 #endif

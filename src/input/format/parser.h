@@ -41,6 +41,9 @@ typedef struct {
     Buffer nested[CHAT_DEPTH]; /* the text of the members at each depth */
     Chat chat;                 /* of the JSON record that was parsed last */
     bool is_object;            /* that record is a valid one, whatever fields it lacks */
+    /* The JSON value that spells that record's text. A format gives it NULL data if the text is
+     * joined from several values. */
+    Slice text_source;
     Slices cells;
     Columns columns;
     FieldTally fields; /* of this batch */

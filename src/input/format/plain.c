@@ -13,8 +13,19 @@ static bool cut_binary(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     return rest.size > 0;
 }
 
-const FileFormat TEXT_FORMAT = {
-    .noun = "whole-file documents", .option = INPUT_TEXT, .extensions = {"txt"}, .is_whole = true};
-const FileFormat LINES_FORMAT = {
-    .noun = "plain lines", .option = INPUT_LINES, .cut = cut_line, .parse = parse_line};
+static bool cut_plain_text(Parser *parser, RecordEdit *edit, Failure *failure) {
+    (void)parser;
+    return record_edit_cut_plainly(edit, edit->record.data, failure);
+}
+
+const FileFormat TEXT_FORMAT = {.noun = "whole-file documents",
+                                .option = INPUT_TEXT,
+                                .extensions = {"txt"},
+                                .is_whole = true,
+                                .cut_text = cut_plain_text};
+const FileFormat LINES_FORMAT = {.noun = "plain lines",
+                                 .option = INPUT_LINES,
+                                 .cut = cut_line,
+                                 .parse = parse_line,
+                                 .cut_text = cut_plain_text};
 const FileFormat BINARY_FORMAT = {.noun = "binary data", .cut = cut_binary};

@@ -1,6 +1,8 @@
 /* Common Crawl's WET files: WARC records whose blocks are the plain text of pages. */
 #include "input/format/format.h"
 
+#include <stdio.h>
+
 #define VERSION_PREFIX "WARC/"
 #define MAX_HEADER_BYTES (256 * KIB)
 #define LONG_HEADER "the record's header is over the limit of 256 KiB"
@@ -257,6 +259,38 @@ static bool parse_wet(Parser *parser, Slice record, InputDocument *document, Fai
     return true;
 }
 
+/* Sets the Content-Length, and drops the digests, which would be stale. */
+static bool edit_header(RecordEdit *edit, Slice header, size_t length, Failure *failure) {
+    char digits[24];
+    (void)snprintf(digits, sizeof digits, "%zu", length);
+    const Slice old = header_value(header, slice_of("Content-Length"));
+    bool is_digest = false;
+    for (Slice line; take_line(&header, &line);) {
+        if (!is_continuation(line))
+            is_digest = slice_starts_loosely(line, "warc-block-digest") ||
+                        slice_starts_loosely(line, "warc-payload-digest");
+        bool has_length = old.data >= line.data && old.data < slice_end(line);
+        if ((is_digest &&
+             !record_edit_splice(edit, line.data, slice_end(line), slice_of(""), failure)) ||
+            (has_length &&
+             !record_edit_splice(edit, old.data, slice_end(old), slice_of(digits), failure)))
+            return false;
+    }
+    return true;
+}
+
+static bool cut_wet_text(Parser *parser, RecordEdit *edit, Failure *failure) {
+    InputDocument document = {0};
+    if (!parse_wet(parser, edit->record, &document, failure))
+        return false;
+    size_t length = document.text.size;
+    for (size_t i = 0; i < edit->cuts.count; i += 2)
+        length -= edit->cuts.items[i + 1] - edit->cuts.items[i];
+    return edit_header(edit, slice_between(edit->record.data, document.text.data), length,
+                       failure) &&
+           record_edit_cut_plainly(edit, document.text.data, failure);
+}
+
 static bool sniff_wet(Slice words) {
     return slice_starts(words, VERSION_PREFIX "1.") || slice_starts(words, VERSION_PREFIX "0.");
 }
@@ -270,4 +304,5 @@ const FileFormat WET_FORMAT = {.noun = "WET records",
 
                                .cut = cut_wet,
                                .parse = parse_wet,
-                               .has_gzip_members = true};
+                               .has_gzip_members = true,
+                               .cut_text = cut_wet_text};

@@ -47,12 +47,12 @@ static Alias find_alias(const char *name) {
 }
 
 /* Converts as much as fits, and returns 0 or the errno that stopped it. */
-static int convert(Charset *charset, Slice *text, char **to, size_t room) {
+static int convert(iconv_t converter, Slice *text, char **to, size_t room) {
     char *in = (char *)text->data;
-    size_t result = iconv(charset->converter, &in, &text->size, to, &room);
+    size_t result = iconv(converter, &in, &text->size, to, &room);
     text->data = in;
     if (result != (size_t)-1) /* some encodings hold a letter back, in case an accent follows */
-        result = iconv(charset->converter, NULL, NULL, to, &room);
+        result = iconv(converter, NULL, NULL, to, &room);
     return result == (size_t)-1 ? errno : 0;
 }
 
@@ -61,7 +61,7 @@ static bool keeps_ascii(Charset *charset) {
     char out[sizeof sample * MAX_GROWTH] = "";
     char *to = out;
     Slice text = slice_of(sample);
-    return convert(charset, &text, &to, sizeof out - 1) == 0 && strcmp(out, sample) == 0;
+    return convert(charset->converter, &text, &to, sizeof out - 1) == 0 && strcmp(out, sample) == 0;
 }
 
 bool charset_open(Charset *charset, const char *name, Failure *failure) {
@@ -77,6 +77,7 @@ bool charset_open(Charset *charset, const char *name, Failure *failure) {
                         "--encoding: \"%s\" is not known; iconv -l lists those that are", name);
     }
     charset->encoding = alias.encoding;
+    charset->name = alias.known_as;
     charset->is_either_order = alias.is_either_order;
     if (alias.encoding != ENCODING_NAMED || (*alias.known_as && keeps_ascii(charset)))
         return true;
@@ -89,6 +90,8 @@ bool charset_open(Charset *charset, const char *name, Failure *failure) {
 void charset_close(Charset *charset) {
     if (charset->encoding == ENCODING_NAMED)
         (void)iconv_close(charset->converter);
+    if (charset->encoder)
+        (void)iconv_close(charset->encoder);
     *charset = (Charset){0};
 }
 
@@ -100,7 +103,7 @@ bool charset_decode(Charset *charset, Slice text, Buffer *out, bool *is_valid, F
         if (!buffer_reserve(out, text.size + (size_t)2 * MAX_GROWTH, failure))
             return false;
         char *to = out->data + out->size;
-        code = convert(charset, &text, &to, out->capacity - out->size - MAX_GROWTH);
+        code = convert(charset->converter, &text, &to, out->capacity - out->size - MAX_GROWTH);
         if (code && code != E2BIG) {
             *is_valid = false;
             to += utf8_write(to, 0xFFFD);
@@ -111,6 +114,25 @@ bool charset_decode(Charset *charset, Slice text, Buffer *out, bool *is_valid, F
     return buffer_pad(out, failure);
 }
 
+bool charset_encode(Charset *charset, Slice text, Buffer *out, Failure *failure) {
+    if (!charset->encoder) {
+        iconv_t encoder = iconv_open(charset->name, "UTF-8");
+        if ((intptr_t)encoder == -1)
+            return fail_system(failure, errno, "cannot load the encoding %s", charset->name);
+        charset->encoder = encoder;
+    }
+    for (int code = E2BIG; code;) {
+        if (!buffer_reserve(out, text.size + MAX_GROWTH, failure))
+            return false;
+        char *to = out->data + out->size;
+        code = convert(charset->encoder, &text, &to, out->capacity - out->size);
+        if (code && code != E2BIG)
+            text = slice_after(text, text.size > 0);
+        out->size = (size_t)(to - out->data);
+    }
+    return true;
+}
+
 bool charset_hides_backslash(Charset *charset, bool leads[256]) {
     bool hides = false;
     for (unsigned byte = 0x80; byte < 256 && charset->encoding == ENCODING_NAMED; byte++) {
@@ -118,9 +140,9 @@ bool charset_hides_backslash(Charset *charset, bool leads[256]) {
         char out[2 * MAX_GROWTH];
         char *to = out;
         Slice text = {pair, 1};
-        leads[byte] = convert(charset, &text, &to, sizeof out) == EINVAL;
+        leads[byte] = convert(charset->converter, &text, &to, sizeof out) == EINVAL;
         text = (Slice){pair, 2};
-        hides |= leads[byte] && convert(charset, &text, &to, sizeof out) == 0;
+        hides |= leads[byte] && convert(charset->converter, &text, &to, sizeof out) == 0;
     }
     return hides;
 }
