@@ -76,7 +76,7 @@ CI_STEPS :=
 # Debian packages for the build, and those that `make test` and .ci/run need besides:
 BUILD_PACKAGES := gcc libc6-dev pkg-config libutf8proc-dev zlib1g-dev libisal-dev libzstd-dev \
 	libarchive-dev libxml2-dev liblzma-dev libbz2-dev libxxhash-dev libdeflate-dev libpcre2-dev
-TEST_PACKAGES := libcmocka-dev python3-pytest bzip2 xz-utils zstd
+TEST_PACKAGES := libcmocka-dev python3-pytest jq bzip2 xz-utils zstd
 CI_PACKAGES :=
 
 .DEFAULT_GOAL := all

@@ -38,6 +38,7 @@ from bench_timing import (
     at_most,
     describe_machine,
     describe_stages,
+    digest_of,
     parallel_bound,
     print_table,
     print_targets,
@@ -66,9 +67,12 @@ class Bench:
     def find(self, *arguments: str | Path, threads: int = 2) -> Command:
         return self.command("find", "--format", "jsonl", *arguments, threads=threads)
 
-    def filter(self, shards: Path, output: Path, threads: int = 2) -> Command:
-        command = self.command("filter", shards, "--output", output, threads=threads)
+    def rewrite(self, name: str, shards: Path, output: Path, threads: int = 2) -> Command:
+        command = self.command(name, shards, "--output", output, threads=threads)
         return replace(command, writes=output)
+
+    def filter(self, shards: Path, output: Path, threads: int = 2) -> Command:
+        return self.rewrite("filter", shards, output, threads)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -125,6 +129,51 @@ def filter_(bench: Bench) -> Iterator[Target]:
     print(f"  wrote {size / MEGABYTE:.1f} MB; gzip -6 of the same takes {usual / MEGABYTE:.1f} MB")
     yield at_most("filter, gzip in and out, against gzip -t", filtered.seconds / unpack.seconds, 1)
     yield at_most("filter's output against gzip -6", size / usual, 1.15)
+
+
+def annotate(bench: Bench) -> Iterator[Target]:
+    """annotate against filter, for each byte written."""
+    for form, shards in {"plain": bench.corpus.plain(), "gzip": bench.corpus.packed()}.items():
+        with bench.scratch() as scratch:
+            names = ("filter", "annotate")
+            timings = bench.time(
+                {f"{name}, {form}": bench.rewrite(name, shards, scratch / name) for name in names}
+            )
+            filtered, annotated = (
+                timing.seconds / total_bytes(scratch / name)
+                for name, timing in zip(names, timings, strict=True)
+            )
+        yield at_most(f"annotate against filter, a byte written: {form}", annotated / filtered, 1.3)
+
+
+def trim(bench: Bench) -> Iterator[Target]:
+    """trim against gzip -t, under a cap, and on ten copies of the corpus with letters swapped."""
+    ways = {"-j 2": ["-j", "2"], "-j 1": ["-j", "1"], "128M": ["-j", "2", "--memory", "128M"]}
+    with bench.scratch() as scratch:
+
+        def trimming(shards: Path, name: str, *options: str) -> Command:
+            arguments = ["trim", shards, "--quiet", "--output", scratch / name, *options]
+            return Command([bench.program, *arguments], writes=scratch / name)
+
+        commands = {"gzip -t": unpacking(bench.corpus.packed())}
+        for name, options in ways.items():
+            commands[f"trim, {name}"] = trimming(bench.corpus.plain(), name, *options)
+        unpack, free, alone, capped = bench.time(commands)
+        print(describe_stages(free))
+        yield at_most("trim against gzip -t", free.seconds / unpack.seconds, 1.5)
+        yield at_most("trim: peak under --memory 128M", capped.peak_bytes / 2**20, 128, "MiB")
+        written = [
+            replace(timing, digest="".join(map(digest_of, visible_files(scratch / name))))
+            for name, timing in zip(ways, (free, alone, capped), strict=True)
+        ]
+        yield same_bytes("trim's output on one thread, on two, and under the cap", written)
+
+        copies = swapped_copies(bench.corpus, 10)
+        inputs = {"one copy": copies / "00", "ten copies": copies}
+        commands = {name: trimming(path, name, "-j", "2") for name, path in inputs.items()}
+        one, ten = bench.time(commands, most_rounds=3)
+    print(describe_stages(ten))
+    yield at_most("10 x the text: trim", ten.seconds / one.seconds, 13)
 
 
 def prose(bench: Bench) -> Iterator[Target]:
@@ -412,6 +461,8 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     for section in (
         speed,
         filter_,
+        annotate,
+        trim,
         prose,
         tokens,
         common,

@@ -80,6 +80,17 @@ static void print_options(const CliCommand *command) {
     }
 }
 
+/* What a first run needs, in the order in which it comes up. */
+static void print_common_options(void) {
+    static const char *const names[] = {"threshold",  "bands",  "rows",   "ignore-common", "keep",
+                                        "text-field", "output", "format", "threads"};
+    print_heading("Common options");
+    for (size_t name = 0; name < sizeof names / sizeof *names; name++)
+        for (size_t i = 0; any_option_at(i); i++)
+            if (strcmp(any_option_at(i)->name, names[name]) == 0)
+                print_option(any_option_at(i));
+}
+
 static void print_examples(const CliCommand *command) {
     print_heading("Examples");
     for (size_t i = 0; i < MAX_EXAMPLES && command->examples[i].line; i++)
@@ -95,7 +106,10 @@ static void print_commands(const char *group) {
             print_paragraph(COMMAND_COLUMN, printf("  %s %s", command->name, command->synopsis),
                             command->summary);
     }
-    printf("\n`dedup COMMAND --help` shows a command's options and examples.\n");
+}
+
+static void print_pointer(void) {
+    printf("\n`dedup COMMAND --help` shows all of a command's options, and examples.\n");
 }
 
 void help_program(void) {
@@ -104,11 +118,11 @@ void help_program(void) {
     putchar('\n');
     print_paragraph(0, 0, ABOUT_INPUTS);
     print_commands(NULL);
-    printf("Those of %s follow.\n", command_at(0)->name);
-    print_options(command_at(0));
+    print_common_options();
     print_examples(command_at(0));
     print_heading("Exit status");
     print_paragraph(2, 0, ABOUT_EXIT_STATUS);
+    print_pointer();
 }
 
 void help_command(const CliCommand *command) {
@@ -126,6 +140,7 @@ void help_command(const CliCommand *command) {
 void help_group(const char *group) {
     printf("Usage: dedup %s COMMAND [OPTION]... OPERAND...\n", group);
     print_commands(group);
+    print_pointer();
 }
 
 void help_version(void) {

@@ -111,6 +111,7 @@ def test_tables(name, delimiter, tmp_path):
         ("text,b\na\n\n,\na,c,\n", "text,b,{},{},{}\na,,0,2,true\n\n,,,,\na,c,0,2,false,\n"),
         ("id,text\n1,a\nid,text\n", "id,text,{0},{1},{2}\n1,a,0,1,true\nid,text,{0},{1},{2}\n"),
         ('text\na, "b"\n"c"\n', 'text,{},{},{}\n"a, ""b""",0,1,true\n"c",1,1,true\n'),
+        ("```\nid,text\n1,a\n```\n", "```\nid,text,{},{},{}\n1,a,0,1,true\n```\n"),
         ('dedup_size,text\n"9",a\n', "dedup_size,text,{0},{2}\n1,a,0,true\n"),
     ],
 )

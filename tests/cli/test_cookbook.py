@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+import textwrap
 
 from corpus_forms import (
     as_files,
@@ -28,6 +29,12 @@ POSTS = ["[deleted]", f"@ann {OFFER} https://a.example/1", "[deleted]", f"RT @bo
 PLACES = ["İzmir için yağış uyarısı", "IZMIR ICIN YAGIS UYARISI", "ذَهَبَ الوَلَدُ", "ذهب الولد"]
 ANSWERS = {"own": "I would say it in my own words", "copied": f"I would say {FIRST[:60]} and so on"}
 QUIZ = [("ferries", "When?"), ("ferries", "Where?"), ("bread", "When?"), ("bread", "when")]
+ASKED = f"Could you check these?\n{FIRST}.\n"
+QUOTED = "".join(f"> {line}\n" for line in textwrap.wrap(ASKED, 60))
+MAILS = [ASKED, f"They are right.\n{QUOTED}Regards\n"]
+STORIES = [f"Story number {number} of the day.\n" for number in range(60)]
+CRAWL = [f"Skip to main content\nHome\n{story}All rights are reserved." for story in STORIES]
+REVIEWS = [FIRST.replace("word", f"r{number % 23}x") + f" {number}" for number in range(69)]
 
 
 def website():
@@ -76,6 +83,9 @@ def make_inputs(folder):
         ),
         "articles.jsonl": as_jsonl([FIRST[:150], OTHER, FIRST]),
         "answers.jsonl": lines_of({"id": k, "text": v} for k, v in ANSWERS.items()),
+        "mail.jsonl": as_jsonl(MAILS),
+        "crawl.jsonl": as_jsonl(CRAWL),
+        "reviews.jsonl": as_jsonl(REVIEWS),
         "forum.jsonl": as_jsonl(POSTS),
         "problems.jsonl": as_jsonl(PROBLEMS),
         "places.jsonl": as_jsonl(PLACES),
@@ -137,6 +147,16 @@ def test_the_cookbook(tmp_path):
         assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == list(ids)
     for name, count in (("clean-chats.jsonl", 3), ("one-per-question.jsonl", 2)):
         assert texts_of(tmp_path / name) == ["\n".join(each) for each in CHATS[:count]]
+    assert texts_of(tmp_path / "trimmed-mail.jsonl") == [ASKED, "They are right.\nRegards\n"]
+    assert texts_of(tmp_path / "trimmed-crawl.jsonl") == [CRAWL[0], *STORIES[1:]]
+    weighted = parse_jsonl((tmp_path / "weighted.jsonl").read_bytes())
+    assert [(each["text"], round(each["weight"] ** 2)) for each in weighted] == [
+        (FIRST, 2),
+        (OTHER, 1),
+    ]
+    tested = [text for number, text in enumerate(REVIEWS) if number % 23 % 10 == 0]
+    assert texts_of(tmp_path / "split-test.jsonl") == tested
+    assert texts_of(tmp_path / "split-train.jsonl") == [it for it in REVIEWS if it not in tested]
     assert (tmp_path / "clean-en-de.tsv").read_text() == f"{FIRST}\t0\n{OTHER}\t1\n"
     splits = json.loads((tmp_path / "clean-splits.json").read_text())
     assert splits == {"train": kept, "test": TEXTS}

@@ -206,6 +206,15 @@ def test_the_examples_in_the_help_work(tmp_path):
     assert "<html" in (tmp_path / "report.html").read_text()
 
 
+def test_the_first_help_has_the_common_options_and_points_to_the_rest():
+    first = dedup("--help").text
+    assert len(first.splitlines()) <= 90
+    assert "--threshold" in first
+    assert "--temp-dir" not in first
+    assert "dedup COMMAND --help" in first.splitlines()[-1]
+    assert "--temp-dir" in dedup("find", "--help").text
+
+
 def test_help_lists_only_the_options_that_apply():
     assert "--top" in dedup("query", "-h").text
     assert "--top" not in dedup("find", "-h").text

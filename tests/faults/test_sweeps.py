@@ -80,6 +80,13 @@ SCENARIOS = {
     "rows on threads": Scenario("pairs many --input-format lines -j 3 -o out.csv.bz2 --level 1"),
     "filter a pipe": Scenario("filter -o out.jsonl --removed log", piped="in/news.jsonl.gz"),
     "filter a stream": Scenario("filter in/news.jsonl.gz --stream --capacity 100 -o out.jsonl"),
+    "annotate": Scenario("annotate in/news.jsonl.gz in/rows.csv mixed/f.csv -o marked/"),
+    "trim": Scenario(
+        "trim in/notes in/rows.csv in/news.jsonl.gz mixed/e.wet --passage-words 3 --common-lines 1 "
+        "-o trimmed/ --removed log"
+    ),
+    "trim a pipe": Scenario("trim --passage-words 5 -o out.jsonl", piped="in/news.jsonl.gz"),
+    "trim on disk": Scenario("trim twice --input-format lines --memory 24M -o out.txt"),
     "report": Scenario("report in/news.jsonl.gz -o out.html"),
     "shared text": Scenario("report menus.jsonl --min-threshold 0.95 --sample 1 --group-by site"),
     "shared text in a diff": Scenario("explain 1 menus.jsonl --ignore-common 50"),
@@ -109,6 +116,10 @@ SCENARIOS = {
         " ".join(line.split()[:2]): Scenario(line, STAGES[:position], rerun=True)
         for position, line in enumerate(STAGES)
     },
+    "stage annotate": Scenario(
+        "stage annotate work 0 -o marked/",
+        ["stage plan work in/rows.csv --shards 1 --parts 1", STAGES[1], *STAGES[3:5]],
+    ),
 }
 
 
@@ -301,9 +312,11 @@ def test_sweep(name, tmp_path, totals, swept):
     command = re.match(r"(index |stage )?\S+", scenario.command)[0]
     share = min(os.cpu_count(), 4)
     sweeps = [Sweep(scenario, tmp_path / str(number)) for number in range(share)]
+    calls = sweeps[0].stacks()
+    assert calls["allocation"]
     faults = [
         (kind, call)
-        for kind, stacks in sweeps[0].stacks().items()
+        for kind, stacks in calls.items()
         for call in choose_calls(stacks, swept[command] if kind == "allocation" else set())
     ]
     with ThreadPoolExecutor(share) as pool:
@@ -311,5 +324,5 @@ def test_sweep(name, tmp_path, totals, swept):
         counts = sum(parts, collections.Counter())
     print(f"\n{name}: {dict(counts)}", end=" ")
     totals.update(counts)
-    assert counts["allocation"] > 0
+    assert counts["allocation"] > 0 or all(kind != "allocation" for kind, _ in faults)
     assert counts["write"] > 0

@@ -2,8 +2,10 @@
 
 #include "hash/mix.h"
 #include "input/reader.h"
+#include "rewrite/editor.h"
 #include "rewrite/record_writer.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <sys/mman.h>
 
@@ -17,6 +19,7 @@ typedef struct {
 
 typedef struct {
     uint64_t all, kept_texts; /* hashes */
+    uint64_t cut_texts;       /* a hash of what cut_middle leaves of them */
     uint64_t documents, damaged;
     FileInfo info; /* of the first piece */
     Buffer written;
@@ -43,8 +46,52 @@ static uint64_t absorb(uint64_t hash, Slice bytes) {
     return hash_bytes(bytes.data, bytes.size, hash + (bytes.data == NULL));
 }
 
-static void take_batch(const Trial *trial, const InputBatch *batch, const InputParsed *parsed,
-                       RecordWriter *writer, Reading *reading) {
+static Annotation annotate(void *context, uint64_t position) {
+    (void)context;
+    return (Annotation){(int64_t)position - 1, position * 100, position % 2};
+}
+
+/* Cuts from one word's start to another's, which are at places that the text's hash picks. */
+static bool cut_middle(void *context, unsigned thread, uint64_t position,
+                       const InputDocument *document, Numbers *cuts, bool *goes, Failure *failure) {
+    (void)thread, (void)position;
+    Reading *reading = context;
+    const Slice text = document->text;
+    const uint64_t choice = hash_bytes(text.data, text.size, 0);
+    size_t ends[2] = {0};
+    size_t found = choice & 1;
+    for (size_t at = 1; at < text.size && found < 2; at++)
+        if (text.data[at - 1] == ' ' && isalpha((unsigned char)text.data[at]) &&
+            choice >> at % 64 & 1)
+            ends[found++] = at;
+    *goes = false;
+    cuts->count = 0;
+    if (found < 2)
+        ends[0] = 0;
+    Buffer left = {0};
+    bool ok = (found < 2 ||
+               (numbers_add(cuts, ends[0], failure) && numbers_add(cuts, ends[1], failure))) &&
+              buffer_append(&left, text.data, ends[0], failure) &&
+              buffer_append(&left, text.data + ends[1], text.size - ends[1], failure);
+    reading->cut_texts = absorb(reading->cut_texts, found < 2 ? text : buffer_slice(&left));
+    buffer_free(&left);
+    return ok;
+}
+
+static bool edit_batch(InputEdit edit, InputBatch *batch, const InputParsed *parsed, Editor *editor,
+                       Reading *reading) {
+    const RewriteRules rules = {.annotates = edit == EDIT_FIELDS ? annotate : NULL,
+                                .trims = edit == EDIT_TEXT ? cut_middle : NULL,
+                                .context = reading};
+    editor->rules = &rules;
+    bool ok =
+        editor_run(editor, batch, parsed, reading->documents - parsed->count, &reading->failure);
+    editor->rules = NULL;
+    return ok;
+}
+
+static void take_batch(const Trial *trial, InputBatch *batch, Editor *editor,
+                       const InputParsed *parsed, RecordWriter *writer, Reading *reading) {
     bool *removed = memory_new(parsed->count, sizeof *removed, &reading->failure);
     require(removed != NULL, "there is memory");
     for (size_t i = 0; i < parsed->count; i++) {
@@ -58,6 +105,8 @@ static void take_batch(const Trial *trial, const InputBatch *batch, const InputP
     reading->damaged += parsed->counts.damaged;
     if (batch->piece_count && !reading->info.format)
         reading->info = batch->pieces[0].info;
+    if (trial->options.edit)
+        require(edit_batch(trial->options.edit, batch, parsed, editor, reading), "edited");
     if (batch->piece_count && !reading->info.format->is_archive)
         require(records_write(writer, batch, batch->pieces, removed, &reading->failure), "written");
     free(removed);
@@ -71,14 +120,16 @@ static void read_entry(const Trial *trial, InputEntry *entry, Reading *reading) 
     Sink *sink = sink_open_buffer(&reading->written, failure);
     require(batch && reader && sink, "there is memory");
     RecordWriter writer = {0};
+    Editor editor = {0};
     records_begin(&writer, sink);
     most_read = trial->read_bytes;
     InputParsed parsed;
     for (bool ended = false; input_read(reader, batch, &ended, failure) && !ended &&
                              input_parse(batch, &parsed, failure);)
-        take_batch(trial, batch, &parsed, &writer, reading);
+        take_batch(trial, batch, &editor, &parsed, &writer, reading);
     require(records_end(&writer, failure) && sink_publish(sink, failure), "written");
     records_free(&writer);
+    editor_free(&editor);
     sink_free(sink);
     input_reader_free(reader);
     input_batch_free(batch);
@@ -120,6 +171,30 @@ static void check_written(Trial trial, Slice bytes, const Reading *whole) {
             "a filtered array holds the kept items");
     buffer_free(&filtered.written);
     buffer_free(&again.written);
+}
+
+static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
+    if (trial.options.lacks_header && trial.options.format != INPUT_JSONL) {
+        if (edit == EDIT_FIELDS) /* new cells without a name are read as data */
+            return;
+        trial.options.delimiter = ','; /* or a cut could change the guess */
+    }
+    if (memmem(bytes.data, bytes.size, "\r\r", 2))
+        return; /* a stray CR that ends a row's last cell comes to follow the new cells */
+    trial.options.edit = edit;
+    Reading once = read_bytes(&trial, bytes);
+    if (once.failure.kind == FAILURE_NONE) { /* else the format or the text allows no such edit */
+        trial.options.edit = edit == EDIT_FIELDS ? edit : EDIT_NOTHING;
+        Reading twice = read_bytes(&trial, buffer_slice(&once.written));
+        require(twice.failure.kind == FAILURE_NONE, "an edited file can be read");
+        require(twice.kept_texts == (edit == EDIT_TEXT ? once.cut_texts : once.kept_texts),
+                "an edited file has the texts that were meant");
+        require(edit == EDIT_TEXT ||
+                    slice_compare(buffer_slice(&once.written), buffer_slice(&twice.written)) == 0,
+                "annotating twice changes nothing");
+        buffer_free(&twice.written);
+    }
+    buffer_free(&once.written);
 }
 
 /* Has the file told by its name, among others in a folder or alone. */
@@ -185,6 +260,8 @@ void readers_check(const uint8_t *data, size_t size, InputFormat format, const c
         require(slice_compare(buffer_slice(&whole.written), buffer_slice(&parts.written)) == 0,
                 "the same is written");
         check_written(large, bytes, &whole);
+        if (format != INPUT_AUTO && !whole.damaged && !memchr(bytes.data, 0, bytes.size))
+            check_edited(large, bytes, data[0] & 8 ? EDIT_TEXT : EDIT_FIELDS);
     }
     buffer_free(&whole.written);
     buffer_free(&parts.written);

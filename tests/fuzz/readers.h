@@ -10,7 +10,8 @@ enum { READERS_SETTING_BYTES = 3 };
 /* Reads the rest in that format, and aborts unless
  *   - small batches, short reads and the fastest kernel change neither documents nor errors;
  *   - writing every record back gives the same bytes;
- *   - a JSON array, wrapped or not, with some items left out reads as the other items. */
+ *   - a JSON array, wrapped or not, with some items left out reads as the other items;
+ *   - with fields added or text cut, it reads as the texts that were meant. */
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -57,6 +57,8 @@ def run(home, line, **options):
         "filter in --stream --capacity 10000 -o streamed.jsonl.gz",
         "filter in -o mirror/ --verify estimate",
         "filter in --stream --capacity 10000 -o streamed.jsonl",
+        "annotate packed -o annotated/",
+        "trim packed --passage-words 8 --common-lines 2 --memory 44M -o trimmed/ --removed log",
         "report in/0.jsonl -f json",
         "find filler.jsonl in --measure containment --memory 34M --keep longest",
         "pairs in/0.jsonl --against in/1.jsonl --measure containment -t 0.9",

@@ -109,10 +109,11 @@ bool csv_set_fields(Parser *parser, RecordEdit *edit, Failure *failure) {
     if (!csv_split_record(parser, cells, &counted, failure))
         return false;
     row.width = greatest(parser->columns.count, counted.filled);
-    /* Any other row is empty, has only delimiters, or repeats the header. */
+    /* Any other row is empty, has only delimiters, repeats the header, or is Markdown's fence. */
     row.is_blank = edit->kind != RECORD_DOCUMENT && counted.filled == 0;
     row.is_header = edit->kind != RECORD_DOCUMENT && !row.is_blank;
     return (row.is_blank && counted.cells == 1) ||
+           (row.is_header && counted.cells < parser->columns.count) ||
            csv_visit_cells(parser, cells, counted.quoting, set_cell, &row, failure);
 }
 
