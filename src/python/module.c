@@ -28,6 +28,8 @@ static const struct {
     {"find", .plain = dedup_find},
     {"pairs", .plain = dedup_pairs},
     {"filter", .plain = dedup_filter},
+    {"annotate", .plain = dedup_annotate},
+    {"trim", .plain = dedup_trim},
     {"leaks", .plain = dedup_leaks},
     {"report", .plain = dedup_report},
     {"compare", .plain = dedup_compare},
@@ -40,6 +42,7 @@ static const struct {
     {"stage match", .numbered = dedup_stage_match},
     {"stage cluster", .on_path = dedup_stage_cluster},
     {"stage write", .numbered = dedup_stage_write},
+    {"stage annotate", .numbered = dedup_stage_annotate},
 };
 
 static dedup_status dispatch(void *context) {

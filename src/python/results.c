@@ -8,6 +8,12 @@ static void collect_leak(Bytes *output, const dedup_leak *leak, const dedup_docu
     bytes_append(output, item->file, packed.item_file_size);
 }
 
+static void collect_cut(Bytes *output, const dedup_cut *cut) {
+    PackedCut packed = {
+        .start = cut->start, .end = cut->end, .drops_document = cut->drops_document};
+    bytes_append(output, &packed, sizeof packed);
+}
+
 int collect_match(void *context, const dedup_match *match) {
     ResultBuffers *results = context;
     const dedup_document *a = match->a, *b = match->b;
@@ -31,6 +37,8 @@ int collect_match(void *context, const dedup_match *match) {
     bytes_append(&results->strings, b->file, packed.b_file_size);
     if (match->leak)
         collect_leak(&results->output, match->leak, a);
+    if (match->cut)
+        collect_cut(&results->output, match->cut);
     return !result_buffers_are_whole(results);
 }
 

@@ -372,10 +372,9 @@ LEAKS += [
     ),
     Case(
         ITEMS,
-        r"\(dedup (filter --exact)\)",
+        r"copies with dedup (filter -t 1)",
         ["{0} q.jsonl -o u.jsonl -q && leaks d --against u.jsonl"],
         [{"q.jsonl": as_jsonl([BREAD, *[FERRY] * 60])}],
-        library="xxhash",
     ),
     Case(
         ITEMS,

@@ -13,7 +13,7 @@ import psutil
 import pyarrow.parquet
 import pytest
 import support
-from python_support import listed
+from python_support import contents, listed
 
 SHARDS = 6
 
@@ -33,12 +33,6 @@ def records(corpus, tmp_path, monkeypatch):
     for shard in range(SHARDS):
         support.write_jsonl(Path(f"in/{shard}.jsonl"), corpus[shard::SHARDS])
     return Path("in")
-
-
-def contents(folder):
-    files = {path.relative_to(folder): path for path in Path(folder).rglob("*") if path.is_file()}
-    assert files
-    return {name: path.read_bytes() for name, path in files.items()}
 
 
 def test_everything_listens_on_loopback(client):
@@ -70,6 +64,18 @@ def test_filter(kind, log, client, records, request):
     assert Path(f"spread.{log}").read_bytes() == Path(f"alone.{log}").read_bytes()
     spread = dedup.dask.filter(source, **options)
     assert (spread.mask, spread.removed) == (alone.mask, alone.removed)
+
+
+@pytest.mark.parametrize("kind", ["records", "shards"])
+def test_annotate(kind, client, records, request):
+    source, options = request.getfixturevalue(kind), {"client": client, "work": "work"}
+    alone = dedup.annotate(source, output="alone/", keep="longest")
+    dedup.dask.annotate(source, output="spread", keep="longest", **options)
+    assert contents("spread") == contents("alone")
+    assert dedup.dask.annotate(source, keep="longest", **options).to_arrow() == alone.to_arrow()
+    dedup.filter(source, output="kept/", keep="longest", annotate=True)
+    dedup.dask.filter(source, output="kept-spread", keep="longest", annotate=True, **options)
+    assert contents("kept-spread") == contents("kept")
 
 
 @pytest.mark.parametrize("step", ["sketch", "match", "write"])

@@ -8,12 +8,13 @@ Every function takes the options of the `dedup` command, with underscores for da
 """
 
 from . import _native
-from ._api import compare, filter, find, leaks, pairs, report, signatures
+from ._api import annotate, compare, filter, find, leaks, pairs, report, signatures, trim
 from ._errors import InputError
 from ._index import Index
 from ._leaks import Leak
 from ._options import Options
 from ._results import (
+    Annotated,
     Cluster,
     Estimate,
     Filtered,
@@ -24,10 +25,13 @@ from ._results import (
     Results,
     Signatures,
 )
+from ._trim import Cut, Trimmed, TrimmedTexts
 
 __version__ = _native.VERSION
 __all__ = [
+    "Annotated",
     "Cluster",
+    "Cut",
     "Estimate",
     "Filtered",
     "Index",
@@ -40,6 +44,9 @@ __all__ = [
     "Removal",
     "Results",
     "Signatures",
+    "Trimmed",
+    "TrimmedTexts",
+    "annotate",
     "compare",
     "filter",
     "find",
@@ -47,4 +54,5 @@ __all__ = [
     "pairs",
     "report",
     "signatures",
+    "trim",
 ]

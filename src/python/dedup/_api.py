@@ -5,14 +5,25 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from ._filter import run_rewrite
 from ._job import Job
 from ._leaks import Leak, leaks_of
 from ._options import Keywords
-from ._results import Cluster, Filtered, Pair, Results, Signatures, clusters_of, pair_of, results_of
+from ._results import (
+    Annotated,
+    Cluster,
+    Filtered,
+    Pair,
+    Results,
+    Signatures,
+    clusters_of,
+    pair_of,
+    results_of,
+)
 from ._sources import Source, inputs_of
+from ._trim import Trimmed, TrimmedTexts
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -50,10 +61,44 @@ def filter(
     """Which documents stay: `frame[dedup.filter(frame["text"]).mask]`.
 
     The arguments are those of find. For paths, `output` names a file or a folder that gets the
-    kept records; Parquet keeps its schema.
+    kept records; Parquet keeps its schema. With `annotate`, they gain the fields of annotate.
     """
     outcome = run_rewrite(Job.of(source, ids, options), "filter")
     return Filtered([outcome], outcome.stats)
+
+
+def annotate(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
+) -> Annotated:
+    """Each document's dedup_cluster, dedup_size and dedup_keep, as `labels`, `sizes` and `mask`.
+
+    The arguments are those of find. For paths, `output` names a file or a folder that gets every
+    record with these three fields. `to_pandas()` and `to_arrow()` give them as columns.
+    """
+    outcome = run_rewrite(Job.of(source, ids, options), "annotate")
+    return Annotated([outcome], outcome.stats)
+
+
+@overload
+def trim(  # type: ignore[overload-overlap]
+    source: str | os.PathLike[str] | Iterable[os.PathLike[str]], **options: Unpack[Keywords]
+) -> Trimmed: ...
+@overload
+def trim(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
+) -> TrimmedTexts: ...
+def trim(
+    source: Source, *, ids: Iterable[Any] | None = None, **options: Unpack[Keywords]
+) -> Trimmed:
+    """Cuts the passages that an earlier document has too: `frame["text"] = dedup.trim(frame)`.
+
+    `source` and `ids` are as for find. For documents in memory the result is a list of their new
+    texts, with None for one that has no word left. For paths, `output` names a file or a folder
+    that gets the records. Either result has `cuts`, `mask` and `stats`.
+    """
+    job = Job.of(source, ids, options, is_trim=True)
+    outcome = run_rewrite(job, "trim")
+    return Trimmed(outcome) if job.inputs.texts is None else TrimmedTexts(outcome, job.inputs.texts)
 
 
 def leaks(

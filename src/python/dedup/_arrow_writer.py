@@ -76,7 +76,7 @@ def write_arrow(
 ) -> list[str]:
     """As write_parquet, though nothing is ever warned of."""
     with ExitStack() as stack:
-        writer = None
+        writer, held = None, list[Any]()
         for shard in shards:
             with opened(shard) as source:
                 table = ArrowTable(source)
@@ -86,12 +86,17 @@ def write_arrow(
                 writer = writer or stack.enter_context(
                     open_writer(sink, table, schema, rewrite.level)
                 )
+                # A file has one dictionary for a column, and cuts give each batch its own.
+                must_unify = table.is_file and (held or change.cuts_categorical(table.schema))
                 for batch in table.batches(table.schema.names):
                     rewrite.advance(len(batch))
                     if len(edited := change.apply(batch, start)):
                         columns = edited.select(change.order).columns
-                        writer.write_batch(pyarrow.RecordBatch.from_arrays(columns, schema=schema))
+                        edited = pyarrow.RecordBatch.from_arrays(columns, schema=schema)
+                        (held.append if must_unify else writer.write_batch)(edited)
                     start += len(batch)
+        if writer and held:
+            writer.write_table(pyarrow.Table.from_batches(held).unify_dictionaries())
     return []
 
 

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from ._errors import InputError
 from ._filter import run_rewrite
 from ._job import WRITE_ROWS, Job, Outcome, adopt_groups
-from ._options import TABLE, for_references
+from ._options import ARE_TRIMMED, TABLE, for_references
 from ._paths import holds_shards, is_parquet
 from ._progress import StatusLine
 from ._sources import from_paths
@@ -21,9 +21,13 @@ from ._sources import from_paths
 PROGRAM = os.path.join(os.path.dirname(__file__), "_program")
 EXIT_FAILURE, EXIT_USAGE, EXIT_DUPLICATES = 1, 2, 3
 
+REWRITES = ("filter", "annotate", "trim")
+# Each of these alone was an input before it was a command.
+YIELD_TO_INPUTS = ("leaks", "annotate", "trim")
+MAY_FAIL_ON_DUPLICATES = ("find", "pairs", "filter", "leaks", "query")
 # Commands that read documents, and whether an index, folder or id comes before their inputs.
 TAKES_SUBJECT = {
-    **dict.fromkeys(("find", "pairs", "filter", "leaks", "report", "compare"), False),
+    **dict.fromkeys(("find", "pairs", *REWRITES, "leaks", "report", "compare"), False),
     **dict.fromkeys(("explain", "query", "index add", "stage plan"), True),
 }
 OTHER_COMMANDS = ("tune", "index", "stage", "help")
@@ -75,11 +79,13 @@ def parse(arguments: list[str]) -> Request | None:
     except getopt.GetoptError:
         return None
     named = [name for name in (" ".join(words[:2]), *words[:1]) if name in TAKES_SUBJECT]
-    # That name alone was an input before it was a command.
-    if named and not (words == ["leaks"] and os.path.lexists("leaks")):
+    is_input = len(words) == 1 and words[0] in YIELD_TO_INPUTS and os.path.lexists(words[0])
+    if named and not is_input:
         request.command = named[0]
         words = words[len(request.command.split()) :]
     elif words and words[0] in OTHER_COMMANDS:
+        return None
+    if "fail-on-duplicates" in request.switches and request.command not in MAY_FAIL_ON_DUPLICATES:
         return None
     if TAKES_SUBJECT[request.command]:
         if not words:
@@ -116,8 +122,9 @@ def run(request: Request) -> Outcome:
     uses_index = request.command in ("query", "index add")
     adopt_groups(options, [request.subject] if uses_index else request.against)
     references = from_paths(request.against, for_references(options))
-    job = Job(options, from_paths(request.paths, options), references, watcher=status_line(request))
-    if request.command != "filter":
+    inputs = from_paths(request.paths, options | {ARE_TRIMMED: request.command == "trim"})
+    job = Job(options, inputs, references, watcher=status_line(request))
+    if request.command not in REWRITES:
         return job.run(request.command, subject=request.subject)
     if job.inputs.shards and options["output"] == "-" and sys.stdout.isatty():
         raise ValueError("Parquet is not for a terminal: name a file or a folder with --output")

@@ -19,6 +19,11 @@ from ._storage import Drafts, location_of, path_of, unless_local
 THREAD_BYTES = 96 << 20
 # The statistics by which two results from one input differ.
 FINGERPRINTED = ("documents", "duplicates", "duplicate_bytes", "cuts", "cut_bytes")
+IN_MEMORY = {
+    "filter": "apply the result's mask to texts in memory",
+    "annotate": "for texts in memory, the result's to_pandas() and to_arrow() have the fields",
+    "trim": "for texts in memory, the result is the new texts",
+}
 
 
 def threads_for(options: Mapping[str, Any]) -> int:
@@ -47,12 +52,10 @@ class ShardOutputs:
         if "output" not in job.options or all(isinstance(item, bytes) for item in items):
             return None
         if not shards:
-            raise ValueError(
-                "output needs paths to read: apply the result's mask to texts in memory"
-            )
+            raise ValueError(f"output needs paths to read: {IN_MEMORY[command]}")
         if len(shards) < len(items):
             raise ValueError(
-                "Parquet and other files cannot share an output: filter each kind apart"
+                f"Parquet and other files cannot share an output: {command} each kind apart"
             )
         from . import _parquet
 
@@ -82,11 +85,14 @@ class ShardOutputs:
             )
         return outputs
 
+    def shards(self) -> list[Shard]:
+        return [shard for shards in self.files.values() for shard in shards]
+
     def edits(self, outcomes: Sequence[Outcome]) -> dict[str, Edit]:
         """For each shard, by its path. Marks need the outcomes of the whole run."""
         from . import _shards
 
-        shards = [shard for shards in self.files.values() for shard in shards]
+        shards = self.shards()
         edits = {shard.path: Edit() for shard in shards}
         for outcome in outcomes if self.command == "filter" else ():
             for file, row in outcome.rows():

@@ -65,7 +65,10 @@ def readable(text: Any) -> str | None:
     """Arrow's strings are UTF-8, and the name of a file need not be."""
     if text is None:
         return None
-    return str(text).encode(errors="surrogateescape").decode(errors="backslashreplace")
+    try:
+        return str(text).encode(errors="surrogateescape").decode(errors="backslashreplace")
+    except UnicodeEncodeError:  # a surrogate that stands for no byte
+        return str(text).encode(errors="backslashreplace").decode()
 
 
 def arrow_array(column: Column) -> Any:
@@ -99,7 +102,8 @@ def pandas_series(column: Column) -> Any:
     if column.kind == "int64":
         return pandas.Series(column.values, dtype="Int64" if None in column.values else "int64")
     if column.kind != ID:
-        return pandas.Series(column.values, dtype=None if column.kind == "string" else column.kind)
+        is_text = column.kind.endswith(("string", "binary"))
+        return pandas.Series(column.values, dtype=None if is_text else column.kind)
     if not any(isinstance(value, str) for value in column.values):
         with suppress(ValueError, TypeError, ImportError):
             if is_pandas(column.like):
@@ -130,7 +134,7 @@ KINDS = {
     **dict.fromkeys(("id", "a", "b", "kept", "query", "item"), ID),
     **dict.fromkeys(("jaccard", "containment", "coverage"), "float64"),
     **dict.fromkeys(("match", "file", "item_file"), "string"),
-    **dict.fromkeys(("is_reference", "is_kept", "drops_document"), "bool"),
+    **dict.fromkeys(("is_reference", "is_kept", "dropped"), "bool"),
 }
 
 

@@ -63,8 +63,12 @@ class OptionsButOutput(TypedDict, total=False):
     level: int | None
     format: str | None
     removed: AnyPath | None
+    annotate: bool | None
     show: bool | None
     stats: AnyPath | None
+
+    passage_words: int | None
+    common_lines: int | None
 
     threads: int | None
     memory: int | str | None
@@ -81,7 +85,7 @@ class OptionsButOutput(TypedDict, total=False):
 
 
 class Options(OptionsButOutput, total=False):
-    """The command's options, which `dedup --help` describes. None stands for the default.
+    """The command's options, which `dedup COMMAND --help` describes. None stands for the default.
 
     A switch takes a bool, and an option that may be repeated takes a list. `against` takes any
     source of documents, or an Index.

@@ -141,6 +141,12 @@ class Change:
             column = schema.names.index(text.column)
             self.text = [column, *(members_along(schema.types[column], text.rest) or ())]
 
+    def cuts_categorical(self, schema: Any) -> bool:
+        kind = schema
+        for at in self.text:
+            kind = kind.field(at).type
+        return bool(self.text) and pyarrow.types.is_dictionary(kind)
+
     def added_columns(self, start: int, count: int) -> list[Any]:
         columns = []
         if self.edit.marks is not None:

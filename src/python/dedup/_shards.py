@@ -89,7 +89,10 @@ class ParquetTable:
 
     def batches(self, columns: Sequence[str]) -> Iterator[Any]:
         rows = batch_rows(self.count_rows(), sum(it.total_byte_size for it in self.groups()))
-        yield from self.file.iter_batches(rows, columns=columns, use_threads=False)
+        # pyarrow cannot make one batch of the nested categoricals of two row groups.
+        is_nested = any(pyarrow.types.is_nested(self.schema.field(it).type) for it in columns)
+        for groups in [[it] for it in range(self.file.num_row_groups)] if is_nested else [None]:
+            yield from self.file.iter_batches(rows, groups, columns, use_threads=False)
 
 
 class ArrowTable:

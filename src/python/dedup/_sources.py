@@ -1,7 +1,7 @@
 """Whatever the user calls a source of documents, as the library's inputs."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -62,7 +62,7 @@ class Inputs:
     # By position, for documents in memory. None where the library's ids are the answer.
     ids: Sequence[Any] | None = None
     id_source: IdSource = field(default_factory=IdSource)
-    # For trim, the columns of text in memory that have been read.
+    # For trim, the texts in memory that have been read.
     texts: list[Any] | None = None
 
 
@@ -137,10 +137,11 @@ def checked_for_paths(first: object, texts: Any) -> Any:
 
 
 def keeping_texts(blocks: Iterable[Block], kept: list[Any]) -> Iterator[Block]:
-    for *labels, texts in blocks:
-        is_lasting = isinstance(texts, Sized) or exports_arrow(texts)
-        kept.append(texts if is_lasting else list(python_values(texts)))
-        yield *labels, kept[-1]
+    """Adds the texts to `kept` as they pass, since a source may be good for only one reading."""
+    for *labels, column in blocks:
+        texts = list(python_values(column))
+        kept += texts
+        yield *labels, texts
 
 
 def inputs_of(source: Any, ids: Any, options: Mapping[str, Any], name: str | None = None) -> Inputs:

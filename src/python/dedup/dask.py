@@ -1,4 +1,4 @@
-"""find, filter and leaks on a Dask cluster, with the same results as in one process.
+"""find, filter, annotate and leaks on a Dask cluster, with the same results as in one process.
 
 Each step of `dedup stage`, or shard of leaks, is one task; scheduling, retries and progress are
 Dask's. The caller and the workers must have this package, and must see the inputs, the outputs and
@@ -15,6 +15,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
+from ._edits import Edit
 from ._errors import warn
 from ._filter import ShardOutputs
 from ._job import Job, Outcome
@@ -22,7 +23,7 @@ from ._leak_tasks import LeakTask, plan_tasks
 from ._leaks import Leak, ShardLeaks, join
 from ._options import AnyPath, OptionsButOutput, applying_to, given, without
 from ._paths import Shard
-from ._results import Cluster, Filtered, Results, clusters_of
+from ._results import Annotated, Cluster, Filtered, Results, clusters_of
 from ._sources import Inputs, feed_of, from_paths
 from ._storage import is_url, path_of
 
@@ -37,13 +38,13 @@ except ImportError as error:
         name="distributed",
     ) from error
 
-__all__ = ["filter", "find", "leaks"]
+__all__ = ["annotate", "filter", "find", "leaks"]
 
 # Dask pauses a worker at 0.8 of its limit, and the interpreter needs some of that.
 MEMORY_SHARE = 0.6
 RESULT_OPTIONS = ("output", "format", "removed", "stats")
 # These go only to the steps that write results.
-WRITING_OPTIONS = (*RESULT_OPTIONS, "level")
+WRITING_OPTIONS = (*RESULT_OPTIONS, "level", "annotate")
 
 
 class DriverOptions(OptionsButOutput, total=False):
@@ -124,7 +125,7 @@ class Step:
             self.command, "matches" if needs_matches else None, self.work, self.number
         )
         if self.outputs:
-            warnings += self.outputs.write(self.outputs.edits([outcome]), resources)
+            warnings += self.outputs.write(self.outputs.edits([outcome]), options)
             outcome.matches = outcome.strings = b""
         return outcome, warnings
 
@@ -227,8 +228,8 @@ def find(
     its share of its worker.
     """
     driver = Driver(paths, options)
-    if "removed" in driver.job.options:
-        raise ValueError("removed applies to filter, not to find")
+    if key := next((it for it in ("removed", "annotate") if it in driver.job.options), None):
+        raise ValueError(f"{key} applies to filter, not to find")
     driver.job.options |= given({"output": output})
     with driver.started():
         outcome = driver.cluster(WRITING_OPTIONS, is_gathered=output is None)
@@ -254,26 +255,83 @@ def filter(
     With `output`, that folder mirrors the inputs and only the run's statistics come back. `level`
     then applies to that folder alone.
     """
+    outcomes, stats = rewrite(Driver(paths, options), "filter", output)
+    return Filtered(outcomes, stats) if output is None else stats
+
+
+@overload
+def annotate(
+    paths: AnyPath | Iterable[AnyPath], *, output: None = None, **options: Unpack[DriverOptions]
+) -> Annotated: ...
+@overload
+def annotate(
+    paths: AnyPath | Iterable[AnyPath], *, output: AnyPath, **options: Unpack[DriverOptions]
+) -> dict[str, Any]: ...
+def annotate(
+    paths: AnyPath | Iterable[AnyPath],
+    *,
+    output: AnyPath | None = None,
+    **options: Unpack[DriverOptions],
+) -> Annotated | dict[str, Any]:
+    """As dedup.annotate, with the arguments of filter here."""
     driver = Driver(paths, options)
-    if "format" in driver.job.options:
+    if "annotate" in driver.job.options:
+        raise ValueError("annotate applies to filter, not to annotate")
+    outcomes, stats = rewrite(driver, "annotate", output)
+    return Annotated(outcomes, stats) if output is None else stats
+
+
+@dataclass
+class MarkTask:
+    """Writes one Parquet file with the fields of annotate."""
+
+    outputs: ShardOutputs
+    edits: dict[str, Edit]
+    limits: dict[str, Any]  # the user's threads and memory
+
+    def run(self) -> tuple[None, list[str]]:
+        return None, self.outputs.write(self.edits, share_of_worker() | self.limits)
+
+
+def rewrite(
+    driver: Driver, command: str, output: AnyPath | None
+) -> tuple[list[Outcome], dict[str, Any]]:
+    """Runs filter or annotate. Returns each shard's outcome, and the statistics of the whole."""
+    options = driver.job.options
+    if "format" in options:
         raise ValueError("leave format out: here that of removed goes by its extension")
     if output is not None:
-        driver.job.options["output"] = os.path.join(absolute(output), "")
-    outputs = ShardOutputs.take(driver.job, "filter")
+        options["output"] = os.path.join(absolute(output), "")
+    outputs = ShardOutputs.take(driver.job, command)
+    each_file = (
+        [replace(outputs, files=dict([it])) for it in outputs.files.items()] if outputs else []
+    )
+    # A cluster's size depends on every shard, so marks are made here from all the removals.
+    is_marked_here = bool(outputs and outputs.is_marked)
+    is_gathered = output is None or is_marked_here
+    name = "annotate" if command == "annotate" and not is_gathered else "write"
     logs = ["removed", "stats"] + ["level"] * (output is None)
-    results = [] if output is None else ["output", "level"]
+    results = [] if is_gathered else ["output", "level", "annotate"]
     with driver.started():
         stats = driver.cluster(logs, is_gathered=False).stats
         steps = [
-            driver.step("write", results, number=shard, is_gathered=output is None)
+            driver.step(name, results, number=shard, is_gathered=is_gathered)
             for shard in range(driver.shards)
         ]
-        for step, file in zip(steps, outputs.files.items() if outputs else (), strict=False):
-            step.outputs = outputs and replace(outputs, files=dict([file]))
+        for step, part in zip(steps, () if is_marked_here else each_file, strict=False):
+            step.outputs = part
         outcomes = driver.run(steps)
+        if outputs and is_marked_here:
+            edits = outputs.edits(outcomes)
+            limits = given({key: options.get(key) for key in ("threads", "memory")})
+            tasks = [
+                MarkTask(part, {it.path: edits[it.path] for it in part.shards()}, limits)
+                for part in each_file
+            ]
+            driver.connection.run("annotate", MarkTask.run, tasks)
     if outputs:
         outputs.finish(stats)
-    return Filtered(outcomes, stats) if output is None else stats
+    return outcomes, stats
 
 
 def search_shard(task: LeakTask) -> tuple[ShardLeaks, list[str]]:
