@@ -36,7 +36,7 @@ struct Sightings {
 typedef struct {
     uint64_t count;
     uint64_t first, last; /* of the documents that have it */
-} Anchor;
+} SightingAnchor;
 
 /* One thread's work on a bin. */
 typedef struct {
@@ -47,7 +47,7 @@ typedef struct {
     uint64_t memory;
 
     Table anchors; /* to their places in `known` */
-    Anchor *known;
+    SightingAnchor *known;
     size_t known_capacity;
     Table firsts;
     bool is_full;   /* the tables have outgrown the memory */
@@ -128,10 +128,12 @@ static bool count_anchors(void *context, Slice piece, Failure *failure) {
         if (!place || !RESERVE(sweep->known, sweep->known_capacity, sweep->anchors.count, failure))
             return false;
         if (*place == TABLE_ABSENT)
-            sweep->known[ *place = sweep->anchors.count - 1] = (Anchor){0, document, document};
-        Anchor *anchor = &sweep->known[*place];
-        *anchor = (Anchor){anchor->count + record->is_counted, least(anchor->first, document),
-                           greatest(anchor->last, document)};
+            sweep->known[ *place = sweep->anchors.count - 1] =
+                (SightingAnchor){0, document, document};
+        SightingAnchor *anchor = &sweep->known[*place];
+        *anchor =
+            (SightingAnchor){anchor->count + record->is_counted, least(anchor->first, document),
+                             greatest(anchor->last, document)};
     }
     return true;
 }
@@ -139,7 +141,7 @@ static bool count_anchors(void *context, Slice piece, Failure *failure) {
 /* Whether the record's anchor is common, and is in a later document too, or else in an earlier one.
  * If so, its slots are fetched ahead. */
 static inline bool is_wanted(const BinSweep *sweep, const SightingRecord *record, bool for_later) {
-    const Anchor *anchor = &sweep->known[table_get(&sweep->anchors, record->anchor)];
+    const SightingAnchor *anchor = &sweep->known[table_get(&sweep->anchors, record->anchor)];
     if (anchor->count <= sweep->of->most ||
         document_of(sweep, record) == (for_later ? anchor->last : anchor->first))
         return false;

@@ -9,11 +9,11 @@ enum { SPILL_FILES = 8 };
 #define MIN_SLAB (64 * KIB)
 #define MAX_SLAB (16 * MIB)
 
-typedef struct Slab {
-    struct Slab *before;
+typedef struct ShelfSlab {
+    struct ShelfSlab *before;
     size_t used, size;
     char bytes[];
-} Slab;
+} ShelfSlab;
 
 struct Shelf {
     uint64_t allowance, max_slab;
@@ -21,7 +21,7 @@ struct Shelf {
     pthread_mutex_t lock; /* over lists of keyed pieces */
     Spill spills[SPILL_FILES];
     unsigned threads;
-    Slab *slabs[]; /* each thread's latest */
+    ShelfSlab *slabs[]; /* each thread's latest */
 };
 
 Shelf *shelf_new(unsigned threads, uint64_t allowance, const char *temp_dir, Failure *failure) {
@@ -41,7 +41,7 @@ void shelf_free(Shelf *shelf) {
     if (!shelf)
         return;
     for (unsigned thread = 0; thread < shelf->threads; thread++) {
-        for (Slab *slab = shelf->slabs[thread], *before; slab; slab = before) {
+        for (ShelfSlab *slab = shelf->slabs[thread], *before; slab; slab = before) {
             before = slab->before;
             free(slab);
         }
@@ -60,17 +60,17 @@ uint64_t shelf_temp_bytes(const Shelf *shelf) {
 }
 
 bool shelf_put(Shelf *shelf, unsigned thread, Slice bytes, Extent *extent, Failure *failure) {
-    Slab *slab = shelf->slabs[thread];
+    ShelfSlab *slab = shelf->slabs[thread];
     const size_t room = (bytes.size + 7) / 8 * 8;
     if (!slab || slab->size - slab->used < room) {
         size_t size = greatest(room, least(slab ? 2 * slab->size : MIN_SLAB, shelf->max_slab));
         if (atomic_fetch_add(&shelf->claimed, size) + size > shelf->allowance)
             return spill_append(&shelf->spills[thread % SPILL_FILES], bytes.data, bytes.size,
                                 extent, failure);
-        Slab *next = memory_new(1, sizeof *next + size, failure);
+        ShelfSlab *next = memory_new(1, sizeof *next + size, failure);
         if (!next)
             return false;
-        *next = (Slab){slab, 0, size};
+        *next = (ShelfSlab){slab, 0, size};
         slab = shelf->slabs[thread] = next;
     }
     *extent = (Extent){.memory = memcpy(slab->bytes + slab->used, bytes.data, bytes.size),

@@ -18,10 +18,10 @@ typedef struct {
     Sightings *passages, *lines;
     uint64_t *run_firsts; /* by a run's first entry: its documents, and then its first one */
     uint64_t documents;
-} Survey;
+} TrimSurvey;
 
-static bool survey_document(const Survey *survey, unsigned thread, const InputDocument *document,
-                            DocumentInRun place, Failure *failure) {
+static bool survey_document(const TrimSurvey *survey, unsigned thread,
+                            const InputDocument *document, DocumentInRun place, Failure *failure) {
     SurveyThread *own = &survey->threads[thread];
     const Settings *settings = &survey->run->config.job->settings;
     Sketch label = {.label = {.id = document->id, .file = document->file, .line = document->line}};
@@ -37,7 +37,7 @@ static bool survey_document(const Survey *survey, unsigned thread, const InputDo
 }
 
 static bool survey_batch(void *context, const ParsedBatch *batch, Failure *failure) {
-    const Survey *survey = context;
+    const TrimSurvey *survey = context;
     for (size_t i = 0; i < batch->parsed.count; i++)
         if (!survey_document(survey, batch->thread, &batch->parsed.documents[i],
                              (DocumentInRun){(uint32_t)batch->run, batch->documents_before + i},
@@ -50,7 +50,7 @@ static bool survey_batch(void *context, const ParsedBatch *batch, Failure *failu
 
 static bool count_surveyed(void *context, const ParsedBatch *batch, Failure *failure) {
     (void)failure;
-    Survey *survey = context;
+    TrimSurvey *survey = context;
     InputCounts *counts = &survey->run->counters.inputs;
     input_counts_add(counts, &batch->parsed.counts);
     survey->run_firsts[batch->run] += batch->parsed.count;
@@ -60,7 +60,7 @@ static bool count_surveyed(void *context, const ParsedBatch *batch, Failure *fai
     return true;
 }
 
-static bool read_inputs(Survey *survey, Failure *failure) {
+static bool read_inputs(TrimSurvey *survey, Failure *failure) {
     Run *run = survey->run;
     const Config *config = &run->config;
     InputList *list = &run->data.inputs;
@@ -83,7 +83,7 @@ static bool read_inputs(Survey *survey, Failure *failure) {
     return corpus_number(&run->data.corpus, failure);
 }
 
-static bool find_repeats(const Survey *survey, RepeatMap *repeats, Failure *failure) {
+static bool find_repeats(const TrimSurvey *survey, RepeatMap *repeats, Failure *failure) {
     const Run *run = survey->run;
     const uint64_t memory = budget_for_trim(&run->config.budget, TRIM_TABLES);
     return sightings_find_repeats(survey->passages, survey->run_firsts, run->data.threads, memory,
@@ -102,7 +102,7 @@ bool survey_repeats(Run *run, bool keeps_labels, RepeatMap *repeats, Failure *fa
     const uint64_t memory =
         budget_for_trim(&config->budget, TRIM_SIGHTINGS) / (common_lines ? 2 : 1);
     const Plan plan = {.tokens = TOKENS_WORDS, .ngram = 1, .verify = VERIFY_NONE};
-    Survey survey = {.run = run, .keeps_labels = keeps_labels};
+    TrimSurvey survey = {.run = run, .keeps_labels = keeps_labels};
     bool ok =
         corpus_init(&run->data.corpus, 0, config->budget.resident, temp_dir, failure) &&
         (survey.sketchers = sketchers_new(&plan, &config->input, threads.count, failure)) &&
