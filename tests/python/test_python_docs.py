@@ -5,13 +5,23 @@ import re
 import shutil
 
 import support
+from python_support import python
+
+PAGE = support.ROOT / "docs" / "python.md"
+CODE = "\n".join(re.findall(r"```pycon\n(.*?)```", PAGE.read_text(), re.DOTALL))
 
 
 def test_examples(shards, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(shards, "shards")
-    page = support.ROOT / "docs" / "python.md"
-    code = "\n".join(re.findall(r"```pycon\n(.*?)```", page.read_text(), re.DOTALL))
-    examples = doctest.DocTestParser().get_doctest(code, {}, page.name, str(page), 0)
+    examples = doctest.DocTestParser().get_doctest(CODE, {}, PAGE.name, str(PAGE), 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert (failed, attempted > 20) == (0, True)
+
+
+def test_examples_pass_mypy(tmp_path):
+    examples = doctest.DocTestParser().get_examples(CODE)
+    (tmp_path / "manual.py").write_text("".join(example.source for example in examples))
+    (tmp_path / "dedup").symlink_to(support.ROOT / "src/python/dedup")
+    options = ["--strict", "--ignore-missing-imports", "--follow-imports=silent"]
+    python("-m", "mypy", *options, "manual.py", cwd=tmp_path)

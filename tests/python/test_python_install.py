@@ -1,7 +1,10 @@
-"""A wheel, the source distribution and a git URL each install, and run outside the checkout."""
+"""The wheel, the portable command, the source distribution and a git URL work on their own."""
 
 import os
+import re
 import subprocess
+import tarfile
+import zipfile
 
 import pytest
 import support
@@ -12,10 +15,20 @@ ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHON
 ENVIRONMENT["CFLAGS"] = "-O0"
 
 
-def build(kind, folder):
-    python("-m", "build", f"--{kind}", "--outdir", folder, support.ROOT, env=ENVIRONMENT)
-    (path,) = folder.glob("dedup_lsh-*")
+def bundle(kind, folder):
+    variables = [f"BUILD={support.BUILD}", f"BUNDLES={folder}"]
+    # The portable command is linked from the objects that are there.
+    environment = ENVIRONMENT if kind == "wheel" else os.environ
+    subprocess.run(["make", "-s", kind, *variables], cwd=support.ROOT, env=environment, check=True)
+    (path,) = folder.iterdir()
     return path
+
+
+def libraries_outside(folder, program):
+    loaded = re.findall(
+        r"(lib[^.]+)\S* => (.*) \(", subprocess.check_output(["ldd", program], text=True)
+    )
+    return {name for name, path in loaded if not path.startswith(str(folder))}
 
 
 def install(requirement, folder, status=0, **variables):
@@ -26,12 +39,14 @@ def install(requirement, folder, status=0, **variables):
 
 @pytest.fixture(scope="module")
 def sdist(tmp_path_factory):
-    return build("sdist", tmp_path_factory.mktemp("sdist"))
+    folder = tmp_path_factory.mktemp("sdist")
+    python("-m", "build", "--sdist", "--outdir", folder, support.ROOT, env=ENVIRONMENT)
+    return next(folder.iterdir())
 
 
-@pytest.fixture
-def wheel(tmp_path):
-    return build("wheel", tmp_path)
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    return bundle("wheel", tmp_path_factory.mktemp("wheel"))
 
 
 @pytest.fixture
@@ -63,4 +78,35 @@ def test_install_and_run(form, request, tmp_path):
 
 def test_a_missing_library_is_named(sdist, tmp_path):
     (tmp_path / "utf8proc.h").write_text('#include "as if it were not installed"\n')
-    assert "libutf8proc-dev" in install(sdist, tmp_path, 1, CPPFLAGS=f"-I{tmp_path}").stderr
+    message = install(sdist, tmp_path, 1, CPPFLAGS=f"-I{tmp_path}").stderr
+    for advice in ("apt-get .* libutf8proc-dev", "dnf .* utf8proc-devel", "conda .* libutf8proc"):
+        assert re.search(advice, message)
+
+
+def test_the_wheel_carries_its_libraries_and_their_notices(wheel, tmp_path):
+    assert re.fullmatch(r"dedup_lsh-.*-cp310-abi3-manylinux.*", wheel.name)
+    install(wheel, tmp_path)
+    (package,) = tmp_path.glob("venv/lib/*/site-packages/dedup")
+    for program in ("_program", "_native.abi3.so"):
+        promised = {"libc", "libm", "libz", "libgcc_s", "libstdc++"}  # by manylinux
+        assert libraries_outside(tmp_path, package / program) <= promised
+    with zipfile.ZipFile(wheel) as archive:
+        names = {os.path.basename(name): name for name in archive.namelist()}
+        notices = archive.read(names["README"]).decode()
+    carried = [name for name, path in names.items() if ".libs/lib" in path]
+    assert len(carried) > 5 and "LGPL-3" in names
+    for name in carried:
+        source = re.search(rf"^{name.partition('-')[0]}\b.*; (\S+)=", notices, re.MULTILINE)[1]
+        assert f"{source}.txt" in names
+
+
+def test_the_portable_command_runs_from_any_folder(tmp_path):
+    with tarfile.open(bundle("portable", tmp_path / "dist")) as archive:
+        archive.extractall(tmp_path / "any folder")
+    (top,) = (tmp_path / "any folder").iterdir()
+    assert libraries_outside(top, top / "bin/dedup") == {"libc", "libm"}
+    notices = (top / "licenses/README").read_text()
+    assert all(f"{path.name}: " in notices for path in (top / "lib").iterdir())
+    (tmp_path / "link").symlink_to(top / "bin/dedup")
+    job = ["--bands=20", "--rows=5", support.CORPUS]
+    assert subprocess.check_output([tmp_path / "link", *job]) == support.dedup(*job).stdout

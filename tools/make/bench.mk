@@ -12,9 +12,12 @@ PEERS := $(BENCH_CACHE)/peers
 PYTHON_312 ?= $(shell python3.12 -c 'import sys; print(sys.executable)' 2>/dev/null)
 DECON := $(BENCH_CACHE)/decon
 
-.PHONY: bench bench-peers
+.PHONY: bench bench-parquet bench-peers
 bench: $(BENCH_INPUTS)
 	python3 -B tools/bench.py $(BENCH_OPTIONS) $(SECTIONS)
+
+bench-parquet: $(BENCH_INPUTS) python-test-setup
+	PYTHONPATH=$(BUILD)/python $(PYTHON_TOOLS)/bin/python -B tools/bench_parquet.py $(BENCH_OPTIONS)
 
 # Takes the same variables; its sections are the tools, daft_filter and datatrove_filter.
 # The peers need Python 3.11.

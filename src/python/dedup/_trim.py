@@ -16,7 +16,7 @@ class Cut(NamedTuple):
     """A part that was cut from a document, and the id of the first one that had it.
 
     The part is `text.encode()[start:end]`. The cuts of a document that is `dropped` cover all of
-    its text. `position` counts from 0. A record of a file has that file, and its line or row from 1.
+    its text. `position` counts from 0. A record has its file and its line or row, from 1.
     """
 
     id: Any
