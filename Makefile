@@ -3,7 +3,8 @@
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
-# Optional libraries to leave out: any of isal libdeflate zstd libarchive libxml2 lzma bzip2 xxhash pcre2, or all.
+# Optional libraries to leave out: any of isal libdeflate zstd libarchive libxml2 lzma bzip2 xxhash
+# pcre2 gmime, or all.
 WITHOUT ?=
 
 VERSION := $(shell sed -n 's/^.define DEDUP_VERSION "\(.*\)"/\1/p' include/dedup.h)
@@ -28,19 +29,22 @@ PACKAGES += $(call optional,zstd,libzstd)
 PACKAGES += $(call optional,libarchive,libarchive) $(call optional,libxml2,libxml-2.0)
 PACKAGES += $(call optional,lzma,liblzma) $(call optional,xxhash,libxxhash)
 PACKAGES += $(call optional,pcre2,libpcre2-8)
+# Only its headers are used: the library is loaded when mail is read.
+GMIME := $(call optional,gmime,gmime-3.0)
 # Debian ships no pkg-config file for bzip2.
 BZIP2 := $(call wanted,bzip2,$(if $(filter /%,$(shell $(CC) -print-file-name=libbz2.so 2>/dev/null)),-lbz2))
 
-have = $(if $(filter $1,$(PACKAGES) $(BZIP2)),-DHAVE_$2)
+have = $(if $(filter $1,$(PACKAGES) $(BZIP2) $(GMIME)),-DHAVE_$2)
 FEATURES := $(call have,libisal,ISAL) $(call have,libzstd,ZSTD) $(call have,libarchive,LIBARCHIVE) \
 	$(call have,libxml-2.0,LIBXML2) $(call have,liblzma,LZMA) $(call have,-lbz2,BZIP2) \
-	$(call have,libxxhash,XXHASH) $(call have,libdeflate,LIBDEFLATE) $(call have,libpcre2-8,PCRE2)
+	$(call have,libxxhash,XXHASH) $(call have,libdeflate,LIBDEFLATE) $(call have,libpcre2-8,PCRE2) \
+	$(call have,gmime-3.0,GMIME)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla $(if $(WERROR),-Werror)
 FLAGS := $(strip -std=c11 -D_GNU_SOURCE $(WARNINGS) -fopenmp -fPIC -fvisibility=hidden \
 	-ffp-contract=off -Iinclude -Isrc -I$(BUILD) -I$(BUILD)/src $(FEATURES) \
-	$(patsubst -I%,-isystem %,$(call pkg_config,--cflags $(PACKAGES))) $(CPPFLAGS))
-LIBS := $(strip $(call pkg_config,--libs $(PACKAGES)) $(BZIP2) -lm \
+	$(patsubst -I%,-isystem %,$(call pkg_config,--cflags $(PACKAGES) $(GMIME))) $(CPPFLAGS))
+LIBS := $(strip $(call pkg_config,--libs $(PACKAGES)) $(BZIP2) -lm $(if $(GMIME),-ldl) \
 	$(if $(filter libutf8proc,$(PACKAGES)),,-lutf8proc) $(if $(filter zlib,$(PACKAGES)),,-lz))
 
 AVX2 := -mavx2 -mbmi -mbmi2 -mpopcnt
@@ -75,8 +79,9 @@ LINT_STEPS :=
 CI_STEPS :=
 # Debian packages for the build, and those that `make test` and .ci/run need besides:
 BUILD_PACKAGES := gcc libc6-dev pkg-config libutf8proc-dev zlib1g-dev libisal-dev libzstd-dev \
-	libarchive-dev libxml2-dev liblzma-dev libbz2-dev libxxhash-dev libdeflate-dev libpcre2-dev
-TEST_PACKAGES := libcmocka-dev python3-pytest jq bzip2 xz-utils zstd
+	libarchive-dev libxml2-dev liblzma-dev libbz2-dev libxxhash-dev libdeflate-dev libpcre2-dev \
+	libgmime-3.0-dev
+TEST_PACKAGES := libcmocka-dev python3-pytest jq bzip2 xz-utils zstd poppler-utils
 CI_PACKAGES :=
 
 .DEFAULT_GOAL := all
@@ -106,8 +111,11 @@ $(BUILD)/flags: FORCE
 endif
 $(BUILD)/flags:
 	@printf '#include <%s.h>\n' omp utf8proc zlib | $(CC) $(FLAGS) -E -x c - >/dev/null || { \
-		echo 'dedup needs a C compiler with OpenMP, utf8proc and zlib. On Debian or Ubuntu,'; \
-		echo '`make demo` installs them, as does: apt-get install $(BUILD_PACKAGES)'; false; } >&2
+		printf '%s\n' 'dedup needs a C compiler with OpenMP, utf8proc and zlib:' \
+		'    apt-get install gcc libc6-dev pkg-config libutf8proc-dev zlib1g-dev' \
+		'    dnf install gcc pkgconf-pkg-config utf8proc-devel zlib-devel' \
+		'    conda install -c conda-forge c-compiler pkg-config libutf8proc zlib' \
+		'On Debian or Ubuntu, `make demo` installs these and the optional libraries.'; false; } >&2
 	@mkdir -p $(@D)
 	@printf '%s\n' '$(subst ','\'',$(SETUP))' >$@
 

@@ -24,7 +24,7 @@ from bench_corpora import (
     visible_files,
     write_cliques,
 )
-from bench_html import pages, released_program
+from bench_documents import pages, pdf_files, released_program
 from bench_leaks import measure_findings, measure_speed
 from bench_pages import judge_clusters
 from bench_prose import EMOJI_POSTS, NEWS, POSTS
@@ -152,8 +152,8 @@ def trim(bench: Bench) -> Iterator[Target]:
     with bench.scratch() as scratch:
 
         def trimming(shards: Path, name: str, *options: str) -> Command:
-            arguments = ["trim", shards, "--quiet", "--output", scratch / name, *options]
-            return Command([bench.program, *arguments], writes=scratch / name)
+            output = scratch / name
+            return Command([bench.program, "trim", shards, "-qo", output, *options], writes=output)
 
         commands = {"gzip -t": unpacking(bench.corpus.packed())}
         for name, options in ways.items():
@@ -317,6 +317,18 @@ def html(bench: Bench) -> Iterator[Target]:
     yield at_most("HTML against the release", now.seconds / before.seconds, 3)
 
 
+def pdf(bench: Bench) -> Iterator[Target]:
+    """The PDF files of a documentation package, against pdftotext alone on two threads."""
+    folder = pdf_files(bench.cache)
+    alone = 'find "$0" -name "*.pdf" -print0 | sort -z | xargs -0 -P 2 -I {} pdftotext -q {} -'
+    commands = {
+        "pdftotext": Command(["sh", "-c", alone, folder], has_stats=False),
+        "--extract": bench.find("--extract", folder),
+    }
+    converted, found = bench.time(commands, most_rounds=3)
+    yield at_most("PDF files against pdftotext", found.seconds / converted.seconds, 1.2)
+
+
 def scaling(bench: Bench) -> Iterator[Target]:
     """Ten times the documents, in the shapes that make buckets large."""
     shapes = {"distinct": DISTINCT, "template at 0.63": TEMPLATE, "one cluster": CLUSTER}
@@ -472,6 +484,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         kernels,
         languages,
         html,
+        pdf,
         scaling,
         containment,
         leaks,

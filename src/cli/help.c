@@ -172,6 +172,9 @@ void help_version(void) {
 #ifdef HAVE_PCRE2
                                     " pcre2"
 #endif
+#ifdef HAVE_GMIME
+                                    " gmime"
+#endif
         ;
     printf("dedup %s\noptional libraries:%s\n", dedup_version(), *libraries ? libraries : " none");
 }

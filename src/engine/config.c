@@ -1,7 +1,7 @@
 #include "engine/config.h"
 
 #include "hash/digest.h"
-#include "input/format/format.h"
+#include "input/extract/extractor.h"
 #include "options/parse.h"
 #include "options/table.h"
 
@@ -91,6 +91,9 @@ static InputOptions input_options(const Config *config) {
                           .records = settings->records,
                           .lacks_header = settings->no_header,
                           .follows_links = settings->follow_links,
+                          .extracts = settings->extract,
+                          .extract_seconds = settings->extract_timeout,
+                          .extractor = config->job->extractor,
                           .delimiter = settings->delimiter,
                           .skip_damaged = settings->on_error != 0,
                           .batch_bytes = config->budget.batch_bytes,
@@ -146,7 +149,8 @@ bool config_init(Config *config, Job *job, Ratio threshold, Failure *failure) {
     config->threads.count = config->budget.threads;
     compressor_pool_limit(job->compressors, config->threads.count, budget_output(&config->budget));
     config->input = input_options(config);
-    return plan_choose(&config->plan, job, threshold, failure) &&
+    return extractor_set_converters(job->extractor, &job->settings.converters, failure) &&
+           plan_choose(&config->plan, job, threshold, failure) &&
            config_apply_stored_options(config, failure);
 }
 

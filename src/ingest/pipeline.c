@@ -1,5 +1,6 @@
 #include "ingest/pipeline.h"
 
+#include "input/extract/extractor.h"
 #include "input/field_tally.h"
 #include "input/reader.h"
 
@@ -282,8 +283,11 @@ bool pipeline_run(const Pipeline *pipeline, Failure *failure) {
     work_queue_init(&own_queue);
     reading.options.cancel = &reading.stop;
     Failure unused;
-    (void)work(&reading, 0, 0, &unused);
-    if (needs_team(&reading)) {
+    /* Even a small file is slow to extract. */
+    const bool starts_as_team = pipeline->threads > 1 && extracts_any(pipeline->options);
+    if (!starts_as_team)
+        (void)work(&reading, 0, 0, &unused);
+    if (starts_as_team || needs_team(&reading)) {
         reading.is_alone = false;
         (void)threads_for((Threads){pipeline->threads, NULL}, pipeline->threads, work, &reading,
                           &unused);

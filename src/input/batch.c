@@ -273,12 +273,14 @@ bool record_blame(const InputBatch *batch, const Piece *piece, const RecordSpan 
 
 bool piece_begin(InputBatch *batch, const Piece *piece, Failure *failure) {
     const FileInfo *info = &piece->info;
+    const InputEntry *entry = piece_entry(batch, piece);
     batch->parser.file = info;
+    batch->parser.name = piece_name(batch, piece).data;
+    batch->parser.location = info->depth || entry->is_pipe ? NULL : input_entry_location(entry);
     if (!piece->record_count)
         return true;
-    return (!batch->options->edit ||
-            edit_check_file(batch->options, info, entry_title(piece_entry(batch, piece)),
-                            piece_name(batch, piece).data, failure)) &&
+    return (!batch->options->edit || edit_check_file(batch->options, info, entry_title(entry),
+                                                     batch->parser.name, failure)) &&
            (!info->format->begin ||
             info->format->begin(&batch->parser, piece_header(batch, piece), failure));
 }

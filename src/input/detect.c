@@ -1,7 +1,7 @@
 #include "input/detect.h"
 
 #include "base/utf8.h"
-#include "input/file_names.h"
+#include "input/extract/recognize.h"
 #include "input/magic.h"
 
 void stream_stack_free(StreamStack *stack) {
@@ -45,8 +45,9 @@ static bool peek_head(const OpenFile *opened, Slice *head, Failure *failure) {
 static bool skip_unread(const Parser *parser, const UnreadFormat *unread, OpenFile *opened,
                         Failure *failure) {
     if (opened->provenance != FROM_FOLDER && !parser->options->skip_damaged)
-        return fail(failure, FAILURE_INPUT, "%s: this is %s, which dedup does not read; %s",
-                    opened->stream->title, unread->name, unread->advice);
+        return fail(failure, FAILURE_INPUT, "%s: this is %s, which dedup does not read%s; %s",
+                    opened->stream->title, unread->name,
+                    opened->is_unextracted ? " by default" : "", unread->advice);
     opened->unread = unread;
     opened->info.format = &BINARY_FORMAT;
     return true;
@@ -87,6 +88,21 @@ static const FileFormat *choose_archive(const FileFormat *given, const FileForma
     if (!claimed->is_archive)
         return provenance == FROM_FOLDER ? NULL : seen;
     return seen ? seen : claimed;
+}
+
+/* Gives the file its format if --extract reads it, and else leaves that NULL. */
+static bool choose_extracted(const Parser *parser, const FileFormat *given, NameMeaning name,
+                             Slice *head, OpenFile *opened, Failure *failure) {
+    const bool extracts = parser->options->extracts;
+    opened->info.format = NULL;
+    if (given->is_archive)
+        return true;
+    if (extracts && !stream_peek(opened->stream, HEAD_BYTES, head, failure))
+        return false;
+    const FileFormat *format = recognize_extracted(opened->name, name, *head, given != &NO_FORMAT);
+    opened->info.format = extracts ? format : NULL;
+    opened->is_unextracted = format && !extracts;
+    return true;
 }
 
 static void choose_encoding(const Parser *parser, Slice head, OpenFile *opened) {
@@ -149,14 +165,22 @@ static bool open_contents(Parser *parser, StreamStack *stack, OpenFile *opened, 
         return false;
     if (pointer)
         return skip_pointer(parser, pointer, name, opened, failure);
+    if (recognize_converted(parser->options, opened->name, opened->root, &info->converter)) {
+        info->format = &CONVERTED_FORMAT;
+        return true;
+    }
     Slice head;
     if (!decompress(parser, stack, name.compression, opened, failure) ||
         !peek_head(opened, &head, failure))
         return false;
     if (info->depth && given->is_archive)
         given = &NO_FORMAT;
-    const UnreadFormat *unread =
-        magic_unread_format(head, given == &WET_FORMAT ? (Slice){0} : name.extension);
+    if (!choose_extracted(parser, given, name, &head, opened, failure))
+        return false;
+    if (info->format)
+        return true;
+    const UnreadFormat *unread = magic_unread_format(
+        head, given == &WET_FORMAT ? (Slice){0} : name.extension, opened->is_unextracted);
     if (unread)
         return skip_unread(parser, unread, opened, failure);
     if (is_page_for_data(parser, opened, name, head))

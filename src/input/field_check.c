@@ -65,6 +65,7 @@ bool check_text_fields(const InputList *list, const InputOptions *options, Failu
             return true;
     FieldCheck check = {*list, *options, .first_plain = list->count};
     check.options.warn = NULL;
+    check.options.is_preview = true;
     check.options.will_rewrite = check.options.is_writing = check.options.skip_damaged = false;
     check.options.batch_bytes = least(options->batch_bytes, 16 * KIB);
     bool ok = (check.batch = input_batch_new(&check.options, failure)) &&

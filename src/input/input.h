@@ -60,17 +60,20 @@ typedef struct {
     InputFormat format;
     Strings text_fields, group_fields, include, exclude;
     const char *id_field, *encoding;
-    const char *rank_field; /* of --keep max:FIELD or min:FIELD */
-    const char *records;    /* the path to the records within a JSON file */
-    bool lacks_header;      /* tables start with their first row */
-    bool follows_links;     /* in folders */
-    char delimiter;         /* of CSV; 0 to tell it from the header */
-    bool skip_damaged;      /* --on-error skip */
-    bool will_rewrite;      /* filter: check the input for changes, and keep a copy of a pipe */
-    bool is_writing;        /* batches hold every byte that filter passes on, binary files too */
-    bool is_eager;          /* a batch does not wait for a slow pipe or source to fill it */
-    bool needs_field;       /* no file is read as plain text for want of a text field */
-    bool is_preview;        /* another reading follows, which counts what is passed over */
+    const char *rank_field;      /* of --keep max:FIELD or min:FIELD */
+    const char *records;         /* the path to the records within a JSON file */
+    bool lacks_header;           /* tables start with their first row */
+    bool follows_links;          /* in folders */
+    bool extracts;               /* --extract */
+    uint64_t extract_seconds;    /* the most that another program may take on a file */
+    struct Extractor *extractor; /* of the run; needed by `extracts` and by converters */
+    char delimiter;              /* of CSV; 0 to tell it from the header */
+    bool skip_damaged;           /* --on-error skip */
+    bool will_rewrite; /* filter: check the input for changes, and keep a copy of a pipe */
+    bool is_writing;   /* batches hold every byte that filter passes on, binary files too */
+    bool is_eager;     /* a batch does not wait for a slow pipe or source to fill it */
+    bool needs_field;  /* no file is read as plain text for want of a text field */
+    bool is_preview;   /* another reading follows, which counts what is passed over */
     bool keeps_copies; /* of pipes and sources, which later readings then take in their place */
     const uint64_t *selection; /* if set, the only documents to read: their places, rising */
     size_t selection_count;
@@ -86,6 +89,11 @@ typedef struct {
 
 static inline bool is_second_pass(const InputOptions *options) {
     return options->will_rewrite && options->is_writing;
+}
+
+/* Whether this reading counts what it passes over. Of several readings, only one does. */
+static inline bool counts_skipped(const InputOptions *options) {
+    return !is_second_pass(options) && !options->selection && !options->is_preview;
 }
 
 /* Returns the size of the largest record that is read. */

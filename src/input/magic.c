@@ -5,10 +5,14 @@ static const UnreadFormat PARQUET = {
     "convert it to JSONL, or use the dedup command of the Python package, which reads both "
     "after pip install '.[parquet]'",
     WARNING_PARQUET};
-static const UnreadFormat PDF = {"PDF", "extract its text first, as pdftotext does", WARNING_PDF};
-static const UnreadFormat OFFICE = {"an Office format",
-                                    "save it as text or CSV first, as soffice --convert-to does",
-                                    WARNING_OFFICE};
+static const UnreadFormat PDF = {"PDF", "--extract reads its text, through pdftotext", WARNING_PDF};
+static const UnreadFormat OFFICE = {
+    "an Office format",
+    "save it as text or CSV first, as soffice --convert-to does, or name a --converter",
+    WARNING_OFFICE};
+static const UnreadFormat OFFICE_TEXT = {"a Word, PowerPoint or OpenDocument text",
+                                         "add --extract, or save it as text or CSV first",
+                                         WARNING_OFFICE_TEXT};
 static const UnreadFormat WARC = {
     "raw WARC", "use the crawl's WET files, or extract the text to JSONL", WARNING_WARC};
 static const UnreadFormat PACKED = {"7z, RAR or LZ4", "unpack it first", WARNING_PACKED};
@@ -59,7 +63,7 @@ static bool is_office_zip(Slice head, Slice extension) {
     return false;
 }
 
-const UnreadFormat *magic_unread_format(Slice head, Slice extension) {
+const UnreadFormat *magic_unread_format(Slice head, Slice extension, bool is_extractable) {
     bool has_zero = memchr(head.data, 0, head.size) != NULL;
     if ((slice_starts(head, "PAR1") && (has_zero || slice_is_loosely(extension, "parquet"))) ||
         slice_starts(head, "PAR1\x15") || (slice_starts(head, "ARROW1") && has_zero) ||
@@ -68,7 +72,7 @@ const UnreadFormat *magic_unread_format(Slice head, Slice extension) {
     if (slice_starts(head, "%PDF-"))
         return &PDF;
     if (slice_starts(head, "\xD0\xCF\x11\xE0") || is_office_zip(head, extension))
-        return &OFFICE;
+        return is_extractable ? &OFFICE_TEXT : &OFFICE;
     if (slice_starts(head, "WARC/") && slice_is_loosely(extension, "warc"))
         return &WARC;
     if (slice_starts(head, "7z\xBC\xAF") || slice_starts(head, "Rar!\x1A") ||

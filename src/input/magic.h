@@ -11,8 +11,9 @@ typedef struct UnreadFormat {
     InputWarning warning;
 } UnreadFormat;
 
-/* Returns the unread format that a file has, or NULL. */
-const UnreadFormat *magic_unread_format(Slice head, Slice extension);
+/* Returns the unread format that a file has, or NULL. `is_extractable` says that --extract would
+ * read it. */
+const UnreadFormat *magic_unread_format(Slice head, Slice extension, bool is_extractable);
 
 /* Sets `pointer` to the kind of placeholder that a stream is, which version control leaves for a
  * large file that was not fetched, or else to NULL. */

@@ -7,6 +7,7 @@
 #include "input/walk.h"
 
 #include "hash/table.h"
+#include "input/extract/recognize.h"
 #include "input/field_check.h"
 #include "input/file_names.h"
 #include "input/stream/raw.h"
@@ -323,7 +324,8 @@ bool input_list_build(InputList *list, const InputArgument *arguments, size_t co
     table_free(&walk.entries);
     if (ok)
         warn_of_arguments(list, arguments, count, options);
-    ok = ok && check_text_fields(list, options, failure);
+    ok = ok && recognize_check_needs(list, options, failure) &&
+         check_text_fields(list, options, failure);
     if (!ok && failure->kind == FAILURE_INPUT)
         input_adapt_advice(options->role, failure->message);
     return ok;

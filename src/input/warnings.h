@@ -31,8 +31,10 @@ typedef enum {
     WARNING_PARQUET,
     WARNING_PDF,
     WARNING_OFFICE,
+    WARNING_OFFICE_TEXT,
     WARNING_WARC,
     WARNING_PACKED,
+    WARNING_STAMPED_SCAN,
 } InputWarning;
 
 /* A format's warning that it may have misread a file or a record. The place goes before it. */

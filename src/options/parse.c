@@ -227,6 +227,9 @@ static const char *find_conflict(const Settings *settings) {
         settings->measure == MEASURE_CONTAINMENT ? find_containment_conflict(settings) : NULL;
     if (conflict)
         return conflict;
+    if (settings_has(settings, "extract-timeout") && !settings->extract &&
+        !settings->converters.count)
+        return "--extract-timeout is for --extract and --converter; add one, or leave it out";
     if (settings->exhaustive && (settings->bands || settings->rows))
         return "--exhaustive uses no bands; leave out --bands and --rows";
     if (settings->exhaustive && settings->verify != VERIFY_EXACT)

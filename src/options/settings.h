@@ -8,7 +8,7 @@
 #include "match/verify.h"
 #include "output/escape.h"
 
-enum { MAX_HASHES = 16384, MAX_NGRAM = 64, MAX_THREADS = 1024, MAX_OPTIONS = 64 };
+enum { MAX_HASHES = 16384, MAX_NGRAM = 64, MAX_THREADS = 1024, MAX_OPTIONS = 80 };
 
 typedef enum { MEASURE_JACCARD, MEASURE_CONTAINMENT } Measure;
 typedef enum { LINKAGE_CHAIN, LINKAGE_DIRECT } Linkage;
@@ -46,7 +46,9 @@ typedef struct {
     unsigned input_format; /* InputFormat */
     Strings text_fields, include, exclude;
     char *id_field, *encoding, *records;
-    bool no_header, follow_links;
+    bool no_header, follow_links, extract;
+    Strings converters;
+    uint64_t extract_timeout; /* 120 */
     char delimiter;
     unsigned on_error; /* 0: stop, 1: skip */
 

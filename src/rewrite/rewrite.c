@@ -19,7 +19,9 @@ struct Rewriter {
 };
 
 /* As cp does, a folder goes to a folder, unless the output's name says that it is a file. */
-static bool means_folder(const char *output, NameMeaning named, const InputList *list) {
+static bool means_folder(const RewriteJob *job, NameMeaning named) {
+    const char *output = job->output;
+    const InputList *list = job->list;
     struct stat status;
     if (!output || !*output || strcmp(output, "-") == 0)
         return false;
@@ -27,7 +29,8 @@ static bool means_folder(const char *output, NameMeaning named, const InputList 
         return true;
     if (stat(output, &status) == 0)
         return S_ISDIR(status.st_mode);
-    if (named.format != &NO_FORMAT || named.compression != COMPRESSION_NONE)
+    if (named.format != &NO_FORMAT || named.compression != COMPRESSION_NONE ||
+        (job->options->extracts && slice_is_loosely(named.extension, "mbox")))
         return false;
     for (size_t i = 0; i < list->count; i++)
         if (list->entries[i].in_folder)
@@ -40,7 +43,8 @@ static bool check_level(Rewriter *rewriter, Failure *failure) {
     if (!job->compressors->level.is_given || !rewriter_is_wanted(rewriter))
         return true;
     const FileFormat *format = rewriter->named;
-    const char *first = job->count && !rewriter->entries->source ? rewriter->entries->path : "";
+    const InputEntry *entry = rewriter->entries;
+    const char *first = entry && !entry->source ? entry->path : "";
     if (format == &NO_FORMAT)
         format = job->options->format ? format_for_option(job->options->format)
                                       : name_meaning(first).format;
@@ -67,7 +71,7 @@ Rewriter *rewriter_open(const RewriteJob *job, Failure *failure) {
     *rewriter =
         (Rewriter){*job, job->count ? &job->list->entries[job->first] : NULL, .named = name.format};
     bool ok = true;
-    if (means_folder(job->output, name, job->list))
+    if (means_folder(job, name))
         ok = (rewriter->mirror = mirror_open(&rewriter->job, failure)) != NULL;
     else if (job->open_sink)
         ok = (rewriter->sink = job->open_sink(job->context, failure)) != NULL;

@@ -4,7 +4,6 @@ Advice on reading one kind of file is followed beside the tests of that kind.
 """
 
 import json
-import mailbox
 import os
 import re
 import shlex
@@ -586,12 +585,14 @@ def test_lines_are_advised_for_a_list(here, name):
     assert "seems to be" not in dedup(stdin=LISTS[name]).stderr
 
 
-def test_a_mailbox_is_split_as_advised(here):
+def test_a_mailbox_is_read_as_advised(here):
+    need_library("gmime")
     data = "".join(mail(number, text) for number, text in enumerate(TEXTS))
     assert "seems to be a mailbox, but is read as plain lines" in dedup(stdin=data).stderr
     write_files(here, {"inbox": data})
-    messages = {str(key): each.as_bytes() for key, each in mailbox.mbox("inbox").items()}
-    assert quiet_counts(write_files(here / "mail", messages), "-t", 0.5) == (3, 1)
+    assert "add --extract" in dedup("inbox").stderr
+    assert quiet_counts("inbox", "--extract", "-t", 0.5) == (3, 1)
+    assert quiet_counts("--extract", "-t", 0.5, stdin=data) == (3, 1)
 
 
 @pytest.mark.parametrize(

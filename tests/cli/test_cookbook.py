@@ -16,6 +16,7 @@ from corpus_forms import (
     texts_of,
     write_files,
 )
+from document_forms import as_docx, as_pdf
 from support import BINARY, PATIENCE, ROOT, need_library, parse_jsonl
 
 FIRST = " ".join(f"word{number}" for number in range(40))
@@ -95,6 +96,10 @@ def make_inputs(folder):
         "subtitles/c.srt": subtitles(FIRST.replace("word", "other"), 100),
         "en-de.tsv": "".join(f"{text}\t{number}\n" for number, text in enumerate(TEXTS)),
         "splits.json": json.dumps({"train": TEXTS, "test": TEXTS}),
+        "papers/a.pdf": as_pdf(FIRST),
+        "papers/b.docx": as_docx(LONGER),
+        "papers/c.1": f".TH {OTHER} {OTHER[::-1]}\n{FIRST}",
+        "papers/d.txt": OTHER,
         "titles.txt": "\n".join(TEXTS),
         "crawl.warc.wet.gz": compress("gz", as_wet(TEXTS)),
         "russian.csv": as_table(["Привет", "мир", "привет!"]).encode("cp1251"),
@@ -106,7 +111,7 @@ def make_inputs(folder):
 
 
 def test_the_cookbook(tmp_path):
-    for library in ("zstd", "libarchive", "xxhash", "pcre2"):
+    for library in ("zstd", "libarchive", "libxml2", "xxhash", "pcre2"):
         need_library(library)
     make_inputs(tmp_path)
     script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.S))
@@ -142,6 +147,7 @@ def test_the_cookbook(tmp_path):
     assert texts_of("text=question", tmp_path / "clean-quiz.jsonl") == ["When?", "Where?", "When?"]
     assert sorted(os.listdir(tmp_path / "clean-website")) == list(website())[:60]
     assert sorted(os.listdir(tmp_path / "clean-subtitles")) == ["a.srt", "c.srt"]
+    assert sorted(os.listdir(tmp_path / "clean-papers")) == ["a.pdf", "d.txt"]
     assert "word0 word1" in (tmp_path / "clusters.txt").read_text()
     for name, ids in (("one-per-url.jsonl", "ac"), ("by-language.jsonl", "ab")):
         assert [each["id"] for each in parse_jsonl((tmp_path / name).read_bytes())] == list(ids)

@@ -240,6 +240,7 @@ def test_version_names_the_optional_libraries():
         "bzip2",
         "xxhash",
         "pcre2",
+        "gmime",
     ]:
         assert (library in second.split()) == has_library(library)
 

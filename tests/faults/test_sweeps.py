@@ -19,10 +19,11 @@ from dataclasses import dataclass
 
 import pytest
 from corpus_forms import as_tar, as_wet, as_zip, compress, write_files
+from document_forms import WRITERS, as_mail, mbox_of
 from support import CORPUS, dedup
 
 KINDS = ["allocation", "open", "read", "write", "close", "rename"]
-INPUTS = ["in", "mixed", "large", "shards", "many", "linked"]
+INPUTS = ["in", "mixed", "large", "shards", "many", "linked", "documents"]
 INJECTED = "fault injected\n"
 # The search for leaks takes much of a short run, and is wanted only where a fault is injected.
 UNWATCHED = {"LSAN_OPTIONS": "detect_leaks=0"}
@@ -71,6 +72,9 @@ SCENARIOS = {
     "filter": Scenario("filter in -o clean/ --removed log"),
     "filter over a folder": Scenario("filter in -o clean/", ["filter in --threshold 1 -o clean/"]),
     "pages": Scenario("pairs pages -n 1"),
+    "documents": Scenario(
+        "filter documents --extract --converter *.x=cat --ignore-common 9 --on-error skip -o clean/"
+    ),
     "filter wet": Scenario("filter mixed/e.wet -o out.wet.gz"),
     "filter archives": Scenario("filter mixed -o clean/"),
     "collections": Scenario("filter linked --follow-links --no-header --records a -o clean/"),
@@ -194,6 +198,9 @@ def lay_out(folder):
         "z.zip": as_zip({"a.txt": b"one"}),
     }
     write_files(folder / "linked", unusual)
+    documents = {f"a.{kind}": write("one two three") for kind, write in WRITERS.items()}
+    documents |= {"b.mbox": b"".join(mbox_of([as_mail("é")] * 2)), "c.tar": as_tar({"a.x": b"one"})}
+    write_files(folder / "documents", documents | {"damaged.docx": b"PK"})
     for name, target in {"again": "sub", "b.txt": "../in/notes/b.txt", "x": "w.json"}.items():
         (folder / "linked" / name).symlink_to(target)
     for name in ["out.jsonl", "out.html", "log"]:

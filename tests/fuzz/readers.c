@@ -1,6 +1,7 @@
 #include "readers.h"
 
 #include "hash/mix.h"
+#include "input/extract/extractor.h"
 #include "input/reader.h"
 #include "rewrite/editor.h"
 #include "rewrite/record_writer.h"
@@ -93,7 +94,8 @@ static bool edit_batch(InputEdit edit, InputBatch *batch, const InputParsed *par
 static void take_batch(const Trial *trial, InputBatch *batch, Editor *editor,
                        const InputParsed *parsed, RecordWriter *writer, Reading *reading) {
     bool *removed = memory_new(parsed->count, sizeof *removed, &reading->failure);
-    require(removed != NULL, "there is memory");
+    if (!removed)
+        abort();
     for (size_t i = 0; i < parsed->count; i++) {
         const InputDocument *document = &parsed->documents[i];
         removed[i] = trial->removals >> reading->documents++ % 8 & 1;
@@ -211,6 +213,35 @@ static void go_by_name(Trial *trial, bool in_folder) {
     trial->options.format = INPUT_AUTO;
 }
 
+static void compare_readings(Trial large, const uint8_t *data, size_t size, bool is_editable) {
+    Slice bytes = {(const char *)data + READERS_SETTING_BYTES, size - READERS_SETTING_BYTES};
+    Trial small = large;
+    Failure unused;
+    require(kernel_choose(&small.options.kernel, &unused), "there is a kernel");
+    small.options.batch_bytes = 1 + (size_t)data[0] * data[0] / 32;
+    small.read_bytes = 1 + (size_t)data[1] * data[1] / 256;
+    Reading whole = read_bytes(&large, bytes);
+    Reading parts = read_bytes(&small, bytes);
+    bool is_read = whole.failure.kind == FAILURE_NONE;
+    require(is_read == (parts.failure.kind == FAILURE_NONE), "both fail or neither");
+    require(!is_read || (whole.all == parts.all && whole.damaged == parts.damaged),
+            "the documents are the same");
+    /* What a decompressor yields before it notices damage depends on the room it is given. */
+    bool is_plain = whole.info.compression == COMPRESSION_NONE && whole.info.format &&
+                    !whole.info.format->is_archive;
+    require(is_read || !is_plain || strcmp(whole.failure.message, parts.failure.message) == 0,
+            "the errors are the same");
+    if (is_read && is_plain) {
+        require(slice_compare(buffer_slice(&whole.written), buffer_slice(&parts.written)) == 0,
+                "the same is written");
+        check_written(large, bytes, &whole);
+        if (is_editable && !whole.damaged && !memchr(bytes.data, 0, bytes.size))
+            check_edited(large, bytes, data[0] & 8 ? EDIT_TEXT : EDIT_FIELDS);
+    }
+    buffer_free(&whole.written);
+    buffer_free(&parts.written);
+}
+
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding) {
     static char *fields[] = {"a.b", "text", "a.0.c"};
     static char *groups[] = {"a", "id", "a[k=v].b"};
@@ -218,7 +249,6 @@ void readers_check(const uint8_t *data, size_t size, InputFormat format, const c
     static char *numbers[] = {"2", "1", "4"};
     if (size < READERS_SETTING_BYTES)
         return;
-    Slice bytes = {(const char *)data + READERS_SETTING_BYTES, size - READERS_SETTING_BYTES};
     Trial large = {.options = {.format = format,
                                .text_fields = {data[2] & 16 ? selecting : fields, data[2] & 3, 0},
                                .group_fields = {groups, data[2] & 32 ? COUNT_OF(groups) : 0, 0},
@@ -240,29 +270,24 @@ void readers_check(const uint8_t *data, size_t size, InputFormat format, const c
     if (data[0] & 4)
         go_by_name(&large, data[1] & 1);
     large.options.id_field = data[0] & 2 ? "a.i" : NULL;
-    Trial small = large;
-    Failure unused;
-    require(kernel_choose(&small.options.kernel, &unused), "there is a kernel");
-    small.options.batch_bytes = 1 + (size_t)data[0] * data[0] / 32;
-    small.read_bytes = 1 + (size_t)data[1] * data[1] / 256;
-    Reading whole = read_bytes(&large, bytes);
-    Reading parts = read_bytes(&small, bytes);
-    bool is_read = whole.failure.kind == FAILURE_NONE;
-    require(is_read == (parts.failure.kind == FAILURE_NONE), "both fail or neither");
-    require(!is_read || (whole.all == parts.all && whole.damaged == parts.damaged),
-            "the documents are the same");
-    /* What a decompressor yields before it notices damage depends on the room it is given. */
-    bool is_plain = whole.info.compression == COMPRESSION_NONE && whole.info.format &&
-                    !whole.info.format->is_archive;
-    require(is_read || !is_plain || strcmp(whole.failure.message, parts.failure.message) == 0,
-            "the errors are the same");
-    if (is_read && is_plain) {
-        require(slice_compare(buffer_slice(&whole.written), buffer_slice(&parts.written)) == 0,
-                "the same is written");
-        check_written(large, bytes, &whole);
-        if (format != INPUT_AUTO && !whole.damaged && !memchr(bytes.data, 0, bytes.size))
-            check_edited(large, bytes, data[0] & 8 ? EDIT_TEXT : EDIT_FIELDS);
-    }
-    buffer_free(&whole.written);
-    buffer_free(&parts.written);
+    compare_readings(large, data, size, format != INPUT_AUTO);
+}
+
+void readers_check_extracted(const uint8_t *data, size_t size, char *name) {
+    /* Those would start pdftotext. */
+    if (size < READERS_SETTING_BYTES || memmem(data, size, "%PDF-", strlen("%PDF-")))
+        return;
+    Extractor extractor;
+    extractor_init(&extractor);
+    compare_readings((Trial){.options = {.extracts = true,
+                                         .extractor = &extractor,
+                                         .skip_damaged = data[2] & 8,
+                                         .is_writing = true,
+                                         .batch_bytes = 16 * KIB,
+                                         .memory_limit = MIB,
+                                         .temp_dir = "/tmp"},
+                             .read_bytes = SIZE_MAX,
+                             .name = name},
+                     data, size, false);
+    extractor_free(&extractor);
 }

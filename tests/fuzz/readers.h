@@ -14,6 +14,9 @@ enum { READERS_SETTING_BYTES = 3 };
  *   - with fields added or text cut, it reads as the texts that were meant. */
 void readers_check(const uint8_t *data, size_t size, InputFormat format, const char *encoding);
 
+/* Checks the first two of those claims for a file of that name, under --extract. */
+void readers_check_extracted(const uint8_t *data, size_t size, char *name);
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 #endif

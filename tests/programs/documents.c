@@ -4,7 +4,7 @@
  *
  * Each is its line, then its id, file, rank and text, as a size (-1 for none), a colon and bytes.
  */
-#include "input/input.h"
+#include "input/extract/extractor.h"
 #include "input/reader.h"
 #include "input/walk.h"
 
@@ -50,6 +50,8 @@ static bool set_option(InputOptions *options, char *argument, bool *is_quiet) {
         options->lacks_header = strcmp(value, "no") == 0;
     else if ((value = value_of(argument, "skip")))
         options->skip_damaged = true;
+    else if ((value = value_of(argument, "extract")))
+        options->extracts = true;
     else if ((value = value_of(argument, "quiet")))
         *is_quiet = true;
     return value != NULL;
@@ -76,7 +78,13 @@ int main(int count, char **words) {
     char *fields[MAX_ARGUMENTS];
     InputArgument arguments[MAX_ARGUMENTS];
     size_t argument_count = 0;
-    InputOptions options = {.text_fields.items = fields, .batch_bytes = MIB, .temp_dir = "/tmp"};
+    Extractor extractor;
+    extractor_init(&extractor);
+    InputOptions options = {.text_fields.items = fields,
+                            .extract_seconds = 100,
+                            .extractor = &extractor,
+                            .batch_bytes = MIB,
+                            .temp_dir = "/tmp"};
     bool is_quiet = false;
     for (int i = 1; i < count && i < MAX_ARGUMENTS; i++)
         if (!set_option(&options, words[i], &is_quiet))
@@ -87,6 +95,7 @@ int main(int count, char **words) {
               input_list_build(&list, arguments, argument_count, &options, &failure) &&
               read_all(&list, &options, is_quiet, &failure);
     input_list_free(&list);
+    extractor_free(&extractor);
     if (!ok)
         (void)fprintf(stderr, "%s\n", failure.message);
     return ok && fflush(stdout) == 0 ? 0 : 1;

@@ -3,6 +3,8 @@
 import gzip
 
 import pytest
+from corpus_forms import write_files
+from document_forms import WRITERS
 from reference import drifting_corpus, filler
 from support import dedup, write_jsonl
 
@@ -32,6 +34,11 @@ def home(tmp_path_factory):
     (folder / "packed").mkdir()
     for path in (folder / "in").iterdir():
         (folder / "packed" / f"{path.name}.gz").write_bytes(gzip.compress(path.read_bytes() * 2, 1))
+    texts = [f"{template} {number // 2}" for number in range(6)]
+    forms = {
+        f"{n}.{kind}": write(it) for n, it in enumerate(texts) for kind, write in WRITERS.items()
+    }
+    write_files(folder / "documents", forms)
     return folder
 
 
@@ -58,6 +65,7 @@ def run(home, line, **options):
         "filter in -o mirror/ --verify estimate",
         "filter in --stream --capacity 10000 -o streamed.jsonl",
         "annotate packed -o annotated/",
+        "filter documents --extract --ignore-common 3 --on-error skip -o documents-mirror/",
         "trim packed --passage-words 8 --common-lines 2 --memory 44M -o trimmed/ --removed log",
         "report in/0.jsonl -f json",
         "find filler.jsonl in --measure containment --memory 34M --keep longest",

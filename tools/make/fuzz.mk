@@ -9,7 +9,7 @@ FUZZ_SECONDS ?= 600
 FUZZ_FLAGS ?= -max_len=4096
 FUZZ_CFLAGS := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
 REPLAYERS := $(ALL_FUZZERS:%=$(BUILD)/tests/fuzz/%_replay)
-READER_FUZZERS := $(foreach name,json csv wet decode,$(BUILD)/tests/fuzz/$(name)_fuzz \
+READER_FUZZERS := $(foreach name,json csv wet decode mail notebook package,$(BUILD)/tests/fuzz/$(name)_fuzz \
 	$(BUILD)/tests/fuzz/$(name)_replay)
 
 TEST_PROGRAMS += $(REPLAYERS)

@@ -3,8 +3,10 @@
 #include "engine/job/few_documents.h"
 #include "engine/job/notify.h"
 #include "engine/job/output_guard.h"
+#include "input/extract/extractor.h"
 #include "options/table.h"
 #include "output/summary.h"
+#include "output/text_layout.h"
 
 typedef struct {
     Job *job;
@@ -59,6 +61,23 @@ static void point_to_explain(Job *job) {
     job_note(job, "to see why a document is a duplicate: dedup explain ID INPUT...");
 }
 
+static void tell_of_extraction(Job *job) {
+    const Extractor *extractor = job->extractor;
+    if (extractor->blank)
+        job_warn(job,
+                 "no text in %s, such as %s, which match nothing and are kept; a scan needs a "
+                 "--converter that recognises text",
+                 cell_noun(extractor->blank, "document").text, extractor->first_blank);
+    if (extractor->with_attachments)
+        job_note(job, "%s with attachments, which are not compared",
+                 cell_noun(extractor->with_attachments, "message").text);
+    if (extractor->unextracted)
+        job_note(
+            job,
+            "%s with PDF, Office, e-book, notebook or mail content: --extract compares their text",
+            cell_noun(extractor->unextracted, "file").text);
+}
+
 static bool run_command(const CommandCall *call, Failure *failure) {
     Job *job = call->job;
     double start = clock_seconds();
@@ -71,6 +90,7 @@ static bool run_command(const CommandCall *call, Failure *failure) {
     job->report = NULL;
     if (ok) {
         few_documents_warn(job);
+        tell_of_extraction(job);
         point_to_explain(job);
     }
     job_measure(job, "seconds", round((clock_seconds() - start) * 1e6) / 1e6);
@@ -87,7 +107,11 @@ static bool run_call(void *context, Failure *failure) {
         &compressors, job_threads(job),
         (CompressionLevel){settings_has(&job->settings, "level"), job->settings.level});
     job->compressors = &compressors;
+    Extractor extractor;
+    extractor_init(job->extractor = &extractor);
     bool ok = run_command(call, failure);
+    extractor_free(&extractor);
+    job->extractor = NULL;
     job->compressors = NULL;
     compressor_pool_free(&compressors);
     return ok;

@@ -49,6 +49,7 @@ typedef struct dedup_job {
     FilesRead files_read;
 
     CompressorPool *compressors; /* of all its outputs, while a command runs */
+    struct Extractor *extractor; /* of all its inputs, likewise */
     Sink *report;                /* from job_open_report, while the command runs */
     Buffer stats_json, summary;  /* terminated, unless empty */
     char error[FAILURE_MESSAGE_SIZE];

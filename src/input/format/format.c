@@ -12,6 +12,9 @@ static const FileFormat *const FORMATS[] = {
     [6] = &JSON_ARRAY_FORMAT, [7] = &CSV_FORMAT,        [8] = &WET_FORMAT,
     [9] = &BINARY_FORMAT,     [10] = &TAR_FORMAT,       [11] = &ZIP_FORMAT,
     [12] = &SOURCE_FORMAT,    [13] = &TSV_FORMAT,       [14] = &JSON_WRAPPED_FORMAT,
+    [15] = &PDF_FORMAT,       [16] = &OOXML_FORMAT,     [17] = &ODT_FORMAT,
+    [18] = &EPUB_FORMAT,      [19] = &NOTEBOOK_FORMAT,  [20] = &MAIL_FORMAT,
+    [21] = &MBOX_FORMAT,      [22] = &CONVERTED_FORMAT,
 };
 
 const FileFormat *format_at(uint64_t number) {

@@ -30,7 +30,8 @@ typedef struct FileInfo {
     bool has_legacy_name;     /* a zip member whose name is not flagged as UTF-8 */
     char delimiter;           /* of a table; a line feed if it has one column */
     uint64_t header_hash;
-    unsigned mode; /* its permissions and time, under is_writing */
+    size_t converter; /* which one, for CONVERTED_FORMAT */
+    unsigned mode;    /* its permissions and time, under is_writing */
     int64_t modified;
 } FileInfo;
 
@@ -43,6 +44,7 @@ typedef enum {
 /* A file or archive member that is being read. */
 typedef struct {
     const char *name;
+    size_t root; /* as in an InputEntry */
     Provenance provenance;
     ByteStream *stream; /* the raw bytes at first, and then the topmost stream */
     FileInfo info;
@@ -51,6 +53,7 @@ typedef struct {
     bool is_lone_chat;                 /* it is plain, though its one object has a chat */
     bool seems_records;                /* it is one document only for want of an extension */
     bool lacks_records;                /* it is JSON in which --records leads to no array */
+    bool is_unextracted;               /* --extract would read it otherwise */
     Doubt doubt;                       /* about all of it, if this has a text */
     const struct UnreadFormat *unread; /* what it is, if it is skipped for that */
 } OpenFile;
@@ -85,6 +88,13 @@ struct FileFormat {
     bool (*begin)(Parser *parser, Slice header, Failure *failure);
     bool (*parse)(Parser *parser, Slice record, InputDocument *document, Failure *failure);
 
+    /* Extract, for the formats of extract/extractor.h. `check` fails, and says what to install, if
+     * a program or library is missing. `extract` appends a record's text, and fails as `parse`
+     * does. */
+    bool starts_process; /* so each file is a batch, and any thread can take the next */
+    bool (*check)(Failure *failure);
+    bool (*extract)(Parser *parser, Slice record, Buffer *text, Failure *failure);
+
     /* Write back. Records are copied, with this between them if they do not end themselves. */
     const char *separator;
     bool has_gzip_members; /* other programs read it only with a gzip member for each record */
@@ -97,7 +107,9 @@ struct FileFormat {
 
 extern const FileFormat NO_FORMAT, TEXT_FORMAT, HTML_FORMAT, LINES_FORMAT, JSON_LINES_FORMAT,
     JSON_OBJECTS_FORMAT, JSON_ARRAY_FORMAT, JSON_WRAPPED_FORMAT, CSV_FORMAT, TSV_FORMAT, WET_FORMAT,
-    BINARY_FORMAT, TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT, TABLE_OR_LINES_FORMAT;
+    BINARY_FORMAT, TAR_FORMAT, ZIP_FORMAT, SOURCE_FORMAT, TABLE_OR_LINES_FORMAT, PDF_FORMAT,
+    OOXML_FORMAT, ODT_FORMAT, EPUB_FORMAT, NOTEBOOK_FORMAT, MAIL_FORMAT, MBOX_FORMAT,
+    CONVERTED_FORMAT;
 
 /* These three return NO_FORMAT if the table has no such format. */
 const FileFormat *format_at(uint64_t number);

@@ -29,6 +29,8 @@ enum { CHAT_DEPTH = 8 };
 typedef struct {
     const InputOptions *options;
     const struct FileInfo *file; /* of the record that is being parsed */
+    const char *name, *location; /* of that file, and where to open it; NULL for a member or pipe */
+    bool has_attachments;        /* the mail that was parsed last */
     const Doubt *doubt;          /* a format may set this for the record that it parses */
     Failure remark;              /* holds the text of a doubt about the file that was opened last */
     Unescape *unescape;

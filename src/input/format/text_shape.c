@@ -116,7 +116,7 @@ const char *text_shape_advice(TextShape shape, const InputOptions *options) {
     if (shape == SHAPE_JSON)
         return "to compare its records, add --input-format jsonl";
     if (shape == SHAPE_MAILBOX)
-        return "to compare its messages, save each as a file in a folder, and name that";
+        return "to compare its messages, add --extract";
     if (shape != SHAPE_LIST)
         return "to compare its parts, save each as a file in a folder or as a record of JSON "
                "Lines, and name that";

@@ -106,14 +106,14 @@ static bool decode_by_other_name(Slice label, Slice page, Buffer *out, bool *is_
     return ok;
 }
 
-/* A page that is valid UTF-8 is that, whatever it declares: converters leave the old label. The
- * exception is ISO-2022-JP, which is valid UTF-8 too, and is known by its escapes. */
-static bool decode_as_declared(Slice page, bool is_valid, Buffer *out, bool *is_done,
+/* ISO-2022-JP is valid UTF-8 too, and is known by its escapes. */
+static bool has_shifts(Slice page) {
+    return memmem(page.data, page.size, "\033$", 2) || memmem(page.data, page.size, "\033(I", 3);
+}
+
+/* Other text that is valid UTF-8 is that, whatever its label: converters leave the old one. */
+static bool decode_as_labelled(Slice page, Slice label, bool is_valid, Buffer *out, bool *is_done,
                                Failure *failure) {
-    if (is_valid && !memmem(page.data, page.size, "\033$", 2) &&
-        !memmem(page.data, page.size, "\033(I", 3))
-        return true;
-    Slice label = declared_label(page);
     const WebEncoding *encoding = label.size ? web_encoding_for(label) : NULL;
     if (is_valid && !(encoding && encoding->layout == LAYOUT_ISO_2022_JP))
         return true;
@@ -124,6 +124,22 @@ static bool decode_as_declared(Slice page, bool is_valid, Buffer *out, bool *is_
         return repair(page, true, out, failure);
     return encoding->layout == LAYOUT_UTF8 ||
            web_encoding_decode(encoding, page, out, is_done, failure);
+}
+
+static bool decode_as_declared(Slice page, bool is_valid, Buffer *out, bool *is_done,
+                               Failure *failure) {
+    return (is_valid && !has_shifts(page)) ||
+           decode_as_labelled(page, declared_label(page), is_valid, out, is_done, failure);
+}
+
+bool text_decode_by_label(Slice *text, Slice label, Buffer *decoded, Failure *failure) {
+    bool is_done = false;
+    if (!buffer_reserve(decoded, 0, failure) ||
+        !decode_as_labelled(*text, label, utf8_is_valid(text->data, slice_end(*text)), decoded,
+                            &is_done, failure))
+        return false;
+    *text = is_done ? buffer_slice(decoded) : *text;
+    return true;
 }
 
 static bool decode(Slice *page, bool is_utf8, Buffer *out, bool *is_guess, Failure *failure) {

@@ -9,4 +9,8 @@
  * `is_guess` is set if stray bytes were taken for Windows-1252 unasked. */
 bool page_make_utf8(Slice *page, bool is_utf8, Buffer *decoded, bool *is_guess, Failure *failure);
 
+/* Points any text at its UTF-8 in `decoded`, if it is in the encoding that the label names to a
+ * browser, and not in UTF-8 already. */
+bool text_decode_by_label(Slice *text, Slice label, Buffer *decoded, Failure *failure);
+
 #endif

@@ -1,14 +1,17 @@
 #include "input/reading/files.h"
 
+#include "input/extract/extractor.h"
 #include "input/file_names.h"
 #include "input/format/text_shape.h"
 
 #define SHAPE_BYTES (32 * KIB)
 
 bool reader_finish_file(InputReader *reader, Failure *failure) {
+    bool has_process = reader->opened.stream && reader->opened.info.format->starts_process;
     reader->opened.stream = NULL;
     /* libarchive cannot be asked whether it would wait. */
     reader->should_yield |= reader->options->is_eager && current_entry(reader)->is_pipe;
+    reader->should_yield |= has_process;
     if (reader->depth)
         return true;
     if (!raw_finish(&reader->raw, failure))
@@ -27,7 +30,7 @@ static bool add_archive_piece(InputBatch *batch, const OpenFile *opened, bool be
     return piece != NULL;
 }
 
-static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
+static bool enter_archive(InputReader *reader, InputBatch *batch, Failure *failure) {
     OpenFile opened = reader->opened;
     reader->opened.stream = NULL;
     if (reader->depth == INPUT_MAX_ARCHIVE_DEPTH)
@@ -41,7 +44,7 @@ static bool enter_archive(InputReader *reader, InputBatch *batch, size_t root, F
     if (!archive)
         return false;
     bool is_included = reader->depth || !reader->options->include.count ||
-                       name_matches_any(&reader->options->include, opened.name, root);
+                       name_matches_any(&reader->options->include, opened.name, opened.root);
     reader->levels[reader->depth++] = (OpenArchive){archive, opened, .is_included = is_included};
     return add_archive_piece(batch, &opened, true, failure);
 }
@@ -52,11 +55,14 @@ static bool is_quick(const FileInfo *info) {
 }
 
 /* Starts on the file that was just detected: enters an archive, or skips binary data. */
-static bool begin(InputReader *reader, InputBatch *batch, size_t root, Failure *failure) {
+static bool begin(InputReader *reader, InputBatch *batch, Failure *failure) {
     const FileFormat *format = reader->opened.info.format;
-    warn_of_file(reader->list, reader->options, &reader->opened);
+    const InputOptions *options = reader->options;
+    warn_of_file(reader->list, options, &reader->opened);
+    if (reader->opened.is_unextracted && options->extractor && counts_skipped(options))
+        options->extractor->unextracted++;
     if (format->is_archive)
-        return enter_archive(reader, batch, root, failure);
+        return enter_archive(reader, batch, failure);
     batch->counts.plain += reader->opened.is_plain;
     batch->counts.binary += format == &BINARY_FORMAT;
     reader->has_begun = reader->has_form = false;
@@ -89,6 +95,7 @@ bool reader_open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
     InputTrace *trace = new_trace(reader);
     Provenance provenance = entry->in_folder ? FROM_FOLDER : FROM_ARGUMENT;
     reader->opened = (OpenFile){.name = entry->path,
+                                .root = entry->root,
                                 .provenance = entry->is_pipe ? FROM_PIPE : provenance,
                                 .stream = &reader->raw.stream,
                                 .info.entry = reader->next};
@@ -103,7 +110,7 @@ bool reader_open_entry(InputReader *reader, InputBatch *batch, Failure *failure)
         raw_describe(&reader->raw, &reader->opened.info.mode, &reader->opened.info.modified);
     if (trace)
         *trace = (InputTrace){.format = format_number(reader->opened.info.format)};
-    return note_shape(reader, failure) && begin(reader, batch, entry->root, failure);
+    return note_shape(reader, failure) && begin(reader, batch, failure);
 }
 
 /* Members are chosen as the files of a folder are. */
@@ -160,6 +167,7 @@ bool reader_open_member(InputReader *reader, InputBatch *batch, Failure *failure
     level->has_wanted = true;
     OpenFile *opened = &reader->opened;
     *opened = (OpenFile){.name = member.name,
+                         .root = member.root,
                          .provenance = FROM_FOLDER,
                          .stream = member.stream,
                          .info = {.entry = reader->next, .depth = reader->depth}};
@@ -168,5 +176,5 @@ bool reader_open_member(InputReader *reader, InputBatch *batch, Failure *failure
     opened->info.mode = member.mode;
     opened->info.modified = member.modified;
     opened->info.has_legacy_name = member.has_legacy_name;
-    return begin(reader, batch, member.root, failure);
+    return begin(reader, batch, failure);
 }

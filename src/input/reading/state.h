@@ -55,9 +55,4 @@ static inline void next_entry(InputReader *reader) {
     reader->line = reader->records = reader->copy_offset = 0;
 }
 
-/* Whether this reading counts what it passes over. Of several readings, only one does. */
-static inline bool counts_skipped(const InputOptions *options) {
-    return !is_second_pass(options) && !options->selection && !options->is_preview;
-}
-
 #endif

@@ -53,6 +53,9 @@ class OptionsButOutput(TypedDict, total=False):
     against_id_field: str | None
     records: str | None
     no_header: bool | None
+    extract: bool | None
+    converter: str | Sequence[str] | None
+    extract_timeout: int | None
     follow_links: bool | None
     include: str | Sequence[str] | None
     exclude: str | Sequence[str] | None

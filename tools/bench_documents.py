@@ -1,22 +1,25 @@
-"""The inputs of the benchmark of HTML: real pages, and the release that read them with libxml2."""
+"""Real pages and PDF files for the benchmarks, and the release that read pages with libxml2."""
 
 import re
 import subprocess
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from bench_corpora import cached
 
-PACKAGES = ("python3.11-doc", "debian-handbook")
+PAGE_PACKAGES = ("python3.11-doc", "debian-handbook")
+PDF_PACKAGES = ("texlive-latex-base-doc",)
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def unpack_pages(folder: Path) -> None:
+def unpack(packages: Sequence[str], suffix: str, folder: Path) -> None:
     folder.mkdir()
-    subprocess.run(["apt-get", "-qq", "download", *PACKAGES], cwd=folder, check=True)
+    subprocess.run(["apt-get", "-qq", "download", *packages], cwd=folder, check=True)
     for package in sorted(folder.glob("*.deb")):
         subprocess.run(["dpkg-deb", "-x", package, folder], check=True)
     for path in list(folder.rglob("*")):
-        if path.is_symlink() or (path.is_file() and path.suffix != ".html"):
+        if path.is_symlink() or (path.is_file() and path.suffix != suffix):
             path.unlink()
 
 
@@ -30,7 +33,11 @@ def build_release(folder: Path) -> None:
 
 
 def pages(cache: Path) -> Path:
-    return cached(cache / "html-pages", unpack_pages)
+    return cached(cache / "html-pages", partial(unpack, PAGE_PACKAGES, ".html"))
+
+
+def pdf_files(cache: Path) -> Path:
+    return cached(cache / "pdf-files", partial(unpack, PDF_PACKAGES, ".pdf"))
 
 
 def released_program(cache: Path) -> Path:
