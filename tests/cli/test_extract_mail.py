@@ -213,3 +213,9 @@ def test_files_that_only_have_the_name(here):
     assert "it is not a mail" in dedup("a.eml", "--extract", status=1).stderr
     assert texts_of("extract=1", "new") == ["Note: one"]
     assert counts("a.mbox", "a.eml", "--extract", "--input-format", "text")[:2] == (2, 1)
+
+
+def test_lines_that_end_in_cr_alone(here):
+    assert words_of(here, as_mail(FERRY).replace(b"\n", b"\r")) == FERRY.split()
+    write_files(here, {"a.mbox": b"".join(mbox_of([as_mail(FERRY)] * 2)).replace(b"\n", b"\r")})
+    assert "CR alone; convert it with tr" in dedup("a.mbox", "--extract", status=1).stderr

@@ -57,6 +57,10 @@ bool starts_mail(Slice head) {
     return has_sender && has_stamp;
 }
 
+static bool ends_lines_in_cr(Slice text) {
+    return !memchr(text.data, '\n', text.size) && memchr(text.data, '\r', text.size);
+}
+
 static bool cut_message(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     (void)cutter;
     const char *next = rest.data;
@@ -74,12 +78,23 @@ static bool cut_message(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     if (slice_is_blank(slice_past_bom(message)))
         cut->kind = RECORD_OTHER;
     else if (!starts_mbox(slice_past_bom(message)))
-        cut->damage = "it is not an mbox, which starts with a line \"From ...\" and then a header";
+        cut->damage =
+            ends_lines_in_cr(message)
+                ? "its lines end in CR alone; convert it with tr '\\r' '\\n'"
+                : "it is not an mbox, which starts with a line \"From ...\" and then a header";
     return rest.size > 0;
 }
 
 static bool extract_message(Parser *parser, Slice message, Buffer *text, Failure *failure) {
     message = slice_past_bom(message);
+    if (ends_lines_in_cr(message)) {
+        char *copy = arena_copy(&parser->arena, message, failure);
+        if (!copy)
+            return false;
+        for (char *at = copy; (at = memchr(at, '\r', (size_t)(copy + message.size - at)));)
+            *at = '\n';
+        message.data = copy;
+    }
     if (slice_starts(message, SEPARATOR))
         message = after_line(message);
     return mail_text(parser, message, text, failure);
