@@ -99,7 +99,8 @@ static bool join_repeat(void *context, const Edge *edge, Failure *failure) {
         last->source = greatest(last->source, next.source);
         return true;
     }
-    if ((!is_same_document && map->open_count >= PIECE_STRETCHES && !end_piece(map, failure)) ||
+    if ((last && !is_same_document && map->open_count >= PIECE_STRETCHES &&
+         !end_piece(map, failure)) ||
         !RESERVE(map->open, map->open_capacity, map->open_count + 1, failure))
         return false;
     map->open[map->open_count++] = next;

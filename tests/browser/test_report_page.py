@@ -111,7 +111,9 @@ def test_shared_text_is_quoted_and_its_figures_follow_the_slider(page, tmp_path)
 def test_a_score_is_rounded_down_as_in_text(page, tmp_path):
     """2003 / 3003 is 0.667000 to six places, and under 0.667."""
     texts = [" ".join(f"w{n}" for n in range(count)) for count in (3003, 2003)]
-    page.open(write_texts(tmp_path / "corpus.jsonl", texts), "-n", 1, "-t", 0.65, "--exhaustive")
+    open_report(
+        page, write_texts(tmp_path / "corpus.jsonl", texts), "-n", 1, "-t", 0.65, "--exhaustive"
+    )
     assert page.texts("#example-buttons button, #largest td:last-child") == ["0.666"] * 2
 
 

@@ -573,7 +573,7 @@ def test_lines_are_not_advised_for_records_of_several(here, name):
     [warning] = warnings_of(dedup(f"x.{name}").stderr)
     assert "is one document" in warning
     assert "--input-format" not in warning
-    assert "as a file in a folder" in warning
+    assert ("--extract" if name == "mbox" else "as a file in a folder") in warning
     write_files(here / "split", {f"{number}.txt": each for number, each in enumerate(records)})
     assert quiet_counts("split", "-n", 1, "-t", 0.75)[0] == 3
 
