@@ -3,7 +3,7 @@
 static const UnreadFormat PARQUET = {
     "Parquet or Arrow",
     "convert it to JSONL, or use the dedup command of the Python package, which reads both "
-    "after pip install '.[parquet]'",
+    "after pip install '.[parquet]', if the file or a folder of such files is named",
     WARNING_PARQUET};
 static const UnreadFormat PDF = {"PDF", "--extract reads its text, through pdftotext", WARNING_PDF};
 static const UnreadFormat OFFICE = {

@@ -13,10 +13,12 @@ static bool take_type(Column *column, const ArrowSchema *schema) {
     if (cell_type_of(schema, &column->type) &&
         (!column->is_text || cell_type_is_text(column->type)))
         return true;
-    PyErr_Format(PyExc_TypeError, "%s, not Arrow values of format '%s': cast the column to string",
-                 column->is_text ? "texts must be strings"
-                                 : "ids and ranks must be strings, numbers or timestamps",
-                 schema->dictionary ? schema->dictionary->format : schema->format);
+    PyErr_Format(
+        PyExc_TypeError,
+        "%s, not Arrow values of format '%s': cast the column to string, or give its table",
+        column->is_text ? "texts must be strings"
+                        : "ids and ranks must be strings, numbers or timestamps",
+        schema->dictionary ? schema->dictionary->format : schema->format);
     return false;
 }
 
@@ -136,13 +138,24 @@ static bool refuse_text(const Column *column) {
     return false;
 }
 
+static bool is_pandas_null(PyObject *value) {
+    PyObject *name = PyObject_GetAttrString((PyObject *)Py_TYPE(value), "__name__");
+    bool is_null =
+        name && PyUnicode_Check(name) && PyUnicode_CompareWithASCIIString(name, "NAType") == 0;
+    Py_XDECREF(name);
+    PyErr_Clear();
+    return is_null;
+}
+
 static bool read_held(Column *column) {
     PyObject *value = column->held;
-    if (value == Py_None || (PyFloat_Check(value) && isnan(PyFloat_AsDouble(value)))) {
+    const bool is_string = PyUnicode_Check(value) || PyBytes_Check(value);
+    if (value == Py_None || (PyFloat_Check(value) && isnan(PyFloat_AsDouble(value))) ||
+        (!is_string && column->is_text && is_pandas_null(value))) {
         column->cell = (ArrowCell){0};
         return true;
     }
-    if (!PyUnicode_Check(value) && !PyBytes_Check(value)) {
+    if (!is_string) {
         if (column->is_text)
             return refuse_text(column);
         if (!hold(column, PyObject_Str(value)))

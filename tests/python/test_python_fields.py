@@ -117,6 +117,7 @@ RANKS = {
     "times": [datetime.time(9), datetime.time(10), None],
     "decimals": [decimal.Decimal(9), decimal.Decimal(10), None],
     "infinity": [1e300, float("inf"), float("-inf")],
+    "ordered": pandas.Categorical(["low", "high", None], ["low", "high"], ordered=True),
     "truth": [False, True, None],
 }
 
@@ -126,7 +127,9 @@ def test_ranks_go_by_value(kind, tmp_path):
     frame = pandas.DataFrame({"text": [LONG] * 3, "rank": RANKS[kind]})
     table = pyarrow.Table.from_pandas(frame)
     sources = [TABLES[it](table, tmp_path) for it in ("arrow", "polars", "parquet")]
-    for source in (frame, frame.to_dict("records"), *sources):
+    # Neither a dictionary nor Polars' categorical has an order.
+    sources = sources[::2] if kind == "ordered" else [*sources, frame.to_dict("records")]
+    for source in (frame, *sources):
         assert dedup.filter(source, keep="max:rank").positions == [1]
 
 
@@ -137,8 +140,45 @@ def test_ranks_that_only_frames_have():
         pandas.Series(pandas.Categorical(values, order, ordered=True)),
         polars.Series(values, dtype=polars.Enum(order)),
         numpy.array([9, 10, "NaT"], "timedelta64[D]"),
+        [numpy.datetime64(it) for it in ("2020-01-01T00:00:00", "2024-01-01", "NaT")],
     ):
         assert dedup.filter({"text": [LONG] * 3, "r": ranks}, keep="max:r").positions == [1]
+
+
+def test_intervals_and_times_inside_lists_rank_by_value(tmp_path):
+    query = "select $text as text, interval (n) day as r, [{d: r}] as m from range(255, 257) t(n)"
+    relation = duckdb.sql(query, params={"text": LONG})
+    relation.write_parquet(str(tmp_path / "a.parquet"))
+    for source in (relation, tmp_path / "a.parquet"):
+        assert dedup.filter(source, keep="max:r").positions == [1]
+    rows = [{"text": LONG, "m": [{"d": datetime.timedelta(days)}]} for days in (9, 10)]
+    for source in (rows, pyarrow.Table.from_pylist(rows)):
+        assert dedup.filter(source, keep="max:m.0.d").positions == [1]
+
+
+def test_absent_fields_count_as_in_json():
+    rows = [{"text": LONG}, {"id": 1}, {"text": LONG}]
+    assert dedup.filter(rows, on_error="skip").mask == [True, True, False]
+    with pytest.warns(UserWarning, match="nope"):
+        found = dedup.filter(pyarrow.table({"a": [LONG] * 2}), text_field=["a", "nope"])
+    assert found.mask == [True, False]
+
+
+def test_odd_frames_of_pandas():
+    names = ["text", "scanner", "with_format", "column_names", "read_next_batch"]
+    frame = pandas.DataFrame(dict.fromkeys(names, (LONG, LONG)))
+    assert dedup.filter(frame).mask == [True, False]
+    assert dedup.filter([LONG, pandas.NA, LONG]).mask == [True, True, False]
+    with pytest.raises(dedup.InputError, match="several columns are named 'text'"):
+        dedup.filter(frame[["text", "text"]])
+
+
+@pytest.mark.parametrize("table", [pandas.DataFrame, polars.DataFrame, pyarrow.table])
+@pytest.mark.parametrize("ids", [[b"\xff", b"a"], [1.0, 2.5]])
+def test_bytes_and_floats_come_back_as_ids(table, ids):
+    pairs = dedup.pairs(table({"id": ids, "text": [LONG] * 2}), id_field="id")
+    for rows in (pairs.to_pandas().to_dict("records"), pairs.to_arrow().to_pylist()):
+        assert [[row["a"], row["b"]] for row in rows] == [ids]
 
 
 def test_shards_may_count_time_in_different_units(tmp_path):

@@ -8,6 +8,7 @@ import datasets
 import dedup
 import fsspec
 import pyarrow
+import pyarrow.feather
 import pyarrow.parquet
 import pytest
 from python_support import LONG, OTHER, python
@@ -39,12 +40,57 @@ def test_a_saved_data_set_loads_again(tmp_path):
     before = datasets.load_from_disk(tmp_path / "in")
     before["train"].map(lambda row: {"n": -1})
     assert list((tmp_path / "in/train").glob("cache-*.arrow"))
-    assert dedup.filter(tmp_path / "in", output=tmp_path / "out").positions == [0, 1, 2, 3]
+    (tmp_path / "in/notes.txt").write_text("A stray file")
+    with pytest.warns(UserWarning) as warnings:
+        assert dedup.filter(tmp_path / "in", output=tmp_path / "out").positions == [0, 1, 2, 3]
+    assert "in the order test, train" in str(warnings[-1].message)
     after = datasets.load_from_disk(tmp_path / "out")
     assert (after["test"][:], after["train"][:]) == (before["test"][:], before["train"][:2])
     assert after["train"]._fingerprint != before["train"]._fingerprint
     with pytest.raises(dedup.InputError, match=r"splits 'test', 'train'.*dataset\['test'\]"):
         dedup.find(splits)
+
+
+def test_other_rows_get_another_fingerprint(tmp_path):
+    datasets.Dataset.from_dict({"text": [LONG] * 2, "n": [1, 2]}).save_to_disk(tmp_path / "in")
+    found = set()
+    for rule in ("min:n", "max:n", "max:n"):
+        dedup.filter(tmp_path / "in", output=tmp_path / "out", keep=rule)
+        found.add(datasets.load_from_disk(tmp_path / "out")._fingerprint)
+    assert len(found) == 2
+
+
+def test_the_columns_of_partitions_are_fields_and_are_not_lost(tmp_path):
+    for day in (9, 10):
+        write(tmp_path / f"in/day={day}/a.parquet", LONG, LONG)
+    assert dedup.filter(tmp_path / "in", group_by="day").positions == [0, 2]
+    assert dedup.filter(tmp_path / "in", keep="min:day").positions == [2]
+    with pytest.raises(ValueError, match=r"its column 'day'.*write to a folder"):
+        dedup.filter(tmp_path / "in", output=tmp_path / "one.parquet")
+
+
+def test_shards_that_name_their_labels_otherwise_stay_apart(tmp_path):
+    for names in (["no", "yes"], ["yes", "no"]):
+        kinds = {"text": datasets.Value("string"), "label": datasets.ClassLabel(names=names)}
+        rows = datasets.Dataset.from_dict(
+            {"text": names, "label": [0, 1]}, datasets.Features(kinds)
+        )
+        rows.to_parquet(tmp_path / f"in/{names[0]}.parquet")
+    with pytest.raises(ValueError, match="differ in schema"):
+        dedup.filter(tmp_path / "in", output=tmp_path / "one.parquet")
+
+
+def test_arrow_files_with_other_categories_are_joined(tmp_path):
+    for name in "ab":
+        table = pyarrow.table({"text": [name], "kind": pyarrow.array([name]).dictionary_encode()})
+        pyarrow.feather.write_feather(table, tmp_path / f"{name}.arrow")
+    dedup.filter(sorted(tmp_path.iterdir()), output=tmp_path / "one.arrow")
+    assert pyarrow.feather.read_table(tmp_path / "one.arrow")["kind"].to_pylist() == ["a", "b"]
+
+
+def test_urls_as_texts_get_a_warning():
+    with pytest.warns(UserWarning, match="name of a file"):
+        dedup.find(["memory://a/0.parquet", "memory://a/1.parquet"])
 
 
 def test_a_damaged_arrow_file_is_named(tmp_path):
@@ -93,6 +139,12 @@ def test_a_delta_table_is_its_current_version(tmp_path):
     commit(1, {"remove": {"path": "old.parquet"}}, {"add": {"path": "day=1/new.parquet"}})
     current = [(f"{tmp_path}/a b.parquet:1", f"{tmp_path}/day=1/new.parquet:1", 1)]
     assert dedup.pairs(tmp_path) == current
+    write(tmp_path / "day=1/dead.parquet", LONG)
+    assert dedup.filter(tmp_path / "day=1").mask == [True]
+    (tmp_path / "a b.parquet").rename(tmp_path / "moved.parquet")
+    with pytest.raises(dedup.InputError, match=r"a b\.parquet: its table lists this file"):
+        dedup.pairs(tmp_path)
+    (tmp_path / "moved.parquet").rename(tmp_path / "a b.parquet")
     first.unlink()
     assert dedup.pairs(tmp_path) == current
     commit(2, {"add": {"path": "a%20b.parquet", "deletionVector": {"cardinality": 1}}})

@@ -86,8 +86,9 @@ def write_arrow(
                 writer = writer or stack.enter_context(
                     open_writer(sink, table, schema, rewrite.level)
                 )
-                # A file has one dictionary for a column, and cuts give each batch its own.
-                must_unify = table.is_file and (held or change.cuts_categorical(table.schema))
+                # A file has one dictionary for a column, but each shard or cut batch has its own.
+                is_joined = len(shards) > 1 and "dictionary<" in str(table.schema.types)
+                must_unify = table.is_file and (is_joined or change.cuts_categorical(table.schema))
                 for batch in table.batches(table.schema.names):
                     rewrite.advance(len(batch))
                     if len(edited := change.apply(batch, start)):
@@ -106,11 +107,17 @@ def read_json(folder: str, name: str) -> Any:
     return None
 
 
-def write_sidecars(
-    drafts: Drafts, outputs: Mapping[str, Sequence[Shard]], changes: str, is_marked: bool
-) -> None:
-    """Gives each mirror of a folder that save_to_disk wrote what load_from_disk needs. `changes` is
-    any text that tells this run's result from another's."""
+def fingerprint_of(folder: str, shards: Sequence[Shard]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(os.path.basename(shard.path) for shard in shards):
+        with open_file(os.path.join(folder, name), "rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()[:16]
+
+
+def write_sidecars(drafts: Drafts, outputs: Mapping[str, Sequence[Shard]], is_marked: bool) -> None:
+    """Gives each mirror of a folder that save_to_disk wrote what load_from_disk needs."""
     folders: dict[tuple[str, str], list[Shard]] = {}
     for target, (shard, *others) in outputs.items():
         is_mirrored = not others and os.path.basename(target) == os.path.basename(shard.path)
@@ -123,9 +130,8 @@ def write_sidecars(
         if saved_files(folder) != {os.path.basename(shard.path) for shard in shards}:
             continue
         state, info = read_json(folder, STATE), read_json(folder, INFO) or {}
-        # Caches of later work are found by the fingerprint, and must not be the input's.
-        digest = hashlib.sha256(repr((state.get("_fingerprint"), changes)).encode())
-        state["_fingerprint"] = digest.hexdigest()[:16]
+        # Caches of later work are found by the fingerprint, so it must change with any row.
+        state["_fingerprint"] = fingerprint_of(mirror, shards)
         add_features(info, MARK_FIELDS if is_marked else [])
         files |= {os.path.join(mirror, STATE): state, os.path.join(mirror, INFO): info}
         if len(folder.rstrip("/")) > len(shards[0].root.rstrip("/")):

@@ -18,6 +18,7 @@ from ._values import (
     is_missing,
     python_values,
     rank_column,
+    ranks_inside,
     to_json,
     type_name,
 )
@@ -75,12 +76,15 @@ class Layout:
         self.text_option = name_in_role("text_field", options)
         named = values_of(options.get("text_field"))
         self.is_named = bool(named)
-        self.texts = [field for name in named for field in find("text_field", name)]
+        self.texts = find("text_field", *named, is_needed=False)
+        lacks_some = len(self.texts) < len(named)
         if not named:
             self.texts = find("text_field", *USUAL_TEXT_FIELDS, is_needed=False)[:1]
         self.is_chat = not self.texts
         if self.is_chat:
             self.texts = find("text_field", *named or CHAT_FIELDS, is_needed=False)
+            if not self.texts and is_ragged and options.get("on_error") == "skip":
+                self.texts = [Field(str(name), name, "") for name in names]  # a damaged record
             self.texts = self.texts or find("text_field", *named, is_needed=True)
 
         self.id_name = options.get("id_field", "id")
@@ -95,7 +99,10 @@ class Layout:
         # The reader of JSON counts which records have a field, and warns of one that none has.
         self.is_trimmed = bool(options.get(ARE_TRIMMED))
         is_counted = is_ragged and (has_ids or len(named) > 1) and not self.is_trimmed
-        self.takes_json = self.is_chat or is_counted
+        self.takes_json = self.is_chat or is_counted or lacks_some
+        for name in self.columns():
+            if names.count(name) > 1:
+                raise InputError(f"{title}: several columns are named {name!r}; rename one")
 
     def columns(self) -> list[Any]:
         fields = (self.id, self.rank, *self.groups, *self.texts)
@@ -149,7 +156,7 @@ class Layout:
         if self.is_trimmed and (len(texts) > 1 or not is_plain):
             raise ValueError(
                 f"{self.title}: trim cuts one field of plain text, and cannot read several fields, "
-                "a list or a chat; name one string with text_field"
+                "a chat, or a path through a list; name one string with text_field"
             )
         if is_plain:
             return columns[0], columns[1], tuple(columns[2:]), *texts
@@ -164,6 +171,9 @@ class Layout:
         }
         for field in (*self.texts, *(field for field, column in labelled if column is None)):
             members[str(field.column)] = python_values(column_of(table[field.column]))
+        others = [it.column for it in (*self.texts, self.id, *self.groups) if it]
+        if (rank := self.rank) and rank.column not in others and rank.name not in members:
+            members[str(rank.column)] = map(ranks_inside, members[str(rank.column)])
         rows = zip(*members.values(), strict=True)
         try:
             for row in rows:

@@ -17,8 +17,6 @@ from ._storage import Drafts, location_of, path_of, unless_local
 
 # What one thread may hold while it writes: a piece of a row group, before and after encoding.
 THREAD_BYTES = 96 << 20
-# The statistics by which two results from one input differ.
-FINGERPRINTED = ("documents", "duplicates", "duplicate_bytes", "cuts", "cut_bytes")
 IN_MEMORY = {
     "filter": "apply the result's mask to texts in memory",
     "annotate": "for texts in memory, the result's to_pandas() and to_arrow() have the fields",
@@ -124,13 +122,12 @@ class ShardOutputs:
         rewrite = _rows.Rewrite(options, self.level, self.stores_index, threads_for(options))
         return _parquet.write(self.files, edits, rewrite, watcher)
 
-    def finish(self, stats: Mapping[str, Any]) -> None:
+    def finish(self) -> None:
         """Adds the files that describe the others."""
         from . import _arrow_writer
 
-        changes = repr((self.command, self.is_marked, [stats.get(key) for key in FINGERPRINTED]))
         with Drafts() as drafts:
-            _arrow_writer.write_sidecars(drafts, self.files, changes, self.is_marked)
+            _arrow_writer.write_sidecars(drafts, self.files, self.is_marked)
 
 
 def run_rewrite(job: Job, command: str) -> Outcome:
@@ -139,7 +136,7 @@ def run_rewrite(job: Job, command: str) -> Outcome:
     if outputs and outputs.files:
         with job.watched():
             warnings = outputs.write(outputs.edits([outcome]), job.options, job.watcher)
-        outputs.finish(outcome.stats)
+        outputs.finish()
         for warning in warnings:
             job.warn(warning)
     return outcome

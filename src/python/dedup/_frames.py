@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ._columns import as_string
 from ._paths import Shard
-from ._values import TEXT_TYPE, arrow_of, column_of, has_type, is_pandas, python_values
+from ._values import TEXT_TYPE, arrow_of, column_of, has_type, is_pandas, python_values, type_name
 
 ID = "id"  # in place of the name of an Arrow type
 
@@ -49,16 +49,25 @@ class IdSource:
             return Column(ids, ID, self.given)
         missing, found, like = set(ids) - {None}, {}, None
         for part in self.columns():
-            if part is None or has_type(part, TEXT_TYPE) or not hasattr(part, "__len__"):
+            is_string = has_type(part, TEXT_TYPE) and "binary" not in type_name(part)
+            if part is None or is_string or not hasattr(part, "__len__"):
                 break
             like = part if like is None else like
             for value in python_values(column_of(part)) if missing else ():
-                if (text := as_string(value)) in missing:
+                for text in missing.intersection(texts_of(value)):
                     missing.remove(text)
                     found[text] = value
             if not missing:
                 return Column([found.get(text) for text in ids], ID, like)
         return Column(ids, ID if any(not isinstance(it, str | None) for it in ids) else "string")
+
+
+def texts_of(value: Any) -> list[str | None]:
+    """What the library may have made of an id."""
+    if isinstance(value, bytes):
+        return [as_string(value), value.decode(errors="surrogateescape")]
+    is_whole = isinstance(value, float) and value.is_integer()
+    return [as_string(value), *([str(int(value))] if is_whole else [])]
 
 
 def readable(text: Any) -> str | None:

@@ -11,9 +11,9 @@ import pyarrow
 
 from . import _arrow_writer, _parquet_writer
 from ._edits import Edit
-from ._paths import OTHER_DATA, Shard, kind_by_name
+from ._paths import OTHER_DATA, Shard, kind_by_name, partition_of
 from ._progress import Watcher
-from ._rows import RangeIndex, Rewrite
+from ._rows import HUGGING_FACE, RangeIndex, Rewrite, json_under
 from ._shards import table_of
 from ._storage import Drafts, is_stream, is_url
 
@@ -33,15 +33,28 @@ def mirror_names(shards: Sequence[Shard]) -> list[str]:
     return [os.path.relpath(absolute(shard.path), common) for shard in shards]
 
 
+def storage_of(shard: Shard) -> tuple[object, object]:
+    """What the shards of one output must share. Features give the numbers of labels their names."""
+    with table_of(shard) as table:
+        features = json_under(table.schema.metadata, HUGGING_FACE).get("info", {}).get("features")
+    return WRITERS[shard.kind].storage_of(shard), features
+
+
 def plan_outputs(shards: Sequence[Shard], output: str) -> dict[str, list[Shard]]:
     """All the shards go to one file, or each to its own in a folder that mirrors them."""
     if output == os.devnull:
         return {}
     first, kind = shards[0], kind_by_name(output)
     if is_stream(output) or (kind == first.kind and not os.path.isdir(output)):
-        storage = WRITERS[first.kind].storage_of(first)
+        storage = storage_of(first)
+        if parted := next((it for it in shards if partition_of(it)), None):
+            column = next(iter(partition_of(parted)))
+            raise ValueError(
+                f"{parted.path}: its folder's name is its column {column!r}, "
+                "which one file would lack: write to a folder"
+            )
         for shard in shards[1:]:
-            if shard.kind != first.kind or WRITERS[shard.kind].storage_of(shard) != storage:
+            if shard.kind != first.kind or storage_of(shard) != storage:
                 raise ValueError(
                     f"{first.path} and {shard.path} differ in schema: write to a folder"
                 )

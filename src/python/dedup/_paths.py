@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from typing import Any, Literal, NamedTuple, TypeAlias
+from urllib.parse import unquote
 
 from . import _delta
 from ._errors import InputError, warn
@@ -29,6 +30,8 @@ MARKER = re.compile(
 # What makes a folder of Arrow files a data set of Hugging Face.
 STATE, INFO, SPLITS = SIDECARS = ("state.json", "dataset_info.json", "dataset_dict.json")
 CARD = re.compile(r"(README|LICENSE)(\.\w+)?|.*\.(lock|crc)", re.I)
+PARTITION = re.compile(r"([^=]+)=(.*)")
+NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
 class Shard(NamedTuple):
@@ -39,6 +42,16 @@ class Shard(NamedTuple):
     location: str  # the same from any working directory
     stamp: tuple[int, object]  # its size, and its time or version
     kind: Kind
+
+
+def partition_of(shard: Shard) -> dict[str, str | None]:
+    """The columns that Hive, Spark and pandas keep in the names of folders, such as lang=en."""
+    folders = os.path.dirname(shard.path[len(shard.root) :]).split("/")
+    return {
+        unquote(found[1]): None if found[2] == NULL_PARTITION else unquote(found[2])
+        for found in map(PARTITION.fullmatch, folders)
+        if found
+    }
 
 
 def kind_by_name(path: str) -> Kind | None:
@@ -174,8 +187,8 @@ def is_aside(path: str) -> bool:
 
 
 def kind_held(path: str, options: Mapping[str, Any]) -> Kind | None:
-    """A folder holds Parquet if a file is named so. Files that are known only by their content,
-    and Arrow files, must have no other data beside them."""
+    """A folder holds Parquet if a file is named so, and Arrow if save_to_disk wrote one. Any other
+    such files must have no other data beside them."""
     if options.get("input_format", "auto") != "auto":
         return None
     if not is_folder(path):
@@ -184,6 +197,8 @@ def kind_held(path: str, options: Mapping[str, Any]) -> Kind | None:
     for file, name in files_in(path, options, Walk(options)):
         if is_parquet(file) and not is_marker(name):
             return "Parquet"
+        if kind_by_name(file) == "Arrow" and saved_files(os.path.dirname(file)):
+            return "Arrow"
         if None not in kinds and not is_marker(name) and not is_aside(file):
             kinds.add(kind_of(file))
     return kinds.pop() if len(kinds) == 1 else None
@@ -234,10 +249,27 @@ def current_files(files: list[str], root: str, kind: Kind) -> list[str]:
             )
         if (listed := lists[folder]) is not None:
             return file[len(folder) :].lstrip("/") in listed
-        is_top = len(folder) <= len(root) or kind == "Arrow"
-        return is_top or is_listed(file, os.path.dirname(folder))
+        # The log of a partition that was named lies above it.
+        is_top = len(folder) <= len(root) and not PARTITION.fullmatch(os.path.basename(folder))
+        return is_top or kind == "Arrow" or is_listed(file, os.path.dirname(folder))
 
-    return [file for file in files if is_listed(file, os.path.dirname(file))]
+    current = [file for file in files if is_listed(file, os.path.dirname(file))]
+    for folder, listed in lists.items():
+        for path in () if is_url(folder) else sorted(listed or ()):
+            if (path := os.path.join(folder, path)).startswith(root) and not os.path.exists(path):
+                raise InputError(f"{path}: its table lists this file, but it is missing")
+    return current
+
+
+def warn_of_splits(folder: str) -> None:
+    with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+        with open_file(os.path.join(folder, SPLITS), "rb") as file:
+            splits = sorted(json.load(file)["splits"])
+        if len(splits) > 1:
+            warn(
+                f"{folder}: its splits are compared with each other, and the earlier copy stays, "
+                f"in the order {', '.join(splits)}; name the folder of one split to take it alone"
+            )
 
 
 def shards_in(folder: str, kind: Kind, options: Mapping[str, Any]) -> list[str]:
@@ -264,6 +296,8 @@ def shards_in(folder: str, kind: Kind, options: Mapping[str, Any]) -> list[str]:
             f"{folder}: read only its {kind} files, and left {len(others)} more, such as "
             f"{others[0]}; name those to read them too"
         )
+    if kind == "Arrow":
+        warn_of_splits(root_of(folder))
     files = current_files(sorted(found.values(), key=in_order), root_of(folder), kind)
     if not files:
         raise InputError(f"{folder}: its current version has none of its {kind} files")

@@ -1,13 +1,15 @@
 """Reads Parquet and Arrow files, a batch of rows at a time."""
 
 import os
+import struct
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ._columns import Block, Layout
 from ._errors import InputError
-from ._paths import Shard
+from ._options import values_of
+from ._paths import Shard, partition_of
 from ._storage import is_url, open_file, stamp_of
 
 try:
@@ -84,6 +86,11 @@ class ParquetTable:
     def count_rows(self) -> int:
         return sum(group.num_rows for group in self.groups())
 
+    def interval_columns(self) -> list[str]:
+        """pyarrow gives their bytes."""
+        leaves = map(self.file.schema.column, range(len(self.file.schema)))
+        return [leaf.path for leaf in leaves if leaf.converted_type == "INTERVAL"]
+
     def groups(self) -> Iterator[Any]:
         return map(self.file.metadata.row_group, range(self.file.num_row_groups))
 
@@ -127,18 +134,36 @@ def table_of(shard: Shard) -> Iterator[ParquetTable | ArrowTable]:
         yield ParquetTable(source) if shard.kind == "Parquet" else ArrowTable(source)
 
 
+def partition_values(shard: Shard, schema: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of its folders' columns that documents are grouped or ranked by."""
+    wanted = [*values_of(options.get("group_by")), str(options.get("keep")).partition(":")[2]]
+    values = partition_of(shard)
+    return {name: values[name] for name in wanted if name in values and name not in schema.names}
+
+
 def layout_of(shard: Shard, schema: Any, options: Mapping[str, Any]) -> Layout:
-    layout = Layout(shard.path, schema.names, options, is_file=True)
-    for name in layout.columns():
-        if schema.names.count(name) > 1:
-            raise InputError(f"{shard.path}: several columns are named {name!r}; rename one")
-    return layout
+    names = [*schema.names, *partition_values(shard, schema, options)]
+    return Layout(shard.path, names, options, is_file=True)
 
 
 def read(shard: Shard, options: Mapping[str, Any]) -> Iterator[Block]:
     with table_of(shard) as table:
         layout = layout_of(shard, table.schema, options)
-        yield from map(layout.block, table.batches(layout.columns()))
+        constants = partition_values(shard, table.schema, options)
+        stored = [name for name in layout.columns() if name not in constants]
+        rank = layout.rank and layout.rank.column
+        ranks_intervals = isinstance(table, ParquetTable) and rank in table.interval_columns()
+        for batch in table.batches(stored):
+            columns = {name: batch[name] for name in stored}
+            columns |= {name: [value] * len(batch) for name, value in constants.items()}
+            if ranks_intervals:
+                columns[rank] = [it and interval_of(it) for it in batch[rank].to_pylist()]
+            yield layout.block(columns)
+
+
+def interval_of(stored: bytes) -> Any:
+    months, days, milliseconds = struct.unpack("<3I", stored)
+    return pyarrow.MonthDayNano([months, days, milliseconds * 10**6])
 
 
 def read_ids(shard: Shard, options: Mapping[str, Any]) -> list[Any]:

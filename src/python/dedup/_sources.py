@@ -10,8 +10,8 @@ from ._columns import Block
 from ._errors import warn
 from ._frames import IdSource
 from ._options import ARE_TRIMMED, for_references, without
-from ._paths import Shard, sort_out
-from ._storage import is_url
+from ._paths import Shard, kind_by_name, sort_out
+from ._storage import is_url, unless_local
 from ._tables import Records, blocks_of_table, check_column_options, is_table
 from ._values import column_of, exports_arrow, id_column, python_values
 
@@ -104,7 +104,9 @@ def is_path(source: object) -> bool:
 
 
 def names_file(text: object) -> bool:
-    return isinstance(text, str) and len(text) < LONGEST_PATH and os.path.exists(text)
+    if not isinstance(text, str) or len(text) >= LONGEST_PATH:
+        return False
+    return os.path.exists(unless_local(text)) or (is_url(text) and bool(kind_by_name(text)))
 
 
 def warn_of_paths(first: object) -> None:

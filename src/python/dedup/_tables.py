@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from functools import lru_cache
+from inspect import getattr_static
 from itertools import groupby, islice
 from typing import Any, TypeAlias
 
@@ -21,14 +22,19 @@ class Records:
         self.rows = rows
 
 
+def has(table: Any, attribute: str) -> bool:
+    """pandas would take the name of a column for an attribute too."""
+    return getattr_static(table, attribute, None) is not None
+
+
 def is_table(source: Any) -> bool:
-    return isinstance(source, Mapping | Records) or any(hasattr(source, it) for it in TABLE_SIGNS)
+    return isinstance(source, Mapping | Records) or any(has(source, it) for it in TABLE_SIGNS)
 
 
 def names_of(table: Any) -> list[Any]:
     if isinstance(table, Mapping):
         return list(table)
-    return list(table.column_names if hasattr(table, "column_names") else table.columns)
+    return list(table.column_names if has(table, "column_names") else table.columns)
 
 
 def check_is_one_table(source: Any) -> None:
@@ -54,20 +60,20 @@ def batches_of_records(rows: Iterable[Any], lay_out: Callable[..., Layout]) -> I
 
 def batches_of_query(source: Any, lay_out: Callable[..., Layout]) -> Iterator[Batch] | None:
     """For what is computed or scanned as it is read: only the columns in use are asked for."""
-    if hasattr(source, "collect_schema") and hasattr(source, "collect"):  # a Polars LazyFrame
+    if has(source, "collect_schema") and has(source, "collect"):  # a Polars LazyFrame
         layout = lay_out(tuple(source.collect_schema().names()))
         query = source.select(layout.columns())
         batches = (
             query.collect_batches() if hasattr(query, "collect_batches") else [query.collect()]
         )
-    elif hasattr(source, "scanner"):  # a pyarrow dataset
+    elif has(source, "scanner"):  # a pyarrow dataset
         layout = lay_out(tuple(source.schema.names))
         batches = source.to_batches(
             columns=layout.columns(), batch_size=BATCH_ROWS, fragment_readahead=1
         )
-    elif hasattr(source, "projected_schema"):  # its scanner
+    elif has(source, "projected_schema"):  # its scanner
         layout, batches = lay_out(tuple(source.projected_schema.names)), source.to_batches()
-    elif hasattr(type(source), "sql_query"):  # a DuckDB relation
+    elif has(source, "sql_query"):  # a DuckDB relation
         layout = lay_out(tuple(source.columns))
         quoted = ('"' + name.replace('"', '""') + '"' for name in layout.columns())
         query = source.project(", ".join(quoted))
@@ -90,10 +96,10 @@ def batches_of(source: Any, options: Mapping[str, Any]) -> Iterator[Batch]:
         return batches_of_records(source.rows, lay_out)
     if (batches := batches_of_query(source, lay_out)) is not None:
         return batches
-    if hasattr(source, "with_format"):
+    if has(source, "with_format"):
         # A Hugging Face dataset. One that is streamed may have no schema to make Arrow by.
         parts = source.with_format("arrow" if isinstance(source, Sized) else None).iter(BATCH_ROWS)
-    elif hasattr(source, "read_next_batch"):
+    elif has(source, "read_next_batch"):
         parts = source
     else:
         parts = [source]

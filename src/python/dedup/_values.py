@@ -158,8 +158,13 @@ def rank_of(value: Any) -> Any:
     if isinstance(value, float) and math.isinf(value):
         return "1e999" if value > 0 else "-1e999"
     if kind := getattr(getattr(value, "dtype", None), "kind", None):  # a NumPy scalar
-        is_time = kind in "mM" and value == value
-        return rank_of(value.astype("int64").item() if is_time else value.item())
+        if kind not in "mM" or value != value:
+            return rank_of(value.item())
+        is_fine = value.dtype.str.endswith("[ns]")
+        counted = value if is_fine else value.astype(f"{kind}8[us]")
+        return counted.astype("int64").item() * (1 if is_fine else 1000)
+    if type(value).__name__ == "MonthDayNano":  # an interval, whose month SQL orders as 30 days
+        return (value.months * 30 + value.days) * 86400 * 10**9 + value.nanoseconds
     nanoseconds = getattr(value, "nanosecond", getattr(value, "nanoseconds", 0))
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(EPOCH, value)
@@ -172,6 +177,15 @@ def rank_of(value: Any) -> Any:
         whole = datetime.timedelta(value.days, value.seconds, value.microseconds)
         return whole // MICROSECOND * 1000 + nanoseconds
     return getattr(value, "ordinal", value)  # of a pandas Period
+
+
+def ranks_inside(value: Any) -> Any:
+    """A list or a mapping, with each time in it as its rank."""
+    if isinstance(value, Mapping):
+        return {key: ranks_inside(item) for key, item in value.items()}
+    if isinstance(value, list) or getattr(value, "ndim", 0):
+        return list(map(ranks_inside, value))
+    return rank_of(value)
 
 
 def arrow_ranks(array: Any) -> Any:
@@ -188,12 +202,15 @@ def arrow_ranks(array: Any) -> Any:
 
 
 def rank_column(values: Any) -> Any:
-    """Ranks, for keep="max:FIELD". Ordered categories of a data frame rank by their order."""
+    """Ranks, for keep="max:FIELD". Ordered categories rank by their order."""
     kind = type_name(values)
     if kind == "category" and values.dtype.ordered:
         return [None if code < 0 else code for code in values.array.codes.tolist()]
     if hasattr(values, "to_physical") and kind.startswith(("enum", "date", "time", "duration")):
         return values.to_physical()
+    if kind.startswith("dictionary") and "ordered=1" in kind:
+        array = arrow_of(values)
+        return (array.combine_chunks() if hasattr(array, "chunks") else array).indices
     column = column_of(values)
     if has_type(column, TEXT_TYPE, INTEGER_TYPE, FLOAT_TYPE):
         return column

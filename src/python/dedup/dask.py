@@ -330,7 +330,7 @@ def rewrite(
             ]
             driver.connection.run("annotate", MarkTask.run, tasks)
     if outputs:
-        outputs.finish(stats)
+        outputs.finish()
     return outcomes, stats
 
 
