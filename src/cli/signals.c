@@ -43,6 +43,7 @@ static void cancel(int number) {
 void signals_watch(dedup_job *job) {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
     watched = job;
+    handle(SIGCHLD, SIG_DFL); /* were it ignored, a converter's exit status would be lost */
     for (size_t i = 0; i < sizeof numbers / sizeof numbers[0]; i++) {
         struct sigaction old;
         /* One that is ignored, as under nohup, stays so. */

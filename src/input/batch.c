@@ -1,6 +1,7 @@
 #include "input/batch.h"
 
 #include "input/edit_check.h"
+#include "input/extract/extractor.h"
 #include "input/field_tally.h"
 #include "input/format/json.h"
 #include "input/stream/raw.h"
@@ -211,6 +212,35 @@ static bool make_id(Parser *parser, const RecordSpan *record, InputDocument *doc
     return true;
 }
 
+/* Returns "file: member:line: text" as the message of an input failure. */
+static Failure at_record(const InputBatch *batch, const Piece *piece, const RecordSpan *record,
+                         const char *text) {
+    Failure placed;
+    failure_set(&placed, FAILURE_INPUT, "%s", entry_title(piece_entry(batch, piece)));
+    if (piece->info.depth)
+        failure_append(&placed, ": %s", piece_name(batch, piece).data);
+    if (!piece->info.format->is_whole)
+        failure_append(&placed, ":%llu", (unsigned long long)record->line);
+    failure_append(&placed, ": %s", text);
+    return placed;
+}
+
+/* Whether a file can be extracted may differ from one attempt to the next, as by a timeout. One
+ * that is skipped therefore stays a document, a blank one, so that the others keep their positions.
+ */
+static bool leave_blank(InputBatch *batch, const Piece *piece, const RecordSpan *record,
+                        Failure *failure) {
+    enum { MAX_NAMED = 20 };
+    const InputOptions *options = batch->options;
+    if (!piece->info.format->extract || failure->kind != FAILURE_INPUT || !options->skip_damaged)
+        return false;
+    if (counts_skipped(options) && options->extractor->damaged++ < MAX_NAMED)
+        input_warn(options, "%s", at_record(batch, piece, record, failure->message).message);
+    *failure = (Failure){0};
+    batch->counts.damaged++;
+    return true;
+}
+
 static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan *record,
                          InputDocument *document, Failure *failure) {
     const FileInfo *info = &piece->info;
@@ -222,14 +252,16 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
         return fail(failure, FAILURE_INPUT, "%s", record->damage);
     /* Unless it cuts text, all that a second pass needs is which records are documents. */
     const bool cuts_text = batch->options->edit == EDIT_TEXT;
-    if (is_second_pass(batch->options) && !batch->options->skip_damaged && !cuts_text)
+    const bool may_be_skipped = batch->options->skip_damaged && !info->format->extract;
+    if (is_second_pass(batch->options) && !may_be_skipped && !cuts_text)
         return true;
     Slice bytes = batch->parser.text_source = record_bytes(batch, record);
     if (!parser_decode(&batch->parser, info->encoding, &bytes, failure))
         return false;
     if (!info->format->parse)
         document->text = bytes;
-    else if (!info->format->parse(&batch->parser, bytes, document, failure))
+    else if (!info->format->parse(&batch->parser, bytes, document, failure) &&
+             !leave_blank(batch, piece, record, failure))
         return false;
     if (!document->text.data)
         document->text = slice_of("");
@@ -246,19 +278,6 @@ static bool parse_record(InputBatch *batch, const Piece *piece, const RecordSpan
         document->line = record->line;
     }
     return document->id.data || make_id(&batch->parser, record, document, failure);
-}
-
-/* Returns "file: member:line: text" as the message of an input failure. */
-static Failure at_record(const InputBatch *batch, const Piece *piece, const RecordSpan *record,
-                         const char *text) {
-    Failure placed;
-    failure_set(&placed, FAILURE_INPUT, "%s", entry_title(piece_entry(batch, piece)));
-    if (piece->info.depth)
-        failure_append(&placed, ": %s", piece_name(batch, piece).data);
-    if (!piece->info.format->is_whole)
-        failure_append(&placed, ":%llu", (unsigned long long)record->line);
-    failure_append(&placed, ": %s", text);
-    return placed;
 }
 
 bool record_blame(const InputBatch *batch, const Piece *piece, const RecordSpan *record,

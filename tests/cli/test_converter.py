@@ -5,11 +5,12 @@ import os
 import signal
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
-from corpus_forms import as_tar, read_files, write_files
-from reading_support import BREAD, FERRY, counts, quiet_counts
+from corpus_forms import as_tar, read_archive, read_files, write_files
+from reading_support import BREAD, FERRY, counts, quiet_counts, run_stages
 from support import PATIENCE, command, dedup, need_library
 
 NAMES = ["a b.x", 'it\'s "so".x', "$(touch made).x", "-n.x", "`a`;*.x", "@list.x", "a:b.x", "é\n.x"]
@@ -54,7 +55,9 @@ def test_a_path_cannot_be_taken_for_an_option(here):
 def test_a_member_is_converted_under_its_own_name(here):
     need_library("libarchive")
     write_files(here, {"a.tar": as_tar({f"sub/{it}": FERRY.encode() for it in NAMES}), "tmp/a": ""})
-    found = quiet_counts("a.tar", "--converter", script(LOGGING), "--temp-dir", "tmp")
+    found = quiet_counts(
+        "a.tar", "--converter", script(LOGGING + '; : >"$1.log"'), "--temp-dir", "tmp"
+    )
     assert found == (len(NAMES), len(NAMES) - 1)
     assert sorted(os.path.basename(path) for (path,) in calls()) == sorted(NAMES)
     assert os.listdir("tmp") == ["a"]
@@ -125,6 +128,30 @@ def test_a_failure_is_a_damaged_record(here, body, cause):
     assert message.startswith("dedup: in/a.x: ") and cause in message
     dedup("filter", *job, "--on-error", "skip", "-o", "out/")
     assert read_files(here / "out") == read_files(here / "in")
+
+
+def test_the_stage_that_writes_does_not_depend_on_another_attempt(here):
+    need_library("libarchive")
+    files = {f"{n}.x": it.encode() for n, it in enumerate(["a", FERRY, BREAD, FERRY, "b"])}
+    write_files(here / "in", {"a.tar": as_tar(files)})
+    converter = script('case $1 in */0.x) exit 1; esac; cat "$1"')
+    run_stages("in", "--converter", converter, "--on-error", "skip", output="first/")
+    script("exit 1")
+    dedup("stage", "write", "work", 0, "-o", "out/")
+    del files["3.x"]
+    assert dict(read_archive(Path("out/a.tar").read_bytes())) == files
+
+
+def test_a_converter_that_matches_nothing_gets_a_warning(here):
+    write_files(here / "in", {"a.X": FERRY, "b.txt": FERRY})
+    assert "'*.x=...' matches no file" in dedup("in", "--converter=*.x=cat").stderr
+    assert quiet_counts("in", "--converter=*.X=cat") == (2, 1)
+
+
+def test_a_parent_that_ignores_its_children(here):
+    write_files(here / "in", {"a.x": FERRY, "b.txt": FERRY})
+    ignoring = partial(signal.signal, signal.SIGCHLD, signal.SIG_IGN)
+    assert quiet_counts("in", "--converter=*.x=cat", preexec_fn=ignoring) == (2, 1)
 
 
 def test_a_longer_timeout_cures(here):

@@ -135,6 +135,11 @@ def test_scans_that_have_only_a_stamp_get_a_warning(here):
     assert quiet_counts("in", "--extract", "--exclude", "a.pdf") == (2, 0)
 
 
+def test_the_notice_in_place_of_an_xfa_form_is_no_text(here):
+    notice = ["Please wait...", "If this message is not eventually replaced by the proper contents"]
+    assert words_of(here, "a.pdf", forms.pdf_of([notice])) == []
+
+
 def with_part(parts, name, data):
     return package({key: it for key, it in (parts | {name: data}).items() if it is not None})
 
@@ -156,6 +161,7 @@ ENTITY = '<!DOCTYPE a [<!ENTITY e SYSTEM "secret.txt">]><document><t>&e;</t></do
 DAMAGED = [
     ("pdf", forms.as_pdf(TEXT)[:300], "it is damaged, or not PDF"),
     ("pdf", b"<html>Not found</html>", "it is damaged, or not PDF"),
+    ("pdf", forms.pdf_of([["one"]] * 2).replace(b"<< /Length", b"<</Filter/Fl/L"), "flate stream"),
     ("pdf", forms.pdf_of([["one"]], PASSWORD), "it is encrypted"),
     ("docx", package(DOCX)[:-200], "it is truncated or damaged"),
     ("docx", b"", "it is truncated or damaged"),
@@ -189,6 +195,7 @@ def test_a_damaged_file_is_named_and_can_be_kept(here, kind, data, cause):
     assert message.startswith(f"dedup: in/a.{kind}: ") and cause in message
     run = dedup("filter", "in", "--extract", "--on-error", "skip", "-o", "out/", "--stats", "-")
     assert run.json["damaged"] == 2
+    assert [cause in warning for warning in warnings_of(run.stderr)] == [True, True]
     assert read_files(here / "out") == files
 
 

@@ -67,9 +67,9 @@ def attached(part):
 
 
 def seeded_mail(chance):
-    def body(subtype):
+    def body(subtype, most=40):
         charset = chance.choice(list(VOCABULARY))
-        text = "\n".join(phrase(chance, charset, chance.randrange(1, 40)) for _ in range(3))
+        text = "\n".join(phrase(chance, charset, chance.randrange(1, most)) for _ in range(3))
         if subtype == "html":
             text = f"<style>p {{}}</style><p>{text}</p><div>&eacute;t<b>e</b></div>"
         encodings = ["base64"] if charset == "utf-16" else ["base64", "quoted-printable", "8bit"]
@@ -80,8 +80,8 @@ def seeded_mail(chance):
         [
             lambda: body("plain"),
             lambda: body("html"),
-            lambda: multipart("alternative", body("plain"), body("html")),
-            lambda: multipart("alternative", body("html"), body("plain")),
+            lambda: multipart("alternative", body("plain"), body("html", 10)),
+            lambda: multipart("alternative", body("html", 10), body("plain")),
             lambda: multipart("related", body("html"), logo),
             lambda: multipart("alternative", multipart("related", body("html"), logo)),
         ]
@@ -137,6 +137,8 @@ def test_all_that_a_mail_program_shows_counts(here):
         ("gb2312", "gbk", "碼頭"),
         ("ks_c_5601-1987", "cp949", "똠방"),
         ("unknown-8bit", "utf-8", "café"),
+        ("unknown-8bit", "cp1252", "café"),
+        ("cp850", "cp850", "caf\0é"),
     ],
 )
 def test_a_charset_that_is_mislabelled(here, label, written, text):
@@ -194,6 +196,11 @@ def test_boxes_that_python_writes(here):
             "it is encrypted",
         ),
         ("Content-Type: multipart/mixed; boundary=a", "lacks its MIME boundary"),
+        ("Content-Transfer-Encoding: x-uuencode\n\n" + FERRY, "not in its transfer encoding"),
+        (
+            "Content-Type: multipart/mixed; boundary=a\n\n--a\n\none\n--a--\n\nFrom a b\nA: b",
+            "another message seems to follow",
+        ),
         ("Content-Type: message/rfc822\n\n" * 120 + "A: b", "nested over the limit"),
     ],
 )
@@ -219,3 +226,40 @@ def test_lines_that_end_in_cr_alone(here):
     assert words_of(here, as_mail(FERRY).replace(b"\n", b"\r")) == FERRY.split()
     write_files(here, {"a.mbox": b"".join(mbox_of([as_mail(FERRY)] * 2)).replace(b"\n", b"\r")})
     assert "CR alone; convert it with tr" in dedup("a.mbox", "--extract", status=1).stderr
+
+
+def test_no_text_of_a_body_goes_missing(here):
+    assert words_of(here, f"Subject: one\n{FERRY}\n\ntwo".encode()) == [
+        "one",
+        *FERRY.split(),
+        "two",
+    ]
+    parts = multipart("mixed", text_part("one", "markdown"), text_part("two"))
+    assert words_of(here, parts) == ["one", "two"]
+    article = " ".join([BREAD] * 9)
+    notice = multipart("alternative", text_part("Turn on HTML"), text_part(article, "html"))
+    assert words_of(here, notice) == f"Turn on HTML {article}".split()
+
+
+def test_a_note_that_starts_like_a_mail_is_text(here):
+    note = f"From: Ann\nDate: Monday\nAgenda: {FERRY}\n"
+    write_files(here / "in", {"a.md": note, "b.log": note})
+    assert texts_of("extract=1", "in") == [note, note]
+
+
+@pytest.mark.parametrize(
+    ("line", "is_separator"),
+    [
+        ("From - Mon Mar 02 10:00:00 2020", True),
+        ("From 12@xxx Wed Sep 30 10:00:00 +0000 2020", True),
+        ("From a at example.org  Sat Aug  1 09:00:00 2020", True),
+        ("From a Thu Dec  3 10:00 2020\n>From b Thu Dec  3 10:00 2020", True),
+        ("From ", True),
+        ("From a@example.org 2020-03-02\nFrom: a\nDate: today", True),
+        ("From 10:30 to 12:00 we meet", False),
+        ("From me", False),
+    ],
+)
+def test_where_a_message_starts(here, line, is_separator):
+    write_files(here, {"box": mbox_of([as_mail(FERRY)])[0] + f"{line}\nA: b\n\none\n".encode()})
+    assert len(texts_of("extract=1", "box")) == 1 + is_separator

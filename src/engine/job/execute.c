@@ -71,7 +71,14 @@ static void tell_of_extraction(Job *job) {
     if (extractor->with_attachments)
         job_note(job, "%s with attachments, which are not compared",
                  cell_noun(extractor->with_attachments, "message").text);
-    if (extractor->unextracted)
+    for (size_t i = 0; i < extractor->converter_count; i++)
+        if (!extractor->converters[i].is_used &&
+            strncmp(job->command, "stage", strlen("stage")) != 0)
+            job_warn(job,
+                     "--converter '%.200s=...' matches no file; letter case counts, and so does a "
+                     "suffix such as .gz",
+                     extractor->converters[i].glob);
+    if (extractor->unextracted && !command_is_among(job->command, "annotate trim"))
         job_note(
             job,
             "%s with PDF, Office, e-book, notebook or mail content: --extract compares their text",

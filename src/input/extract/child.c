@@ -113,8 +113,28 @@ static bool start(Child *child, Failure *failure) {
 
 /* ---- Listening ---- */
 
-static bool keep_errors(Buffer *errors, Slice more, Failure *failure) {
-    if (!buffer_append(errors, more.data, more.size, failure))
+static Slice last_line(Slice text) {
+    text = text.size ? slice_trim(text) : slice_of("");
+    const char *feed = memrchr(text.data, '\n', text.size);
+    return feed ? slice_between(feed + 1, slice_end(text)) : text;
+}
+
+static bool check_complaints(const Child *child, Failure *failure) {
+    const Slice said = buffer_slice(&child->errors);
+    for (const char *const *words = child->command->complaints; words && *words; words++) {
+        const char *found = memmem(said.data, said.size, *words, strlen(*words));
+        if (!found)
+            continue;
+        const Slice line = last_line(slice_between(said.data, found + strlen(*words)));
+        return fail(failure, FAILURE_INPUT, "it is damaged: %s says: %.*s",
+                    child->command->words[0], (int)least(line.size, KEPT_ERROR_BYTES), line.data);
+    }
+    return true;
+}
+
+static bool keep_errors(Child *child, Slice more, Failure *failure) {
+    Buffer *errors = &child->errors;
+    if (!buffer_append(errors, more.data, more.size, failure) || !check_complaints(child, failure))
         return false;
     size_t kept = least(errors->size, KEPT_ERROR_BYTES);
     memmove(errors->data, errors->data + errors->size - kept, kept);
@@ -139,7 +159,7 @@ static bool listen_once(Child *child, Allowance *allowance, Buffer *output, bool
         if (!requests[i].revents)
             continue;
         if (!file_read_some(&child->ours[i], bytes, sizeof bytes, &got.size, failure) ||
-            !(i ? keep_errors(&child->errors, got, failure)
+            !(i ? keep_errors(child, got, failure)
                 : allowance_append(allowance, output, got, failure)))
             return false;
         if (got.size == 0)
@@ -191,9 +211,7 @@ static bool check_success(const Child *child, const siginfo_t *end, Failure *fai
     failure_set(failure, FAILURE_INPUT, "%s %s %d", child->command->words[0],
                 end->si_code == CLD_EXITED ? "failed with status" : "was ended by signal",
                 end->si_status);
-    Slice said = child->errors.size ? slice_trim(buffer_slice(&child->errors)) : slice_of("");
-    const char *feed = memrchr(said.data, '\n', said.size);
-    said = feed ? slice_between(feed + 1, slice_end(said)) : said;
+    const Slice said = last_line(buffer_slice(&child->errors));
     if (said.size)
         failure_append(failure, ": %.*s", (int)said.size, said.data);
     return false;

@@ -9,9 +9,10 @@
 bool child_find_program(const char *name, Buffer *path, Failure *failure);
 
 typedef struct {
-    const char *path;   /* from child_find_program */
-    char *const *words; /* its name, its arguments and NULL */
-    const File *input;  /* its standard input; NULL for an empty one */
+    const char *path;              /* from child_find_program */
+    char *const *words;            /* its name, its arguments and NULL */
+    const File *input;             /* its standard input; NULL for an empty one */
+    const char *const *complaints; /* on its standard error, these mean failure; NULL ends them */
 } ChildCommand;
 
 /* Appends the program's standard output. If it fails, writes too much or takes too long, the

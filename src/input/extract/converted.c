@@ -5,7 +5,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <limits.h>
+#include <stdio.h>
 #include <unistd.h>
 
 /* An archive's member or a pipe, saved under its last name in a folder of its own. */
@@ -37,11 +39,19 @@ static bool make_copy(NamedCopy *copy, const Parser *parser, Slice bytes, Failur
     return ok;
 }
 
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
+    (void)status, (void)kind, (void)place;
+    (void)remove(path);
+    return 0;
+}
+
+/* The converter may have left files of its own beside the copy. */
 static void remove_copy(NamedCopy *copy) {
+    enum { OPEN_FOLDERS = 4 };
     if (copy->path)
         (void)unlink(copy->path);
-    if (copy->folder)
-        (void)rmdir(copy->folder);
+    if (copy->folder && rmdir(copy->folder) != 0)
+        (void)nftw(copy->folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
     free(copy->path);
     free(copy->folder);
 }
@@ -63,7 +73,8 @@ static bool run(const Parser *parser, const char *program, const Strings *given,
     }
     if (words && !is_placed)
         words[given->count] = argument;
-    bool ok = words && child_run(parser, &(ChildCommand){program, words, NULL}, text, failure);
+    bool ok =
+        words && child_run(parser, &(ChildCommand){program, words, NULL, NULL}, text, failure);
     free((void *)words);
     free(argument);
     return ok;

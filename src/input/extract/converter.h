@@ -7,6 +7,7 @@
 typedef struct {
     char *glob;    /* owns the words too */
     Strings words; /* at least one */
+    atomic_bool is_used;
 } Converter;
 
 /* Splits at spaces, with the quotes and backslashes of a shell, and nothing else of one. Free the

@@ -41,18 +41,11 @@ static TextKey key_of(const Parser *parser, Slice record) {
                      hash_bytes(record.data, record.size, ~seed)};
 }
 
-/* A counting pass keeps the text. A second pass under --on-error skip needs to know only which
- * records are damaged. */
+/* Only a counting pass is followed by another that needs the text. */
 static bool keep(const Parser *parser, TextKey key, Cached kind, Slice bytes, Failure *failure) {
     const InputOptions *options = parser->options;
-    bool is_asked_again =
-        options->will_rewrite && options->skip_damaged && !is_second_pass(options);
-    if (!options->is_preview && !is_asked_again)
-        return true;
-    bool keeps_bytes = options->is_preview || kind == CACHED_DAMAGE;
-    return text_cache_put(&options->extractor->cache, options->temp_dir, key,
-                          keeps_bytes ? kind : CACHED_SOUND, keeps_bytes ? bytes : slice_of(""),
-                          failure);
+    return !options->is_preview ||
+           text_cache_put(&options->extractor->cache, options->temp_dir, key, kind, bytes, failure);
 }
 
 /* Leaves the text in `text`, or fails as a format's `parse` does. */
@@ -65,7 +58,7 @@ static bool find_text(Parser *parser, Slice record, Buffer *text, Failure *failu
     parser->has_attachments = kind == CACHED_TEXT_BUT_ATTACHMENTS;
     if (kind == CACHED_DAMAGE)
         return fail(failure, FAILURE_INPUT, "%.*s", (int)text->size, text->data);
-    if (kind != CACHED_NOTHING && (kind != CACHED_SOUND || is_second_pass(options)))
+    if (kind != CACHED_NOTHING)
         return true;
     if (parser->file->format->extract(parser, record, text, failure))
         return keep(parser, key,

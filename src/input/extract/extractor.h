@@ -13,6 +13,7 @@ typedef struct Extractor {
     TextCache cache;
 
     _Atomic uint64_t unextracted;      /* files that --extract would have read */
+    _Atomic uint64_t damaged;          /* records that were skipped */
     _Atomic uint64_t with_attachments; /* messages */
     pthread_mutex_t blank_lock;
     uint64_t blank;        /* documents with no text */

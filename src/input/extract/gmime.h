@@ -17,6 +17,7 @@ bool gmime_load(Failure *failure);
     X(g_type_check_instance_is_a)                                                                  \
     X(g_mime_init)                                                                                 \
     X(g_mime_content_type_is_type)                                                                 \
+    X(g_mime_data_wrapper_get_stream)                                                              \
     X(g_mime_data_wrapper_write_to_stream)                                                         \
     X(g_mime_header_get_raw_value)                                                                 \
     X(g_mime_header_list_get_header)                                                               \
@@ -24,6 +25,7 @@ bool gmime_load(Failure *failure);
     X(g_mime_message_part_get_message)                                                             \
     X(g_mime_message_part_get_type)                                                                \
     X(g_mime_multipart_get_count)                                                                  \
+    X(g_mime_multipart_get_epilogue)                                                               \
     X(g_mime_multipart_get_part)                                                                   \
     X(g_mime_multipart_get_prologue)                                                               \
     X(g_mime_multipart_get_type)                                                                   \
@@ -34,6 +36,7 @@ bool gmime_load(Failure *failure);
     X(g_mime_parser_construct_message)                                                             \
     X(g_mime_parser_new_with_stream)                                                               \
     X(g_mime_part_get_content)                                                                     \
+    X(g_mime_stream_length)                                                                        \
     X(g_mime_stream_mem_get_byte_array)                                                            \
     X(g_mime_stream_mem_new)                                                                       \
     X(g_mime_stream_mem_new_with_buffer)                                                           \

@@ -5,7 +5,6 @@
 #ifdef HAVE_GMIME
 #include "input/html/page_encoding.h"
 #include "input/html/visible_text.h"
-#include "input/html/web_encodings.h"
 
 enum { MAX_MIME_DEPTH = 100 };
 
@@ -59,29 +58,45 @@ static bool add_content(MailReading *reading, Slice content, bool is_html, bool 
            end_line(reading, failure);
 }
 
-/* Mail programs mislabel charsets as web pages do, so a label means what it does to a browser.
- * GMime converts those that no page can have, such as UTF-7 and UTF-16. */
+/* Whether a charset is one that no web page can have, and that is not ASCII at heart. */
+static bool is_only_for_mail(Slice label) {
+    static const char *const starts[] = {"utf-7",       "unicode-1-1-utf-7", "utf-16",
+                                         "utf-32",      "iso-2022-kr",       "iso-2022-cn",
+                                         "iso-2022-jp-"};
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (slice_starts_loosely(label, starts[i]))
+            return true;
+    return false;
+}
+
+/* Mail programs mislabel charsets as web pages do, so a label means what it does to a browser. */
 static bool add_text_part(MailReading *reading, GMimeObject *part, Failure *failure) {
+    enum { MAX_BLANK_BYTES = 32 };
     const bool is_html = has_type(part, "text", "html");
     const char *charset = gmime.g_mime_object_get_content_type_parameter(part, "charset");
     const Slice label = slice_of(charset ? charset : "");
     GMimeDataWrapper *content = gmime.g_mime_part_get_content((GMimePart *)part);
     if (!content)
         return true;
-    if (label.size && (!web_encoding_for(label) || slice_starts_loosely(label, "utf-16"))) {
+    if (is_only_for_mail(label)) {
         char *text = gmime.g_mime_text_part_get_text((GMimeTextPart *)part);
         bool ok = !text || add_content(reading, slice_of(text), is_html, true, failure);
         (gmime.g_free)(text);
         return ok;
     }
     GMimeStream *stream = gmime.g_mime_stream_mem_new();
-    bool ok = gmime.g_mime_data_wrapper_write_to_stream(content, stream) >= 0 ||
-              fail(failure, FAILURE_INPUT, "the transfer encoding of its text is damaged");
+    bool ok = gmime.g_mime_data_wrapper_write_to_stream(content, stream) >= 0;
     const GByteArray *array = gmime.g_mime_stream_mem_get_byte_array((GMimeStreamMem *)stream);
     Slice bytes = {(const char *)array->data, array->len};
+    if (!ok || (bytes.size == 0 && gmime.g_mime_stream_length(gmime.g_mime_data_wrapper_get_stream(
+                                       content)) > MAX_BLANK_BYTES))
+        ok =
+            fail(failure, FAILURE_INPUT, "it is damaged: its text is not in its transfer encoding");
+    const bool declares_own = is_html && label.size == 0;
     Buffer decoded = {0};
-    ok = ok && (bytes.size == 0 || (text_decode_by_label(&bytes, label, &decoded, failure) &&
-                                    add_content(reading, bytes, is_html, label.size > 0, failure)));
+    ok = ok && (bytes.size == 0 ||
+                ((declares_own || text_decode_by_label(&bytes, label, &decoded, failure)) &&
+                 add_content(reading, bytes, is_html, !declares_own, failure)));
     buffer_free(&decoded);
     gmime.g_object_unref(stream);
     return ok;
@@ -94,18 +109,25 @@ static bool add_message(MailReading *reading, GMimeMessage *message, Failure *fa
     return add_subject(reading, message, failure) && (!body || add_part(reading, body, failure));
 }
 
-/* Takes the first alternative that has any text, and plain ones before the rest. */
+/* Takes the first alternative that has any text, and plain ones before the rest. A short plain text
+ * may only say that the HTML cannot be shown, so a far longer alternative is added to it. */
 static bool add_alternative(MailReading *reading, GMimeMultipart *parts, Failure *failure) {
+    enum { MAX_NOTICE_BYTES = 500, FAR_LONGER = 4 };
     const int count = gmime.g_mime_multipart_get_count(parts);
-    const size_t start = reading->text->size;
-    for (int turn = 0; turn < 2 * count; turn++) {
+    Buffer *text = reading->text;
+    size_t taken = 0;
+    for (int turn = 0; turn < 2 * count && taken <= MAX_NOTICE_BYTES; turn++) {
         GMimeObject *part = gmime.g_mime_multipart_get_part(parts, turn % count);
         if (has_type(part, "text", "plain") != (turn < count))
             continue;
+        const size_t start = text->size;
         if (!add_part(reading, part, failure))
             return false;
-        if (!slice_is_blank(slice_after(buffer_slice(reading->text), start)))
-            break;
+        size_t size = slice_trim(slice_after(buffer_slice(text), start)).size;
+        if (taken && size <= greatest(MAX_NOTICE_BYTES, FAR_LONGER * taken))
+            text->size = start;
+        else
+            taken += size;
     }
     return true;
 }
@@ -118,6 +140,10 @@ static bool add_multipart(MailReading *reading, GMimeObject *part, Failure *fail
         return !rest || slice_is_blank(slice_of(rest)) ||
                fail(failure, FAILURE_INPUT, "it is damaged: its body lacks its MIME boundary");
     }
+    const char *after = gmime.g_mime_multipart_get_epilogue(parts);
+    if (after && (strncmp(after, "From ", strlen("From ")) == 0 || strstr(after, "\nFrom ")))
+        return fail(failure, FAILURE_INPUT,
+                    "it is damaged: another message seems to follow its end");
     if (has_type(part, "multipart", "alternative"))
         return add_alternative(reading, parts, failure);
     if (has_type(part, "multipart", "signed"))
@@ -135,8 +161,7 @@ static bool add_shown_part(MailReading *reading, GMimeObject *part, Failure *fai
         GMimeMessage *message = gmime.g_mime_message_part_get_message((GMimeMessagePart *)part);
         return !message || add_message(reading, message, failure);
     }
-    if (is_a(part, gmime.g_mime_text_part_get_type) &&
-        (has_type(part, "text", "plain") || has_type(part, "text", "html") || reading->depth == 1))
+    if (is_a(part, gmime.g_mime_text_part_get_type))
         return add_text_part(reading, part, failure);
     reading->has_attachments = true;
     return true;
@@ -169,7 +194,7 @@ bool mail_text(Parser *parser, Slice message, Buffer *text, Failure *failure) {
     GMimeMessage *parsed = gmime.g_mime_parser_construct_message(library, NULL);
     MailReading reading = {.text = text};
     bool ok = parsed ? add_message(&reading, parsed, failure)
-                     : fail(failure, FAILURE_INPUT, "it is not a mail: it starts with no header");
+                     : fail(failure, FAILURE_INPUT, "it is damaged: GMime cannot read its header");
     parser->has_attachments = reading.has_attachments;
     if (parsed)
         gmime.g_object_unref(parsed);

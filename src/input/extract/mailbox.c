@@ -4,10 +4,13 @@
 #include "input/extract/gmime.h"
 #include "input/extract/mail_text.h"
 
+#include <fnmatch.h>
+#include <stdio.h>
+
 #define SEPARATOR "From "
 
 /* This much after the start of a line tells whether it opens a message. */
-#define SEPARATOR_WINDOW KIB
+#define SEPARATOR_WINDOW (4 * KIB)
 
 /* Returns what follows the first line. */
 static Slice after_line(Slice text) {
@@ -23,31 +26,46 @@ bool starts_field(Slice head) {
     return size > 0 && slice_starts(slice_after(head, size), ":");
 }
 
-static bool is_digit(char byte) {
-    return byte >= '0' && byte <= '9';
+/* Returns the header after a separator. Some programs leave an escaped one there too. */
+static Slice after_separator(Slice message) {
+    do
+        message = after_line(message);
+    while (slice_starts(message, ">" SEPARATOR));
+    return message;
 }
 
-/* Not every writer escapes a "From " in a body, so the line must look as separators do: it has a
- * time of day, or else one word at most. */
+/* Whether a separator's line ends as ctime writes a date, or has no date and no other words. */
+static bool is_usual_separator(Slice line) {
+    char rest[128];
+    line = slice_trim(slice_after(line, strlen(SEPARATOR)));
+    const char *space = memchr(line.data, ' ', line.size);
+    if (!space)
+        return line.size < 2 || memchr(line.data, '@', line.size);
+    (void)snprintf(rest, sizeof rest, "%.*s", (int)(slice_end(line) - space), space);
+    return fnmatch("* [MTWFS][ouehra][neduit] [A-S][a-u][b-y] *[0-9] *[0-9]:[0-5][0-9]*", rest,
+                   0) == 0;
+}
+
+/* Not every writer escapes a "From " in a body, so the line or the header must be unmistakable. */
 bool starts_mbox(Slice head) {
-    head.size = least(head.size, SEPARATOR_WINDOW);
-    const Slice header = after_line(head);
-    if (!slice_starts(head, SEPARATOR) || !starts_field(header))
+    if (!slice_starts(head, SEPARATOR))
         return false;
-    const Slice line = slice_trim(slice_between(head.data + strlen(SEPARATOR), header.data));
-    for (size_t i = 1; i + 1 < line.size; i++)
-        if (line.data[i] == ':' && is_digit(line.data[i - 1]) && is_digit(line.data[i + 1]))
-            return true;
-    return !memchr(line.data, ' ', line.size);
+    head.size = least(head.size, SEPARATOR_WINDOW);
+    const Slice header = after_separator(head);
+    return starts_field(header) &&
+           (is_usual_separator(slice_between(head.data, after_line(head).data)) ||
+            starts_mail(header));
+}
+
+static bool is_in_header(Slice head, Slice line) {
+    return starts_field(line) ||
+           (line.data > head.data && (slice_starts(line, " ") || slice_starts(line, "\t")));
 }
 
 bool starts_mail(Slice head) {
     bool has_sender = false;
     bool has_stamp = false;
-    for (Slice rest = head; rest.size; rest = after_line(rest)) {
-        bool is_folded = rest.data > head.data && (rest.data[0] == ' ' || rest.data[0] == '\t');
-        if (!is_folded && !starts_field(rest))
-            break;
+    for (Slice rest = head; is_in_header(head, rest); rest = after_line(rest)) {
         has_sender |=
             slice_starts_loosely(rest, "from:") || slice_starts_loosely(rest, "return-path:");
         has_stamp |= slice_starts_loosely(rest, "date:") ||
@@ -85,19 +103,40 @@ static bool cut_message(Cutter *cutter, Slice rest, bool is_last, Cut *cut) {
     return rest.size > 0;
 }
 
+static bool end_lines_in_lf(Parser *parser, Slice *message, Failure *failure) {
+    char *copy = arena_copy(&parser->arena, *message, failure);
+    for (size_t i = 0; copy && i < message->size; i++)
+        copy[i] = (char)(copy[i] == '\r' ? '\n' : copy[i]);
+    message->data = copy;
+    return copy != NULL;
+}
+
+/* GMime drops the lines of a body that follows the header with no blank line, so this adds one. */
+static bool end_header(Parser *parser, Slice *message, Failure *failure) {
+    Slice body = *message;
+    while (is_in_header(*message, body))
+        body = after_line(body);
+    if (body.size == 0 || body.size == message->size || slice_starts(body, "\n") ||
+        slice_starts(body, "\r\n"))
+        return true;
+    Buffer *mended = &parser->scratch;
+    mended->size = 0;
+    bool ok = buffer_append(mended, message->data, message->size - body.size, failure) &&
+              buffer_append(mended, "\n", 1, failure) &&
+              buffer_append(mended, body.data, body.size, failure);
+    *message = buffer_slice(mended);
+    return ok;
+}
+
 static bool extract_message(Parser *parser, Slice message, Buffer *text, Failure *failure) {
     message = slice_past_bom(message);
-    if (ends_lines_in_cr(message)) {
-        char *copy = arena_copy(&parser->arena, message, failure);
-        if (!copy)
-            return false;
-        for (char *at = copy; (at = memchr(at, '\r', (size_t)(copy + message.size - at)));)
-            *at = '\n';
-        message.data = copy;
-    }
+    if (ends_lines_in_cr(message) && !end_lines_in_lf(parser, &message, failure))
+        return false;
     if (slice_starts(message, SEPARATOR))
-        message = after_line(message);
-    return mail_text(parser, message, text, failure);
+        message = after_separator(message);
+    if (!starts_field(message))
+        return fail(failure, FAILURE_INPUT, "it is not a mail: it starts with no header");
+    return end_header(parser, &message, failure) && mail_text(parser, message, text, failure);
 }
 
 const FileFormat MAIL_FORMAT = {EXTRACTED_FILE, .check = gmime_load, .extract = extract_message};

@@ -58,6 +58,16 @@ static void join_broken_words(Buffer *text) {
     text->size = (size_t)(to - text->data);
 }
 
+/* An XFA form or a portfolio has one page for programs that cannot show it, the same in all. */
+static bool is_placeholder(Slice text) {
+    static const char *const notices[] = {"If this message is not eventually replaced",
+                                          "For the best experience, open this PDF portfolio"};
+    for (size_t i = 0; i < COUNT_OF(notices) && text.size < 2 * KIB; i++)
+        if (memmem(text.data, text.size, notices[i], strlen(notices[i])))
+            return true;
+    return false;
+}
+
 static bool name_cause(Failure *failure) {
     if (failure->kind == FAILURE_INPUT && strstr(failure->message, "Incorrect password"))
         failure_set(failure, FAILURE_INPUT, "it is encrypted; save a copy with no password");
@@ -68,15 +78,22 @@ static bool name_cause(Failure *failure) {
 
 static bool extract_pdf(Parser *parser, Slice file, Buffer *text, Failure *failure) {
     static char *const words[] = {PROGRAM, "-enc", "UTF-8", "-eol", "unix", "-", "-", NULL};
+    /* After these it leaves out a page, or the rest of one, and still succeeds. */
+    static const char *const complaints[] = {"in flate stream",       "Bad LZW stream",
+                                             "Weird page contents",   "Kid object (page",
+                                             "Failed to create page", NULL};
     Buffer program = {0};
     File copy = {0};
     bool ok = find_program(&program, failure) &&
               file_open_temporary(&copy, parser->options->temp_dir, failure) &&
               file_write_at(&copy, 0, file.data, file.size, failure) &&
-              (child_run(parser, &(ChildCommand){program.data, words, &copy}, text, failure) ||
+              (child_run(parser, &(ChildCommand){program.data, words, &copy, complaints}, text,
+                         failure) ||
                name_cause(failure));
     file_drop(&copy);
     buffer_free(&program);
+    if (ok && is_placeholder(buffer_slice(text)))
+        text->size = 0;
     if (ok)
         join_broken_words(text);
     return ok;

@@ -6,9 +6,11 @@
 bool recognize_converted(const InputOptions *options, const char *name, size_t root,
                          size_t *converter) {
     const Extractor *extractor = options->extractor;
-    for (*converter = 0; extractor && *converter < extractor->converter_count; ++*converter)
-        if (name_matches_any(&(Strings){&extractor->converters[*converter].glob, 1, 1}, name, root))
-            return true;
+    for (*converter = 0; extractor && *converter < extractor->converter_count; ++*converter) {
+        Converter *each = &extractor->converters[*converter];
+        if (name_matches_any(&(Strings){&each->glob, 1, 1}, name, root))
+            return each->is_used = true;
+    }
     return false;
 }
 
@@ -72,10 +74,13 @@ const FileFormat *recognize_extracted(const char *name, NameMeaning meaning, Sli
         return format;
     if (starts_mbox(head))
         return is_in_maildir(name) ? &MAIL_FORMAT : &MBOX_FORMAT;
-    /* The name of a message in a Maildir starts with its time of delivery. */
+    /* Mail programs number their files; in a Maildir the name of a host follows. */
     const char *last = is_in_maildir(name) ? strrchr(name, '/') + 1 : "";
-    return starts_mail(head) || (*last >= '0' && *last <= '9' && starts_field(head)) ? &MAIL_FORMAT
-                                                                                     : NULL;
+    size_t number = 0;
+    if (*last >= '0' && *last <= '9')
+        return starts_field(head) ? &MAIL_FORMAT : NULL;
+    bool is_unnamed = !meaning.extension.size || slice_to_number(meaning.extension, 9, &number);
+    return (is_unnamed || *last) && starts_mail(head) ? &MAIL_FORMAT : NULL;
 }
 
 static bool check_converters(const Extractor *extractor, Failure *failure) {

@@ -4,7 +4,8 @@
 
 #include "input/file_names.h"
 
-/* Finds the first converter whose glob matches a file's name, as --include would. */
+/* Finds the first converter whose glob matches a file's name, as --include would, and marks it as
+ * used. */
 bool recognize_converted(const InputOptions *options, const char *name, size_t root,
                          size_t *converter);
 

@@ -15,7 +15,6 @@ typedef struct {
 /* What the bytes that are stored with it are. */
 typedef enum {
     CACHED_NOTHING,
-    CACHED_SOUND, /* none: the file has a text, which was not kept */
     CACHED_TEXT,
     CACHED_TEXT_BUT_ATTACHMENTS,
     CACHED_DAMAGE, /* the cause */

@@ -133,12 +133,13 @@ static bool decode_as_declared(Slice page, bool is_valid, Buffer *out, bool *is_
 }
 
 bool text_decode_by_label(Slice *text, Slice label, Buffer *decoded, Failure *failure) {
+    const bool is_valid = utf8_is_valid(text->data, slice_end(*text));
     bool is_done = false;
     if (!buffer_reserve(decoded, 0, failure) ||
-        !decode_as_labelled(*text, label, utf8_is_valid(text->data, slice_end(*text)), decoded,
-                            &is_done, failure))
+        !decode_as_labelled(*text, label, is_valid, decoded, &is_done, failure) ||
+        (!is_done && !is_valid && !repair(*text, false, decoded, failure)))
         return false;
-    *text = is_done ? buffer_slice(decoded) : *text;
+    *text = is_done || !is_valid ? buffer_slice(decoded) : *text;
     return true;
 }
 

@@ -10,7 +10,7 @@
 bool page_make_utf8(Slice *page, bool is_utf8, Buffer *decoded, bool *is_guess, Failure *failure);
 
 /* Points any text at its UTF-8 in `decoded`, if it is in the encoding that the label names to a
- * browser, and not in UTF-8 already. */
+ * browser, and not in UTF-8 already. Other bytes that are not UTF-8 are Windows-1252. */
 bool text_decode_by_label(Slice *text, Slice label, Buffer *decoded, Failure *failure);
 
 #endif
