@@ -9,7 +9,8 @@ const char ABOUT_PROGRAM[] =
 const char ABOUT_INPUTS[] =
     "An INPUT is a file, a folder, or - for standard input, which is also read when it is piped "
     "and no INPUT is named. It may hold text, JSON Lines, CSV, TSV, HTML, WET, tar or zip, and may "
-    "be compressed. The command that pip installs also reads Parquet and Arrow files, and writes "
+    "be compressed; --extract adds PDF, Office files, e-books and mail. The command that pip "
+    "installs also reads Parquet and Arrow files, and writes "
     "results as .parquet. Options go anywhere.";
 
 const char ABOUT_EXIT_STATUS[] = "0 done, with or without duplicates; 1 bad input or a failure; "

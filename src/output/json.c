@@ -61,12 +61,16 @@ static double short_of_thousandth(double value) {
     return gap > 1e-14 && gap < 1e-6 ? value + gap - 1e-6 : value;
 }
 
-void json_decimal(JsonWriter *json, const char *key, double value) {
+void json_probability(JsonWriter *json, const char *key, double value) {
     start_value(json, key);
     if (isnan(value))
         sink_puts(json->sink, "null");
     else
-        write_decimal(json->sink, json->is_in_html ? short_of_thousandth(value) : value, 6);
+        write_decimal(json->sink, value, 6);
+}
+
+void json_decimal(JsonWriter *json, const char *key, double value) {
+    json_probability(json, key, json->is_in_html ? short_of_thousandth(value) : value);
 }
 
 void json_number(JsonWriter *json, const char *key, double value) {

@@ -21,8 +21,9 @@ void json_string(JsonWriter *json, const char *key, Slice text);
 void json_name(JsonWriter *json, const char *key, Slice name, bool is_path); /* as escape_name */
 void json_null(JsonWriter *json, const char *key);
 
-/* Writes six decimals, or null for NaN. */
+/* Writes six decimals, or null for NaN. In a page, json_decimal never rounds up to a thousandth. */
 void json_decimal(JsonWriter *json, const char *key, double value);
+void json_probability(JsonWriter *json, const char *key, double value);
 
 /* Writes as many digits as it takes, for a setting or a very small probability. */
 void json_number(JsonWriter *json, const char *key, double value);

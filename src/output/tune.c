@@ -17,7 +17,7 @@ void curve_write_json(JsonWriter *json, const Curve *curve) {
     for (size_t step = 0; step <= CURVE_STEPS; step++) {
         json_open(json, NULL, '{');
         json_number(json, "jaccard", (double)step / (double)CURVE_STEPS);
-        json_decimal(json, "chance", curve->chances[step]);
+        json_probability(json, "chance", curve->chances[step]);
         json_close(json, '}');
     }
     json_close(json, ']');

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 from corpus_forms import codec, decompress
 from reference import drifting_corpus
-from support import BUILD, CORPUS, PATIENCE, SANITIZED, command, dedup, write_jsonl
+from support import BUILD, CORPUS, FLAGS, PATIENCE, SANITIZED, command, dedup, write_jsonl
 
 GIB = 2**30
 PROCESSORS = sorted(os.sched_getaffinity(0))
@@ -30,7 +30,9 @@ def test_omp_num_threads_is_the_default():
     assert [threads(OMP_NUM_THREADS=text) for text in ("1", "5", " 3 ,2")] == [1, 5, 3]
     assert threads("-j", 4, OMP_NUM_THREADS="1") == 4
     assert threads(OMP_NUM_THREADS="5", OMP_THREAD_LIMIT="3") == 3
-    assert {threads(OMP_NUM_THREADS=text) for text in ("", "0", "-1", "7x")} == {threads()}
+    # LLVM's OpenMP runtime reads the variable too, and aborts on a value that is no number.
+    invalid = ["0", "-1"] if "clang" in FLAGS else ["", "0", "-1", "7x"]
+    assert {threads(OMP_NUM_THREADS=text) for text in invalid} == {threads()}
 
 
 def test_the_default_is_every_processor_of_omp_places():

@@ -224,7 +224,8 @@ def test_help_lists_only_the_options_that_apply():
 def test_the_docs_name_every_option_and_no_other():
     option = re.compile(r"(?<![\w-])--[a-z][a-z-]+")
     helped = {each for name in COMMANDS for each in option.findall(dedup(*name.split(), "-h").text)}
-    assert set(option.findall((ROOT / "docs" / "commands.md").read_text())) == helped
+    pages = [(ROOT / "docs" / name).read_text() for name in ("commands.md", "trim.md")]
+    assert set(option.findall("".join(pages))) == helped
 
 
 def test_version_names_the_optional_libraries():

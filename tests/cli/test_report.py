@@ -326,11 +326,7 @@ def test_users_text_stays_text(tmp_path):
     page = (tmp_path / "page.html").read_text()
     data = re.search(r'type="application/json">(.*?)</script>', page, re.DOTALL).group(1)
     assert "<" not in data
-    in_page, in_json = json.loads(data), report(corpus)
-    # A page's numbers are kept from rounding up to a thousandth.
-    chances = [[point["chance"] for point in each.pop("curve")] for each in (in_page, in_json)]
-    assert chances[0] == pytest.approx(chances[1], abs=1.5e-6)
-    assert in_page == in_json
+    assert json.loads(data) == report(corpus)
     assert json.loads(data)["sweep"][0]["largest"][0]["kept"]["id"] == f"{hostile}0"
     assert not re.search(r"https?:|<script[^>]* src|@import|url\(", page)
 

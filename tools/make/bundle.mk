@@ -25,9 +25,10 @@ $(BUILD)/portable/dedup: $(CLI_OBJECTS) $(BUILD)/libdedup.a
 	@mkdir -p $(@D)
 	$(BRIEFLY) $(LINK) -s $^ $(LIBS) -Wl,--disable-new-dtags,-rpath,'$$ORIGIN/../lib' -o $@
 
+# A later auditwheel refuses the patchelf of Debian 12.
 $(BUNDLE_TOOLS)/installed: tools/make/bundle.mk
 	/usr/bin/python3 -m venv $(BUNDLE_TOOLS)
-	$(BUNDLE_TOOLS)/bin/pip install --quiet auditwheel==6.8.2 build==1.6.1 wheel==0.48.0
+	$(BUNDLE_TOOLS)/bin/pip install --quiet auditwheel==6.4.2 build==1.6.1 wheel==0.48.0
 	@touch $@
 
 check-bare:

@@ -183,7 +183,7 @@ def ranks_inside(value: Any) -> Any:
     """A list or a mapping, with each time in it as its rank."""
     if isinstance(value, Mapping):
         return {key: ranks_inside(item) for key, item in value.items()}
-    if isinstance(value, list) or getattr(value, "ndim", 0):
+    if isinstance(value, list) or getattr(value, "ndim", 0) > 0:
         return list(map(ranks_inside, value))
     return rank_of(value)
 
