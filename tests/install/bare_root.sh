@@ -12,10 +12,13 @@ tar -cf "$root/corpus.tar" corpus
 gzip -c "$root/corpus.tar" >"$root/corpus.tar.gz"
 zstd -q "$root/corpus.tar"
 
-# The loader finds $ORIGIN through /proc, which is mounted for this command alone.
+# The loader finds $ORIGIN through /proc, and some tests need a terminal. Both are mounted for this
+# command alone.
 inside() {
     # shellcheck disable=SC2016
-    unshare --mount sh -c 'mount -t proc proc "$0/proc" && exec chroot "$0" sh -ec "$1"' "$root" "$1"
+    unshare --mount sh -ec 'mount -t proc proc "$0/proc"
+        mount -t devpts -o newinstance devpts "$0/dev/pts"
+        exec chroot "$0" sh -ec "$1"' "$root" "$1"
 }
 
 main_job() {
@@ -37,5 +40,8 @@ assert len(dedup.find(pathlib.Path(\"corpus.tar.zst\"), bands=20, rows=5)) == 8"
 
 echo '== The README, with only make'
 inside 'apt-get -qq install --no-install-recommends make >/dev/null 2>&1
-    cd checkout && make demo >log 2>&1 && grep "^10 duplicates" log && make test | tail -n 1' |
-    tee /dev/stderr | grep -q ' passed, 0 failed'
+    cd checkout
+    make demo >log 2>&1
+    grep "^10 duplicates" log
+    make test >log 2>&1 || { tail -n 30 log; false; }
+    tail -n 1 log'

@@ -8,8 +8,10 @@ bool recognize_converted(const InputOptions *options, const char *name, size_t r
     const Extractor *extractor = options->extractor;
     for (*converter = 0; extractor && *converter < extractor->converter_count; ++*converter) {
         Converter *each = &extractor->converters[*converter];
-        if (name_matches_any(&(Strings){&each->glob, 1, 1}, name, root))
-            return each->is_used = true;
+        if (name_matches_any(&(Strings){&each->glob, 1, 1}, name, root)) {
+            each->is_used = true;
+            return true;
+        }
     }
     return false;
 }
