@@ -42,7 +42,7 @@ def test_the_default_is_every_processor_of_omp_places():
     assert threads(OMP_PROC_BIND="true") == threads()
     assert threads(OMP_PLACES=f"{{{last}}},{{{last}}}") == 1
     assert threads(OMP_PLACES=f"{{{first}}},{{{last}}}") == min(2, threads())
-    assert threads(OMP_PLACES="threads", OMP_PROC_BIND="master") == 1
+    assert threads(OMP_PLACES=f"{{{first}}},{{{last}}}", OMP_PROC_BIND="master") == 1
     assert threads(OMP_PLACES=f"{{{first}}}", OMP_PROC_BIND="false") == threads()
 
 
