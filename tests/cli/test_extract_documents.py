@@ -158,6 +158,9 @@ PASSWORD = (
     f"/Encrypt << /Filter /Standard /V 1 /R 2 /P -4 /O <{'1' * 64}> /U <{'2' * 64}> >> /ID [<1>]"
 )
 ENTITY = '<!DOCTYPE a [<!ENTITY e SYSTEM "secret.txt">]><document><t>&e;</t></document>'
+BAD_BYTES = b'<?xml version="1.0" encoding="EUC-JP"?><document><t>%s\xff\xff</t></document>' % (
+    b"a" * 999
+)
 DAMAGED = [
     ("pdf", forms.as_pdf(TEXT)[:300], "it is damaged, or not PDF"),
     ("pdf", b"<html>Not found</html>", "it is damaged, or not PDF"),
@@ -169,6 +172,7 @@ DAMAGED = [
     ("docx", with_flag(package(DOCX)), "it is encrypted"),
     ("docx", with_part(DOCX, MAIN, None), f"{MAIN} is missing"),
     ("docx", with_part(DOCX, MAIN, DOCX[MAIN][:-30]), f"{MAIN}, line 1"),
+    ("docx", with_part(DOCX, MAIN, BAD_BYTES), f"it is damaged: {MAIN}"),
     ("docx", with_part(DOCX, MAIN, ENTITY), "declares an entity"),
     ("docx", with_part(DOCX, MAIN, "<document>" + "<a>" * 2000), "nested over the limit"),
     ("docx", with_part(DOCX, MAIN, "<workbook/>"), "neither a text nor a presentation"),

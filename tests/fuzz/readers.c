@@ -183,6 +183,11 @@ static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
     }
     if (memmem(bytes.data, bytes.size, "\r\r", 2))
         return; /* a stray CR that ends a row's last cell comes to follow the new cells */
+    /* A row's own bytes tell whether it has backslash escapes, and a cut may take the telling one.
+     */
+    if (edit == EDIT_TEXT && trial.options.format != INPUT_JSONL &&
+        !(trial.name && strstr(trial.name, "json")) && memmem(bytes.data, bytes.size, "\\\\", 2))
+        return;
     trial.options.edit = edit;
     Reading once = read_bytes(&trial, bytes);
     if (once.failure.kind == FAILURE_NONE) { /* else the format or the text allows no such edit */

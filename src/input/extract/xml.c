@@ -78,6 +78,10 @@ static void on_entity(void *context, const xmlChar *name, int type, const xmlCha
                            "%s declares an entity, which is never expanded", reading->title));
 }
 
+static void say_nothing(void *context, const char *format, ...) {
+    (void)context, (void)format;
+}
+
 static bool refuse(const XmlReading *reading, Failure *failure) {
     const xmlError *error = reading->library ? xmlCtxtGetLastError(reading->library) : NULL;
     if (!reading->library || (error && error->code == XML_ERR_NO_MEMORY))
@@ -104,6 +108,10 @@ bool xml_read(Slice document, const char *title, const XmlHandler *handler, cons
         return refuse(&reading, failure);
     (void)xmlCtxtUseOptions(reading.library,
                             XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
+    /* Errors of encoding go to this thread's handler whatever the options, and that prints. */
+    const xmlGenericErrorFunc handler_before = xmlGenericError;
+    void *context_before = xmlGenericErrorContext;
+    xmlSetGenericErrorFunc(NULL, say_nothing);
     bool ok = true;
     for (bool is_last = false; ok && !is_last;) {
         size_t size = least(document.size, CHUNK_BYTES);
@@ -115,6 +123,7 @@ bool xml_read(Slice document, const char *title, const XmlHandler *handler, cons
         ok = !reading.has_failed && (is_sound || refuse(&reading, failure)) &&
              cancel_check(cancel, failure);
     }
+    xmlSetGenericErrorFunc(context_before, handler_before);
     xmlFreeDoc(reading.library->myDoc);
     xmlFreeParserCtxt(reading.library);
     return ok;
