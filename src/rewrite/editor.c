@@ -77,8 +77,9 @@ static bool edit_piece(Editor *editor, InputBatch *batch, const Piece *piece,
         return false;
     for (size_t i = 0; i < piece->record_count; i++) {
         RecordSpan *record = &batch->records[piece->first_record + i];
-        RecordEditor *change =
-            annotates && record->kind != RECORD_DAMAGED ? format->set_fields : NULL;
+        /* Neither was ever decoded, so their bytes may not be valid. */
+        bool is_copied = record->kind == RECORD_DAMAGED || record->kind == RECORD_WRAPPING;
+        RecordEditor *change = annotates && !is_copied ? format->set_fields : NULL;
         if (record->kind == RECORD_DOCUMENT) {
             size_t at = (*next)++;
             if (!decide(editor, &parsed->documents[at], position + at, &editor->removed[at],

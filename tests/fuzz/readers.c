@@ -108,7 +108,8 @@ static void take_batch(const Trial *trial, InputBatch *batch, Editor *editor,
     if (batch->piece_count && !reading->info.format)
         reading->info = batch->pieces[0].info;
     if (trial->options.edit)
-        require(edit_batch(trial->options.edit, batch, parsed, editor, reading), "edited");
+        require(edit_batch(trial->options.edit, batch, parsed, editor, reading),
+                reading->failure.message);
     if (batch->piece_count && !reading->info.format->is_archive)
         require(records_write(writer, batch, batch->pieces, removed, &reading->failure), "written");
     free(removed);
@@ -175,6 +176,13 @@ static void check_written(Trial trial, Slice bytes, const Reading *whole) {
     buffer_free(&again.written);
 }
 
+static size_t count_of_byte(Slice bytes, char byte) {
+    size_t count = 0;
+    for (size_t i = 0; i < bytes.size; i++)
+        count += bytes.data[i] == byte;
+    return count;
+}
+
 static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
     if (trial.options.lacks_header && trial.options.format != INPUT_JSONL) {
         if (edit == EDIT_FIELDS) /* new cells without a name are read as data */
@@ -183,14 +191,14 @@ static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
     }
     if (memmem(bytes.data, bytes.size, "\r\r", 2))
         return; /* a stray CR that ends a row's last cell comes to follow the new cells */
-    /* A row's own bytes tell whether it has backslash escapes, and a cut may take the telling one.
-     */
-    if (edit == EDIT_TEXT && trial.options.format != INPUT_JSONL &&
-        !(trial.name && strstr(trial.name, "json")) && memmem(bytes.data, bytes.size, "\\\\", 2))
-        return;
     trial.options.edit = edit;
     Reading once = read_bytes(&trial, bytes);
-    if (once.failure.kind == FAILURE_NONE) { /* else the format or the text allows no such edit */
+    /* Only its own bytes tell that a row has backslash escapes, and a cut may take that sign. */
+    const Slice written = buffer_slice(&once.written);
+    const bool may_lose_escapes = edit == EDIT_TEXT && once.info.delimiter &&
+                                  count_of_byte(written, '\\') < count_of_byte(bytes, '\\');
+    /* It fails if the format or the text allows no such edit. */
+    if (once.failure.kind == FAILURE_NONE && !may_lose_escapes) {
         trial.options.edit = edit == EDIT_FIELDS ? edit : EDIT_NOTHING;
         Reading twice = read_bytes(&trial, buffer_slice(&once.written));
         require(twice.failure.kind == FAILURE_NONE, "an edited file can be read");
