@@ -193,12 +193,15 @@ static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
         return; /* a stray CR that ends a row's last cell comes to follow the new cells */
     trial.options.edit = edit;
     Reading once = read_bytes(&trial, bytes);
-    /* Only its own bytes tell that a row has backslash escapes, and a cut may take that sign. */
+    /* Only its own bytes tell that a row has backslash escapes, or that a quote in TSV is just a
+     * character, and a cut may take that sign. */
     const Slice written = buffer_slice(&once.written);
-    const bool may_lose_escapes = edit == EDIT_TEXT && once.info.delimiter &&
-                                  count_of_byte(written, '\\') < count_of_byte(bytes, '\\');
+    const bool may_lose_sign =
+        edit == EDIT_TEXT && once.info.delimiter &&
+        (count_of_byte(written, '\\') < count_of_byte(bytes, '\\') ||
+         (once.info.delimiter == '\t' && count_of_byte(written, '"') < count_of_byte(bytes, '"')));
     /* It fails if the format or the text allows no such edit. */
-    if (once.failure.kind == FAILURE_NONE && !may_lose_escapes) {
+    if (once.failure.kind == FAILURE_NONE && !may_lose_sign) {
         trial.options.edit = edit == EDIT_FIELDS ? edit : EDIT_NOTHING;
         Reading twice = read_bytes(&trial, buffer_slice(&once.written));
         require(twice.failure.kind == FAILURE_NONE, "an edited file can be read");
