@@ -113,7 +113,7 @@ bool csv_set_fields(Parser *parser, RecordEdit *edit, Failure *failure) {
     row.is_blank = edit->kind != RECORD_DOCUMENT && counted.filled == 0;
     row.is_header = edit->kind != RECORD_DOCUMENT && !row.is_blank;
     return (row.is_blank && counted.cells == 1) ||
-           (row.is_header && counted.cells < parser->columns.count) ||
+           (edit->kind != RECORD_DOCUMENT && counted.cells < parser->columns.count) ||
            csv_visit_cells(parser, cells, counted.quoting, set_cell, &row, failure);
 }
 
