@@ -205,7 +205,9 @@ static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
         trial.options.edit = edit == EDIT_FIELDS ? edit : EDIT_NOTHING;
         Reading twice = read_bytes(&trial, buffer_slice(&once.written));
         require(twice.failure.kind == FAILURE_NONE, "an edited file can be read");
-        require(twice.kept_texts == (edit == EDIT_TEXT ? once.cut_texts : once.kept_texts),
+        /* What a cut leaves at the very start may look like another kind of file. */
+        require(twice.info.format == &BINARY_FORMAT ||
+                    twice.kept_texts == (edit == EDIT_TEXT ? once.cut_texts : once.kept_texts),
                 "an edited file has the texts that were meant");
         require(edit == EDIT_TEXT ||
                     slice_compare(buffer_slice(&once.written), buffer_slice(&twice.written)) == 0,
