@@ -487,7 +487,6 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         pdf,
         scaling,
         containment,
-        leaks,
         query,
         direct,
         explain,
@@ -496,6 +495,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Target]]] = {
         cap,
         spill,
         large,
+        leaks,  # last, since it makes this script large, and a command's peak is never below that
     )
 }
 

@@ -16,7 +16,9 @@ DECON := $(BENCH_CACHE)/decon
 bench: $(BENCH_INPUTS)
 	python3 -B tools/bench.py $(BENCH_OPTIONS) $(SECTIONS)
 
+# The modules are compiled first, as pip compiles them.
 bench-parquet: $(BENCH_INPUTS) python-test-setup
+	$(PYTHON_TOOLS)/bin/python -m compileall -q $(BUILD)/python
 	PYTHONPATH=$(BUILD)/python $(PYTHON_TOOLS)/bin/python -B tools/bench_parquet.py $(BENCH_OPTIONS)
 
 # Takes the same variables; its sections are the tools, daft_filter and datatrove_filter.

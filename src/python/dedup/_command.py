@@ -183,6 +183,8 @@ def main() -> NoReturn:
         # pyarrow would import these for nothing, which takes longer than a small run.
         for name in ("numpy", "pandas"):
             sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+        # Arrow's own allocators keep the large pages that they free, which doubles the peak.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
         # An exception, unlike the default, lets unfinished files be removed.
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:

@@ -118,6 +118,7 @@ def write(
         with lock:
             done += rows
 
+    pyarrow.system_memory_pool().release_unused()  # what the library has freed, too
     lanes = min(rewrite.threads, len(outputs))
     rewrite = replace(rewrite, threads=rewrite.threads // lanes, advance=advance)
 

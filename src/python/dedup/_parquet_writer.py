@@ -23,7 +23,7 @@ from ._shards import batch_rows, opened, parquet_file
 from ._thrift import Struct
 
 # A larger row group is written as several, so that memory does not follow the input's.
-PIECE_BYTES = 32 << 20
+PIECE_BYTES = 16 << 20
 ARROW_SCHEMA = b"ARROW:schema"
 # By their numbers in the format. pyarrow reads Hadoop's framing of LZ4, but writes only raw LZ4.
 CODECS = ("none", "snappy", "gzip", "lzo", "brotli", "lz4", "zstd", "lz4")
