@@ -200,14 +200,16 @@ static void check_edited(Trial trial, Slice bytes, InputEdit edit) {
         edit == EDIT_TEXT && once.info.delimiter &&
         (count_of_byte(written, '\\') < count_of_byte(bytes, '\\') ||
          (once.info.delimiter == '\t' && count_of_byte(written, '"') < count_of_byte(bytes, '"')));
+    /* What a cut leaves at the very start may look like another kind of file. */
+    const size_t start = least(least(written.size, bytes.size), sizeof "Rar!\x1A");
+    const bool has_new_start =
+        edit == EDIT_TEXT && start && memcmp(written.data, bytes.data, start) != 0;
     /* It fails if the format or the text allows no such edit. */
-    if (once.failure.kind == FAILURE_NONE && !may_lose_sign) {
+    if (once.failure.kind == FAILURE_NONE && !may_lose_sign && !has_new_start) {
         trial.options.edit = edit == EDIT_FIELDS ? edit : EDIT_NOTHING;
         Reading twice = read_bytes(&trial, buffer_slice(&once.written));
         require(twice.failure.kind == FAILURE_NONE, "an edited file can be read");
-        /* What a cut leaves at the very start may look like another kind of file. */
-        require(twice.info.format == &BINARY_FORMAT ||
-                    twice.kept_texts == (edit == EDIT_TEXT ? once.cut_texts : once.kept_texts),
+        require(twice.kept_texts == (edit == EDIT_TEXT ? once.cut_texts : once.kept_texts),
                 "an edited file has the texts that were meant");
         require(edit == EDIT_TEXT ||
                     slice_compare(buffer_slice(&once.written), buffer_slice(&twice.written)) == 0,
