@@ -84,7 +84,7 @@ def write_notices(libraries: dict[str, Path], folder: Path) -> None:
         (folder / f"{source}.txt").write_text(notice)
         for name in re.findall(rf"{COMMON_LICENCES}/([\w.-]*\w)", notice):
             if (COMMON_LICENCES / name).exists():
-                shutil.copy(COMMON_LICENCES / name, folder)
+                shutil.copy((COMMON_LICENCES / name).resolve(), folder)  # LGPL is a link to LGPL-3
         rows.append(f"{library.name}: {LICENCES[stem]}; {source}={version}\n")
     (folder / "README").write_text(PREFACE + "".join(rows))
 
