@@ -30,8 +30,8 @@ def test_omp_num_threads_is_the_default():
     assert [threads(OMP_NUM_THREADS=text) for text in ("1", "5", " 3 ,2")] == [1, 5, 3]
     assert threads("-j", 4, OMP_NUM_THREADS="1") == 4
     assert threads(OMP_NUM_THREADS="5", OMP_THREAD_LIMIT="3") == 3
-    # LLVM's OpenMP runtime reads the variable too, and aborts on a value that is no number.
-    invalid = ["0", "-1"] if "clang" in FLAGS else ["", "0", "-1", "7x"]
+    # LLVM's OpenMP runtime reads the variable too, and may abort on anything but digits.
+    invalid = ["0"] if "clang" in FLAGS else ["", "0", "-1", "7x"]
     assert {threads(OMP_NUM_THREADS=text) for text in invalid} == {threads()}
 
 

@@ -6,7 +6,7 @@ PACKAGE := $(BUILD)/python/dedup
 PACKAGE_FILES := $(wildcard $(addprefix src/python/dedup/*.,py pyi typed))
 PYTHON_TOOLS := $(BUILD)/python-tools
 PYTHON_TESTS ?= tests/python
-PYTHON_PACKAGES := python3-dev python3-venv git
+PYTHON_PACKAGES := python3-dev python3-venv git poppler-utils
 
 python_fact = $(shell '$(PACKAGE_PYTHON)' -c 'import sysconfig; print(sysconfig.$1)')
 PYTHON_INCLUDE = $(call python_fact,get_path("include"))
