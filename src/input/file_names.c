@@ -16,14 +16,14 @@ static const struct {
     {"tbz2", COMPRESSION_BZIP2, true},
 };
 
-static const char *last_name(const char *path) {
+const char *path_last_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
 }
 
 NameMeaning name_meaning(const char *path) {
     NameMeaning meaning = {&NO_FORMAT, .extension = slice_of("")};
-    Slice name = slice_of(last_name(path));
+    Slice name = slice_of(path_last_name(path));
     for (const char *dot = NULL; (dot = memrchr(name.data, '.', name.size));) {
         Slice extension = slice_between(dot + 1, slice_end(name));
         size_t i = 0;
@@ -45,7 +45,7 @@ NameMeaning name_meaning(const char *path) {
 
 static bool glob_matches(const char *glob, const char *path, size_t root) {
     if (!strchr(glob, '/'))
-        return fnmatch(glob, last_name(path), 0) == 0;
+        return fnmatch(glob, path_last_name(path), 0) == 0;
     /* A star crosses slashes, so only a leading pair, which may stand for nothing, needs care. */
     return fnmatch(glob, path + root, 0) == 0 || fnmatch(glob, path, 0) == 0 ||
            (strncmp(glob, "**/", 3) == 0 && fnmatch(glob + 3, path + root, 0) == 0);

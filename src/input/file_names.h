@@ -11,6 +11,9 @@ typedef struct {
     Slice extension;   /* under that of the compression, without its dot; may be empty */
 } NameMeaning;
 
+/* Returns what follows the path's last slash, or all of it. */
+const char *path_last_name(const char *path);
+
 NameMeaning name_meaning(const char *path);
 
 /* Whether a file of this format stands for many documents, which must not go missing. */

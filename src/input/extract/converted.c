@@ -1,6 +1,7 @@
 /* A file that a --converter matches, as one document: what the command prints of it. */
 #include "input/extract/child.h"
 #include "input/extract/extractor.h"
+#include "input/file_names.h"
 #include "input/magic.h"
 
 #include <errno.h>
@@ -26,8 +27,7 @@ static bool make_copy(NamedCopy *copy, const Parser *parser, Slice bytes, Failur
         free(pattern);
         return false;
     }
-    const char *slash = strrchr(parser->name, '/');
-    Slice name = slice_of(slash ? slash + 1 : parser->name);
+    Slice name = slice_of(path_last_name(parser->name));
     name = slice_after(name, name.size - least(name.size, NAME_MAX));
     bool is_usable = name.data[strspn(name.data, ".")] != '\0';
     File file = {0};

@@ -3,6 +3,7 @@
 #include "input/extract/extractor.h"
 #include "input/extract/part_links.h"
 #include "input/extract/part_text.h"
+#include "input/file_names.h"
 
 /* Word, drawings and formulas all call a paragraph p, and its text t. */
 static const ElementRule RULES[] = {
@@ -25,8 +26,7 @@ static const ElementRule RULES[] = {
 static bool read_relationships(PartLinks *links, Package *package, const char *part,
                                Failure *failure) {
     static const LinkSyntax syntax = {"Relationship", "Id", "Type", "Target"};
-    const char *slash = strrchr(part, '/');
-    const char *name = slash ? slash + 1 : part;
+    const char *name = path_last_name(part);
     char *path = memory_printf(failure, "%.*s_rels/%s.rels", (int)(name - part), part, name);
     bool ok = path && (!package_has(package, path) ||
                        part_links_read(links, package, path, part, &syntax, failure));

@@ -27,8 +27,7 @@ static const FileFormat *format_by_extension(const char *name, Slice extension) 
         {"mbox", &MBOX_FORMAT},
     };
     /* Office leaves a small lock file of this name beside an open document. */
-    const char *slash = strrchr(name, '/');
-    if (strncmp(slash ? slash + 1 : name, "~$", 2) == 0)
+    if (strncmp(path_last_name(name), "~$", 2) == 0)
         return NULL;
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (slice_is_loosely(extension, kinds[i].extension))
@@ -77,7 +76,7 @@ const FileFormat *recognize_extracted(const char *name, NameMeaning meaning, Sli
     if (starts_mbox(head))
         return is_in_maildir(name) ? &MAIL_FORMAT : &MBOX_FORMAT;
     /* Mail programs number their files; in a Maildir the name of a host follows. */
-    const char *last = is_in_maildir(name) ? strrchr(name, '/') + 1 : "";
+    const char *last = is_in_maildir(name) ? path_last_name(name) : "";
     size_t number = 0;
     if (*last >= '0' && *last <= '9')
         return starts_field(head) ? &MAIL_FORMAT : NULL;
